@@ -1,0 +1,1 @@
+"""The mathematics alone. Each formula serves NumPy draws and the PyTensor graph."""

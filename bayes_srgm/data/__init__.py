@@ -1,0 +1,1 @@
+"""Fault histories: the container, the readers and the bundled data sets."""

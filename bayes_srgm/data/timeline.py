@@ -1,0 +1,108 @@
+"""The time axis of a history: its unit and, where the data has dates, its origin."""
+
+import datetime as dt
+import math
+from dataclasses import dataclass
+
+from bayes_srgm.errors import InputError, number, unknown
+
+type Moment = float | str | dt.date
+"""A point in time: a number on the data's axis, a date, or a date in ISO form."""
+
+UNIT_DAYS = {
+    "second": 1 / 86400,
+    "minute": 1 / 1440,
+    "hour": 1 / 24,
+    "day": 1.0,
+    "week": 7.0,
+    "month": 365.25 / 12,
+    "year": 365.25,
+}
+
+
+def unit_name(unit: str) -> str:
+    """The canonical name of a unit of time, given in any case, singular or plural."""
+    name = str(unit).strip().lower().removesuffix("s")
+    if name not in UNIT_DAYS:
+        raise unknown("unit of time", unit, UNIT_DAYS)
+    return name
+
+
+def as_date(name: str, value: str | dt.date) -> dt.date:
+    """Parse an ISO date, with or without a time of day; dates pass through."""
+    if isinstance(value, dt.date):
+        return value
+    try:
+        return (dt.datetime if ":" in value else dt.date).fromisoformat(value.strip())
+    except ValueError:
+        raise InputError(
+            f"{name} is {value!r}. Give a number, or a date such as 2026-03-27."
+        ) from None
+
+
+def naive(moment: dt.date) -> dt.datetime:
+    """A date's midnight, or a time in UTC with its zone dropped."""
+    if not isinstance(moment, dt.datetime):
+        return dt.datetime.combine(moment, dt.time())
+    return moment.astimezone(dt.UTC).replace(tzinfo=None) if moment.tzinfo else moment
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Converts between times, which count `unit`s from `start`, and dates.
+
+    A bare date stands for the end of that day, so "test until 27 March" includes the 27th.
+    """
+
+    unit: str | None = None
+    start: dt.datetime | None = None
+
+    def time(self, moment: Moment, name: str = "The time") -> float:
+        """The place of a number or a date on the time axis."""
+        if not isinstance(moment, str | dt.date):
+            return number(name, moment, infinite=True)
+        date = as_date(name, moment)
+        if self.start is None or self.unit is None:
+            raise InputError(
+                f"{name} is the date {date}, but the data has no dates. "
+                f"Give it as a number of {self.units} from the start of testing."
+            )
+        days = (naive(date) - self.start) / dt.timedelta(days=1)
+        days += 0 if isinstance(date, dt.datetime) else 1
+        if days < 0:
+            raise InputError(f"{name} is {date}, before testing began on {self.start.date()}.")
+        return days / UNIT_DAYS[self.unit]
+
+    def date(self, time: float) -> dt.date | None:
+        """The day in which `time` falls, or None without dates or beyond the calendar."""
+        if self.start is None or self.unit is None or not math.isfinite(time):
+            return None
+        try:
+            # Midnight belongs to the day that it ends.
+            seconds = max(time * UNIT_DAYS[self.unit] * 86400 - 0.01, 0)
+            return (self.start + dt.timedelta(seconds=seconds)).date()
+        except OverflowError:
+            return None
+
+    def length(self, unit: str | None) -> float:
+        """How long one `unit` is on this axis."""
+        if unit is None:
+            return 1.0
+        if self.unit is None:
+            raise InputError(
+                f"The prices are per {unit}, but the data does not say what its unit of time is. "
+                "Give the data a unit (unit=...), or leave the unit out of the prices."
+            )
+        return UNIT_DAYS[unit_name(unit)] / UNIT_DAYS[self.unit]
+
+    @property
+    def units(self) -> str:
+        """The unit's plural, for labels."""
+        return f"{self.unit}s" if self.unit else "time units"
+
+    def label(self, time: float) -> str:
+        """A time as people say it: "27 Mar 2026", "week 40.5" or "time 40.5"."""
+        if date := self.date(time):
+            return f"{date.day} {date:%b %Y}"
+        figure = f"{time:,.0f}" if time >= 1000 else f"{float(f'{time:.3g}'):g}"
+        return f"{self.unit or 'time'} {figure}"

@@ -1,0 +1,60 @@
+"""The package's errors and warnings."""
+
+import difflib
+import math
+import numbers
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+
+class InputError(ValueError):
+    """Something the user gave cannot be used. The message names the cause and the remedy."""
+
+
+class DataError(InputError):
+    """A fault history cannot be read, or contradicts itself."""
+
+
+class TrustWarning(UserWarning):
+    """A reason to trust a result less. The same text is in the result's ``warnings``."""
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Issue each message as a `TrustWarning` at the user's own line."""
+    for message in messages:
+        warnings.warn(message, TrustWarning, skip_file_prefixes=(str(Path(__file__).parent),))
+
+
+def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
+    """The error for a misspelt name, with the nearest match and every valid choice."""
+    choices = list(valid)
+    close = difflib.get_close_matches(str(name), choices, n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    return InputError(f"Unknown {kind} {name!r}.{hint} Valid names: {', '.join(choices)}.")
+
+
+def number(name: str, value: object, *, zero: bool = True, infinite: bool = False) -> float:
+    """Return `value` as a float that is not negative, or say what is wrong with it."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        result = float(value)
+        if (result >= 0 if zero else result > 0) and (infinite or math.isfinite(result)):
+            return result
+    kind = "a number" if infinite else "a finite number"
+    raise InputError(
+        f"{name} must be {kind} {'of 0 or more' if zero else 'above 0'}, not {value!r}."
+    )
+
+
+def probability(name: str, value: object) -> float:
+    """Return `value` as a float strictly between 0 and 1, or say what is wrong with it."""
+    if isinstance(value, numbers.Real) and 0 < float(value) < 1:
+        return float(value)
+    raise InputError(f"{name} must lie between 0 and 1 (write 90% as 0.9), not {value!r}.")
+
+
+def whole(name: str, value: object, least: int) -> int:
+    """Return `value` as an int of at least `least`, or say what is wrong with it."""
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool) and int(value) >= least:
+        return int(value)
+    raise InputError(f"{name} must be a whole number of {least} or more, not {value!r}.")

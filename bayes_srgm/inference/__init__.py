@@ -1,0 +1,1 @@
+"""Priors, PyMC models, sampling, point fits and saved fits."""

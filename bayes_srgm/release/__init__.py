@@ -1,0 +1,1 @@
+"""Costs, risks, requirements and the release decision."""

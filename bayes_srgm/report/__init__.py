@@ -1,0 +1,1 @@
+"""What people see: plots, the HTML page and the terminal summary."""
