@@ -1,0 +1,150 @@
+"""What every curve shares: its result, its parameters and the operations it is written in.
+
+A formula takes `xp`, which is `NUMPY` here or PyTensor's twin of it in the model graph. For
+NumPy draws, a scalar parameter has the shape (draw, 1), a vector (draw, 1, length), and the
+points at which a curve is wanted (draw or 1, point). In the graph the draw axes are absent.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from bayes_srgm.prior import POSITIVE, REAL, SHARE, Bounds, Prior
+
+type Array = Any
+"""A NumPy array or a PyTensor variable."""
+
+type Ops = Any
+type Values = Mapping[str, Array]
+
+TINY = 1e-200
+"""Stands in for 0 where a logarithm, a power or its gradient would fail."""
+
+FOREVER = 1e100
+"""Stands in for an infinite time, at which products such as x·e^(−x) are undefined."""
+
+
+class Curve(NamedTuple):
+    """A cumulative quantity at some points, kept from both ends so that neither loses digits."""
+
+    found: Array
+    left: Array
+    rate: Array
+    introduced: Array = 0.0
+    """How far found + left has grown since the start."""
+
+    def __getitem__(self, index: Any) -> "Curve":  # type: ignore[override]
+        return Curve(*(part if isinstance(part, float) else part[..., index] for part in self))
+
+
+def gain(xp: Ops, start: Curve, end: Curve) -> Array:
+    """How much the curve rises from `start` to `end`, taken from its smaller side."""
+    from_the_tail = (end.introduced - start.introduced) + (start.left - end.left)
+    from_the_head = (end.found < start.left) | (end.found <= end.introduced)
+    return xp.maximum(xp.where(from_the_head, end.found - start.found, from_the_tail), 0.0)
+
+
+def steps(xp: Ops, curve: Curve) -> Array:
+    """The rise between each point and the next."""
+    return gain(xp, curve[:-1], curve[1:])
+
+
+@dataclass(frozen=True)
+class Scales:
+    """The sizes in a history that default priors are measured against."""
+
+    faults: float
+    time: float
+    effort: float
+    exposure: float
+    periods: int
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A parameter and its default prior.
+
+    The prior has this `median`, counted in `unit`: a product of `Scales`, each to a power. Its
+    standard deviation `spread` is that of the logarithm, or of the log odds of a share.
+    """
+
+    about: str
+    median: float
+    spread: float
+    unit: tuple[tuple[str, int], ...] = ()
+    bounds: Bounds = POSITIVE
+    length: int | None = None
+    may_be_zero: bool = False
+    published: float | None = None
+    """The value at which the model is the published one, for a parameter that the paper lacks."""
+
+    def scale(self, scales: Scales) -> float:
+        """The size of `unit` in a history."""
+        return math.prod(getattr(scales, name) ** power for name, power in self.unit)
+
+    def default(self, scale: float) -> Prior:
+        """The default prior where `unit` has the size `scale`."""
+        if self.bounds == REAL:
+            return Prior("Normal", mu=self.median * scale, sigma=self.spread * scale)
+        if self.bounds == SHARE:
+            return Prior("LogitNormal", mu=special.logit(self.median), sigma=self.spread)
+        return Prior("LogNormal", mu=math.log(self.median * scale), sigma=self.spread)
+
+
+@dataclass(frozen=True)
+class StandIn:
+    """A better-behaved parameter that is sampled in place of a published one.
+
+    `formula(xp, values)` gives the published one. A prior on that one removes the stand-in.
+    """
+
+    name: str
+    parameter: Parameter
+    formula: Callable[[Ops, Values], Array]
+
+
+FAULTS = (("faults", 1),)
+TIME = (("time", 1),)
+EFFORT = (("effort", 1),)
+EXPOSURE = (("exposure", 1),)
+PER_EXPOSURE = (("exposure", -1),)
+
+
+class _NumPy:
+    """NumPy under PyTensor's names, and the few operations in which the two differ."""
+
+    gammainc = special.gammainc
+    gammaincc = special.gammaincc
+    gammaln = special.gammaln
+    sigmoid = special.expit
+    constant = staticmethod(np.asarray)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return getattr(np, name)
+
+    @staticmethod
+    def softplus(x: Array) -> Array:
+        return np.logaddexp(0, x)
+
+    @staticmethod
+    def pick(table: Array, index: Array) -> Array:
+        """Each draw's entry of a vector, at each of that draw's points."""
+        return table.ravel()[index + table.shape[-1] * np.arange(len(table))[:, None]]
+
+    @staticmethod
+    def running_minimum(table: Array) -> Array:
+        return np.minimum.accumulate(table, axis=-1)
+
+    @staticmethod
+    def weighted_sum(term: Callable[[Array], Array], nodes: Array, weights: Array) -> Array:
+        """Σ weight · term(node), a node at a time to keep memory flat."""
+        return sum(weight * term(node) for node, weight in zip(nodes, weights, strict=True))
+
+
+NUMPY: Ops = _NumPy()

@@ -1,0 +1,69 @@
+"""Peng et al. 2014, equation 4: faults stay open until a random effort has gone into their fix.
+
+One quadrature serves every detection curve. The paper's closed forms cancel near c = r and are
+undefined for μ ≤ r; the integral has no such trouble.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bayes_srgm.curves.base import PER_EXPOSURE, TINY, Array, Curve, Ops, Parameter, Values, gain
+
+_RATE = Parameter("rate of fixing per unit of exposure", 10.0, 1.5, PER_EXPOSURE)
+
+CORRECTIONS: dict[str, dict[str, Parameter]] = {
+    "exponential": {"correction_rate": _RATE},
+    "gamma": {
+        "correction_rate": _RATE,
+        "correction_shape": Parameter("above 1, few fixes are quick", 1.2, 0.7),
+    },
+}
+
+NOISE = Parameter("how unevenly fixes arrive", 0.1, 1.2)
+
+
+def _rule(count: int, power: int) -> tuple[Array, Array]:
+    """Gauss-Legendre on (0, 1) in s^power, which smooths a u^shape at zero."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    s = (nodes + 1) / 2
+    return s**power, weights / 2 * power * s ** (power - 1)
+
+
+_EXPONENTIAL_RULE = _rule(20, 1)
+_GAMMA_RULE = _rule(40, 2)
+
+
+def survival(xp: Ops, age: Array, values: Values) -> Array:
+    """The chance that a fault is still open after an exposure of `age`."""
+    z = values["correction_rate"] * xp.maximum(age, TINY)
+    if "correction_shape" in values:
+        return xp.gammaincc(values["correction_shape"], z)
+    return xp.exp(-z)
+
+
+def still_open(
+    xp: Ops, curve: Callable[[Array], Curve], start: Array, end: Array, values: Values
+) -> Array:
+    """Mean faults that are found between two exposures and still open at the second.
+
+    A fault whose fix takes u is open if it was found within u of the end. So this is the mean
+    over u of m(end) − m(max(start, end − u)).
+    """
+    rate, shape = values["correction_rate"], values.get("correction_shape")
+    last = curve(end)
+    reach = xp.maximum(rate * (end - start), TINY)
+    # In units of 1/rate, the fix effort has next to no weight outside (low, high).
+    if shape is None:
+        rule, low, high = _EXPONENTIAL_RULE, 0.0, xp.minimum(reach, 28.0)
+    else:
+        rule, high = _GAMMA_RULE, xp.minimum(reach, shape + 7 * xp.sqrt(shape) + 21)
+        low = xp.clip(shape - 7 * xp.sqrt(shape), 0.0, high)
+
+    def term(node: Array) -> Array:
+        u = low + (high - low) * node
+        log_density = -u if shape is None else (shape - 1) * xp.log(u) - u - xp.gammaln(shape)
+        return xp.exp(log_density) * gain(xp, curve(end - u / rate), last)
+
+    slow = survival(xp, end - start, values) * gain(xp, curve(start), last)
+    return slow + (high - low) * xp.weighted_sum(term, *rule)

@@ -1,0 +1,278 @@
+"""Mean faults detected, m(x), after an exposure x: the effort spent, or else the time.
+
+To add a curve, write its function and give it a row in `DETECTIONS`. It is then a model name.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+from bayes_srgm.curves import delay
+from bayes_srgm.curves.base import (
+    EXPOSURE,
+    FAULTS,
+    PER_EXPOSURE,
+    Array,
+    Curve,
+    Ops,
+    Parameter,
+    Scales,
+    StandIn,
+)
+from bayes_srgm.prior import SHARE
+
+# Stops e^(αx) from overflowing far beyond the data.
+_LARGEST_EXPONENT = 200.0
+
+
+def goel_okumoto(xp: Ops, x: Array, a: Array, r: Array) -> Curve:
+    """Goel and Okumoto 1979; Huang and Lyu 2005, equation 13."""
+    left = a * xp.exp(-r * x)
+    return Curve(-a * xp.expm1(-r * x), left, r * left)
+
+
+def exponential_introduction(xp: Ops, x: Array, a: Array, r: Array, introduction: Array) -> Curve:
+    """Fault content a·e^(αx): Peng et al. 2014, equation 9."""
+    grown = xp.expm1(xp.minimum(introduction * x, _LARGEST_EXPONENT))
+    scale = a / (r + introduction)
+    left = scale * (introduction * (1 + grown) + r * xp.exp(-r * x))
+    return Curve(scale * r * (grown - xp.expm1(-r * x)), left, r * left, a * grown)
+
+
+def linear_introduction(xp: Ops, x: Array, a: Array, r: Array, introduction: Array) -> Curve:
+    """Fault content a + sx: Peng et al. 2014, equation 16."""
+    share = -xp.expm1(-r * x)
+    left = a * xp.exp(-r * x) + introduction / r * share
+    return Curve(a * share + introduction * (x - share / r), left, r * left, introduction * x)
+
+
+def delayed_s(xp: Ops, x: Array, a: Array, r: Array) -> Curve:
+    """The delayed S-shaped curve, which is the gamma curve with a shape of 2."""
+    z = r * x
+    decay = xp.exp(-z)
+    small = xp.minimum(z, 1e-3)
+    found = xp.where(
+        z < 1e-3, small**2 * (1 / 2 - small / 3 + small**2 / 8), -xp.expm1(-z) - z * decay
+    )
+    return Curve(a * found, a * (1 + z) * decay, a * r * z * decay)
+
+
+def inflection_s(xp: Ops, x: Array, a: Array, r: Array, inflection: Array) -> Curve:
+    """Ohba's inflection S-shaped curve."""
+    return _inflected(xp, goel_okumoto(xp, x, a, r), x, r, inflection)
+
+
+def pham_nordmann_zhang(
+    xp: Ops, x: Array, a: Array, r: Array, introduction: Array, inflection: Array
+) -> Curve:
+    """Linear fault introduction, found by a team that is still learning."""
+    return _inflected(xp, linear_introduction(xp, x, a, r, introduction), x, r, inflection)
+
+
+def pham_zhang(
+    xp: Ops,
+    x: Array,
+    a: Array,
+    r: Array,
+    introduction: Array,
+    inflection: Array,
+    initial_faults: Array,
+) -> Curve:
+    """Fault content c + a(1 − e^(−αx)), found by a team that is still learning."""
+    # (e^(−αx) − e^(−rx)) / (r − α), in a form that holds at and near r = α.
+    gap = xp.abs(r - introduction) * x
+    wide = xp.maximum(gap, 1e-5)
+    relative = xp.where(gap < 1e-5, 1 - gap / 2, -xp.expm1(-wide) / wide)
+    lag = x * xp.exp(-xp.minimum(r, introduction) * x) * relative
+    total = initial_faults + a
+    curve = Curve(
+        found=-total * xp.expm1(-r * x) - a * r * lag,
+        left=total * xp.exp(-r * x) + a * r * lag,
+        rate=r * (initial_faults * xp.exp(-r * x) + a * introduction * lag),
+    )
+    return _inflected(xp, curve, x, r, inflection)
+
+
+def weibull(xp: Ops, x: Array, a: Array, r: Array, shape: Array) -> Curve:
+    """a times the Weibull distribution function."""
+    hazard = xp.exp(xp.minimum(shape * xp.log(r * x), _LARGEST_EXPONENT))
+    left = a * xp.exp(-hazard)
+    return Curve(-a * xp.expm1(-hazard), left, left * shape * hazard / x)
+
+
+def gamma(xp: Ops, x: Array, a: Array, r: Array, shape: Array) -> Curve:
+    """a times the gamma distribution function."""
+    z = r * x
+    density = xp.exp((shape - 1) * xp.log(z) - z - xp.gammaln(shape))
+    return Curve(a * xp.gammainc(shape, z), a * xp.gammaincc(shape, z), a * r * density)
+
+
+def log_logistic(xp: Ops, x: Array, a: Array, r: Array, shape: Array) -> Curve:
+    """a times the log-logistic distribution function."""
+    log_odds = shape * xp.log(r * x)
+    found, share_left = a * xp.sigmoid(log_odds), xp.sigmoid(-log_odds)
+    return Curve(found, a * share_left, found * share_left * shape / x)
+
+
+def log_poisson(xp: Ops, x: Array, r: Array, decay: Array) -> Curve:
+    """Musa's logarithmic Poisson curve: Roy and Bagchi 2006, equation 7."""
+    found = xp.log1p(r * x) / decay
+    return Curve(found, 0.0, r / (decay * (1 + r * x)), found)
+
+
+def _inflected(xp: Ops, curve: Curve, x: Array, r: Array, inflection: Array) -> Curve:
+    learning = inflection * xp.exp(-r * x)
+    found = curve.found / (1 + learning)
+    rate = (curve.rate + found * r * learning) / (1 + learning)
+    return Curve(found, curve.left + found * learning, rate, curve.introduced)
+
+
+def _with_undelayed(
+    delayed: Callable[..., Curve], plain: Callable[..., Curve]
+) -> Callable[..., Curve]:
+    """Mix in a share of faults with no delay, so that every period has a positive mean."""
+
+    def formula(xp: Ops, x: Array, undelayed: Array, **values: Array) -> Curve:
+        common = {key: values[key] for key in ("a", "r", "decay") if key in values}
+        pairs = zip(plain(xp, x, **common), delayed(xp, x, **values), strict=True)
+        return Curve(*(
+            early if isinstance(early, float) else undelayed * early + (1 - undelayed) * late
+            for early, late in pairs
+        ))  # fmt: skip
+
+    return formula
+
+
+type Settings = Callable[[Scales | None, tuple[float, ...] | None], dict[str, Array]]
+
+
+@dataclass(frozen=True)
+class Detection:
+    """One row of the table of detection curves."""
+
+    formula: Callable[..., Curve]
+    parameters: Mapping[str, Parameter]
+    equation: str
+    assumes: str
+    levels_off: bool = True
+    settings: Settings | None = None
+    """Known arguments of the formula, from the data's scales and the user's change points."""
+    setting_names: tuple[str, ...] = ()
+    stand_ins: Mapping[str, StandIn] = field(default_factory=dict)
+    counts_only: bool = False
+    """The intensity has jumps, so failure times are counted into periods."""
+
+
+_A = Parameter("faults at the start of testing", 1.5, 1.0, FAULTS)
+_R = Parameter("detection rate", 1.2, 1.2, PER_EXPOSURE)
+_BASIC = {"a": _A, "r": _R}
+_S_SHAPED = {"a": _A, "r": replace(_R, median=2.5, spread=1.0)}
+_SHAPED = {**_S_SHAPED, "shape": Parameter("above 1, a slow start", 1.2, 0.6)}
+_INFLECTION = Parameter("how slow the start is", 2.0, 1.5, may_be_zero=True)
+_GROWTH = Parameter("growth rate of the fault content", 0.1, 1.0, PER_EXPOSURE, may_be_zero=True)
+_INFLOW = replace(_GROWTH, about="faults introduced per unit", unit=FAULTS + PER_EXPOSURE)
+_LOGARITHMIC = {
+    "r": replace(_R, about="how soon the intensity halves", median=3.0, spread=1.5),
+    "decay": Parameter("fall in log intensity per fault", 1.2, 1.0, (("faults", -1),)),
+}
+_DELAY = Parameter("time to rectify a fault", 0.06, 0.6, EXPOSURE, may_be_zero=True)
+_UNDELAYED = Parameter(
+    "share of faults with no delay", 0.4, 1.2, bounds=SHARE, may_be_zero=True, published=0.0
+)
+
+DETECTIONS: dict[str, Detection] = {
+    "goel-okumoto": Detection(
+        goel_okumoto, _BASIC, "a(1 − exp(−rx))", "A fixed stock of faults, all as easy to find"
+    ),
+    "exponential-introduction": Detection(
+        exponential_introduction,
+        {**_BASIC, "introduction": _GROWTH},
+        "ar/(r + α) · (exp(αx) − exp(−rx))",
+        "Debugging makes the fault content grow exponentially",
+        levels_off=False,
+    ),
+    "linear-introduction": Detection(
+        linear_introduction,
+        {**_BASIC, "introduction": _INFLOW},
+        "(a − s/r)(1 − exp(−rx)) + sx",
+        "Debugging adds faults at a steady rate",
+        levels_off=False,
+    ),
+    "delayed-s": Detection(
+        delayed_s, _S_SHAPED, "a(1 − (1 + rx) exp(−rx))", "A slow start, then a thin tail"
+    ),
+    "inflection-s": Detection(
+        inflection_s,
+        {**_S_SHAPED, "inflection": _INFLECTION},
+        "a(1 − exp(−rx)) / (1 + ψ exp(−rx))",
+        "Testers get better as they learn the product",
+    ),
+    "pham-nordmann-zhang": Detection(
+        pham_nordmann_zhang,
+        {**_S_SHAPED, "introduction": _INFLOW, "inflection": _INFLECTION},
+        "((a − s/r)(1 − exp(−rx)) + sx) / (1 + ψ exp(−rx))",
+        "Testers learn, and debugging adds faults at a steady rate",
+        levels_off=False,
+    ),
+    "pham-zhang": Detection(
+        pham_zhang,
+        {
+            **_S_SHAPED,
+            "a": Parameter("faults that debugging adds in all", 0.3, 0.8, FAULTS),
+            "introduction": Parameter("how soon they are added", 2.0, 0.8, PER_EXPOSURE),
+            "inflection": _INFLECTION,
+            "initial_faults": replace(_A, median=1.0, spread=0.6, may_be_zero=True),
+        },
+        "((c + a)(1 − exp(−rx)) − ar/(r − α) · (exp(−αx) − exp(−rx))) / (1 + ψ exp(−rx))",
+        "Testers learn, and debugging adds a limited number of faults",
+    ),
+    "weibull": Detection(
+        weibull, _SHAPED, "a(1 − exp(−(rx)^shape))", "Faults surface after Weibull times"
+    ),
+    "gamma": Detection(gamma, _SHAPED, "a P(shape, rx)", "Faults surface after gamma times"),
+    "log-logistic": Detection(
+        log_logistic,
+        _SHAPED,
+        "a / (1 + (rx)^−shape)",
+        "A long tail of faults that are hard to find",
+    ),
+    "log-poisson": Detection(
+        log_poisson,
+        _LOGARITHMIC,
+        "ln(1 + rx) / σ",
+        "Each fix cuts the intensity by the same share, without end",
+        levels_off=False,
+    ),
+    "constant-delay": Detection(
+        _with_undelayed(delay.constant, goel_okumoto),
+        {**_BASIC, "delay": _DELAY, "undelayed": _UNDELAYED},
+        "a − n(x), where n′(x) = −r n(x − Δ)",
+        "A fault takes a constant time to rectify",
+        counts_only=True,
+    ),
+    "three-delay": Detection(
+        _with_undelayed(delay.three_piece, goel_okumoto),
+        {**_BASIC, "delay": replace(_DELAY, length=3), "undelayed": _UNDELAYED},
+        "a − n(x), where n′(x) = −r n(x − Δ), with three values of Δ",
+        "The time to rectify a fault changes twice",
+        settings=delay.three_piece_settings,
+        setting_names=("change_points",),
+        counts_only=True,
+    ),
+    "variable-delay": Detection(
+        _with_undelayed(delay.variable, goel_okumoto),
+        {**_BASIC, "delay": replace(_DELAY, length=delay.KNOTS), "undelayed": _UNDELAYED},
+        "a − n(x), where n′(x) = −r n(x − Δ), with Δ linear in seven pieces",
+        "The time to rectify a fault varies slowly",
+        settings=delay.variable_settings,
+        setting_names=("grid", "blend"),
+        counts_only=True,
+    ),
+    "delayed-log-poisson": Detection(
+        _with_undelayed(delay.logarithmic, log_poisson),
+        {**_LOGARITHMIC, "delay": _DELAY, "undelayed": _UNDELAYED},
+        "∫ (r/σ) exp(−σ m(x − Δ)) dx",
+        "Logarithmic Poisson, with a constant time to rectify a fault",
+        levels_off=False,
+        counts_only=True,
+    ),
+}

@@ -1,0 +1,78 @@
+"""A model as a choice of parts, and the formulas that the choice selects."""
+
+from dataclasses import dataclass
+
+from bayes_srgm.curves import correction, effort
+from bayes_srgm.curves.base import TINY, Array, Curve, Ops, Parameter, StandIn, Values
+from bayes_srgm.curves.detection import DETECTIONS, Detection
+from bayes_srgm.errors import unknown
+
+NOISES = ("poisson", "negative-binomial")
+
+OVERDISPERSION = Parameter("variance of a count over its mean, less 1", 1.0, 1.2)
+
+
+@dataclass(frozen=True)
+class Parts:
+    """The names of a detection curve, an effort curve, a fix effort and a kind of noise.
+
+    Besides a curve, the effort may be "recorded": the effort really spent.
+    """
+
+    detection: str = "goel-okumoto"
+    effort: str | None = None
+    correction: str | None = None
+    noise: str = "poisson"
+
+    def __post_init__(self) -> None:
+        for kind, name, valid in (
+            ("detection curve", self.detection, [*DETECTIONS]),
+            ("effort curve", self.effort, [None, *effort.EFFORTS, "recorded"]),
+            ("correction delay", self.correction, [None, *correction.CORRECTIONS]),
+            ("noise", self.noise, NOISES),
+        ):
+            if name not in valid:
+                raise unknown(kind, name, filter(None, valid))
+
+    @property
+    def detection_row(self) -> Detection:
+        return DETECTIONS[self.detection]
+
+    @property
+    def effort_row(self) -> effort.Effort | None:
+        return effort.EFFORTS.get(self.effort or "")
+
+    @property
+    def bursty(self) -> bool:
+        return self.noise == "negative-binomial"
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        """The parameters that forecasts and decisions need."""
+        return {
+            **self.detection_row.parameters,
+            **(self.effort_row.parameters if self.effort_row else {}),
+            **correction.CORRECTIONS.get(self.correction or "", {}),
+            **({"overdispersion": OVERDISPERSION} if self.bursty else {}),
+        }
+
+    @property
+    def stand_ins(self) -> dict[str, StandIn]:
+        """By the parameter that each replaces, in the order in which they resolve."""
+        return {
+            **(self.effort_row.stand_ins if self.effort_row else {}),
+            **self.detection_row.stand_ins,
+        }
+
+    def faults(self, xp: Ops, x: Array, values: Values) -> Curve:
+        """Mean detections after an exposure of `x`."""
+        row = self.detection_row
+        arguments = {name: values[name] for name in (*row.parameters, *row.setting_names)}
+        return row.formula(xp, xp.maximum(x, TINY), **arguments)
+
+    def spent(self, xp: Ops, t: Array, values: Values) -> Curve:
+        """The effort curve at time `t`."""
+        row = effort.EFFORTS[self.effort or ""]
+        return row.formula(
+            xp, xp.maximum(t, TINY), **{name: values[name] for name in row.parameters}
+        )
