@@ -1,0 +1,51 @@
+"""When to stop testing, and what the release could cost, from Bayesian reliability growth models.
+
+data = srgm.read("bugs.csv")
+fit = srgm.fit(data)
+decision = fit.decide(srgm.Cost(fix_in_test=100, fix_in_field=1500, per_time=300, life_cycle=104))
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from bayes_srgm.data import datasets as datasets
+    from bayes_srgm.data.faults import FaultData as FaultData
+    from bayes_srgm.data.reader import read as read
+    from bayes_srgm.errors import DataError as DataError
+    from bayes_srgm.errors import InputError as InputError
+    from bayes_srgm.errors import TrustWarning as TrustWarning
+    from bayes_srgm.inference.fit import Fit as Fit
+    from bayes_srgm.inference.fitting import fit as fit
+    from bayes_srgm.inference.fitting import fixed as fixed
+    from bayes_srgm.inference.model import Model as Model
+    from bayes_srgm.prior import Prior as Prior
+    from bayes_srgm.prior import between as between
+
+__version__ = "0.1.0"
+
+# Each name is imported when first used, so that a quick command does not wait for the rest.
+_PUBLIC = {
+    "data.faults": ["FaultData"],
+    "data.reader": ["read"],
+    "errors": ["DataError", "InputError", "TrustWarning"],
+    "inference.fit": ["Fit"],
+    "inference.fitting": ["fit", "fixed"],
+    "inference.model": ["Model"],
+    "prior": ["Prior", "between"],
+}
+_HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
+
+__all__ = ["datasets", *_HOMES]  # noqa: PLE0604
+
+
+def __getattr__(name: str) -> Any:
+    if name == "datasets":
+        return importlib.import_module(f"{__name__}.data.datasets")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -118,11 +118,7 @@ class Prior:
     def widened(self, factor: float, within: Bounds = REAL) -> "Prior":
         """A prior with the same centre and `factor` times the spread."""
         low, high = self.quantile([0.05, 0.95], within)
-        if within == SHARE:
-            return _through("LogitNormal", special.logit(low), special.logit(high), factor)
-        if self.bounds(within)[0] >= 0:
-            return _through("LogNormal", math.log(low), math.log(high), factor)
-        return _through("Normal", low, high, factor)
+        return covering(low, high, self.bounds(within), factor)
 
     def __repr__(self) -> str:
         return f"{self.family}({', '.join(f'{k}={v:.4g}' for k, v in self.keywords.items())})"
@@ -155,6 +151,15 @@ def between(low: float, high: float) -> Prior:
     if low > 0:
         return _through("LogNormal", math.log(low), math.log(high))
     return _through("Normal", low, high)
+
+
+def covering(low: float, high: float, within: Bounds, widen: float) -> Prior:
+    """A prior inside `within` whose 90% range is `widen` times that from `low` to `high`."""
+    if within == SHARE:
+        return _through("LogitNormal", special.logit(low), special.logit(high), widen)
+    if within[0] >= 0:
+        return _through("LogNormal", math.log(low), math.log(high), widen)
+    return _through("Normal", low, high, widen)
 
 
 def encode(value: Any) -> Any:

@@ -47,7 +47,7 @@ def require_effort(what: str, parts: Parts, data: FaultData | None) -> None:
 
 
 def recent_effort_rate(data: FaultData) -> float:
-    """Effort per unit of time over the last quarter of the history, or all of it if that is idle."""
+    """Effort per unit of time over the history's last quarter, or all of it if that is idle."""
     assert data.effort is not None
     earlier = np.interp(0.75 * data.end, np.r_[0, data.time], np.r_[0, data.effort])
     return float((data.effort[-1] - earlier) / (0.25 * data.end) or data.effort[-1] / data.end)
@@ -55,7 +55,7 @@ def recent_effort_rate(data: FaultData) -> float:
 
 @dataclass(frozen=True)
 class Clock:
-    """Each draw's exposure over time. With no effort in the model, a unit of time is one of effort."""
+    """Each draw's exposure over time. With no effort in the model, exposure is time."""
 
     parts: Parts
     values: Values

@@ -126,6 +126,12 @@ class Pointwise:
         seen = {name: array[None] for name, array in observations(data, parts).items()}
         return cls(values, seen, expectations(NUMPY, parts, values, seen))
 
+    def observed(self) -> dict[str, Array]:
+        """What was seen of each variable of `log_likelihood`."""
+        if "detected" not in self.seen:
+            return {"gap": np.diff(self.seen["edges"][0])}
+        return {n: self.seen[n][0] for n in ("detected", "effort", "corrected") if n in self.seen}
+
     def log_likelihood(self) -> dict[str, Array]:
         """By observed variable, each with the shape (draw, observation)."""
         mean, intensity, effort, chance = self.means

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from bayes_srgm.curves import correction, effort
 from bayes_srgm.curves.base import TINY, Array, Curve, Ops, Parameter, StandIn, Values
+from bayes_srgm.curves.correction import CORRECTIONS
 from bayes_srgm.curves.detection import DETECTIONS, Detection
+from bayes_srgm.curves.effort import EFFORTS, Effort
 from bayes_srgm.errors import unknown
 
 NOISES = ("poisson", "negative-binomial")
@@ -27,8 +28,8 @@ class Parts:
     def __post_init__(self) -> None:
         for kind, name, valid in (
             ("detection curve", self.detection, [*DETECTIONS]),
-            ("effort curve", self.effort, [None, *effort.EFFORTS, "recorded"]),
-            ("correction delay", self.correction, [None, *correction.CORRECTIONS]),
+            ("effort curve", self.effort, [None, *EFFORTS, "recorded"]),
+            ("correction delay", self.correction, [None, *CORRECTIONS]),
             ("noise", self.noise, NOISES),
         ):
             if name not in valid:
@@ -39,8 +40,8 @@ class Parts:
         return DETECTIONS[self.detection]
 
     @property
-    def effort_row(self) -> effort.Effort | None:
-        return effort.EFFORTS.get(self.effort or "")
+    def effort_row(self) -> Effort | None:
+        return EFFORTS.get(self.effort or "")
 
     @property
     def bursty(self) -> bool:
@@ -52,7 +53,7 @@ class Parts:
         return {
             **self.detection_row.parameters,
             **(self.effort_row.parameters if self.effort_row else {}),
-            **correction.CORRECTIONS.get(self.correction or "", {}),
+            **CORRECTIONS.get(self.correction or "", {}),
             **({"overdispersion": OVERDISPERSION} if self.bursty else {}),
         }
 
@@ -72,7 +73,7 @@ class Parts:
 
     def spent(self, xp: Ops, t: Array, values: Values) -> Curve:
         """The effort curve at time `t`."""
-        row = effort.EFFORTS[self.effort or ""]
+        row = EFFORTS[self.effort or ""]
         return row.formula(
             xp, xp.maximum(t, TINY), **{name: values[name] for name in row.parameters}
         )

@@ -1,0 +1,32 @@
+"""Tests on the data alone: is reliability growing, and does a fix take time?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bayes_srgm.data.faults import FaultData
+
+
+def laplace(data: FaultData) -> float:
+    """The Laplace trend statistic: below −1.96, faults are coming more slowly than they were.
+
+    It is standard normal for a constant Poisson rate, with periods of any length.
+    """
+    if data.has_failure_times:
+        return _laplace(data.time, np.ones(data.total), data.end / 2, data.end**2 / 12)
+    return laplace_of_periods(np.r_[0, data.time], np.diff(data.detected, prepend=0))
+
+
+def laplace_of_periods(edges: NDArray[np.float64], counts: NDArray[np.int64]) -> float:
+    """`laplace` for counts between `edges`, which may be of time or of effort."""
+    middles, centre = (edges[:-1] + edges[1:]) / 2, (edges[0] + edges[-1]) / 2
+    variance = np.diff(edges) @ (middles - centre) ** 2 / max(edges[-1] - edges[0], 1e-300)
+    return _laplace(middles, counts, centre, variance)
+
+
+def _laplace(
+    times: NDArray[np.float64], counts: NDArray[np.number], centre: float, variance: float
+) -> float:
+    spread = np.sqrt(variance * counts.sum())
+    return float(counts @ (times - centre) / spread) if spread else 0.0

@@ -1,0 +1,231 @@
+"""A posterior, or a set of known parameters, and the questions that it answers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayes_srgm.checks.review import Check
+from bayes_srgm.curves import paths
+from bayes_srgm.curves.base import Array
+from bayes_srgm.curves.clock import Plan, schedule
+from bayes_srgm.curves.process import Process
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.timeline import Moment
+from bayes_srgm.errors import InputError, number, warn, whole
+from bayes_srgm.inference import groups
+from bayes_srgm.inference.diagnostics import Diagnostics
+from bayes_srgm.inference.model import Belief, Model
+from bayes_srgm.inference.specification import Specification
+from bayes_srgm.prior import Prior, covering
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from bayes_srgm.release.cost import Cost
+    from bayes_srgm.release.decision import Decision
+    from bayes_srgm.release.requirements import Requirement
+
+_FUTURES_OF_KNOWN = 4000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """What `fit`, `fixed` and `load` return.
+
+    `posterior` holds every parameter in the user's own units, with the dimensions (chain, draw).
+    Known parameters are one draw and have no `data`.
+    """
+
+    specification: Specification
+    data: FaultData | None
+    posterior: xr.Dataset
+    sample_stats: xr.Dataset = field(default_factory=xr.Dataset)
+    diagnostics: Diagnostics = Diagnostics()  # noqa: RUF009 (frozen)
+    checks: tuple[Check, ...] = ()
+    seed: int = 0
+    versions: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for variable in self.posterior.data_vars.values():
+            variable.values.flags.writeable = False
+
+    @property
+    def model(self) -> Model:
+        """The model, with the priors that this fit resolved."""
+        return replace(self.specification.model, priors=self.specification.priors)
+
+    @property
+    def priors(self) -> dict[str, Belief]:
+        """The prior or the known value of each variable."""
+        return dict(self.specification.priors)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Every reason to trust this fit less. They travel with its forecasts and decisions."""
+        failed = (check.message for check in self.checks if not check.passed)
+        return (*self.diagnostics.warnings, *failed, *(self.data.warnings if self.data else ()))
+
+    @cached_property
+    def idata(self) -> xr.DataTree:
+        """The fit for ArviZ, with its data, prior, log likelihood and predictive groups."""
+        return groups.inference_data(
+            self.specification, self.process, self.posterior, self.sample_stats, self.seed
+        )
+
+    @cached_property
+    def process(self) -> Process:
+        """The draws in the form that the formulas take."""
+        varying = [name for name in self.posterior if name not in self.specification.known]
+        draws = {str(name): groups.flat(self.posterior[name])[:, None] for name in varying}
+        return Process(self.specification.model, self.specification.constants() | draws, self.data)
+
+    def summary(self) -> pd.DataFrame:
+        """Each parameter's mean, standard deviation and 5%, 50% and 95% points."""
+        rows = {
+            label: [draws.mean(), draws.std(), *np.quantile(draws, [0.05, 0.5, 0.95])]
+            for label, draws in groups.columns(self.posterior).items()
+        }
+        return pd.DataFrame.from_dict(rows, "index", columns=["mean", "sd", "q05", "q50", "q95"])
+
+    def forecast(self, times: Moment | Sequence[Moment], *, plan: Plan | None = None) -> xr.Dataset:
+        """Predictive cumulative counts at `times`, with the dimensions (chain, draw, time).
+
+        It holds `detected`, its mean `expected` in each draw, the `intensity`, and where the
+        model has them `corrected`, `backlog` and `effort`. Times up to now give what was
+        observed. `plan` is the effort per unit of time from now on, or ``{time: rate}``.
+        """
+        process = self._planned(plan)
+        wanted = self._times(times)
+        rising, place = np.unique(wanted, return_inverse=True)
+        shape = self._shape if process.size > 1 else (1, _FUTURES_OF_KNOWN)
+        rng = np.random.default_rng([self.seed, 1])
+        future = paths.future(process, rising, shape[0] * shape[1], rng)
+        coords: dict[str, Any] = {"time": wanted}
+        if process.timeline.start:
+            dates = [process.timeline.date(time) for time in wanted]
+            coords["date"] = ("time", np.array(dates, dtype="datetime64[s]"))
+        forecast = groups.dataset({n: path[:, place] for n, path in future.items()}, shape, "time")
+        about = {"converged": int(self.diagnostics.ok), "warnings": "\n".join(self.warnings)}
+        return forecast.assign_coords(coords).assign_attrs(about)
+
+    def simulate(
+        self,
+        times: Sequence[Moment] | None = None,
+        *,
+        end: float | None = None,
+        seed: int | None = None,
+    ) -> FaultData:
+        """A new history from one random draw: counts at `times`, or failure times up to `end`."""
+        if (times is None) == (end is None):
+            raise InputError("Give either times, for counts, or end, for failure times.")
+        rng = np.random.default_rng(None if seed is None else whole("seed", seed, 0))
+        process = self.process.take(rng.integers(self.process.size, size=1))
+        if times is None:
+            return paths.failure_history(process, number("end", end, zero=False), rng)
+        return paths.counts_history(process, np.unique(self._times(times)), rng)
+
+    def decide(
+        self,
+        cost: "Cost",
+        *requirements: "Requirement",
+        maximize: Literal["reliability"] | None = None,
+        minimize: Literal["cost", "time"] | None = None,
+        earliest: Moment | None = None,
+        latest: Moment | None = None,
+        step: float | None = None,
+        plan: Plan | None = None,
+        tolerance: float = 0.001,
+    ) -> "Decision":
+        """The release time of least expected cost among those that meet the requirements.
+
+        ``maximize="reliability"`` and ``minimize="time"`` are the other goals. `step` limits the
+        release to multiples of a period, and `plan` sets the effort to come, as in `forecast`.
+        Where the cost levels off for good, the answer is the earliest time whose cost is within
+        the share `tolerance` of the least.
+        """
+        from bayes_srgm.release.decision import decide
+        from bayes_srgm.release.question import Question
+
+        question = Question(
+            cost, requirements, maximize, minimize, earliest, latest, step, plan, tolerance
+        )
+        decision = decide(self, question)
+        warn(decision.warnings[len(self.warnings) :])
+        return decision
+
+    def as_priors(self, *names: str, widen: float = 2.0) -> dict[str, Prior]:
+        """Priors for the next release, `widen` times as wide as the posterior of these parameters."""
+        free = self.specification.free
+        usable = [n for n in (*free, *self.specification.derived) if self.posterior[n].ndim == 2]
+        if unusable := set(names) - set(usable):
+            raise InputError(f"{min(unusable)} was not estimated. Choose from {', '.join(usable)}.")
+        return {
+            name: covering(
+                *np.quantile(self.posterior[name], [0.05, 0.95]),
+                self.specification.parameter(name).bounds,
+                number("widen", widen, zero=False),
+            )
+            for name in names or [name for name in usable if name in free]
+        }
+
+    def plot(self, kind: str = "forecast", *, ax: "Axes | None" = None, **options: Any) -> "Axes":
+        """Draw "forecast", "backlog", "effort", "delay", "residuals" or a parameter's name."""
+        from bayes_srgm.report.fit_plots import plot
+
+        return plot(self, kind, ax, **options)
+
+    def report(self, path: str | PathLike[str]) -> Path:
+        """Write the forecast as one HTML page. `Decision.report` adds costs and a verdict."""
+        from bayes_srgm.report.page import write_report
+
+        return write_report(self, None, path)
+
+    def save(self, path: str | PathLike[str]) -> Path:
+        """Write the whole fit to one netCDF file, which `load` reads."""
+        from bayes_srgm.inference.saving import save
+
+        return save(self, path)
+
+    @staticmethod
+    def from_pymc(idata: xr.DataTree, data: FaultData, model: Model, *, seed: int = 0) -> "Fit":
+        """A fit from draws of ``model.pymc(data)``, however it was extended or sampled."""
+        from bayes_srgm.inference.fitting import adopt
+
+        return adopt(idata, data, model, seed)
+
+    def __repr__(self) -> str:
+        from bayes_srgm.report.text import describe_fit
+
+        return describe_fit(self)
+
+    def _repr_html_(self) -> str:
+        from bayes_srgm.report.notebook import fit_html
+
+        return fit_html(self)
+
+    @property
+    def _shape(self) -> tuple[int, int]:
+        return self.posterior.sizes["chain"], self.posterior.sizes["draw"]
+
+    def _planned(self, plan: Plan | None) -> Process:
+        return replace(self.process, plan=schedule(plan, self.process.parts, self.data))
+
+    def _times(self, times: Any) -> Array:
+        moments = np.atleast_1d(times)
+        if moments.dtype.kind == "M":
+            days = moments.astype("datetime64[D]")
+            moments = days if (days == moments).all() else moments.astype("datetime64[us]")
+        elif moments.dtype.kind == "U":
+            moments = np.atleast_1d(np.array(times, dtype=object))
+        if moments.ndim != 1 or not len(moments):
+            raise InputError("Give the times as a flat list of one or more numbers or dates.")
+        return np.array(
+            [self.process.timeline.time(moment, "A time") for moment in moments.tolist()]
+        )

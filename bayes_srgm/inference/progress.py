@@ -1,0 +1,39 @@
+"""Tells the user, on standard error, what a slow step is doing."""
+
+import sys
+from dataclasses import dataclass
+
+
+@dataclass
+class Progress:
+    """A terminal gets one line that changes; a log or a notebook gets a line for each step."""
+
+    shown: bool
+    _step: str = ""
+
+    def say(self, step: str) -> None:
+        """Begin a step."""
+        self._step = step
+        if self._is_live():
+            self._rewrite(f"{step}…")
+        elif self.shown:
+            print(f"{step}...", file=sys.stderr, flush=True)
+
+    def advance(self, share: float) -> None:
+        """Show how much of the step is done."""
+        if self._is_live():
+            self._rewrite(f"{self._step} {'━' * round(20 * share):<20} {share:.0%}")
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._is_live():
+            self._rewrite("")
+
+    def _is_live(self) -> bool:
+        return self.shown and sys.stderr.isatty()
+
+    @staticmethod
+    def _rewrite(line: str) -> None:
+        print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
