@@ -29,7 +29,7 @@ def load(name: str) -> FaultData:
         data = FaultData.from_failure_times(np.cumsum(entry["gaps"]), entry["end"], **about)
     else:
         lengths = entry.get("lengths", [1] * len(entry["detected"]))
-        totals = {
+        totals: dict[str, Any] = {
             key: np.cumsum(entry[key]).round(9)
             for key in ("detected", "corrected", "effort")
             if key in entry

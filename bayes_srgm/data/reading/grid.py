@@ -1,0 +1,105 @@
+"""Find the table in the rows of a text file or a sheet: its header, and what is not data."""
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import batched, chain, islice, zip_longest
+
+import numpy as np
+
+from bayes_srgm.data.reading import limits, names
+from bayes_srgm.data.reading.dates import is_date
+from bayes_srgm.data.reading.numbers import is_number
+from bayes_srgm.data.reading.table import Table
+from bayes_srgm.data.reading.wording import Log, clean, quote, squash, vocabulary
+from bayes_srgm.errors import DataError
+
+HEAD = 60
+"""How many rows at the top may hold the header."""
+
+_UNITS = vocabulary(
+    "h hrs hours min s days weeks count counts number n no date text unit units pcs yyyymmdd"
+)
+
+
+def find_header(head: Sequence[Sequence[str]], named: Iterable[str]) -> tuple[int, int]:
+    """The index of the row most like a header, and how many familiar names it has."""
+    wanted = set(map(squash, named))
+    rows = [[cell for cell in row[:500] if cell.strip()] for row in head]
+    wide = sum(len(cells) > 1 for cells in rows) > sum(len(cells) == 1 for cells in rows)
+    best, best_rank, data_rows = 0, (0, 0, 0), 0
+    for index, cells in enumerate(rows):
+        if not cells or (best_rank[0] > 1 and index == best + 1 and is_units(cells)):
+            continue
+        # "Bug", "Fixed" and "Closed" are values as well as names, but only data has dates.
+        values = sum(is_number(cell) or is_date(cell) for cell in cells)
+        familiar = {c for c in cells if names.is_familiar(c) or squash(c[:200]) in wanted}
+        unfit = 4 * values > len(cells) or (wide and len(cells) == 1)
+        rank = (0 if unfit else max(len(familiar) - 3 * values, 0), len(cells) * (not values), 1)
+        under_title = rank == best_rank and len(cells) == 1 and not (values or data_rows)
+        if rank > best_rank or (under_title and not is_units(cells)):
+            best, best_rank, data_rows = index, rank, 0
+        data_rows += bool(values)
+        # Any later header is that of a second table, such as a summary.
+        if best_rank[0] > 1 and data_rows >= 8:
+            break
+    return best, best_rank[0]
+
+
+def is_units(row: Sequence[str]) -> bool:
+    """Whether a row holds only units, such as "(hours)", or the rule of a Markdown table."""
+    cells = [clean(cell) for cell in row if cell.strip()]
+    return bool(cells) and all(
+        squash(cell) in _UNITS or re.fullmatch(r"[(\[].*[)\]]|[-:=%# ]+", cell) for cell in cells
+    )
+
+
+def tabulate(
+    rows: Iterable[Sequence[str]], named: Iterable[str], log: Log, separator: str | None = None
+) -> Table:
+    """The table under the header, without its empty rows."""
+    rows = iter(rows)
+    head = list(islice(rows, HEAD))
+    if not any(cell.strip() for row in head for cell in row):
+        raise DataError("The input is empty. Check that the export finished.")
+    top, _ = find_header(head, named)
+    header = [clean(cell) for cell in head[top]]
+    cells, lines = _transpose(chain(head[top + 1 :], rows), top + 2, len(header))
+    columns = [
+        (name or f"column {place}", column)
+        for place, (name, column) in enumerate(zip(header, cells, strict=True), 1)
+        if name or any(map(str.strip, column))
+    ]
+    title = tuple(" ".join(row) for row in head[:top])
+    if any(is_number(cell) for row in head[:top] for cell in row):
+        log.notes.append(f"The header is row {top + 1}. The rows above it are not read.")
+    return Table.of(columns, np.array(lines, np.intp), separator=separator, title=title, log=log)
+
+
+def _transpose(
+    rows: Iterable[Sequence[str]], first: int, width: int
+) -> tuple[list[list[str]], list[int]]:
+    columns: list[list[str]] = [[] for _ in range(width)]
+    lines: list[int] = []
+    filled = ((line, row) for line, row in enumerate(rows, first) if "".join(row).strip())
+    for batch in batched(filled, 500):
+        numbered, chunk = zip(*batch, strict=True)
+        lines += numbered
+        limits.check_shape(len(lines), width)
+        if max(map(len, chunk)) > width:
+            chunk = tuple(_fit(line, row, width) for line, row in batch)
+        # Statuses and types repeat. Sharing their strings halves the memory of a large export.
+        shared: dict[str, str] = {}
+        for column, cells in zip_longest(columns, zip_longest(*chunk, fillvalue="")):
+            column.extend(map(shared.setdefault, cells, cells) if cells else [""] * len(chunk))
+    return columns, lines
+
+
+def _fit(line: int, row: Sequence[str], width: int) -> Sequence[str]:
+    if not "".join(row[width:]).strip():
+        return row[:width]
+    if not any(is_number(cell) or is_date(cell) for cell in row):
+        return [" ".join(row)]
+    raise DataError(
+        f"Row {line} has {len(row)} cells, but the header has {width}: {quote(' | '.join(row))}. "
+        "Put quotes around any value that contains the separator."
+    )

@@ -1,0 +1,26 @@
+"""Sizes beyond which a file is refused. All lie well above real use."""
+
+from bayes_srgm.errors import DataError
+
+BYTES = 1_000_000_000
+ROWS = 5_000_000
+COLUMNS = 20_000
+CELLS = 100_000_000
+NESTING = 20
+GROUPS = 1_000
+
+
+def check(size: int, limit: int, what: str) -> None:
+    """Refuse a size above its limit."""
+    if size > limit:
+        raise DataError(
+            f"The input has more than {limit:,} {what}, which is the limit. "
+            "Export only the rows and columns that are needed."
+        )
+
+
+def check_shape(rows: int, columns: int) -> None:
+    """Refuse a table that is too long or too wide."""
+    check(rows, ROWS, "rows")
+    check(columns, COLUMNS, "columns")
+    check(rows * columns, CELLS, "cells")
