@@ -4,6 +4,7 @@ import datetime as dt
 import math
 from dataclasses import dataclass
 
+from bayes_srgm import figures
 from bayes_srgm.errors import InputError, number, unknown
 
 type Moment = float | str | dt.date
@@ -99,6 +100,11 @@ class Timeline:
     def units(self) -> str:
         """The unit's plural, for labels."""
         return f"{self.unit}s" if self.unit else "time units"
+
+    def span(self, length: float) -> str:
+        """A length of time as people say it: "1 week" or "2.5 weeks"."""
+        figure = figures.amount(length)
+        return f"{figure} {self.units.removesuffix('s') if figure == '1' else self.units}"
 
     def label(self, time: float) -> str:
         """A time as people say it: "27 Mar 2026", "week 40.5" or "time 40.5"."""

@@ -30,6 +30,8 @@ def read(table: Table, columns: list[Column], found: Floats, reader: dates.DateR
     for column in columns:
         days, pending = reader.read(column), np.isnan(fixed)
         unreadable.append((column, pending & dates.unreadable(column, days)))
+        # Go and .NET write "no date" as the first day of year 1.
+        days[days < 3] = np.nan
         stray = pending & strays.out_of_reach(days, found)
         days[stray | ~pending] = np.nan
         # A day's grace covers dates without a time, and clocks in different zones.

@@ -75,13 +75,14 @@ def _decimal(column: Column, table: Table, whole: bool) -> str:
     if not doubtful:
         return "."
     used = "," if "," in doubtful[0] else "."
+    others = [c for other in table.columns if other.mostly(is_number) for c in other.sample]
+    elsewhere = _evidence(others)
     if used == "." and table.separator in (None, ","):
-        return "."
+        return elsewhere or "."
     if whole and not all(parse(cell, used).is_integer() for cell in doubtful):
         return "." if used == "," else ","
-    others = [c for other in table.columns if other.mostly(is_number) for c in other.sample]
-    if mark := _evidence(others):
-        return mark
+    if elsewhere:
+        return elsewhere
     if table.separator == "," or (used == "." and table.separator != ";" and not whole):
         return "."
     raise DataError(

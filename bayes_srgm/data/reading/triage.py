@@ -89,8 +89,11 @@ def closed_unfixed(table: Table, has_fix: Mask) -> Iterator[Finding]:
 
 
 def is_open(table: Table) -> Mask:
-    """The rows whose status is plainly open."""
-    return _any(table, [_with(column, _OPEN) for column in _fields(table, names.STATUS)])
+    """The rows whose status is plainly open, with no resolution to say otherwise."""
+    opened = [_with(column, _OPEN) for column in _fields(table, names.STATUS)]
+    resolutions = _fields(table, frozenset({"resolution"}))
+    resolved = [~_with(column, {"", "unresolved"}) for column in resolutions]
+    return _any(table, opened) & ~_any(table, resolved)
 
 
 def is_closed(table: Table) -> Mask:
