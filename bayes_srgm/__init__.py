@@ -19,8 +19,18 @@ if TYPE_CHECKING:
     from bayes_srgm.inference.fitting import fit as fit
     from bayes_srgm.inference.fitting import fixed as fixed
     from bayes_srgm.inference.model import Model as Model
+    from bayes_srgm.inference.saving import load as load
+    from bayes_srgm.inference.study import Study as Study
     from bayes_srgm.prior import Prior as Prior
     from bayes_srgm.prior import between as between
+    from bayes_srgm.release.cost import Cost as Cost
+    from bayes_srgm.release.cost import FixTime as FixTime
+    from bayes_srgm.release.cost import Tooling as Tooling
+    from bayes_srgm.release.decision import Decision as Decision
+    from bayes_srgm.release.outcome import Outcome as Outcome
+    from bayes_srgm.release.requirements import Budget as Budget
+    from bayes_srgm.release.requirements import Overrun as Overrun
+    from bayes_srgm.release.requirements import Reliability as Reliability
 
 __version__ = "0.1.0"
 
@@ -32,11 +42,17 @@ _PUBLIC = {
     "inference.fit": ["Fit"],
     "inference.fitting": ["fit", "fixed"],
     "inference.model": ["Model"],
+    "inference.saving": ["load"],
+    "inference.study": ["Study"],
     "prior": ["Prior", "between"],
+    "release.cost": ["Cost", "FixTime", "Tooling"],
+    "release.decision": ["Decision"],
+    "release.outcome": ["Outcome"],
+    "release.requirements": ["Budget", "Overrun", "Reliability"],
 }
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
 
-__all__ = ["datasets", *_HOMES]  # noqa: PLE0604
+__all__ = ["datasets", *_HOMES]
 
 
 def __getattr__(name: str) -> Any:

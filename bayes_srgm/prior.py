@@ -120,6 +120,16 @@ class Prior:
         low, high = self.quantile([0.05, 0.95], within)
         return covering(low, high, self.bounds(within), factor)
 
+    def scaled(self, factor: float) -> "Prior":
+        """The distribution of `factor` times this quantity."""
+        if self.family == "LogNormal":
+            return Prior("LogNormal", mu=self.values[0] + math.log(factor), sigma=self.values[1])
+        if _FAMILIES[self.family].support == SHARE:
+            raise InputError(f"{self!r} is a share, and cannot be scaled.")
+        powers = {"alpha": 0, "nu": 0, "lam": -1, "beta": -1 if self.family == "Gamma" else 1}
+        scaled = {key: v * factor ** powers.get(key, 1) for key, v in self.keywords.items()}
+        return Prior(self.family, **scaled)
+
     def __repr__(self) -> str:
         return f"{self.family}({', '.join(f'{k}={v:.4g}' for k, v in self.keywords.items())})"
 

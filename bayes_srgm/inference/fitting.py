@@ -22,6 +22,8 @@ from bayes_srgm.inference.fit import Fit
 from bayes_srgm.inference.model import Model
 from bayes_srgm.inference.progress import Progress
 from bayes_srgm.inference.specification import Specification, specify, specify_known
+from bayes_srgm.inference.study import Study, is_file
+from bayes_srgm.prior import Prior
 
 type ModelLike = str | PathLike[str] | Model
 """A model, its name, or the path of a model file."""
@@ -74,10 +76,16 @@ def fixed(
     change_points: Sequence[float] | None = None,
     **parameters: float | Sequence[float],
 ) -> Fit:
-    """Known parameters, from time 0 and with nothing observed, as the papers use them."""
+    """Known parameters, from time 0 and with nothing observed, as the papers use them.
+
+    A model file gives those in its table [fixed].
+    """
     chosen = as_model(model).changed(
-        parameters, effort=effort, correction=correction, noise=noise, change_points=change_points
+        effort=effort, correction=correction, noise=noise, change_points=change_points
     )
+    stated = Study.load(model).parameters if is_file(model) else {}
+    known = {name: v for name, v in chosen.priors.items() if not isinstance(v, Prior)}
+    chosen = replace(chosen, priors={**known, **stated, **parameters})
     specification = specify_known(chosen)
     return Fit(
         specification, None, groups.parameters(specification, {}, (1, 1)), versions=versions()
@@ -102,11 +110,7 @@ def as_model(model: ModelLike) -> Model:
     """The model that a name or a model file stands for."""
     if isinstance(model, Model):
         return model
-    if isinstance(model, PathLike) or str(model).lower().endswith(".toml"):
-        from bayes_srgm.inference.study import Study
-
-        return Study.load(model).model
-    return Model.named(model)
+    return Study.load(model).model if is_file(model) else Model.named(model)
 
 
 @cache

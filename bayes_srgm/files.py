@@ -1,0 +1,58 @@
+"""Writing files so that a reader finds the old one or the whole new one, and nothing between."""
+
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from bayes_srgm.errors import InputError
+
+type PathLike = str | os.PathLike[str]
+
+# Writing a page or a fit over one of these would destroy a history or a model file.
+_INPUT_SUFFIXES = {".csv", ".tsv", ".txt", ".xls", ".xlsx", ".ods", ".json", ".jsonl", ".toml"}
+
+
+def destination(path: PathLike, inputs: Iterable[PathLike] = ()) -> Path:
+    """`path`, once it is clear that it can be written and is none of the `inputs`."""
+    target = Path(path).expanduser()
+    try:
+        problem = _problem(target, [Path(source) for source in inputs])
+    except OSError as error:
+        problem = f"{error.strerror}. Choose another path"
+    if problem:
+        raise InputError(f"Cannot write {target}: {problem}.")
+    return target
+
+
+def _problem(target: Path, inputs: list[Path]) -> str | None:
+    folder = target.resolve().parent
+    if target.is_dir():
+        return "it is a folder. Give a file name"
+    if not folder.is_dir():
+        return f"there is no folder {target.parent}. Create it first"
+    if target.exists():
+        if any(source.exists() and target.samefile(source) for source in inputs):
+            return "it is an input of this run. Choose another name"
+        if target.suffix.lower() in _INPUT_SUFFIXES or not target.is_file():
+            return "it exists, and is not a report or a saved fit. Choose another name"
+    if not os.access(folder, os.W_OK) or (target.exists() and not os.access(target, os.W_OK)):
+        return "it is read-only. Choose another place"
+    return None
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """A temporary file, which takes the place of `path` only if the block ends well."""
+    target = destination(path).resolve()
+    partial = target.with_name(f".{secrets.token_hex(6)}.partial")
+    try:
+        yield partial
+        if target.exists():
+            partial.chmod(target.stat().st_mode)
+        partial.replace(target)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,188 @@
+"""What testing, fixing and failing cost: Yang, Hu and Jia 2008, equations 8 to 15."""
+
+import datetime as dt
+import math
+from collections.abc import Callable
+from dataclasses import MISSING, dataclass, fields
+from typing import Any, Literal
+
+import numpy as np
+from scipy import special
+
+from bayes_srgm.curves.base import Array
+from bayes_srgm.data.timeline import Moment, as_date, unit_name
+from bayes_srgm.errors import InputError, number, unknown
+from bayes_srgm.prior import POSITIVE, Prior
+
+type Price = float | Prior
+"""An amount of money, or a distribution of one that the team is unsure of."""
+
+PRICES = ("fix_in_test", "fix_in_field", "per_time", "per_effort", "setup", "failure_loss")
+
+_TOOL_FORMS: dict[str, Callable[[Array, float, float], Array]] = {
+    "constant": lambda u, rate, m: 0 * u,
+    "linear": lambda u, rate, m: rate * u,
+    "scaled-power": lambda u, rate, m: (rate * u) ** m,
+    "power": lambda u, rate, m: rate * u**m,
+    "exponential": lambda u, rate, m: rate * np.expm1(np.minimum(m * u, 200.0)),
+}
+
+
+@dataclass(frozen=True)
+class FixTime:
+    """An exponential time to fix a fault, of mean `scale` before it is cut off at `limit`.
+
+    Yang, Hu and Jia 2008, equation 33, where `scale` is 1/λ and `limit` is T0.
+    """
+
+    scale: float
+    limit: float = math.inf
+
+    def __post_init__(self) -> None:
+        number("The scale of a fix time", self.scale, zero=False)
+        number("The limit of a fix time", self.limit, zero=False, infinite=True)
+
+    def moment(self, power: int) -> float:
+        """The mean of the time to this power."""
+        cut = self.limit / self.scale
+        kept = special.gammainc(power + 1, cut) / special.gammainc(1, cut)
+        return float(math.factorial(power) * self.scale**power * kept)
+
+    def quantile(self, p: Array) -> Array:
+        return -self.scale * np.log1p(p * np.expm1(-self.limit / self.scale))
+
+
+@dataclass(frozen=True)
+class Tooling:
+    """Tools that find a further `share` P of faults from the time `start`: Huang and Lyu 2005.
+
+    With u the effort since `start`, they cost `setup` and, by their `form`: "constant", nothing
+    more; "linear", rate·u; "scaled-power", (rate·u)^exponent; "power", rate·u^exponent; or
+    "exponential", rate·(e^(exponent·u) − 1). These are the five theorems' C01, C0 and m.
+    """
+
+    share: float
+    start: Moment = 0.0
+    setup: float = 0.0
+    rate: float = 0.0
+    form: Literal["constant", "linear", "scaled-power", "power", "exponential"] = "linear"
+    exponent: float = 1.0
+
+    def __post_init__(self) -> None:
+        if number("The share of the tooling", self.share) > 1:
+            raise InputError(f"The share of the tooling is {self.share}. Write 10% as 0.1.")
+        check_moment("The start of the tooling", self.start)
+        number("The setup of the tooling", self.setup)
+        number("The rate of the tooling", self.rate)
+        number("The exponent of the tooling", self.exponent, zero=False)
+        if self.form not in list(_TOOL_FORMS):
+            raise unknown("form of tooling", self.form, _TOOL_FORMS)
+        if self.form == "constant" and self.rate:
+            raise InputError("Constant tooling has no rate. Give its whole cost as setup.")
+        if self.form in ("constant", "linear") and self.exponent != 1:
+            raise InputError(f'{self.form} tooling has no exponent. Choose a form such as "power".')
+
+    def cost(self, effort: Array) -> Array:
+        """C0, after this much effort with the tools."""
+        return self.setup + _TOOL_FORMS[self.form](effort, self.rate, self.exponent)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Cost:
+    """The prices of a release. Each may be a distribution, such as ``between(1000, 5000)``.
+
+    Times count from the start of testing in the data's unit, or in `unit` if one is given. Where
+    the data has dates, `life_cycle` and `deadline` may be dates.
+
+    Attributes:
+        fix_in_test: c1, the price of a fix before release, or of a unit of `test_fix_time`.
+        fix_in_field: c2, the same after release.
+        per_time: c3, for each unit of testing time, to the power `exponent`.
+        per_effort: cw, for each unit of testing effort, to the power `exponent`.
+        life_cycle: T_LC, the time after which faults no longer cost anything.
+        warranty: T_w, how long after release faults are paid for, within the life cycle.
+        setup: c0, paid once.
+        failure_loss: c4, times the chance of a failure within `mission` of release.
+        test_fix_time: Y, the mean of an exponential time to fix, or a `FixTime`.
+        field_fix_time: W, the same after release.
+        late_penalty: Cp, for each unit of time past `deadline`, or a function of how late it is.
+        field_usage: The rate of use after release, in effort per unit of time. For a model with
+            no effort, 1 is as hard as testing. By default, use goes on as testing would have.
+    """
+
+    fix_in_test: Price = 0.0
+    fix_in_field: Price = 0.0
+    per_time: Price = 0.0
+    per_effort: Price = 0.0
+    exponent: float = 1.0
+    life_cycle: Moment = math.inf
+    warranty: float = math.inf
+    setup: Price = 0.0
+    failure_loss: Price = 0.0
+    mission: float = 1.0
+    test_fix_time: float | FixTime | None = None
+    field_fix_time: float | FixTime | None = None
+    deadline: Moment | None = None
+    late_penalty: Price | Callable[[float], float] = 0.0
+    tooling: Tooling | None = None
+    field_usage: float | None = None
+    unit: str | None = None
+
+    def __post_init__(self) -> None:
+        for item in fields(self):
+            if getattr(self, item.name) is None and item.default is not MISSING:
+                object.__setattr__(self, item.name, item.default)
+        for name, price in self.prices().items():
+            if isinstance(price, Prior):
+                price.restricted(name, POSITIVE)
+            else:
+                number(name, price)
+        number("exponent", self.exponent, zero=False)
+        number("warranty", self.warranty, zero=False, infinite=True)
+        number("mission", self.mission, zero=False)
+        check_moment("life_cycle", self.life_cycle, infinite=True)
+        check_moment("deadline", self.deadline)
+        if self.field_usage is not None:
+            number("field_usage", self.field_usage, zero=False)
+        if self.unit is not None:
+            object.__setattr__(self, "unit", unit_name(self.unit))
+        for name in ("test_fix_time", "field_fix_time"):
+            if not isinstance(time := getattr(self, name), FixTime | None):
+                number(name, time, zero=False)
+        if not isinstance(self.tooling, Tooling | None):
+            raise InputError(f"tooling must be a srgm.Tooling, not {self.tooling!r}.")
+        if self.late_penalty and self.deadline is None:
+            raise InputError("late_penalty needs a deadline. Give one, or leave the penalty out.")
+        if self.deadline is not None and not self.late_penalty:
+            raise InputError(
+                "A deadline needs a late_penalty. For a date that cannot slip, give latest instead."
+            )
+
+    def prices(self) -> dict[str, Any]:
+        """Each amount of money, by its name."""
+        names = PRICES if callable(self.late_penalty) else (*PRICES, "late_penalty")
+        return {name: getattr(self, name) for name in names}
+
+    def fix_times(self) -> tuple[FixTime | None, FixTime | None]:
+        """The time that a fix takes in test and in the field, or None for a price per fix."""
+        test, field = (
+            time if isinstance(time, FixTime | None) else FixTime(time)
+            for time in (self.test_fix_time, self.field_fix_time)
+        )
+        return test, field
+
+    def given(self) -> dict[str, Any]:
+        """The settings that differ from their defaults."""
+        pairs = ((item, getattr(self, item.name)) for item in fields(self))
+        return {item.name: value for item, value in pairs if value != item.default}
+
+    def __repr__(self) -> str:
+        return f"Cost({', '.join(f'{name}={value!r}' for name, value in self.given().items())})"
+
+
+def check_moment(name: str, moment: Moment | None, *, infinite: bool = False) -> None:
+    """Refuse what is neither a time nor a date."""
+    if isinstance(moment, str | dt.date):
+        as_date(name, moment)
+    elif moment is not None:
+        number(name, moment, infinite=infinite)

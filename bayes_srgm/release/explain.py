@@ -1,0 +1,139 @@
+"""In words: why an answer is what it is, and what should lower trust in it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bayes_srgm import figures
+from bayes_srgm.curves.base import Array
+from bayes_srgm.release.ledger import Account, Ledger
+from bayes_srgm.release.requirements import Reliability, Requirement
+from bayes_srgm.release.search import Answer, Search
+
+# One draw that supplies more than this share of the expected cost makes it a matter of luck.
+_DOMINANT = 0.05
+
+
+def binding(search: Search, answer: Answer) -> tuple[Requirement, ...]:
+    """The requirements that rule out the nearest better time."""
+    if answer.refused is None:
+        return ()
+    refused = np.array([answer.refused])
+    return tuple(r for r in search.question.requirements if search.figures(r, refused)[0] > r.limit)
+
+
+def shortfalls(search: Search) -> tuple[str, ...]:
+    """For a question with no answer: each requirement that fails, and the best that can be had."""
+    times, requirements = search.grid.times, search.question.requirements
+    timeline = search.ledger.process.timeline
+    met = {requirement: search.meets([requirement], times) for requirement in requirements}
+
+    def best(requirement: Requirement, among: Array) -> str:
+        promising = among[np.argsort(search.glance(requirement, among), kind="stable")[:12]]
+        values = search.figures(requirement, promising)
+        time = promising[values.argmin()]
+        endless = time == times[-1] and np.isinf(search.ledger.terms.last)
+        when = "however long testing goes on" if endless else f"at {timeline.label(time)}"
+        return f"{requirement.show(values.min())}, {when}"
+
+    if hopeless := [requirement for requirement in requirements if not met[requirement].any()]:
+        return tuple(
+            f"No release time gives {r.describe(timeline)}. The best is {best(r, times)}."
+            for r in hopeless
+        )
+    lines = []
+    for requirement in requirements:
+        others = np.all([met[other] for other in requirements if other != requirement], axis=0)
+        if others.any():
+            lines.append(
+                f"Where the other requirements hold, no time gives {requirement.describe(timeline)}."
+                f" The best there is {best(requirement, times[others])}."
+            )
+    return tuple(lines) or ("Each requirement can be met, but not with the others. Relax two.",)
+
+
+def caveats(search: Search, answer: Answer) -> tuple[str, ...]:
+    """The warnings that belong to this question, beyond those of the fit."""
+    ledger, times = search.ledger, np.full((1, 1), answer.time)
+    account = ledger.account(times)
+    return (
+        *_about_the_end(search, answer),
+        *_about_effort(search, times, account),
+        *_about_the_prices(ledger, account),
+        *_about_the_draws(ledger, answer.time, account),
+    )
+
+
+def _about_the_end(search: Search, answer: Answer) -> Iterator[str]:
+    ledger = search.ledger
+    if answer.flat:
+        cause, remedy = "testing has no price", "Give a price per unit of time."
+        if ledger.process.clock.runs_out:
+            cause = "the planned effort runs out first"
+            remedy = "Give a price per unit of time, or a plan for further effort."
+        yield (
+            f"The cost goes flat and never turns up again, because {cause}. The answer is the "
+            f"earliest time within {figures.stated(search.question.tolerance)} of the least cost. "
+            f"{remedy}"
+        )
+    elif answer.time == ledger.terms.life_end and search.question.goal == "cost":
+        yield (
+            "The answer is the very end of the life cycle: at these prices testing pays for as long "
+            "as faults cost anything. Check the life cycle and the price of testing."
+        )
+
+
+def _about_effort(search: Search, times: Array, account: Account) -> Iterator[str]:
+    ledger = search.ledger
+    process, cost = ledger.process, ledger.cost
+    if process.clock.runs_out and cost.field_usage is None:
+        unreached = float(np.mean(ledger.unreached(times)))
+        if unreached > max(0.5, 0.25 * float(account.later.mean())):
+            rated = any(isinstance(r, Reliability) for r in search.question.requirements)
+            yield (
+                f"The answer rests on the effort running out. About {figures.faults(unreached)} "
+                "faults are never reached and cost nothing here, and reliability looks high because "
+                f"testing stops{', which may be all that meets the requirement' * rated}. Give "
+                "field_usage, the rate of use after release, or a plan for further effort."
+            )
+    no_effort = process.data and process.data.effort is None
+    if cost.per_effort and no_effort:
+        unit = "the curve's whole effort" if process.clock.runs_out else "a unit of time"
+        yield f"The data has no effort, so per_effort is charged for {unit}. Use per_time instead."
+
+
+def _about_the_prices(ledger: Ledger, account: Account) -> Iterator[str]:
+    data = ledger.process.data
+    if data and data.backlog and not ledger.process.parts.correction:
+        yield (
+            f"{data.backlog:,} faults are still open, but this model has no corrections and charges "
+            'them at the test price. Use auto, a peng model or correction="exponential".'
+        )
+    if np.any(account.by_tools > account.later * (1 + 1e-9)):
+        yield (
+            "As published, the tools find more faults than are left: (1 + P)·m(T) exceeds m(T_LC). "
+            "The expected cost is too low. The risks count only the faults that exist."
+        )
+    dearer = np.mean(account.field.moment(1)) > np.mean(account.test.moment(1))
+    if ledger.cost.fix_in_test and not dearer:
+        yield "A fix costs no more in the field than in test, so testing saves nothing on fixes."
+
+
+def _about_the_draws(ledger: Ledger, time: float, account: Account) -> Iterator[str]:
+    process, costs = ledger.process, abs(account.mean)
+    share = costs.max() / (costs.sum() or 1.0)
+    if share > max(_DOMINANT, 20 / costs.size):
+        yield (
+            f"One draw in {costs.size:,} supplies {figures.percent(share)} of the expected cost, so "
+            "that and the release time are unsteady. Trust the quantiles more, and give tighter "
+            "priors or a shorter life cycle."
+        )
+    if process.data is None or process.size == 1:
+        return
+    seen = float(process.rise(process.curve_now, process.at(2 * process.now)).mean())
+    ahead = float(np.mean(account.new + account.later))
+    if time > 2 * process.now or ahead - seen > max(seen, 1.0):
+        yield (
+            f"The answer looks further ahead than the {process.timeline.span(process.now)} observed, "
+            "where it rests on the prior and the model's shape. Ask again as more data comes in."
+        )

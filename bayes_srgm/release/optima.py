@@ -1,0 +1,74 @@
+"""T* of each draw: when to release if that draw were known to be the truth."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from bayes_srgm.curves.base import Array
+from bayes_srgm.release.grid import tabulate
+from bayes_srgm.release.requirements import Reliability
+from bayes_srgm.release.search import SAME_COST, Search
+
+_GOLDEN = (math.sqrt(5) - 1) / 2
+_ITERATIONS = 16
+
+
+def own_best(search: Search, requirements: Sequence[Reliability], goal: str) -> Array:
+    """Each draw's cheapest time, or its earliest, that meets its own reliability requirements.
+
+    A draw whose cost never turns up again, or that never meets them, gets the grid's last time.
+    """
+    floor = np.full((search.ledger.rows, 1), search.grid.times[0])
+    for wanted in requirements:
+        floor = np.maximum(floor, _reliable_from(search, wanted))
+    if step := search.grid.step:
+        floor = np.clip(np.ceil(floor / step - 1e-9) * step, floor.min(), search.grid.times[-1])
+    return floor[:, 0] if goal == "time" else _cheapest(search, floor)
+
+
+def _reliable_from(search: Search, wanted: Reliability) -> Array:
+    times = search.grid.times
+    chance = partial(search.ledger.unreliability, mission=wanted.mission, kind=wanted.kind)
+
+    def fails(times: Array) -> Array:
+        return chance(times) > 1 - wanted.target
+
+    failing = tabulate(fails, times, search.ledger.rows)
+    after = np.where(failing.any(axis=1), len(times) - failing[:, ::-1].argmax(axis=1), 0)[:, None]
+    low, high = times[np.maximum(after - 1, 0)], times[np.minimum(after, len(times) - 1)]
+    for _ in range(_ITERATIONS):
+        middle = (low + high) / 2
+        low, high = np.where(fails(middle), [middle, high], [low, middle])
+    return high
+
+
+def _cheapest(search: Search, floor: Array) -> Array:
+    times, cost = search.grid.times, search.ledger.expected
+    place = np.where(times >= floor, search.costs, np.inf).argmin(axis=1)[:, None]
+    low = np.maximum(times[np.maximum(place - 1, 0)], floor)
+    inside = _golden_section(search, low, times[np.minimum(place + 1, len(times) - 1)])
+    nearby = [inside]
+    if step := search.grid.step:
+        nearby = [np.floor(inside / step) * step, np.ceil(inside / step) * step]
+    last = np.full_like(floor, times[-1])
+    candidates = np.clip(np.hstack([floor, last, times[place], *nearby]), floor, last)
+    costs = cost(candidates)
+    least = costs.min(axis=1, keepdims=True)
+    # The ends come first, so that they win a tie: these are the point masses.
+    winner = (costs <= least + SAME_COST * abs(least)).argmax(axis=1)
+    return candidates[np.arange(len(winner)), winner]
+
+
+def _golden_section(search: Search, low: Array, high: Array) -> Array:
+    cost = search.ledger.expected
+    best = low + _GOLDEN * (high - low)
+    least = cost(best)
+    for _ in range(_ITERATIONS):
+        probe = low + high - best
+        value = cost(probe)
+        best, loser = np.where(value < least, [probe, best], [best, probe])
+        low, high = np.where(loser < best, [loser, high], [low, loser])
+        least = np.minimum(value, least)
+    return best

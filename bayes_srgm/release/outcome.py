@@ -1,0 +1,159 @@
+"""What a release at one time would bring."""
+
+import datetime as dt
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bayes_srgm import figures
+from bayes_srgm.curves.base import Array
+from bayes_srgm.errors import number, probability
+from bayes_srgm.release import risk
+from bayes_srgm.release.ledger import Account, Ledger
+from bayes_srgm.release.requirements import Reliability
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outcome:
+    """The cost, risk and reliability of a release at `time`.
+
+    Costs are totals from the start of testing. Their spread and every risk cover both what is
+    unknown about the parameters and prices, and the luck of the counts.
+    """
+
+    time: float
+    warnings: tuple[str, ...]
+    _ledger: Ledger
+    _measure: Reliability
+
+    @property
+    def date(self) -> dt.date | None:
+        """The day of `time`, where the data has dates."""
+        return self._ledger.process.timeline.date(self.time)
+
+    @cached_property
+    def expected_cost(self) -> float:
+        return float(self._account.mean.mean())
+
+    @property
+    def cost_variance(self) -> float:
+        return float(self._account.mean.var() + self._account.variance.mean())
+
+    @property
+    def cost_sd(self) -> float:
+        return self.cost_variance**0.5
+
+    @property
+    def reducible_share(self) -> float:
+        """The share of the variance that knowing the parameters and prices would remove."""
+        return float(self._account.mean.var()) / (self.cost_variance or 1.0)
+
+    @property
+    def parts(self) -> dict[str, float]:
+        """The expected cost, item by item."""
+        return {name: float(np.mean(part)) for name, part in self._account.parts.items()}
+
+    @property
+    def reliability(self) -> float:
+        """As the first `Reliability` requirement measures it, or else over the cost's mission."""
+        chance = self._ledger.unreliability(self._times, self._measure.mission, self._measure.kind)
+        return float(1 - chance.mean())
+
+    @property
+    def faults_left(self) -> float:
+        """The mean number of faults not yet found."""
+        return float(self._left.mean())
+
+    @cached_property
+    def faults_left_range(self) -> tuple[int, int]:
+        """The 5% and 95% points of the number of faults not yet found."""
+        low, high = np.quantile(self.faults_left_draws(), [0.05, 0.95], method="inverted_cdf")
+        return int(low), int(high)
+
+    @property
+    def backlog(self) -> float:
+        """The mean number of faults found but still open, where the model has corrections."""
+        account = self._account
+        return float(np.mean(account.backlog * account.backlog_stays + account.new_open))
+
+    @property
+    def prob_tools_pay(self) -> float | None:
+        """The chance that the tools save more than they cost: Huang and Lyu 2005, equation 26."""
+        account = self._account
+        if "tools" not in account.charges:
+            return None
+        saved = account.by_tools * (account.field.moment(1) - account.test.moment(1))
+        return float(np.mean(account.charges["tools"] <= saved))
+
+    def prob_over(self, budget: float) -> float:
+        """P3, the chance that the cost exceeds `budget`."""
+        return min(self._costs.prob_over(number("The budget", budget, infinite=True)), 1.0)
+
+    def prob_overrun(self, margin: float = 0.0) -> float:
+        """P2, the chance that the cost exceeds its mean by the share `margin`; by default, P1."""
+        return self._costs.prob_over((1 + number("margin", margin)) * self.expected_cost)
+
+    def risk_error(self, risk: float = 0.5) -> float:
+        """The simulation's standard error for a risk of this size. It is 0 where risks are exact."""
+        return self._costs.error(risk)
+
+    def cost_quantile(self, p: float) -> float:
+        """The least cost that is not exceeded with the probability `p`."""
+        return self._costs.quantile(probability("p", p))
+
+    def tail_mean(self, p: float = 0.95) -> float:
+        """The mean cost of the outcomes beyond the quantile `p`."""
+        edge = self.cost_quantile(p)
+        return edge + self._costs.excess(edge) / (1 - p)
+
+    def cost_draws(self) -> Array:
+        """Simulated values of the actual cost, in rising order."""
+        if isinstance(self._costs, risk.Simulated):
+            return self._costs.costs.copy()
+        return risk.simulate(self._account, self._ledger.rows, self._ledger.seed).costs
+
+    def faults_left_draws(self) -> Array:
+        """Simulated numbers of faults not yet found."""
+        process = self._ledger.process
+        mean = np.broadcast_to(self._left, (process.size if process.size > 1 else 4000, 1))
+        return process.counts(mean, np.random.default_rng([self._ledger.seed, 7]))[:, 0]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The main figures, as JSON types."""
+        return {
+            "time": self.time,
+            "date": self.date.isoformat() if self.date else None,
+            "expected_cost": self.expected_cost,
+            "cost_sd": self.cost_sd,
+            "cost_q05": self.cost_quantile(0.05),
+            "cost_q95": self.cost_quantile(0.95),
+            "reliability": self.reliability,
+            "faults_left": self.faults_left,
+        }
+
+    def __repr__(self) -> str:
+        summary = (
+            f"Release at {self._ledger.process.timeline.label(self.time)}: expected cost "
+            f"{figures.amount(self.expected_cost)} (sd {figures.amount(self.cost_sd, 2)}), "
+            f"reliability {figures.percent(self.reliability)}, "
+            f"{figures.faults(self.faults_left)} faults left"
+        )
+        return "\n  Warning: ".join([summary, *self.warnings])
+
+    @property
+    def _times(self) -> Array:
+        return np.full((1, 1), self.time)
+
+    @cached_property
+    def _account(self) -> Account:
+        return self._ledger.account(self._times)
+
+    @cached_property
+    def _left(self) -> Array:
+        return np.maximum(self._ledger.faults_left(self._times), 0)
+
+    @cached_property
+    def _costs(self) -> risk.Distribution:
+        return risk.distribution(self._account, self._ledger.rows, self._ledger.seed)

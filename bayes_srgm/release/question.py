@@ -1,0 +1,137 @@
+"""A release question, checked against a model and a history before anything is computed."""
+
+import datetime as dt
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from bayes_srgm.curves.clock import Clock, Plan, Schedule, require_effort, schedule
+from bayes_srgm.curves.parts import Parts
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.timeline import Moment, Timeline
+from bayes_srgm.errors import InputError, number, unknown
+from bayes_srgm.release.cost import Cost, check_moment
+from bayes_srgm.release.requirements import Budget, Overrun, Reliability, Requirement
+
+
+@dataclass(frozen=True)
+class Terms:
+    """A question's times, on the data's axis. A release may fall from `first` to `last`."""
+
+    first: float
+    last: float
+    life_end: float
+    warranty: float
+    deadline: float
+    tools_from: float
+    unit: float
+    """The length of the unit of time that the prices are in."""
+    plan: Schedule
+
+
+@dataclass(frozen=True)
+class Question:
+    """The arguments of `Fit.decide`."""
+
+    cost: Cost
+    requirements: tuple[Requirement, ...] = ()
+    maximize: Literal["reliability"] | None = None
+    minimize: Literal["cost", "time"] | None = None
+    earliest: Moment | None = None
+    latest: Moment | None = None
+    step: float | None = None
+    plan: Plan | None = None
+    tolerance: float = 0.001
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.cost, Cost):
+            raise InputError(f"The first argument must be a srgm.Cost, not {self.cost!r}.")
+        for requirement in self.requirements:
+            if not isinstance(requirement, Reliability | Overrun | Budget):
+                raise InputError(
+                    f"{requirement!r} is not a requirement. Give srgm.Reliability, srgm.Overrun "
+                    "or srgm.Budget, each as an argument of its own."
+                )
+        if self.maximize not in (None, "reliability"):
+            raise unknown("goal to maximize", self.maximize, ["reliability"])
+        if self.minimize not in (None, "cost", "time"):
+            raise unknown("goal to minimize", self.minimize, ["cost", "time"])
+        if self.maximize and self.minimize:
+            raise InputError("Give maximize or minimize, not both. Make the other a requirement.")
+        if self.minimize == "time" and not self.requirements:
+            raise InputError("The earliest release needs a requirement, such as a reliability.")
+        if self.goal == "cost" and not any(self.cost.prices().values()):
+            raise InputError("Every price is 0. Give at least fix_in_field and a price of testing.")
+        check_moment("earliest", self.earliest)
+        check_moment("latest", self.latest, infinite=True)
+        if self.step is not None:
+            number("step", self.step, zero=False)
+        if number("tolerance", self.tolerance) >= 1:
+            raise InputError(
+                f"tolerance is a share of the cost, such as 0.001, not {self.tolerance}."
+            )
+
+    @property
+    def goal(self) -> str:
+        """What is optimized: "cost", "time" or "reliability"."""
+        return self.maximize or self.minimize or "cost"
+
+    def terms(self, parts: Parts, data: FaultData | None) -> Terms:
+        """Place the question on a history, or say why it does not fit there."""
+        timeline, now = (data.timeline, data.end) if data else (Timeline(), 0.0)
+        cost, unit = self.cost, timeline.length(self.cost.unit)
+
+        def priced(name: str, moment: Moment) -> float:
+            return timeline.time(moment, name) * (1 if isinstance(moment, str | dt.date) else unit)
+
+        life_end = priced("life_cycle", cost.life_cycle)
+        if life_end <= now:
+            raise InputError(
+                f"The life cycle ends at {timeline.label(life_end)}, but testing has already "
+                f"reached {timeline.label(now)} ({timeline.span(now)}). It counts from the start "
+                "of testing: give a longer one."
+            )
+        tools_from = priced("The start of the tooling", cost.tooling.start) if cost.tooling else 0.0
+        earliest = 0.0 if self.earliest is None else timeline.time(self.earliest, "earliest")
+        latest = math.inf if self.latest is None else timeline.time(self.latest, "latest")
+        terms = Terms(
+            *self._window(max(now, earliest, tools_from), min(latest, life_end), timeline),
+            life_end=life_end,
+            warranty=cost.warranty * unit,
+            deadline=math.inf if cost.deadline is None else priced("deadline", cost.deadline),
+            tools_from=tools_from,
+            unit=unit,
+            plan=schedule(self.plan, parts, data),
+        )
+        if cost.field_usage is not None:
+            require_effort("field_usage", parts, data)
+        self._check_bounded(terms, parts, data)
+        return terms
+
+    def _window(self, first: float, last: float, timeline: Timeline) -> tuple[float, float]:
+        if first > last:
+            raise InputError(
+                f"No release can come before {timeline.label(first)} (now, earliest or the start "
+                f"of the tooling) or after {timeline.label(last)} (latest or the end of the life "
+                "cycle). Move one of them."
+            )
+        if self.step is None:
+            return first, last
+        start = max(math.ceil(first / self.step - 1e-9) * self.step, first)
+        if start > last:
+            raise InputError(f"No multiple of step={self.step:g} lies from {first:g} to {last:g}.")
+        if math.isfinite(last):
+            last = min(math.floor(last / self.step + 1e-9) * self.step, last)
+        return start, max(start, last)
+
+    def _check_bounded(self, terms: Terms, parts: Parts, data: FaultData | None) -> None:
+        stops = Clock(parts, {}, data, terms.plan).runs_out and self.cost.field_usage is None
+        endless = math.isinf(terms.life_end) and math.isinf(terms.warranty)
+        if endless and not (parts.detection_row.levels_off or stops):
+            raise InputError(
+                f"The {parts.detection} curve never levels off, so an infinite life cycle has no "
+                "finite cost. Give a life_cycle or a warranty."
+            )
+        budgeted = any(isinstance(requirement, Budget) for requirement in self.requirements)
+        if self.maximize and math.isinf(terms.last) and not budgeted:
+            raise InputError("Reliability grows without end. Give a Budget or a latest time.")

@@ -1,0 +1,73 @@
+"""How far the answer moves when a parameter or a price does: Yang, Hu and Jia 2008, 50 to 53."""
+
+import math
+import numbers
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayes_srgm.curves.process import Process
+from bayes_srgm.errors import InputError, unknown
+from bayes_srgm.prior import Prior
+from bayes_srgm.release.cost import Cost
+from bayes_srgm.release.search import Search
+
+# The changes are ratios within the same draws, so a few hundred are enough.
+_DRAWS = 400
+_SETTINGS = ("exponent", "life_cycle", "warranty", "mission", "field_usage", "test_fix_time", "field_fix_time")  # fmt: skip
+
+
+def sensitivity(
+    search: Search, subjects: Sequence[str | Mapping[str, float]], changes: Sequence[float]
+) -> pd.DataFrame:
+    """See `Decision.sensitivity`."""
+    process, question = search.ledger.process.thinned(_DRAWS), search.question
+    prices = [name for name, price in question.cost.prices().items() if price]
+    usual = [name for name in ("a", "r", "decay") if name in process.parts.parameters]
+    cases: list[Mapping[str, float]] = []
+    for subject in subjects or (*usual, *prices):
+        cases += [{subject: c} for c in changes] if isinstance(subject, str) else [subject]
+    inputs = [_changed(process, question.cost, case) for case in cases]
+
+    def solve(process: Process, cost: Cost) -> tuple[float, float]:
+        other = Search.of(process, replace(question, cost=cost), search.ledger.seed)
+        answer = other.solve(question.requirements, question.goal)
+        if answer is None:
+            return math.nan, math.nan
+        return answer.time, float(other.expected_cost(np.array([answer.time]))[0])
+
+    time, cost = solve(process, question.cost)
+    table = pd.DataFrame(
+        [solve(*pair) for pair in inputs], columns=["release_time", "expected_cost"]
+    )
+    table.insert(0, "parameter", [", ".join(case) for case in cases])
+    shares = [tuple(case.values()) for case in cases]
+    table.insert(1, "change", [share if len(share) > 1 else share[0] for share in shares])
+    moved = (table["release_time"] / time - 1).mask(table["release_time"] == time, 0.0)
+    return table.assign(S=moved, Q=table["expected_cost"] / cost - 1)
+
+
+def _changed(process: Process, cost: Cost, case: Mapping[str, float]) -> tuple[Process, Cost]:
+    numeric = [name for name in _SETTINGS if isinstance(getattr(cost, name), numbers.Real)]
+    values, prices = dict(process.values), {}
+    if not isinstance(case, Mapping) or not case:
+        raise InputError(f'Give a name, or changes such as {{"a": 0.1, "r": -0.1}}, not {case!r}.')
+    for name, share in case.items():
+        if not (isinstance(share, numbers.Real) and -1 < float(share) < math.inf):
+            raise InputError(f"A change must be a share above -1, such as 0.1, not {share!r}.")
+        if name in process.parts.parameters:
+            low, high = process.parts.parameters[name].bounds
+            values[name] = np.clip(values[name] * (1 + share), low, high)
+        elif name in cost.prices() or name in numeric:
+            prices[name] = _scaled(getattr(cost, name), 1 + share)
+        else:
+            valid = [*process.parts.parameters, *cost.prices(), *numeric]
+            raise unknown("parameter or price", name, valid)
+    return replace(process, values=values), replace(cost, **prices)
+
+
+def _scaled(price: Any, factor: float) -> Any:
+    return price.scaled(factor) if isinstance(price, Prior) else price * factor
