@@ -45,7 +45,8 @@ def read(
         source: A path, "-" for standard input, an open file or a DataFrame. Files may be CSV,
             TSV, Excel, OpenDocument, JSON or JSON Lines.
         sheet: A workbook's sheet, by name or by number from 1.
-        time: The column of each period's number or date, or of the failure times.
+        time: The column of each period's number or date, or of the failure times; "none" if
+            the rows are periods in order.
         detected: The column of faults found, or of the date on which each bug was found.
         corrected: The column of faults corrected, or of fix dates; "none" to use none.
         effort: The column of testing effort; "none" to use none.

@@ -48,8 +48,9 @@ def effort_is_cumulative(
         if 2 * (steps > 0).sum() <= len(steps):
             return False
         # Hours that climb to a full week are per period. A running total soon dwarfs its steps.
-        if like and not (steps < 0).any() and len(steps) < _CONVINCING:
-            like = None if np.nanmax(values) < 1.5 * np.nanmin(values) else like
+        amounts = values[np.concatenate(series)]
+        if len(steps) > 1 and np.nanmax(amounts) < 1.5 * np.nanmin(amounts):
+            return False
     answer = is_cumulative(column, values, series, like)
     if answer is None:
         raise DataError(
@@ -57,6 +58,16 @@ def effort_is_cumulative(
             "'cumulative' to its name."
         )
     return answer
+
+
+def keeps_growing(column: Column, values: Floats, series: list[Rows]) -> bool:
+    """Whether a column whose name says nothing rises throughout, to at least twice its start."""
+    return names.says_cumulative(column.name) is None and all(
+        len(rows) > 3
+        and (np.diff(values[rows]) > 0).all()
+        and values[rows[-1]] > 2 * values[rows[0]]
+        for rows in series
+    )
 
 
 def doubt(column: Column, values: Floats, series: list[Rows]) -> DataError:

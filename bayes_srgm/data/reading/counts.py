@@ -153,6 +153,13 @@ class CountsTable:
             kinds["effort"] = accumulation.effort_is_cumulative(
                 layout.effort, values["effort"], series, kinds["detected"]
             )
+            if not kinds["effort"] and accumulation.keeps_growing(
+                layout.effort, values["effort"], series
+            ):
+                log.warnings.append(
+                    f"{layout.effort} grows in every period, yet is read as per period like the "
+                    "faults. If it is a running total, add 'cumulative' to its name."
+                )
         for role, column in columns.items():
             kind = "cumulative" if kinds[role] else "per period"
             log.notes.append(f"{column} is the {_MEANINGS[role]}, {kind}.")

@@ -120,18 +120,24 @@ class DateReader:
     def _infer_order(self) -> bool:
         proofs: dict[bool, str] = {}
         doubt = None
+        seen = []
         for column in self._columns:
             days = [_split(cell)[0] for cell in column.cells]
             for text in dict.fromkeys(days):
                 if not (match := _NUMERIC.fullmatch(_bare(text))):
                     continue
                 first, second = int(match[1]), int(match[3])
+                seen.append((first, match[4]))
                 if min(first, second) <= 12 < max(first, second) <= 31:
                     if (first > 12) not in proofs:
                         proofs[first > 12] = column.cite(days.index(text))
                 # Dotted dates have the day first wherever they are in use.
                 elif first != second and match[2] != "." and not doubt:
                     doubt = column.cite(days.index(text))
+        if True in proofs and _has_year_first(seen):
+            raise DataError(
+                f"{proofs[True]}, which seems to begin with the year. Write it in full."
+            )
         if len(proofs) == 2:
             raise DataError(
                 f"{proofs[True]}, with the day first. {proofs[False]}, with the month first. "
@@ -143,6 +149,12 @@ class DateReader:
                 "Say which with --day-first or --month-first (day_first=True or False)."
             )
         return next(iter(proofs), True)
+
+
+def _has_year_first(dates: list[tuple[int, str]]) -> bool:
+    """Whether dates like 26/03/02 vary at the end as days do, and at the start as years do."""
+    firsts, lasts = (set(parts) for parts in zip(*dates, strict=True))
+    return max(firsts) - min(firsts) <= 1 and max(firsts) < 30 and len(lasts) >= 4
 
 
 def _moment(text: str, day: Callable[[str], float], clock: Callable[[str], float]) -> float:

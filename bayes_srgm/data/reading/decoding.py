@@ -13,6 +13,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_BINARY = (b"%PDF", b"\x1f\x8b", b"\x89", b"PAR1", b"SQLite format")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
 _STRAY_BYTES = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
@@ -24,7 +25,8 @@ def decode(raw: bytes, log: Log) -> str:
     if encoding := _wide_encoding(raw):
         return raw.decode(encoding, "replace")
     head = raw[:4096]
-    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", head)) > 2 + len(head) / 50 or head[:4] == b"%PDF":
+    controls = len(re.findall(rb"[\x01-\x08\x0e-\x19]", head))
+    if controls > 4 + len(head) / 25 or head.startswith(_BINARY):
         raise DataError(
             "The input is neither text nor a workbook. Give a CSV, TSV, JSON, Excel or "
             "OpenDocument file, and unpack it first if it is compressed."

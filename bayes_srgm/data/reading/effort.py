@@ -26,15 +26,17 @@ class Effort:
     def added_to(self, data: FaultData, log: Log) -> FaultData:
         """The history with this effort in each of its periods."""
         times, axis = self._on(data.timeline), data.timeline
-        slack = float(np.median(np.diff(times)))
-        if axis.start and axis.unit:
-            slack = max(slack, _WEEKEND / UNIT_DAYS[axis.unit])
-        if times[0] > slack or times[-1] < data.end - slack * 0.999:
+        weekend = _WEEKEND / UNIT_DAYS[axis.unit] if axis.start and axis.unit else 1e-9
+        uncovered = max(times[0], data.end - times[-1])
+        if uncovered > weekend:
             span = f"{self.timeline.label(0)} to {self.timeline.label(self.times[-1])}"
-            raise DataError(
+            problem = (
                 f"The effort file covers {span}, but the faults cover {axis.label(0)} to "
                 f"{axis.label(data.end)}. Add the missing effort, or use --since and --until."
             )
+            if uncovered > 0.999 * np.median(np.diff(times)):
+                raise DataError(problem)
+            log.warnings.append(problem)
         spent = np.interp([0, *data.time], times, self.spent)
         if (outside := self.spent[-1] - spent[-1] + spent[0]) > 1e-6:
             log.notes.append(f"Left out {outside:,.6g} units of effort outside the faults' span.")

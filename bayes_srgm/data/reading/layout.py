@@ -53,7 +53,7 @@ def detect(table: Table, options: Options) -> Layout:
     """The layout that the options and the columns' names and cells point to."""
     if not len(table):
         raise DataError("The input has a header but no rows of data. Check the export's filter.")
-    time = table.one(options.time, "--time") if options.time else None
+    time = _named(table, options.time, "--time")
     if options.detected:
         detected = table.one(options.detected, "--detected")
         if _holds_dates(detected):
@@ -62,23 +62,26 @@ def detect(table: Table, options: Options) -> Layout:
 
     taken = [table.find(name) for name in options.columns]
     free = [column for column in table.columns if not any(column in group for group in taken)]
-    counts = _count_columns(free)
     fields = {names.field(column.name) for column in table.columns}
     itemised = bool(fields & (names.IDENTIFIER | names.PROSE))
-    if created := next(iter(_event_dates([time] if time else table.columns, names.FOUND)), None):
-        if itemised or not counts:
-            return _bugs(table, options, created)
-        return _counts(table, options, created, counts)
+    created = _event_dates([time] if time else table.columns, names.FOUND)
+    counts = _count_columns(free, itemised or bool(created))
+    if created and (itemised or not counts):
+        return _bugs(table, options, created[0])
+    if created:
+        return _counts(table, options, created[0], counts)
     if failures := _failure_column([time] if time else free, counts):
         return _bugs(table, options, failures.time) if _holds_dates(failures.time) else failures
     if counts and not (itemised and names.counts_found(counts[0].name) < 2):
         return _counts(table, options, time, counts)
     if not counts and (column := time or time_column(free)):
-        others = [c for c in free if c is not column and _is_amount(c)]
+        # Rows are single events only if nothing suggests periods whose counts went unrecognised.
+        amounts = any(_is_amount(other) for other in free if other is not column)
         is_period = names.has(column.name, names.PERIOD) and not time
-        if _holds_dates(column) and not is_period and (itemised or not others):
+        if _holds_dates(column) and not is_period and (itemised or not amounts):
             return _bugs(table, options, column)
-        if column.mostly(numbers.is_number) and not is_period and (time or not others):
+        is_chosen = time is not None and len(set(_steps(time))) > 1
+        if column.mostly(numbers.is_number) and not is_period and (is_chosen or not amounts):
             return FailureColumns(column, None)
     raise _unknown_layout(table)
 
@@ -131,7 +134,8 @@ def _bugs(table: Table, options: Options, found: Column) -> BugColumns:
             "--effort-file, and name its column with --effort."
         )
     if options.corrected:
-        return BugColumns(found, _named(table, options.corrected, "--corrected"))
+        named = _named(table, options.corrected, "--corrected")
+        return BugColumns(found, [named] if named else [])
     fixed = _event_dates(table.columns, names.FIXED) + _event_dates(table.columns, names.CLOSED)
     return BugColumns(found, [column for column in fixed if column is not found])
 
@@ -139,24 +143,26 @@ def _bugs(table: Table, options: Options, found: Column) -> BugColumns:
 def _failure_column(columns: list[Column], counts: list[Column]) -> FailureColumns | None:
     if not all(map(_numbers_rows, counts)):
         return None
+    gaps = [c for c in columns if names.names_gaps(c.name) and c.mostly(numbers.is_number)]
     for column in columns:
-        words = names.words(column.name)
-        is_time = names.has(column.name, names.FAULTS) and "time" in words
-        if names.has(column.name, names.GAP | names.FIXED) or not column.sample:
+        words = set(names.words(column.name))
+        if column in gaps or words & names.FIXED or not column.sample:
             continue
-        if names.field(column.name) in names.FAILURE_TIME or is_time:
-            return FailureColumns(column, None if {"to", "ttf"} & set(words) else False)
-    gaps = [c for c in columns if names.has(c.name, names.GAP) and c.mostly(numbers.is_number)]
+        is_time = words & names.FAULTS and words & {"time", "times"}
+        if is_time or names.field(column.name) in names.FAILURE_TIME:
+            # "Time to failure" is used in both senses.
+            return FailureColumns(column, None if words & {"to", "ttf"} else False)
     return FailureColumns(gaps[0], True) if gaps else None
 
 
-def _count_columns(columns: list[Column]) -> list[Column]:
+def _count_columns(columns: list[Column], like_bug_list: bool) -> list[Column]:
     def is_identifier(column: Column) -> bool:
         """A column named "Bug" numbers the bugs more often than it counts them."""
         if squash(column.name) not in names.ONE_FAULT - {"fault"}:
             return False
-        values = [numbers.parse(cell) for cell in column.sample]
-        return _numbers_rows(column) or (min(values) > 99 and len(set(values)) == len(values))
+        distinct = len(set(column.sample)) == len(column.sample)
+        large = all(len(cell.strip()) > 2 for cell in column.sample)
+        return _numbers_rows(column) or (distinct and (large or like_bug_list))
 
     candidates = [c for c in columns if names.counts_found(c.name) and not _holds_dates(c)]
     return _best([c for c in candidates if c.sample and not is_identifier(c)], names.counts_found)
@@ -164,22 +170,23 @@ def _count_columns(columns: list[Column]) -> list[Column]:
 
 def _counts(table: Table, options: Options, time: Column | None, found: list[Column]) -> Layout:
     free = [column for column in table.columns if column is not time and column not in found]
-    time = time or time_column(free) or _hours_as_time(free, options)
+    if not options.time:
+        time = time or time_column(free) or _hours_as_time(free, options)
     free = [column for column in free if column is not time]
     detected, running_total = _one_of(found, "faults found", "--detected")
     corrected = effort = None
     if options.corrected:
-        corrected = next(iter(_named(table, options.corrected, "--corrected")), None)
+        corrected = _named(table, options.corrected, "--corrected")
     elif fixed := _best([c for c in free if not _holds_dates(c)], names.counts_fixed):
         corrected, _ = _one_of(fixed, "faults corrected", "--corrected")
     if options.effort and options.effort_file is None:
-        effort = next(iter(_named(table, options.effort, "--effort")), None)
+        effort = _named(table, options.effort, "--effort")
     elif options.effort_file is None and (spent := effort_columns(free)):
         effort = spent[0] if len(spent) == 1 else next(iter(_as_twins(spent)), None)
 
-    if time is None:
+    if not (time or options.time):
         _require_row_order(table, [*found, corrected, effort])
-    elif (squash(time.name), squash(detected.name)) == ("time", "fault"):
+    elif time and (squash(time.name), squash(detected.name)) == ("time", "fault"):
         indicator = next((c for c in free if squash(c.name) in ("indicator", "type")), None)
         indicator = indicator if indicator and indicator.mostly(numbers.is_number) else None
         if indicator and not any(map(numbers.parse, detected.cells)):
@@ -202,16 +209,19 @@ def _hours_as_time(columns: list[Column], options: Options) -> Column | None:
 def _require_row_order(table: Table, used: list[Column | None]) -> None:
     """Rows count as periods in order only if no column could be saying otherwise."""
     for column in table.columns:
-        if column not in used and (_orders_rows(column) or names.places_period(column.name)):
+        labels_rows = column is table.columns[0] or not column.mostly(numbers.is_number)
+        if column not in used and (labels_rows or _orders_rows(column)):
             raise DataError(
-                f"No column is known to hold the periods; it may be {column}. Name the one with "
-                f"the period's number or date with --time. {table.contents()}"
+                f"No column is known to hold the periods; it may be {column}. Name it with --time, "
+                f"or use --time none if each row is one period, oldest first. {table.contents()}"
             )
 
 
-def _named(table: Table, name: str, flag: str) -> list[Column]:
+def _named(table: Table, name: str | None, flag: str) -> Column | None:
     """The column named for an optional part, which "none" leaves out."""
-    return [] if fold(name) == "none" and not table.find(name) else [table.one(name, flag)]
+    if not name or (fold(name) == "none" and not table.find(name)):
+        return None
+    return table.one(name, flag)
 
 
 def _best(columns: list[Column], merit: Callable[[str], int]) -> list[Column]:
@@ -266,7 +276,9 @@ def _orders_rows(column: Column) -> bool:
 
 
 def _is_amount(column: Column) -> bool:
-    """Whether a column holds numbers that do more than identify the rows."""
+    """Whether a column holds, or is named as if it held, numbers that are not identifiers."""
+    if names.counts_found(column.name) == 2 and not names.has(column.name, names.ONE_FAULT):
+        return True
     if names.field(column.name) in names.TRACKER | {"fn"} or _numbers_rows(column):
         return False
     return column.mostly(numbers.is_number) and not names.has(column.name, frozenset({"id", "#"}))

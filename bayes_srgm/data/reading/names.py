@@ -21,7 +21,7 @@ IDENTIFIER = vocabulary("issuekey key issueid bugid defectid workitemid id numbe
 PROSE = vocabulary("summary title subject description shortdesc")
 TRACKER = KIND | LOOSE_KIND | LABELS | STATUS | RESOLUTION | IDENTIFIER | PROSE | {"priority"}
 FAILURE_TIME = vocabulary("ft failuretime failuretimes timeoffailure timetofailure ttf")
-GAP = vocabulary("if gap gaps tbf tbfs interfailure interarrival between")
+GAP = vocabulary("if gap gaps tbf tbfs interfailure interarrival inter between since")
 
 # Words of which other names are made.
 ONE_FAULT = vocabulary("bug defect fault failure error issue ticket")
@@ -42,7 +42,7 @@ CHANGED = vocabulary("updated changed modified change delta aktualisiert")
 COUNT = vocabulary("count counts number num no n # anzahl")
 NEW = vocabulary("new neu neue fc per this weekly daily monthly incremental")
 CUMULATIVE = vocabulary(
-    "cumulative cumulated accumulated cum cumul running far cfc kumuliert kumulierte"
+    "cumulative cumulated accumulated cum cumul running far todate cfc kumuliert kumulierte"
 )
 TOTAL = vocabulary("total gesamt")
 EFFORT = vocabulary("effort hours hrs cpu manhours person man aufwand stunden teststunden")
@@ -52,7 +52,7 @@ PERIOD = vocabulary(
 )
 STARTS = vocabulary("starting start beginning begin commencing from wc")
 ENDS = vocabulary("ending ended end we")
-CLOCK = vocabulary("time t zeit seconds minutes hours hour elapsed")
+CLOCK = vocabulary("time times t zeit seconds minutes hours hour elapsed")
 _FILLER = vocabulary(
     """at on am of the so to utc gmt ts time system fields cf last first microsoft vsts common
     test testing"""
@@ -79,7 +79,8 @@ _UNITS = {
 def words(name: str) -> tuple[str, ...]:
     """The words of a name, however it is written: "Created at", "createdAt" or "CREATEDAT"."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", clean(name[:200]))
-    tokens = re.findall(r"[^\W_]+|[#%]", re.sub(r"\bw/([ce])\b", r"w\1", unaccented(spaced)))
+    joined = re.sub(r"\b(?:(w)/([ce])|(to)[ _-](date))\b", r"\1\2\3\4", unaccented(spaced))
+    tokens = re.findall(r"[^\W_]+|[#%]", joined)
     return tuple(word for token in tokens for word in _split(token) or [token])
 
 
@@ -122,11 +123,21 @@ def dates_event(name: str, event: frozenset[str]) -> bool:
     return has(name, event) and only(name, event | DATE | ONE_FAULT)
 
 
+def names_gaps(name: str) -> bool:
+    """Whether a name is that of the times between failures."""
+    return has(name, GAP) or (has(name, ONE_FAULT) and words(name)[-1] in ("interval", "intervals"))
+
+
 def counts_found(name: str) -> int:
     """How surely a name is that of a count of faults found: 2, 1 or 0."""
-    if has(name, FIXED | CLOSED | CHANGED | EFFORT | DATE | GAP | _OTHER_MEASURES | {"time"}):
+    if has(
+        name, FIXED | CLOSED | CHANGED | EFFORT | DATE | GAP | _OTHER_MEASURES | {"time", "times"}
+    ):
         return 0
     if has(name, ONE_FAULT) and words(name)[-1] in {"#", "no", "number", "num", "nr"}:
+        return 0
+    # "Week found" and "Failure day" say when, unlike "Found this week" and "Bugs in week".
+    if has(name, PERIOD | CLOCK | {"intervals"}) and not has(name, NEW | FAULTS - ONE_FAULT):
         return 0
     subject = FAULTS | FOUND
     if has(name, subject):
@@ -162,7 +173,7 @@ def places_period(name: str) -> bool:
 
 def says_cumulative(name: str) -> bool | None:
     """True for a name that says cumulative, False for one that says per period, else None."""
-    if has(name, CUMULATIVE) or squash(name).endswith("todate"):
+    if has(name, CUMULATIVE):
         return True
     return False if has(name, NEW) else None
 

@@ -18,6 +18,7 @@ _LABEL = re.compile(r"([^\W\d_]+)[ .#_-]*(\d{1,6})")
 _ISO_WEEK = re.compile(r"(\d{4})[ -]?w(\d{1,2})")
 _MONTH = re.compile(r"(?P<year>\d{4})[-/](?P<month>\d\d?)|(?P<name>\w+)\.?[ /-](?P<of>\d{4})")
 _SHORT_MONTH = re.compile(r"([a-z]+)-(\d\d)")
+_ONE_MONTH = np.timedelta64(1, "M")
 _MIDNIGHT = re.compile(r"[T ]00:00(?::00(?:\.0+)?)? ?[+-]\d\d:?\d\d$")
 
 
@@ -111,7 +112,7 @@ def edges(start: float, end: float, period: str) -> Floats:
     """The days that end each period from `start`. The last is `end`, whether whole or not."""
     if period == "month":
         first, last = (np.datetime64(dates.from_days(day), "M") for day in (start, end))
-        months = np.arange(first + 1, last + 1).astype("M8[D]")
+        months = (np.arange(first, last) + _ONE_MONTH).astype("M8[D]")
         inner = (months - np.datetime64("0001-01-01")).astype(float) + 1
     else:
         inner = np.arange(start + UNIT_DAYS[period], end, UNIT_DAYS[period])
@@ -216,4 +217,6 @@ def _dated_periods(marks: Marks, days: Floats, log: Log) -> tuple[float, Floats]
 def _shifted(day: float, months: int) -> float:
     """The same day of the next or the previous month."""
     month = np.datetime64(dates.from_days(day), "M")
-    return day + float(((month + months).astype("M8[D]") - month.astype("M8[D]")).astype(int))
+    return day + float(
+        ((month + months * _ONE_MONTH).astype("M8[D]") - month.astype("M8[D]")).astype(int)
+    )

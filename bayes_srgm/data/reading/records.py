@@ -112,6 +112,10 @@ def _records(value: Any, depth: int) -> Iterator[dict[str, Any]]:
             f"The JSON has {quote(value)} where a record should be. Give a list of objects, "
             'such as [{"week": 1, "new faults": 4}].'
         )
+    elif isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
+        header = list(map(text_of, value["columns"]))
+        rows = (row if isinstance(row, list) else [row] for row in value["data"])
+        yield from (dict(zip(header, row, strict=False)) for row in rows)
     elif (items := _find_list(value, depth)) is not None:
         yield from _records(items, depth + 1)
     else:

@@ -6,7 +6,7 @@ import numpy as np
 
 from bayes_srgm.data.reading.table import Floats, Mask
 
-_EARLIEST = dt.date(1970, 1, 3).toordinal()
+_EARLIEST = dt.date(1971, 1, 1).toordinal()
 _LATEST = dt.date(2099, 1, 1).toordinal()
 _YEARS = 3 * 365
 

@@ -1,0 +1,77 @@
+"""Time and memory of reading made-up exports of growing size, each in a process of its own.
+
+python benchmarks/reading.py [ROWS ...]
+"""
+
+import csv
+import datetime as dt
+import json
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+START = dt.datetime(2024, 1, 1)
+ISO = "%Y-%m-%dT%H:%M:%SZ"
+FORMATS = {"jira.csv": "%d/%b/%y %I:%M %p", "iso.csv": ISO, "issues.jsonl": ISO}
+READ = """
+import resource, sys
+from bayes_srgm.data.reader import read
+total = read(sys.argv[1]).total
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+print(total, peak / (1e6 if sys.platform == "darwin" else 1e3))
+"""
+
+
+def issues(count: int, date_format: str) -> Iterator[dict[str, str]]:
+    rng = random.Random(1)
+    for number in range(count):
+        found = START + dt.timedelta(days=rng.triangular(0, 700, 0))
+        fixed = found + dt.timedelta(days=rng.expovariate(0.1))
+        is_open = rng.random() < 0.1
+        yield {
+            "Key": f"APP-{number}",
+            "Issue Type": rng.choice(["Bug", "Bug", "Bug", "Task"]),
+            "Summary": f"Something goes wrong in case {number}",
+            "Component": rng.choice(["UI", "Core", "Search"]),
+            "Status": "Open" if is_open else "Closed",
+            "Resolution": "" if is_open else rng.choice(["Fixed"] * 9 + ["Duplicate"]),
+            "Created": found.strftime(date_format),
+            "Resolved": "" if is_open else fixed.strftime(date_format),
+        }
+
+
+def write(path: Path, count: int) -> None:
+    records = issues(count, FORMATS[path.name])
+    with path.open("w", newline="", encoding="utf-8") as file:
+        if path.suffix == ".jsonl":
+            file.writelines(json.dumps(record) + "\n" for record in records)
+        else:
+            first = next(records)
+            writer = csv.DictWriter(file, first)
+            writer.writeheader()
+            writer.writerow(first)
+            writer.writerows(records)
+
+
+def main() -> None:
+    print(f"{'file':<14}{'rows':>11}{'faults':>10}{'file MB':>9}{'seconds':>9}{'peak MB':>9}")
+    with tempfile.TemporaryDirectory() as folder:
+        for count in map(int, sys.argv[1:] or (250, 100_000, 1_000_000)):
+            for name in FORMATS:
+                write(path := Path(folder, name), count)
+                began = time.perf_counter()
+                total, peak = subprocess.check_output([sys.executable, "-c", READ, path]).split()
+                seconds = time.perf_counter() - began
+                size = path.stat().st_size / 1e6
+                print(
+                    f"{name:<14}{count:>11,}{int(total):>10,}{size:>9.1f}{seconds:>9.2f}"
+                    f"{float(peak):>9.0f}"
+                )
+
+
+if __name__ == "__main__":
+    main()
