@@ -179,7 +179,8 @@ class FaultData:
 
     def describe(self) -> list[str]:
         """The span, the totals and how the file was read, a sentence each."""
-        span = f"{self.end:,.6g} {self.timeline.units}"
+        length = f"{self.end:,.0f}" if self.end >= 1000 else f"{self.end:.4g}"
+        span = f"{length} {self.timeline.units}"
         if self.timeline.start:
             span += f" ({self.timeline.label(0)} to {self.timeline.label(self.end)})"
         if self.has_failure_times:
@@ -194,6 +195,11 @@ class FaultData:
 
     def __repr__(self) -> str:
         return "\n  ".join([f"FaultData {self.name}".strip(), *self.describe(), *self.warnings])
+
+    def _repr_html_(self) -> str:
+        from bayes_srgm.report.notebook import data_html
+
+        return data_html(self)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, FaultData) and all(

@@ -33,6 +33,16 @@ class Outcome:
         """The day of `time`, where the data has dates."""
         return self._ledger.process.timeline.date(self.time)
 
+    @property
+    def label(self) -> str:
+        """The time as people say it."""
+        return self._ledger.process.timeline.label(self.time)
+
+    @property
+    def measure(self) -> str:
+        """What `reliability` measures, in words."""
+        return self._measure.measure(self._ledger.process.timeline)
+
     @cached_property
     def expected_cost(self) -> float:
         return float(self._account.mean.mean())
@@ -135,12 +145,17 @@ class Outcome:
 
     def __repr__(self) -> str:
         summary = (
-            f"Release at {self._ledger.process.timeline.label(self.time)}: expected cost "
+            f"Release at {self.label}: expected cost "
             f"{figures.amount(self.expected_cost)} (sd {figures.amount(self.cost_sd, 2)}), "
             f"reliability {figures.percent(self.reliability)}, "
             f"{figures.faults(self.faults_left)} faults left"
         )
         return "\n  Warning: ".join([summary, *self.warnings])
+
+    def _repr_html_(self) -> str:
+        from bayes_srgm.report.notebook import outcome_html
+
+        return outcome_html(self)
 
     @property
     def _times(self) -> Array:

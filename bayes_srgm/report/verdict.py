@@ -1,0 +1,259 @@
+"""The answer in plain words. The terminal, the page and a notebook all show this one text."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from bayes_srgm import figures
+from bayes_srgm.curves.base import Array
+from bayes_srgm.curves.process import Process
+from bayes_srgm.release.outcome import Outcome
+from bayes_srgm.release.requirements import Reliability
+from bayes_srgm.release.risk import Simulated
+
+if TYPE_CHECKING:
+    from bayes_srgm.inference.fit import Fit
+    from bayes_srgm.release.decision import Decision
+
+TAILS = (0.05, 0.95)
+"""The ends of every range that is shown."""
+
+_POOR_FIT = "The model fits the history poorly, so its ranges are too narrow."
+_CAUTIONS = {
+    "growth": "No reliability growth yet: faults are not clearly slowing, so this is mostly a guess.",
+    "dispersion": _POOR_FIT,
+    "runs": _POOR_FIT,
+    "prior": "The data hardly moved the prior, so this rests on assumptions.",
+}
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    """One number that a reader should leave with."""
+
+    label: str
+    value: str
+    note: str
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What to do, why, and how far to trust it.
+
+    `cautions` are the few findings that undermine the answer itself, in short; `warnings` is
+    every reason for doubt, in full. `basis` says for which release the `key_figures` hold.
+    """
+
+    kind: Literal["release", "test", "infeasible", "forecast"]
+    answer: str
+    reasons: tuple[str, ...]
+    basis: str
+    key_figures: tuple[KeyFigure, ...]
+    cautions: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def headline(self) -> str:
+        """The answer, marked so that it cannot be quoted without its doubt."""
+        if not self.cautions:
+            return self.answer
+        return f"Unreliable: {self.answer[0].lower()}{self.answer[1:]}"
+
+
+def verdict(fit: "Fit", decision: "Decision | None") -> Verdict:
+    """The verdict of a decision, or without one, the forecast alone."""
+    if decision is None:
+        return _forecast(fit)
+    outcome = featured(decision)
+    label = decision.timeline.label(outcome.time)
+    basis = "With a release now" if outcome.time == decision.now else _with_release(outcome, label)
+    kind: Literal["release", "test", "infeasible"]
+    if not decision.feasible:
+        kind, answer = "infeasible", "No release time meets the requirements"
+        reasons = (*decision.shortfalls, "Relax a requirement, or change how testing is done.")
+        basis += ", which is cheapest but fails the requirements"
+    else:
+        kind = "release" if decision.release_now else "test"
+        answer = "Release now" if decision.release_now else f"Keep testing until {label}"
+        reasons = (*_why(decision, outcome), *_how_sure(decision))
+    key = key_figures(outcome, decision.margin, decision.budget)
+    return Verdict(kind, answer, reasons, basis, key, cautions(fit), decision.warnings)
+
+
+def featured(decision: "Decision") -> Outcome:
+    """The release that is described: the advised one, or the cheapest where none is feasible."""
+    return decision.at(decision.release_time if decision.feasible else decision.cheapest_time)
+
+
+def cautions(fit: "Fit") -> tuple[str, ...]:
+    """The findings that undermine whatever is concluded from this fit."""
+    found = [_CAUTIONS[c.name] for c in fit.checks if not c.passed and c.name in _CAUTIONS]
+    if not fit.diagnostics.ok:
+        found.insert(0, "The sampler did not converge, so these figures may be wrong.")
+    return tuple(dict.fromkeys(found))
+
+
+def key_figures(
+    outcome: Outcome, margin: float = 0.1, budget: float | None = None
+) -> tuple[KeyFigure, ...]:
+    """The cost, risk, faults left and reliability of one release."""
+    costs = Simulated(outcome.cost_draws())
+    low, high = (figures.amount(costs.quantile(p)) for p in TAILS)
+    if budget is None:
+        limit = figures.amount((1 + margin) * outcome.expected_cost)
+        risk = outcome.prob_overrun(margin)
+        over = f"of costing over {limit}, {figures.stated(margin)} more than expected"
+    else:
+        risk, over = outcome.prob_over(budget), f"of costing over the budget of {budget:,.10g}"
+    left = f"not yet found; {_range(*outcome.faults_left_range)}"
+    if outcome.backlog >= 0.5:
+        left += f"; plus {figures.faults(outcome.backlog)} found but open"
+    return (
+        KeyFigure(
+            "Expected cost",
+            figures.amount(outcome.expected_cost),
+            f"in all, from the start of testing; 90% range {low} to {high}",
+        ),
+        KeyFigure("Chance of going over", figures.percent(risk), over),
+        KeyFigure("Faults left", figures.faults(outcome.faults_left), left),
+        KeyFigure("Reliability", figures.percent(outcome.reliability), outcome.measure),
+    )
+
+
+def best_times(decision: "Decision") -> str:
+    """Where the truly best time lies, as the end of a sentence."""
+    points = decision.optimal_range()
+    low, high = (when(decision, points[name]) for name in ("q05", "q95"))
+    if math.isinf(points["q05"]):
+        return "beyond any date"
+    if math.isinf(points["q95"]):
+        return f"{low} or later, with no upper limit"
+    return low if low == high else f"between {low} and {high}"
+
+
+def when(decision: "Decision", time: float) -> str:
+    """A release time as people say it."""
+    if math.isinf(time):
+        return "never"
+    return "now" if time == decision.now else decision.timeline.label(time)
+
+
+def outlook_end(process: Process) -> float:
+    """How far a forecast looks by default: as long again, or until the faults run low."""
+    if process.now:
+        return 2 * process.now
+    times = np.logspace(-6, 12, 361)
+    curve = process.at(times)
+    with np.errstate(all="ignore"):
+        pace = np.nan_to_num(curve.rate * process.clock.pace(times[None]))[0]
+    found = np.nan_to_num(curve.found)[0]
+    # A curve that never levels off still slows, or else grows without a scale of its own.
+    slowed = (pace < 0.03 * np.maximum.accumulate(pace)) & (found >= min(1, found[-1] / 2))
+    return float(f"{times[np.argmax(slowed if slowed.any() else found >= 1000)]:.2g}")
+
+
+def _with_release(outcome: Outcome, label: str) -> str:
+    return f"With a release {'on' if outcome.date else 'at'} {label}"
+
+
+def _why(decision: "Decision", outcome: Outcome) -> Iterator[str]:
+    timeline, terms = decision.timeline, decision.search.ledger.terms
+    aim = {
+        "cost": "the lowest expected cost",
+        "time": "the earliest release",
+        "reliability": "the highest reliability",
+    }[decision.search.question.goal]
+    aim += " that the requirements allow" if decision.requirements else ""
+    if decision.release_now:
+        yield f"Stopping now gives {aim}."
+    else:
+        more = " more" if decision.fit.data else ""
+        span = timeline.span(float(f"{outcome.time - decision.now:.{2 if more else 3}g}"))
+        yield f"Testing for {span}{more} gives {aim}.{_against_now(decision, outcome)}"
+        if outcome.time == terms.last < terms.life_end:
+            yield "That is the latest time allowed."
+        elif outcome.time == terms.first:
+            yield "That is the earliest time allowed."
+    if decision.binding:
+        wanted = " and ".join(requirement.describe(timeline) for requirement in decision.binding)
+        yield f"The time is set by requiring {wanted}.{_price_of_requirements(decision)}"
+    if (chance := outcome.prob_tools_pay) is not None:
+        if decision.search.ledger.rows == 1:
+            yield f"The tools {'pay' if chance else 'do not pay'} for themselves."
+        else:
+            yield f"The chance that the tools pay for themselves is {figures.percent(chance)}."
+
+
+def _against_now(decision: "Decision", outcome: Outcome) -> str:
+    if decision.fit.data is None or decision.search.ledger.terms.tools_from > decision.now:
+        return ""
+    saving = decision.at(decision.now).expected_cost - outcome.expected_cost
+    if 0 <= saving < 0.01 * outcome.expected_cost:
+        return " Releasing now would cost under 1% more."
+    side = "more" if saving > 0 else "less"
+    return f" Releasing now would cost about {figures.amount(abs(saving), 2)} {side}."
+
+
+def _price_of_requirements(decision: "Decision") -> str:
+    if not decision.cost_of_requirements or decision.search.question.goal == "reliability":
+        return ""
+    return (
+        f" That adds about {figures.amount(decision.cost_of_requirements, 2)} to the expected "
+        f"cost of the cheapest time, {when(decision, decision.cheapest_time)}."
+    )
+
+
+def _how_sure(decision: "Decision") -> Iterator[str]:
+    if decision.search.ledger.rows == 1:
+        return
+    if decision.release_now:
+        yield f"The chance that now is truly the best time is {figures.percent(decision.prob_now)}."
+        if decision.prob_now >= TAILS[1]:
+            return
+    # Each draw's best time knows no risks, so it may lie wholly to one side of the answer.
+    aside = not all(isinstance(requirement, Reliability) for requirement in decision.binding)
+    opening = "Leaving risk and budget aside, the" if aside else "The"
+    yield f"{opening} truly best time is {best_times(decision)} (90% range)."
+
+
+def _forecast(fit: "Fit") -> Verdict:
+    process, data = fit.process, fit.data
+    timeline, end = process.timeline, outlook_end(process)
+    ahead = fit.forecast([end])
+    mean = figures.faults(float(ahead["expected"].mean()) - process.found)
+    span = timeline.span(float(f"{end - process.now:.2g}"))
+    new = _counted(ahead["detected"].to_numpy() - process.found)
+    key = [KeyFigure("Faults to come", mean, f"by {timeline.label(end)}; {new}")]
+    if process.parts.detection_row.levels_off:
+        left = np.broadcast_to(process.curve_now.left, (ahead["detected"].size, 1))
+        counts = _counted(process.counts(left, np.random.default_rng([fit.seed, 7])))
+        key.append(
+            KeyFigure("Faults left", figures.faults(float(left.mean())), f"not yet found; {counts}")
+        )
+    if data:
+        key.append(KeyFigure("Found so far", f"{data.total:,}", f"in {timeline.span(data.end)}"))
+    if data and data.corrected is not None:
+        key.append(KeyFigure("Open now", f"{data.backlog:,}", "found but not yet fixed"))
+    if data:
+        answer = f"Expect about {mean} more faults in the next {span}"
+    else:
+        answer = f"Expect about {mean} faults in the first {span}"
+    answer = answer.replace("about under", "under")
+    reason = (
+        "This is a forecast, not advice on when to release. For that, give the price of a fix in "
+        "test, of a fix in the field and of testing."
+    )
+    return Verdict(
+        "forecast", answer, (reason,), "If testing goes on", tuple(key), cautions(fit), fit.warnings
+    )
+
+
+def _counted(counts: Array) -> str:
+    return _range(*np.quantile(counts, TAILS, method="inverted_cdf"))
+
+
+def _range(low: float, high: float) -> str:
+    return f"90% range {figures.amount(low)} to {figures.amount(high)}"
