@@ -56,7 +56,7 @@ class Residuals:
         edges = np.r_[0, data.time]
         curve = process.at(edges)
         mean = process.rise(curve[:-1], curve[1:])
-        mean = np.broadcast_to(mean, (max(process.size, 500), mean.shape[1]))
+        mean = np.broadcast_to(mean, (process.size if process.size > 1 else 500, mean.shape[1]))
         return cls(edges, np.diff(data.detected, prepend=0), mean, process.counts(mean, rng))
 
     def dispersion(self) -> float:
