@@ -6,14 +6,17 @@ from typing import TYPE_CHECKING
 
 from bayes_srgm import figures
 from bayes_srgm.data.timeline import Moment
+from bayes_srgm.prior import POSITIVE, Prior
 from bayes_srgm.release.outcome import Outcome
 from bayes_srgm.report.table import MISSING, Table
-from bayes_srgm.report.verdict import when
+from bayes_srgm.report.verdict import TAILS, when
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from bayes_srgm.release.decision import Decision
+
+_FIGURES = {"S": "Time", "Q": "Cost"}
 
 
 def choices(decision: "Decision", compare: Sequence[Moment] = ()) -> dict[float, str]:
@@ -69,12 +72,28 @@ def parts(outcome: Outcome) -> Table:
     )
 
 
+def question(decision: "Decision") -> Table:
+    """The prices, requirements and limits that were given."""
+    asked, timeline = decision.search.question, decision.timeline
+    limits = {name: getattr(asked, name) for name in ("earliest", "latest", "step", "plan")}
+    given = {**decision.cost.given(), **{n: v for n, v in limits.items() if v is not None}}
+    pairs = [(name, _setting(value)) for name, value in given.items()]
+    pairs += [("required", wanted.describe(timeline)) for wanted in decision.requirements]
+    return Table.of(({"Setting": name, "Value": value} for name, value in pairs), words=(0, 1))
+
+
 def sensitivity(decision: "Decision", table: "pd.DataFrame") -> Table:
-    """From `Decision.sensitivity`."""
-    return Table.of(
-        {"Change": f"{row['parameter']} {row['change']:+.0%}", **_moves(row)}
-        for row in table.to_dict("records")
-    )
+    """From `Decision.sensitivity`, with one row for each parameter or price."""
+    parameters, records = decision.fit.model.parameters, []
+    for name, rows in table.groupby("parameter", sort=False):
+        about = f"{name} ({parameters[name].about})" if name in parameters else name
+        moves = {
+            f"{label} at {change:+.0%}": _share(move)
+            for figure, label in _FIGURES.items()
+            for change, move in zip(rows["change"], rows[figure], strict=True)
+        }
+        records.append({"Changed": about, **moves})
+    return Table.of(records)
 
 
 def prior_sensitivity(decision: "Decision", table: "pd.DataFrame") -> Table:
@@ -84,7 +103,7 @@ def prior_sensitivity(decision: "Decision", table: "pd.DataFrame") -> Table:
             "Prior width": f"× {row['prior_width']:g}",
             "Release": _release(decision, row["release_time"]),
             "Expected cost": MISSING if _is_void(cost) else figures.amount(cost),
-            **_moves(row),
+            **{f"{label} change": _share(row[figure]) for figure, label in _FIGURES.items()},
             "Converged": "yes" if row["converged"] else "NO",
         }
         for row, cost in zip(table.to_dict("records"), table["expected_cost"], strict=True)
@@ -95,11 +114,17 @@ def _release(decision: "Decision", time: float | None) -> str:
     return "none feasible" if time is None or math.isnan(time) else when(decision, time)
 
 
-def _moves(row: dict[str, float]) -> dict[str, str]:
-    return {
-        label: MISSING if _is_void(row[name]) else f"{row[name]:+z.1%}"
-        for name, label in (("S", "Time (S)"), ("Q", "Cost (Q)"))
-    }
+def _setting(value: object) -> str:
+    if isinstance(value, Prior):
+        low, high = map(figures.amount, value.quantile(TAILS, POSITIVE))
+        return f"uncertain, 90% between {low} and {high}"
+    if isinstance(value, int | float):
+        return f"{value:,.10g}"
+    return "a function" if callable(value) else str(value)
+
+
+def _share(move: float) -> str:
+    return MISSING if _is_void(move) else f"{move:+z.1%}"
 
 
 def _is_void(value: float | None) -> bool:

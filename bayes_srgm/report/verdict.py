@@ -23,7 +23,7 @@ TAILS = (0.05, 0.95)
 
 _POOR_FIT = "The model fits the history poorly, so its ranges are too narrow."
 _CAUTIONS = {
-    "growth": "No reliability growth yet: faults are not clearly slowing, so this is mostly a guess.",
+    "growth": "No reliability growth yet: faults are not clearly slowing, so this is a guess.",
     "dispersion": _POOR_FIT,
     "runs": _POOR_FIT,
     "prior": "The data hardly moved the prior, so this rests on assumptions.",

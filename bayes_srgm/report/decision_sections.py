@@ -1,0 +1,139 @@
+"""What the page shows of a decision."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from bayes_srgm import figures
+from bayes_srgm.data.timeline import Moment
+from bayes_srgm.release.outcome import Outcome
+from bayes_srgm.release.risk import Simulated
+from bayes_srgm.report import decision_plots, decision_tables, what_if
+from bayes_srgm.report.svg import Picture, picture
+from bayes_srgm.report.sweep import Sweep
+from bayes_srgm.report.verdict import TAILS, best_times, featured, when
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from bayes_srgm.release.decision import Decision
+
+
+def sections(
+    decision: "Decision", compare: Sequence[Moment], prior_table: "pd.DataFrame | None"
+) -> dict[str, Any]:
+    """The values that report.html needs for a decision."""
+    outcome, names = featured(decision), decision_tables.choices(decision, compare)
+    sweep = Sweep.of(decision, also=[t for t, name in names.items() if "asked" in name])
+    slider = what_if.what_if(sweep, names, outcome)
+    uncertain = decision.search.ledger.rows > 1
+    return {
+        "options": decision_tables.options(decision, compare),
+        "measure": outcome.measure,
+        "slider": slider,
+        "stops": what_if.table(slider),
+        "question": decision_tables.question(decision),
+        "best_time": _best_time(decision) if uncertain else None,
+        "best_time_facts": list(_about_the_best_time(decision)) if uncertain else [],
+        "curves": _curves(sweep),
+        "cost_pictures": _cost_pictures(outcome, decision.budget),
+        "cost_facts": list(_about_the_cost(outcome, uncertain)),
+        "sensitivity": _sensitivity(decision) if decision.feasible else None,
+        "priors": None
+        if prior_table is None
+        else decision_tables.prior_sensitivity(decision, prior_table),
+    }
+
+
+def _curves(sweep: Sweep) -> list[Picture]:
+    decision, shading = sweep.decision, ""
+    if not decision.feasible:
+        shading = " No time is allowed, so none is shaded green."
+    elif decision_tables.is_restricted(decision):
+        shading = " Green times meet every requirement."
+    cost = f"Testing longer costs time, and saves fixes in the field.{shading}"
+    risk = "The chance that the actual cost passes the limit."
+    if decision.budget is None:
+        risk = (
+            "Each time is measured against its own expected cost, so a low risk need not be cheap."
+        )
+    reliability = f"The {decision.search.reliability.measure(decision.timeline)}, after a release."
+    return [
+        picture("Cost", cost, decision_plots.cost, sweep),
+        picture("Risk", risk, decision_plots.risk, sweep),
+        picture("Reliability", reliability, decision_plots.reliability, sweep, left=0.75),
+    ]
+
+
+def _best_time(decision: "Decision") -> Picture:
+    caption = "When to release if the truth were known, over everything that the truth might be."
+    return picture("The truly best time, T*", caption, decision_plots.optimal_time, decision)
+
+
+def _about_the_best_time(decision: "Decision") -> Iterator[str]:
+    terms, median = decision.search.ledger.terms, decision.optimal_range()["q50"]
+    yield (
+        f"The truly best time is {best_times(decision)} (90% range); its median is "
+        f"{when(decision, median)}. It allows for the dates and for reliability, but not for "
+        "limits on risk or budget."
+    )
+    if decision.feasible:
+        yield (
+            f"The advice, {when(decision, featured(decision).time)}, is the one time that does "
+            "best across all these possibilities. It need not be their median, because stopping "
+            "too early and too late do not cost the same."
+        )
+    first = when(decision, terms.first)
+    last = "without end" if when(decision, terms.last) == "never" else "to the last time allowed"
+    yield (
+        f"The chance that {first} is best is {figures.percent(decision.prob_now)}. The chance "
+        f"that testing should go on {last} is {figures.percent(decision.prob_at_end)}."
+    )
+    yield (
+        f"Knowing the truth would save about {figures.amount(decision.value_of_information, 2)}. "
+        "No further study of when to stop is worth more than that."
+    )
+
+
+def _cost_pictures(outcome: Outcome, budget: float | None) -> list[Picture]:
+    spread = "What the release may really cost. The dearest 1% lies off the scale."
+    items = "Costs count from the start of testing, so they include what is already spent."
+    return [
+        picture("The spread of the cost", spread, decision_plots.distribution, outcome, budget),
+        picture("Where the money goes", items, decision_plots.parts, outcome, left=1.3),
+    ]
+
+
+def _about_the_cost(outcome: Outcome, uncertain: bool) -> Iterator[str]:
+    costs = Simulated(outcome.cost_draws())
+    edge = costs.quantile(TAILS[1])
+    tail = edge + costs.excess(edge) / (1 - TAILS[1])
+    yield (
+        f"The expected cost is {figures.amount(outcome.expected_cost)}, with a standard deviation "
+        f"of {figures.amount(outcome.cost_sd, 2)}. The chance of costing more than expected is "
+        f"{figures.percent(outcome.prob_overrun())}."
+    )
+    yield (
+        f"One time in twenty it is over {figures.amount(edge)}, and then {figures.amount(tail)} "
+        "on average."
+    )
+    if uncertain:
+        yield (
+            f"More data, or firmer prices, could remove at most "
+            f"{figures.percent(outcome.reducible_share)} of the variance. The rest is the luck of "
+            "which faults turn up."
+        )
+    if error := outcome.risk_error():
+        yield f"Risks are simulated, with a standard error of at most {100 * error:.1g} points."
+    else:
+        given = ", given the draws" if uncertain else ""
+        yield f"These risks are exact{given}. Cost ranges, curves and the slider are simulated."
+
+
+def _sensitivity(decision: "Decision") -> dict[str, Any]:
+    table = decision.sensitivity()
+    caption = "Each price or parameter is changed alone, and the decision is made again."
+    left = 0.45 + 0.07 * max(map(len, table["parameter"]))
+    return {
+        "picture": picture("What matters most", caption, decision_plots.tornado, table, left=left),
+        "table": decision_tables.sensitivity(decision, table),
+    }

@@ -1,0 +1,72 @@
+"""What the page shows of the history, the forecast and the model."""
+
+from typing import TYPE_CHECKING, Any
+
+from bayes_srgm.inference.catalogue import catalogue
+from bayes_srgm.report import fit_plots, model_tables, prior_plots
+from bayes_srgm.report.fit_plots import Outlook
+from bayes_srgm.report.svg import Picture, picture
+from bayes_srgm.report.verdict import featured, outlook_end
+
+if TYPE_CHECKING:
+    from bayes_srgm.inference.fit import Fit
+    from bayes_srgm.release.decision import Decision
+
+_CAPTIONS = {
+    "forecast": (
+        "Faults found",
+        "The forecast is for testing that goes on. Its line is the median, and its band the 90% "
+        "range of the count itself.",
+    ),
+    "backlog": ("Backlog", "Faults found but not yet fixed. A band is a 90% range."),
+    "effort": (
+        "Testing effort",
+        "The forecast counts on the effort shown after now. If that is not your plan, give one.",
+    ),
+    "delay": ("Delay", "How long a fault takes to rectify: the median and the 90% range."),
+    "residuals": (
+        "The model against the history",
+        "About nine periods in ten should lie in the band, with no long run on one side.",
+    ),
+}
+
+
+def sections(fit: "Fit", decision: "Decision | None") -> dict[str, Any]:
+    """The values that report.html needs for every fit."""
+    outlook = _outlook(fit, decision)
+    pictures = {
+        kind: picture(*_CAPTIONS[kind], fit_plots.PLOTS[kind], outlook) for kind in outlook.kinds()
+    }
+    entry = catalogue().get(fit.model.name)
+    return {
+        "residuals": pictures.pop("residuals", None),
+        "forecasts": list(pictures.values()),
+        "assumes": entry.assumes if entry else fit.model.detection_row.assumes,
+        "parameters": model_tables.parameters(fit),
+        "learning": _learning(fit),
+        "checks": model_tables.checks(fit),
+    }
+
+
+def _outlook(fit: "Fit", decision: "Decision | None") -> Outlook:
+    if decision is None:
+        return Outlook.of(fit)
+    beyond = decision.now + 1.25 * (featured(decision).time - decision.now)
+    until = max(outlook_end(fit.process), beyond)
+    return Outlook.of(fit, until, decision.search.question.plan, decision.release_time)
+
+
+def _learning(fit: "Fit") -> Picture | None:
+    names = [
+        name
+        for name in fit.specification.free
+        if (fit.specification.parameter(name).length or 1) <= model_tables.LONGEST_VECTOR
+    ]
+    if not names:
+        return None
+    caption = (
+        "Each bar is a 90% range after the data. One as wide as the grey prior has learned "
+        "nothing, and one far outside it contradicts the prior."
+    )
+    left = 0.45 + 0.07 * max(map(len, names))
+    return picture("What the data taught", caption, prior_plots.learning, fit, left=left)

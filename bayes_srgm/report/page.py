@@ -1,0 +1,53 @@
+"""The report: one HTML file that needs no network and no scripts."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import bayes_srgm
+from bayes_srgm.data.timeline import Moment
+from bayes_srgm.files import PathLike, destination, replacing
+from bayes_srgm.report import decision_sections, fit_sections
+from bayes_srgm.report.markup import render
+from bayes_srgm.report.verdict import verdict
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from bayes_srgm.inference.fit import Fit
+    from bayes_srgm.release.decision import Decision
+
+
+def write_report(
+    fit: "Fit",
+    decision: "Decision | None",
+    path: PathLike,
+    *,
+    compare: Sequence[Moment] = (),
+    command: str | None = None,
+    prior_table: "pd.DataFrame | None" = None,
+) -> Path:
+    """Write the page for a decision, or without one, for the forecast alone.
+
+    `compare` are further times to set beside the answer, `command` is the command line that
+    reproduces the page, and `prior_table` comes from `Decision.prior_sensitivity`.
+    """
+    destination(path)
+    return write_page(
+        "report.html",
+        path,
+        fit=fit,
+        name=fit.data.name if fit.data else "",
+        verdict=verdict(fit, decision),
+        release=decision_sections.sections(decision, compare, prior_table) if decision else None,
+        command=command,
+        **fit_sections.sections(fit, decision),
+    )
+
+
+def write_page(template: str, path: PathLike, /, **values: Any) -> Path:
+    """Write any page whose template extends base.html, in one step."""
+    html = render(template, version=bayes_srgm.__version__, **values)
+    with replacing(path) as partial:
+        partial.write_text(html, encoding="utf-8")
+    return Path(path)
