@@ -128,6 +128,19 @@ def test_dated_periods(load, header, cells, start, days):
     assert (data.time.tolist(), data.total, data.backlog) == (days, 10, 3)
 
 
+@pytest.mark.parametrize(
+    ("name", "cells", "days"),
+    [
+        ("Month", [11, 12, 1, 2], 120),
+        ("Month", ["Nov", "Dec", "Jan", "Feb"], 120),
+        ("Week", [51, 52, 1, 2], 28),
+    ],
+)
+def test_the_year_may_have_its_own_column(load, name, cells, days):
+    data = load(table(f"Year,{name},Bugs", [2025, 2025, 2026, 2026], cells, NEW), unit="day")
+    assert (data.detected.tolist(), data.end) == (TOTALS, days)
+
+
 def test_calendar_weeks_run_on_over_the_new_year_with_a_warning(load):
     data = load(table("Week,Bugs", [51, 52, 1, 2], NEW))
     assert (data.time.tolist(), data.detected.tolist()) == (WEEKS, TOTALS)
@@ -179,6 +192,14 @@ def test_a_running_total_that_disagrees_is_pointed_out(load):
         (table("Component,Bugs", "abcd", NEW), "--time none"),
         (table("Area,Week found", "abcd", NEW), "Use --detected"),
         (table("Date,New bugs", ["2026-03-01", "2026-03-02"], ["", ""]), "Use --detected"),
+        (table("time,detected", WEEKS, [10, 25, 22, 40]), "Row 4, column 'detected' is '22'"),
+        (table("time,detected", [1, 2], [10, 8]), "Row 3, column 'detected' is '8'"),
+        (table("time,detected,corrected", WEEKS, TOTALS, [5, 3, 6, 7]), "'corrected' is '3'"),
+        (table("time,detected,effort", WEEKS, TOTALS, [5, 3, 6, 7]), "'effort' is '3'"),
+        (table("week,new", ["Mar-02", "Mar-09", "Mar-16", "Mar-23"], NEW), "Add the year"),
+        (table("Key,Due date", "ab", ["2026-03-01", "2026-03-09"]), "Use --detected"),
+        (table("failure time", [3, 9, "oops"]), "Row 4, column 'failure time' is 'oops'"),
+        ("Week,1,2,3,4\nBugs,9,4,6,1", "Transpose"),
         (table("1,9", WEEKS, NEW), "values, not names"),
         ("week,new\n1,4\n2,1,204", "Row 3 has 3 cells"),
         ("week,new\n", "no rows of data"),

@@ -85,6 +85,7 @@ def test_text_reads_the_same_however_it_was_saved(load, numbers, reference, way)
 
 def test_columns_may_be_aligned_with_spaces(load):
     assert load("week   new\n   1    12\n   2     4\n").detected.tolist() == [12, 16]
+    assert load("Date found\n2026-03-02 10:00\n2026-03-04 11:30").total == 2
 
 
 @pytest.mark.parametrize(

@@ -42,6 +42,12 @@ def test_a_bad_row_loses_only_its_own_group(load):
     assert (bugs["UI"].total, counts["Core"].total) == (2, 10)
 
 
+def test_a_slip_in_one_running_total_leaves_the_others(load):
+    groups = load("time,team,detected\n1,a,2\n2,a,5\n3,a,6\n1,b,4\n2,b,3\n3,b,7", by="team")
+    assert groups["a"].total == 6
+    assert "Row 6, column 'detected' is '3'" in str(groups["b"])
+
+
 def test_a_long_table_is_split_filtered_or_added_up(load):
     groups = load(LONG, by="component")
     assert groups["UI"].detected.tolist() == [5, 7, 7]

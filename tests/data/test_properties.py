@@ -106,7 +106,7 @@ WORDS = ["", "-", "Total", "Bug", "Task", "open", "2026-W10", "2026-03", "Week 2
 columns = st.sampled_from([NUMBERS[:5], NUMBERS, DATES[:3], DATES, WORDS, NUMBERS + DATES + WORDS])
 options = st.dictionaries(
     st.sampled_from(["time", "detected", "corrected", "effort", "by"]),
-    st.sampled_from(NAMES[:-1]),
+    st.sampled_from([*NAMES[:-1], "none"]),
     max_size=1,
 ) | st.fixed_dictionaries(
     {},

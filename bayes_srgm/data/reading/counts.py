@@ -1,28 +1,20 @@
 """A table with a period per row."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.data.reading import accumulation, names, numbers, periods, selection, window
+from bayes_srgm.data.reading import measures, numbers, periods, selection, window
 from bayes_srgm.data.reading.layout import CountColumns
+from bayes_srgm.data.reading.measures import Measure
 from bayes_srgm.data.reading.options import Options
 from bayes_srgm.data.reading.table import Column, Floats, Mask, Rows, Table
 from bayes_srgm.data.reading.wording import Log, fold, is_blank, listing, several, squash
 from bayes_srgm.errors import DataError
 
 _MEANINGS = {"detected": "faults found", "corrected": "faults corrected", "effort": "effort"}
-
-
-@dataclass(frozen=True)
-class _Measure:
-    """A column of counts or of effort."""
-
-    column: Column
-    values: Floats
-    cumulative: bool
 
 
 class CountsTable:
@@ -44,33 +36,28 @@ class CountsTable:
             self._marks.require(self.rows)
         self._axis = periods.lay_out(self._marks, placed, options, log)
         self._series = self._find_series(placed, log)
-        self._measures = self._read_measures(self._split(placed), log)
-        if layout.running_total and len(self._split(placed)) == 1:
-            self._check_running_total(layout.running_total, self._split(placed)[0], log)
+        series = self._split(placed)
+        self._measures = self._read_measures(series)
+        self._cumulative = self._judge_measures(log)
+        self._count_from_one(placed, log)
+        if layout.running_total and len(series) == 1:
+            self._check_running_total(layout.running_total, series[0], log)
         self._note_unused(log)
 
     def history(self, rows: Rows, log: Log) -> FaultData:
         """The history of some of the table's rows."""
         self._marks.require(rows)
-        series = self._split(rows)
-        parts = [self._totals(part) for part in series]
+        parts = [self._totals(series) for series in self._split(rows)]
         totals = {role: np.sum([part[role] for part in parts], axis=0) for role in self._measures}
-        if (
-            "effort" in totals
-            and len(parts) > 1
-            and not np.ptp([p["effort"] for p in parts], 0).any()
-        ):
-            totals["effort"] = parts[0]["effort"]
+        efforts = [part["effort"] for part in parts if "effort" in part]
+        if len(efforts) > 1 and not np.ptp(efforts, axis=0).any():
+            totals["effort"] = efforts[0]
             log.notes.append("Every series has the same effort, which is counted once.")
         ends = self._axis.ends
-        if len(rows) < len(ends) * len(series) and not self._layout.lengths:
+        if len(rows) < len(ends) * len(parts):
             log.notes.append("A period without a row counts as one in which nothing happened.")
-        if ends[0] == 0 and any(values[0] for values in totals.values()):
-            ends = ends + (ends[1] if len(ends) > 1 else 1)
-            log.notes.append("Periods are numbered from 0, so the first ends one period later.")
-        data = FaultData.from_counts(
-            ends, totals["detected"], totals.get("corrected"), totals.get("effort")
-        )
+        corrected, effort = totals.get("corrected"), totals.get("effort")
+        data = FaultData.from_counts(ends, totals["detected"], corrected, effort)
         return window.of_counts(data, self._axis.timeline, self._options, log)
 
     def _read_marks(self, totals: Mask, log: Log) -> periods.Marks:
@@ -79,14 +66,14 @@ class CountsTable:
             return periods.read_marks(layout.time, self._table, options, log)
         if layout.time:
             log.notes.append(f"{layout.time} is the length of each period, as in pysrat.")
-            lengths = numbers.read(layout.time, self._table, options.decimal)
+            lengths = self._numbers(layout.time, whole=False)
             lengths[totals | (lengths < 0) | (lengths > 1e12)] = np.nan
-            return periods.Marks(layout.time, np.nancumsum(lengths) + 0 * lengths, counted=True)
+            ends = np.where(np.isnan(lengths), np.nan, np.nancumsum(lengths))
+            return periods.Marks(layout.time, ends, counted=True)
         log.notes.append("No column gives the time, so each row is one period, oldest first.")
-        is_period = layout.detected.map(numbers.is_number) & ~totals
-        filled = np.flatnonzero(is_period)
-        # A row that was left empty between two periods is a period whose count is missing.
-        is_period[filled[0] : filled[-1]] = ~totals[filled[0] : filled[-1]]
+        # Every row up to the last count is a period, so that a missing count is noticed.
+        last = np.flatnonzero(layout.detected.map(numbers.is_number) & ~totals).max(initial=0)
+        is_period = (np.arange(len(totals)) <= last) & ~totals
         places = np.where(is_period, np.cumsum(is_period), np.nan)
         return periods.Marks(layout.detected, places, counted=True)
 
@@ -95,9 +82,7 @@ class CountsTable:
         found = np.zeros(len(aside), bool)
         rows = np.flatnonzero(~aside)
         if len(rows) > 2 and unreadable[rows[-1]] and is_blank(self._marks.column.cells[rows[-1]]):
-            counts = numbers.read(
-                self._layout.detected, self._table, self._options.decimal, whole=True
-            )
+            counts = self._numbers(self._layout.detected, whole=True)
             found[rows[-1]] = counts[rows[-1]] == np.nansum(counts[rows[:-1]])
         return found
 
@@ -135,59 +120,45 @@ class CountsTable:
         rows = rows[np.lexsort((self._axis.index[rows], self._series[rows]))]
         return np.split(rows, np.flatnonzero(np.diff(self._series[rows])) + 1)
 
-    def _read_measures(self, series: list[Rows], log: Log) -> dict[str, _Measure]:
-        layout, options = self._layout, self._options
-        columns = {role: column for role in _MEANINGS if (column := getattr(layout, role))}
-        values = {
-            role: numbers.read(column, self._table, options.decimal, whole=role != "effort")
-            for role, column in columns.items()
-        }
-        if layout.indicator:
-            values["detected"] += layout.indicator.map(numbers.parse, float)
-        kinds = {"detected": self._detected_is_cumulative(values, series)}
-        if layout.corrected:
-            kinds["corrected"] = self._corrected_is_cumulative(
-                layout.corrected, values["corrected"], series, kinds["detected"]
-            )
-        if layout.effort:
-            kinds["effort"] = accumulation.effort_is_cumulative(
-                layout.effort, values["effort"], series, kinds["detected"]
-            )
-            if not kinds["effort"] and accumulation.keeps_growing(
-                layout.effort, values["effort"], series
-            ):
-                log.warnings.append(
-                    f"{layout.effort} grows in every period, yet is read as per period like the "
-                    "faults. If it is a running total, add 'cumulative' to its name."
-                )
-        for role, column in columns.items():
-            kind = "cumulative" if kinds[role] else "per period"
-            log.notes.append(f"{column} is the {_MEANINGS[role]}, {kind}.")
-        return {role: _Measure(columns[role], values[role], kinds[role]) for role in columns}
+    def _read_measures(self, series: list[Rows]) -> dict[str, Measure]:
+        found = {}
+        for role in _MEANINGS:
+            if column := getattr(self._layout, role):
+                whole = role != "effort"
+                found[role] = Measure(column, self._numbers(column, whole), series, whole)
+        if self._layout.indicator:
+            found["detected"].values[:] += self._numbers(self._layout.indicator, whole=True)
+        return found
 
-    def _detected_is_cumulative(self, values: dict[str, Floats], series: list[Rows]) -> bool:
-        detected, corrected = self._layout.detected, self._layout.corrected
-        if self._options.cumulative is not None:
-            return self._options.cumulative
-        if self._layout.running_total or squash(detected.name) == "fault":
-            return False
-        answer = accumulation.is_cumulative(detected, values["detected"], series)
-        if answer is None and corrected:
-            like = accumulation.is_cumulative(corrected, values["corrected"], series)
-            answer = accumulation.is_cumulative(detected, values["detected"], series, like)
-        if answer is None:
-            if not self._options.by:
-                numbers.require(detected, values["detected"], np.concatenate(series), whole=True)
-            raise accumulation.doubt(detected, values["detected"], series)
-        return answer
+    def _judge_measures(self, log: Log) -> dict[str, bool]:
+        """Which of the measures are cumulative."""
+        detected, given = self._measures["detected"], self._options.cumulative
+        corrected, effort = self._measures.get("corrected"), self._measures.get("effort")
+        if given is not None:
+            like = given
+        elif self._layout.running_total or squash(detected.column.name) == "fault":
+            like = False
+        else:
+            like = measures.detected_is_cumulative(detected, corrected)
+        kinds = {"detected": like}
+        if corrected:
+            follows = given is not None and corrected.said is None
+            kinds["corrected"] = (
+                like if follows else measures.corrected_is_cumulative(corrected, like)
+            )
+        if effort:
+            kinds["effort"] = measures.effort_is_cumulative(effort, like, log)
+        for role, cumulative in kinds.items():
+            kind = "cumulative" if cumulative else "per period"
+            log.notes.append(f"{self._measures[role].column} is the {_MEANINGS[role]}, {kind}.")
+        return kinds
 
-    def _corrected_is_cumulative(
-        self, column: Column, values: Floats, series: list[Rows], like: bool
-    ) -> bool:
-        if self._options.cumulative is not None and names.says_cumulative(column.name) is None:
-            return like
-        answer = accumulation.is_cumulative(column, values, series, like)
-        return like if answer is None else answer
+    def _count_from_one(self, rows: Rows, log: Log) -> None:
+        """Move the axis on by a period if something happened in one numbered 0."""
+        ends, first = self._axis.ends, rows[self._axis.index[rows] == 0]
+        if ends[0] == 0 and any(m.values[first].any() for m in self._measures.values()):
+            self._axis = replace(self._axis, ends=ends + (ends[1] if len(ends) > 1 else 1))
+            log.notes.append("Periods are numbered from 0, so the first ends one period later.")
 
     def _totals(self, rows: Rows) -> dict[str, Floats]:
         """The cumulative values of one series at the end of every period."""
@@ -199,15 +170,7 @@ class CountsTable:
             )
         totals = {}
         for role, measure in self._measures.items():
-            numbers.require(measure.column, measure.values, rows, whole=role != "effort")
-            amounts = measure.values[rows]
-            if measure.cumulative:
-                amounts = np.diff(amounts, prepend=0)
-                measure.column.refuse(
-                    rows[amounts < 0],
-                    ", less than in the period before, but a cumulative column cannot fall. "
-                    "Correct it, or use --new if the values are per period.",
-                )
+            amounts = measure.per_period(rows, self._cumulative[role])
             totals[role] = np.bincount(index, amounts, len(self._axis.ends)).cumsum().round(9)
         if corrected := self._layout.corrected:
             fixed, found = totals["corrected"][index], totals["detected"][index]
@@ -220,13 +183,16 @@ class CountsTable:
         return totals
 
     def _check_running_total(self, column: Column, rows: Rows, log: Log) -> None:
-        stated = numbers.read(column, self._table, self._options.decimal, whole=True)[rows]
+        stated = self._numbers(column, whole=True)[rows]
         added = np.cumsum(self._measures["detected"].values[rows])
         for place in np.flatnonzero(np.abs(stated - added) > 0.5)[:1]:
             log.warnings.append(
                 f"{column.cite(rows[place])}, but {self._layout.detected} adds up to "
                 f"{added[place]:,.0f} by then. To use {column}, name it with --detected."
             )
+
+    def _numbers(self, column: Column, whole: bool) -> Floats:
+        return numbers.read(column, self._table, self._options.decimal, whole=whole)
 
     def _unused(self) -> list[Column]:
         used = [value for value in vars(self._layout).values() if isinstance(value, Column)]

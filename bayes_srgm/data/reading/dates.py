@@ -9,6 +9,8 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from functools import cache, cached_property, partial
+from itertools import repeat
+from operator import add, itemgetter
 
 import numpy as np
 
@@ -108,8 +110,19 @@ class DateReader:
         self._clock = cache(_clock)
 
     def read(self, column: Column) -> Floats:
-        days = (_moment(cell, self._day, self._clock) for cell in column.cells)
-        return np.fromiter(days, float, len(column.cells))
+        cells = column.cells
+        days = np.full(len(cells), np.nan)
+        if not column.mostly(_is_iso):
+            # Cells whose time begins at the same place are split and looked up without a loop.
+            colons = np.fromiter(map(str.find, cells, repeat(":")), int, len(cells))
+            for colon in np.unique(colons[colons > 2]):
+                alike = cells[colons == colon]
+                day = map(self._day, map(itemgetter(slice(colon - 2)), alike))
+                clock = map(self._clock, map(itemgetter(slice(colon - 2, None)), alike))
+                days[colons == colon] = np.fromiter(map(add, day, clock), float)
+        rest = np.isnan(days) & (cells != "")
+        days[rest] = [_moment(cell, self._day, self._clock) for cell in cells[rest]]
+        return days
 
     @cached_property
     def _day_first(self) -> bool:
@@ -157,8 +170,12 @@ def _has_year_first(dates: list[tuple[int, str]]) -> bool:
     return max(firsts) - min(firsts) <= 1 and max(firsts) < 30 and len(lasts) >= 4
 
 
+def _is_iso(text: str) -> bool:
+    return text[10:11] in ("T", " ") and text[4] == "-"
+
+
 def _moment(text: str, day: Callable[[str], float], clock: Callable[[str], float]) -> float:
-    if text[10:11] in ("T", " ") and text[4] == "-":
+    if _is_iso(text):
         try:
             moment = dt.datetime.fromisoformat(text)
         except ValueError:

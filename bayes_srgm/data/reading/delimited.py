@@ -1,17 +1,18 @@
 """CSV and its relatives, with any separator."""
 
 import csv
+import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from bayes_srgm.data.reading import grid, limits
+from bayes_srgm.data.reading.numbers import is_number
 from bayes_srgm.data.reading.table import Table
 from bayes_srgm.data.reading.wording import Log, quote
 from bayes_srgm.errors import DataError
 
 _SEPARATORS = ",;\t|"
-_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 
 
 def read(text: str, named: Sequence[str], log: Log) -> Table:
@@ -20,7 +21,7 @@ def read(text: str, named: Sequence[str], log: Log) -> Table:
     # A pasted log in a description easily exceeds the module's default of 128 kB a cell.
     previous = csv.field_size_limit(limits.BYTES)
     try:
-        separator = _separator(text[:1_000_000], named)
+        separator = _separator(text[:500_000], named)
         try:
             return grid.tabulate(_rows(_lines(text), separator, True), named, log, separator)
         except csv.Error:
@@ -29,10 +30,11 @@ def read(text: str, named: Sequence[str], log: Log) -> Table:
         csv.field_size_limit(previous)
 
 
-def _lines(text: str) -> Iterator[str]:
+def _lines(text: str) -> Iterable[str]:
     # str.splitlines also breaks at characters that cells may hold, and StringIO takes four
     # bytes a character.
-    return map(re.Match.group, _LINE.finditer(text))
+    raw = io.BytesIO(text.encode("utf-8", "replace"))
+    return io.TextIOWrapper(raw, "utf-8", newline="")
 
 
 def _rows(lines: Iterable[str], separator: str, strict: bool = False) -> Iterator[list[str]]:
@@ -53,22 +55,28 @@ def _loose_rows(text: str, separator: str) -> Iterator[list[str]]:
         yield row
 
 
+def _is_grid(rows: list[list[str]], width: int) -> bool:
+    fits = [len(row) == width and all(map(is_number, row[1:])) for row in rows if row]
+    return sum(fits) >= 0.9 * len(fits)
+
+
 def _separator(text: str, named: Sequence[str]) -> str:
     """The separator that gives the best header, with rows that fit under it."""
     if declared := re.match(r'"?sep=([,;\t|])', text, re.IGNORECASE):
         return declared[1]
 
-    def merit(separator: str) -> tuple[int, int, int]:
+    def merit(separator: str) -> tuple[bool, int, int]:
         head = list(islice(_rows(_lines(text), separator), grid.HEAD))
         if not head:
-            return 0, 0, 0
+            return False, 0, 0
         top, familiar = grid.find_header(head, named)
         width = len(head[top])
         fitting = sum(len(row) == width for row in head[top + 1 :])
-        # Spaces occur within names too, so they count only where nearly every row agrees.
-        if separator == " " and fitting < 0.9 * sum(map(bool, head[top + 1 :])):
-            return 0, 0, 0
-        return familiar, fitting * (width > 1), fitting
+        # Spaces occur within names and dates too, so they separate only a plain grid of numbers.
+        if separator == " " and not _is_grid(head[top + 1 :], width):
+            return False, 0, 0
+        splits = width > 1 and any(len(row) > 1 for row in head[top + 1 :])
+        return splits, familiar, fitting
 
     best = max(_SEPARATORS, key=merit)
-    return best if merit(best)[1] else max(best, " ", key=merit)
+    return best if merit(best)[0] else max(best, " ", key=merit)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.data.reading import accumulation, dates, layout, numbers, periods, selection, source
+from bayes_srgm.data.reading import dates, layout, measures, numbers, periods, selection, source
 from bayes_srgm.data.reading.options import Options, Source
 from bayes_srgm.data.reading.table import Column, Floats, Table
 from bayes_srgm.data.reading.wording import Log
@@ -13,6 +13,7 @@ from bayes_srgm.data.timeline import UNIT_DAYS, Timeline
 from bayes_srgm.errors import DataError
 
 _WEEKEND = 3
+_DAY = 1 / 7
 
 
 @dataclass(frozen=True)
@@ -90,21 +91,23 @@ def _read(table: Table, options: Options) -> Effort:
     if not len(filled):
         raise DataError(f"{column} has no numbers. Name another column with --effort.")
     rows = rows[marks.values[rows] <= marks.values[filled].max()]
-    numbers.require(column, values, rows)
     axis = periods.lay_out(marks, rows, options, log)
     rows = rows[np.argsort(axis.index[rows], kind="stable")]
-    amounts = values[rows]
+    measure = measures.Measure(column, values, [rows], whole=False)
     once_each = len(rows) == len(axis.ends)
-    cumulative = once_each and accumulation.effort_is_cumulative(column, values, [rows], None)
-    if cumulative:
-        amounts = np.diff(amounts, prepend=0)
-        column.refuse(rows[amounts < 0], ", but a cumulative column cannot fall. Correct it.")
+    cumulative = once_each and measures.effort_is_cumulative(measure, None, log)
+    amounts = measure.per_period(rows, cumulative)
     log.notes.append(f"{column} is the effort, {'cumulative' if cumulative else 'per period'}.")
     times = np.append(0, axis.ends)
     spent = np.append(0, np.bincount(axis.index[rows], amounts).cumsum())
-    if axis.timeline.start and np.isclose(times[1] * 7, 1):
-        # In a daily record a missing day had no effort, rather than a share of the next day's.
-        times = np.append(0, np.column_stack([times[1:] - 1 / 7, times[1:]]))
-        times, first = np.unique(times.round(9), return_index=True)
-        spent = np.repeat(spent, 2)[:-1][first]
-    return Effort(times, spent, axis.timeline)
+    effort = Effort(times, spent, axis.timeline)
+    return _on_own_days(effort) if axis.timeline.start and np.isclose(times[1], _DAY) else effort
+
+
+def _on_own_days(effort: Effort) -> Effort:
+    """In a daily record a missing day had no effort, rather than a share of the next day's."""
+    ends = effort.times[1:]
+    times = np.column_stack([ends - _DAY, ends]).ravel()
+    spent = np.column_stack([effort.spent[:-1], effort.spent[1:]]).ravel()
+    times, first = np.unique(times.round(12), return_index=True)
+    return Effort(times, spent[first], effort.timeline)

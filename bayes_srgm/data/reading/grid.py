@@ -9,7 +9,7 @@ import numpy as np
 from bayes_srgm.data.reading import limits, names
 from bayes_srgm.data.reading.dates import is_date
 from bayes_srgm.data.reading.numbers import is_number
-from bayes_srgm.data.reading.table import Table
+from bayes_srgm.data.reading.table import Cells, Table, pack
 from bayes_srgm.data.reading.wording import Log, clean, quote, squash, vocabulary
 from bayes_srgm.errors import DataError
 
@@ -32,7 +32,7 @@ def find_header(head: Sequence[Sequence[str]], named: Iterable[str]) -> tuple[in
             continue
         # "Bug", "Fixed" and "Closed" are values as well as names, but only data has dates.
         values = sum(is_number(cell) or is_date(cell) for cell in cells)
-        familiar = {c for c in cells if names.is_familiar(c) or squash(c[:200]) in wanted}
+        familiar = {c for c in cells if names.is_familiar(c) or squash(c) in wanted}
         unfit = 4 * values > len(cells) or (wide and len(cells) == 1)
         rank = (0 if unfit else max(len(familiar) - 3 * values, 0), len(cells) * (not values), 1)
         under_title = rank == best_rank and len(cells) == 1 and not (values or data_rows)
@@ -47,7 +47,7 @@ def find_header(head: Sequence[Sequence[str]], named: Iterable[str]) -> tuple[in
 
 def is_units(row: Sequence[str]) -> bool:
     """Whether a row holds only units, such as "(hours)", or the rule of a Markdown table."""
-    cells = [clean(cell) for cell in row if cell.strip()]
+    cells = [clean(cell[:200]) for cell in row if cell.strip()]
     return bool(cells) and all(
         squash(cell) in _UNITS or re.fullmatch(r"[(\[].*[)\]]|[-:=%# ]+", cell) for cell in cells
     )
@@ -61,6 +61,8 @@ def tabulate(
     head = list(islice(rows, HEAD))
     if not any(cell.strip() for row in head for cell in row):
         raise DataError("The input is empty. Check that the export finished.")
+    limits.check_shape(1, max(map(len, head)))
+    _refuse_sideways(head)
     top, _ = find_header(head, named)
     header = [clean(cell) for cell in head[top]]
     cells, lines = _transpose(chain(head[top + 1 :], rows), top + 2, len(header))
@@ -75,10 +77,24 @@ def tabulate(
     return Table.of(columns, np.array(lines, np.intp), separator=separator, title=title, log=log)
 
 
+def _refuse_sideways(head: Sequence[Sequence[str]]) -> None:
+    rows = [cells for row in head if len(cells := [c for c in row if c.strip()]) > 3]
+    labelled = [
+        name
+        for name, *cells in rows
+        if names.is_familiar(name) and all(is_number(cell) or is_date(cell) for cell in cells)
+    ]
+    if len(labelled) == len(rows) > 1 and any(map(names.counts_found, labelled[1:])):
+        raise DataError(
+            f"The periods seem to run across the columns, with names such as {quote(labelled[0])} "
+            "down the side. Transpose the table, so that each period is a row."
+        )
+
+
 def _transpose(
     rows: Iterable[Sequence[str]], first: int, width: int
-) -> tuple[list[list[str]], list[int]]:
-    columns: list[list[str]] = [[] for _ in range(width)]
+) -> tuple[list[Cells], list[int]]:
+    columns = [[pack([])] for _ in range(width)]
     lines: list[int] = []
     filled = ((line, row) for line, row in enumerate(rows, first) if "".join(row).strip())
     for batch in batched(filled, 500):
@@ -87,11 +103,9 @@ def _transpose(
         limits.check_shape(len(lines), width)
         if max(map(len, chunk)) > width:
             chunk = tuple(_fit(line, row, width) for line, row in batch)
-        # Statuses and types repeat. Sharing their strings halves the memory of a large export.
-        shared: dict[str, str] = {}
         for column, cells in zip_longest(columns, zip_longest(*chunk, fillvalue="")):
-            column.extend(map(shared.setdefault, cells, cells) if cells else [""] * len(chunk))
-    return columns, lines
+            column.append(pack(cells or [""] * len(chunk)))
+    return list(map(np.concatenate, columns)), lines
 
 
 def _fit(line: int, row: Sequence[str], width: int) -> Sequence[str]:

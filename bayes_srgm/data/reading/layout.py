@@ -78,7 +78,8 @@ def detect(table: Table, options: Options) -> Layout:
         # Rows are single events only if nothing suggests periods whose counts went unrecognised.
         amounts = any(_is_amount(other) for other in free if other is not column)
         is_period = names.has(column.name, names.PERIOD) and not time
-        if _holds_dates(column) and not is_period and (itemised or not amounts):
+        is_plain = time is not None or names.only(column.name, names.DATE | names.CLOCK)
+        if _holds_dates(column) and is_plain and (itemised or not amounts):
             return _bugs(table, options, column)
         is_chosen = time is not None and len(set(_steps(time))) > 1
         if column.mostly(numbers.is_number) and not is_period and (is_chosen or not amounts):

@@ -37,7 +37,7 @@ FIXED = vocabulary(
     """resolved resolution fixed fix fixes corrected corrections correction repaired removed solved
     erledigt behoben behobene gelost resolue resolu resuelta"""
 )
-CLOSED = vocabulary("closed close closure completed done geschlossen ferme cerrada")
+CLOSED = vocabulary("closed close closing closure completed done geschlossen ferme cerrada")
 CHANGED = vocabulary("updated changed modified change delta aktualisiert")
 COUNT = vocabulary("count counts number num no n # anzahl")
 NEW = vocabulary("new neu neue fc per this weekly daily monthly incremental")

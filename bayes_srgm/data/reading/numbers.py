@@ -13,16 +13,19 @@ from bayes_srgm.errors import DataError
 _PATTERNS = {
     decimal: re.compile(
         rf"[+-]?(?:(?:[1-9]\d{{0,2}}(?:[{thousands} ']\d{{3}})+|\d+)(?:[{decimal}]\d+)?"
-        rf"|[{decimal}]\d+)(?:e[+-]?\d+)?",
+        rf"|[{decimal}]\d+)(?:e[+-]?0*\d{{1,2}})?",
         re.ASCII,
     )
     for decimal, thousands in (".,", ",.")
 }
 _LARGEST = 1e12
+_LONGEST = 60
 
 
 def parse(text: str, decimal: str = ".") -> float:
     """The number in a cell, or NaN."""
+    if len(text := text.strip()) > _LONGEST:
+        return math.nan
     if text.isascii() and text.isdigit():
         return float(text)
     text = fold(text)

@@ -9,7 +9,7 @@ import numpy as np
 
 from bayes_srgm.data.reading import dates, names, numbers, strays
 from bayes_srgm.data.reading.options import Options
-from bayes_srgm.data.reading.table import Column, Floats, Rows, Table
+from bayes_srgm.data.reading.table import Column, Floats, Rows, Table, pack
 from bayes_srgm.data.reading.wording import Log, squash, unaccented
 from bayes_srgm.data.timeline import UNIT_DAYS, Timeline
 from bayes_srgm.errors import DataError
@@ -61,8 +61,8 @@ def read_marks(column: Column, table: Table, options: Options, log: Log) -> Mark
     """Read numbers, labels such as "Week 3", calendar weeks or months, or dates."""
     starts = names.has(column.name, names.STARTS) or squash(column.name) == "weekof"
     calendar = names.has(column.name, names.DATE | names.PERIOD | names.ENDS | names.FOUND)
-    if column.mostly(lambda cell: not math.isnan(_first_day(cell))):
-        return Marks(column, column.map(_first_day, float), dated=True, starts=True)
+    if (days := _calendar_periods(column, table)) is not None:
+        return Marks(column, days, dated=True, starts=True)
     if column.mostly(lambda cell: dates.is_date(cell, serial=calendar)):
         # Local midnight means that day, though in UTC it may fall in the day before.
         local = column.map(lambda cell: _MIDNIGHT.sub("", cell), object)
@@ -124,6 +124,28 @@ def _label(cell: str) -> float:
     if match := _LABEL.fullmatch(text):
         return math.nan if match[1] in dates.MONTHS else float(match[2])
     return dates.MONTHS.get(text, math.nan)
+
+
+def _calendar_periods(column: Column, table: Table) -> Floats | None:
+    """The first days of calendar weeks or months, whose year may be in a column of its own."""
+    unit = names.unit(column.name)
+    years = [c for c in table.columns if squash(c.name) == "year" and c is not column]
+    if years and unit in ("week", "month") and not column.mostly(dates.is_date):
+        form = "{0}-w{1}" if unit == "week" else "{1} {0}"
+        joined = pack(list(map(form.format, years[0].cells, column.cells)))
+        if (days := _calendar_periods_in(Column(column.name, joined, column.lines))) is not None:
+            return days
+    return _calendar_periods_in(column)
+
+
+def _calendar_periods_in(column: Column) -> Floats | None:
+    if not column.mostly(lambda cell: not math.isnan(_first_day(cell))):
+        return None
+    days = column.map(_first_day, float)
+    gaps = np.diff(np.unique(days[~np.isnan(days)]))
+    if len(gaps) and np.median(gaps) > 300 and _SHORT_MONTH.fullmatch(unaccented(column.sample[0])):
+        column.refuse(np.flatnonzero(~np.isnan(days)), ", a day without its year. Add the year.")
+    return days
 
 
 def _first_day(cell: str) -> float:

@@ -4,12 +4,13 @@ import datetime as dt
 import json
 import re
 from collections.abc import Iterator
+from itertools import batched, chain, repeat
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from bayes_srgm.data.reading import limits
-from bayes_srgm.data.reading.table import Table
+from bayes_srgm.data.reading.table import Cells, Table, pack
 from bayes_srgm.data.reading.wording import Log, clean, quote
 from bayes_srgm.errors import DataError
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _LISTS = ("issues", "bugs", "value", "items", "nodes", "edges", "data", "results", "records")
+_TOTALS = ("total", "total_count")
 _WRAPPERS = ("fields", "node")
 _NAMES = ("name", "title", "value", "login", "displayName", "nodes")
 _SPACE = re.compile(r"\s*")
@@ -52,34 +54,32 @@ def from_frame(frame: "pd.DataFrame") -> Table:
     for name, series in frame.items():
         values = series.astype(object).where(series.notna(), None)
         label = " ".join(map(str, name)) if isinstance(name, tuple) else str(name)
-        columns.append((clean(label), list(map(text_of, values))))
+        columns.append((clean(label), pack(list(map(text_of, values)))))
     return Table.of(columns, np.arange(1, len(frame) + 1))
 
 
 def from_json(text: str, log: Log) -> Table:
     """The records of one JSON document, or of several in a row as JSON Lines and paging give."""
-    columns: dict[str, list[str]] = {}
-    count = promised = 0
-    for document in _documents(text):
-        if isinstance(document, dict) and _find_list(document, 0) is not None:
-            total = document.get("total", document.get("total_count"))
-            promised = total if isinstance(total, int) else promised
-        for record in _records(document, 0):
-            for key, value in record.items():
-                column = columns.setdefault(key, [])
-                if len(column) < count:
-                    limits.check_shape(count, len(columns))
-                    column += [""] * (count - len(column))
-                column.append(value if type(value) is str else text_of(value))
-            count += 1
-            limits.check(count, limits.ROWS, "rows")
-    limits.check_shape(count, len(columns))
-    if promised > count:
+    columns: dict[str, list[Cells]] = {}
+    count, totals = 0, [0]
+    records = (record for document in _documents(text) for record in _records(document, 0, totals))
+    for batch in batched(records, 500):
+        for key in dict.fromkeys(chain.from_iterable(batch)):
+            if key not in columns:
+                limits.check_shape(count + len(batch), len(columns) + 1)
+                columns[key] = [np.full(count, "", object)]
+        count += len(batch)
+        limits.check_shape(count, len(columns))
+        for key, column in columns.items():
+            values = map(dict.get, batch, repeat(key))
+            column.append(pack([v if type(v) is str else text_of(v) for v in values]))
+    if max(totals) > count:
         log.warnings.append(
-            f"The file holds {count:,} of {promised:,} issues, by its own total. Export every page."
+            f"The file holds {count:,} of {max(totals):,} issues, by its own total. "
+            "Export every page."
         )
-    padded = ((clean(key), cells + [""] * (count - len(cells))) for key, cells in columns.items())
-    return Table.of(padded, np.arange(1, count + 1), is_json=True, log=log)
+    named = ((clean(key), np.concatenate(parts)) for key, parts in columns.items())
+    return Table.of(named, np.arange(1, count + 1), is_json=True, log=log)
 
 
 def _documents(text: str) -> Iterator[Any]:
@@ -101,12 +101,15 @@ def _documents(text: str) -> Iterator[Any]:
         yield document
 
 
-def _records(value: Any, depth: int) -> Iterator[dict[str, Any]]:
+def _records(value: Any, depth: int, totals: list[int]) -> Iterator[dict[str, Any]]:
+    """The records in a value. How many an API says there are in all is added to `totals`."""
+    if isinstance(value, dict) and _is_record(value):
+        yield _unwrapped(value)
+        return
     limits.check(depth, limits.NESTING, "levels of nesting")
     if isinstance(value, list):
         for item in value:
-            is_page = not isinstance(item, dict) or _find_list(item, depth) is not None
-            yield from _records(item, depth + 1) if is_page else [_unwrapped(item)]
+            yield from _records(item, depth + 1, totals)
     elif not isinstance(value, dict):
         raise DataError(
             f"The JSON has {quote(value)} where a record should be. Give a list of objects, "
@@ -117,9 +120,16 @@ def _records(value: Any, depth: int) -> Iterator[dict[str, Any]]:
         rows = (row if isinstance(row, list) else [row] for row in value["data"])
         yield from (dict(zip(header, row, strict=False)) for row in rows)
     elif (items := _find_list(value, depth)) is not None:
-        yield from _records(items, depth + 1)
+        totals += [value[key] for key in _TOTALS if isinstance(value.get(key), int)]
+        yield from _records(items, depth + 1, totals)
     else:
-        yield from _by_column(value) or [_unwrapped(value)]
+        yield from (_by_column(value) if depth == 0 else None) or [_unwrapped(value)]
+
+
+def _is_record(value: dict[str, Any]) -> bool:
+    """A quick test that passes most records and no envelope."""
+    is_plain = isinstance(next(iter(value.values()), None), str | int)
+    return is_plain and value.keys().isdisjoint(_LISTS)
 
 
 def _find_list(envelope: dict[str, Any], depth: int) -> list[Any] | None:
@@ -154,8 +164,7 @@ def _by_column(document: dict[str, Any]) -> list[dict[str, Any]]:
         for key, column in document.items()
         if isinstance(column, list) and column and isinstance(column[0], int | float)
     }
-    # An issue has lists too, but also plain fields of its own.
-    if not lists or any(isinstance(value, str | int) for value in document.values()):
+    if not lists:
         return []
     lists = {key: column for key, column in document.items() if isinstance(column, list)}
     if len(set(map(len, lists.values()))) > 1:

@@ -48,13 +48,14 @@ def margins(table: Table, key: Column, unreadable: Mask) -> Mask:
     for row in np.flatnonzero(unreadable):
         cells = table.row(row)
         filled = [cell for cell in cells if not is_blank(cell)]
-        is_text = bool(filled) and _is_prose(filled[0])
+        # In a single column, one word is more likely a bad value than a footer.
+        is_text = bool(filled) and _is_prose(filled[0]) and (len(cells) > 1 or " " in filled[0])
         found[row] = (
             (not filled and len(cells) > 1)
             or clean(key.cells[row]) == key.name
             or (row == 0 and grid.is_units(cells))
             or any(_is_total(cell) for cell in (*filled[:1], key.cells[row]))
-            or (is_text and len(filled) == 1 and (len(cells) > 2 or row > last or row == 0))
+            or (is_text and len(filled) == 1 and (len(cells) > 2 or row == 0))
             or (is_text and row > last and (filled[0].strip().endswith(":") or _is_note(cells)))
         )
     return found

@@ -1,7 +1,7 @@
 """A table of text, whatever format it came from, that remembers its row numbers."""
 
 import difflib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any
@@ -12,6 +12,7 @@ from numpy.typing import DTypeLike, NDArray
 from bayes_srgm.data.reading.wording import Log, fold, is_blank, listing, quote, squash
 from bayes_srgm.errors import DataError
 
+type Cells = NDArray[np.object_]
 type Mask = NDArray[np.bool_]
 type Rows = NDArray[np.intp]
 type Floats = NDArray[np.float64]
@@ -19,12 +20,22 @@ type Floats = NDArray[np.float64]
 _SAMPLE = 60
 
 
+def pack(cells: Sequence[str]) -> Cells:
+    """Cells as an array, which unlike a list costs the garbage collector nothing.
+
+    Statuses and types repeat. Keeping one string for each halves the memory of a large export.
+    """
+    strings: dict[str, str] = {}
+    repeats = len(set(cells[:20])) < 15
+    return np.fromiter(map(strings.setdefault, cells, cells) if repeats else cells, object)
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     """A named column. `lines` are the row numbers that the user sees in a spreadsheet."""
 
     name: str
-    cells: NDArray[np.object_]
+    cells: Cells
     lines: Rows
 
     def __str__(self) -> str:
@@ -75,8 +86,8 @@ class Table:
     log: Log = field(default_factory=Log)
 
     @classmethod
-    def of(cls, columns: Iterable[tuple[str, list[str]]], lines: Rows, **about: Any) -> "Table":
-        built = [Column(name, np.array(cells, object), lines) for name, cells in columns]
+    def of(cls, columns: Iterable[tuple[str, Cells]], lines: Rows, **about: Any) -> "Table":
+        built = [Column(name, cells, lines) for name, cells in columns]
         return cls(built, lines, **about)
 
     def __len__(self) -> int:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 _ESCAPES = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]|\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)")
 _TYPOGRAPHY = str.maketrans("‘’‐–—−", "''----")
+_KEYWORD = 200
 _BLANKS = frozenset({"", "-", "--", "n/a", "#n/a", "na", "<na>", "nan", "nat", "none", "null"})
 
 
@@ -36,8 +37,8 @@ def fold(text: str) -> str:
 
 
 def unaccented(text: str) -> str:
-    """The folded text without its accents."""
-    letters = unicodedata.normalize("NFD", fold(text))
+    """The folded text without its accents, as far as a keyword could reach."""
+    letters = unicodedata.normalize("NFD", fold(text[:_KEYWORD]))
     return "".join(char for char in letters if not unicodedata.combining(char))
 
 
@@ -53,7 +54,7 @@ def vocabulary(words: str) -> frozenset[str]:
 
 def is_blank(text: str) -> bool:
     """Whether a cell is empty, or holds one of the usual ways to write that."""
-    return fold(text) in _BLANKS
+    return fold(text.strip()[:_KEYWORD]) in _BLANKS
 
 
 def quote(text: object, most: int = 60) -> str:
