@@ -55,7 +55,7 @@ class Residuals:
         data = process.data.grouped(20 if process.data.has_failure_times else _MOST_PERIODS)
         edges = np.r_[0, data.time]
         curve = process.at(edges)
-        mean = process.rise(curve[:-1], curve[1:])
+        mean = process.rise(*curve.periods())
         mean = np.broadcast_to(mean, (process.size if process.size > 1 else 500, mean.shape[1]))
         return cls(edges, np.diff(data.detected, prepend=0), mean, process.counts(mean, rng))
 

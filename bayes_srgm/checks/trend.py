@@ -1,7 +1,5 @@
 """Tests on the data alone: is reliability growing, and does a fix take time?"""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import NDArray
 

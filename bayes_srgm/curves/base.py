@@ -37,8 +37,13 @@ class Curve(NamedTuple):
     introduced: Array = 0.0
     """How far found + left has grown since the start."""
 
-    def __getitem__(self, index: Any) -> "Curve":  # type: ignore[override]
-        return Curve(*(part if isinstance(part, float) else part[..., index] for part in self))
+    def periods(self) -> tuple["Curve", "Curve"]:
+        """The curve at the start and at the end of each stretch between its points."""
+        starts, ends = (
+            Curve(*(part if isinstance(part, float) else part[..., kept] for part in self))
+            for kept in (slice(-1), slice(1, None))
+        )
+        return starts, ends
 
 
 def gain(xp: Ops, start: Curve, end: Curve) -> Array:
@@ -50,7 +55,7 @@ def gain(xp: Ops, start: Curve, end: Curve) -> Array:
 
 def steps(xp: Ops, curve: Curve) -> Array:
     """The rise between each point and the next."""
-    return gain(xp, curve[:-1], curve[1:])
+    return gain(xp, *curve.periods())
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,19 @@ import math
 import numpy as np
 from scipy import special
 
-from bayes_srgm.curves.base import Array, Curve, Ops, Scales
+from bayes_srgm.curves.base import NUMPY, Array, Curve, Ops, Parameter, Scales
 from bayes_srgm.errors import InputError
 
 KNOTS = 8
 """The ends of the seven straight pieces of a variable delay."""
 
+PIECES = Parameter("relative lengths of those pieces", 1.0, 0.6, length=KNOTS - 1)
+
 # Beyond this many delays the series would start to cancel, and one exponential mode is left.
 _TERMS = 20
 _POWERS = np.arange(1.0, _TERMS)
+# Above this range of k, next to no faults are left where the series ends.
+_K = np.linspace(0, 0.37, 7401)
 _COEFFICIENTS = -((-1) ** _POWERS) / special.factorial(_POWERS)
 
 
@@ -26,12 +30,13 @@ def constant(xp: Ops, x: Array, a: Array, r: Array, delay: Array) -> Curve:
     delay = xp.maximum(delay, 1e-12 / r)
     k, tau = r * delay, x / delay
     head = xp.minimum(tau, float(_TERMS))
-    found, lagged = _series(xp, head, k), 1 - _series(xp, head - 1, k)
+    found = _series(xp, head, k)
     # For k > 1/e the series swings about zero. This bound lies within its first negative lobe.
     swing = xp.sqrt(2 * xp.maximum(1 + xp.log(k), 1e-30))
     alive = (found < 1) & (head < xp.maximum(1.35 * math.pi / swing, 2.0))
     left = xp.where(alive, 1 - found, 1.0)
-    fall = -k * xp.maximum(lagged, 0.0) / left * (tau - head)
+    fall = -k * _last_ratio(xp, k) * (tau - head)
+    lagged = 1 - _series(xp, head - 1, k)
     return Curve(
         found=a * xp.where(alive, found - left * xp.expm1(fall), 1.0),
         left=a * xp.where(alive, left * xp.exp(fall), 0.0),
@@ -43,6 +48,19 @@ def _series(xp: Ops, tau: Array, k: Array) -> Array:
     """The share of faults found: 1 minus equation 6."""
     terms = xp.maximum(tau[..., None] - _POWERS, 0.0) * k[..., None]
     return (_COEFFICIENTS * terms**_POWERS).sum(axis=-1)
+
+
+def _last_ratio(xp: Ops, k: Array) -> Array:
+    """n(τ − 1) / n(τ) where the series ends. A table keeps the model's graph small."""
+    index, beyond = _cell(xp, k, _K)
+    table = xp.constant(_last_ratios())
+    return (1 - beyond) * table[index] + beyond * table[index + 1]
+
+
+@functools.cache
+def _last_ratios() -> Array:
+    before, last = (1 - _series(NUMPY, np.array(tau), _K) for tau in (_TERMS - 1.0, _TERMS))
+    return before / last
 
 
 def three_piece(xp: Ops, x: Array, a: Array, r: Array, delay: Array, change_points: Array) -> Curve:
@@ -60,13 +78,13 @@ def three_piece(xp: Ops, x: Array, a: Array, r: Array, delay: Array, change_poin
 
 
 def variable(
-    xp: Ops, x: Array, a: Array, r: Array, delay: Array, grid: Array, blend: Array
+    xp: Ops, x: Array, a: Array, r: Array, delay: Array, grid: Array, change_points: Array
 ) -> Curve:
     """Equation 6 with the delay at each point of `grid`, under the paper's running minimum.
 
     The curve is straight between those points. After the last it decays at its last rate.
     """
-    delays = (blend * delay[..., None, :]).sum(axis=-1)
+    delays = interpolated(xp, grid, delay, change_points)
     own = constant(xp, grid, a[..., None], r[..., None], delays)
     table = xp.running_minimum(own.left)
     step, span = grid[..., 1], grid[..., -1]
@@ -80,6 +98,14 @@ def variable(
     return Curve(a - left, left, xp.where(x < span, slope, hazard * left))
 
 
+def interpolated(xp: Ops, grid: Array, delay: Array, change_points: Array) -> Array:
+    """The variable delay at each point of `grid`. It is straight up to each change point."""
+    starts = xp.concatenate([0 * change_points[..., :1], change_points[..., :-1]], axis=-1)
+    gone = (grid[..., None] - starts[..., None, :]) / (change_points - starts)[..., None, :]
+    rises = (delay[..., 1:] - delay[..., :-1])[..., None, :]
+    return delay[..., :1] + (xp.clip(gone, 0.0, 1.0) * rises).sum(axis=-1)
+
+
 def three_piece_settings(
     scales: Scales | None, given: tuple[float, ...] | None
 ) -> dict[str, Array]:
@@ -89,13 +115,12 @@ def three_piece_settings(
 
 def variable_settings(scales: Scales | None, given: tuple[float, ...] | None) -> dict[str, Array]:
     """The change points end the seven pieces; by default these share the history equally."""
-    knots = np.r_[0, _change_points(scales, given, np.linspace(0, 1, KNOTS)[1:])]
-    span = max(knots[-1], scales.exposure if scales else 0)
+    points = _change_points(scales, given, np.linspace(0, 1, KNOTS)[1:])
+    span = max(points[-1], scales.exposure if scales else 0)
     # The paper takes its minimum at the ends of periods.
     periods = scales.periods if scales else round(span)
     grid = np.linspace(0, span, 1 + (periods if 14 <= periods <= 200 else 140))
-    blend = np.stack([np.interp(grid, knots, knot) for knot in np.eye(KNOTS)], axis=-1)
-    return {"grid": grid, "blend": blend}
+    return {"grid": grid, "change_points": points}
 
 
 def _change_points(scales: Scales | None, given: tuple[float, ...] | None, shares: Array) -> Array:

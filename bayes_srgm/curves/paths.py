@@ -18,7 +18,7 @@ def future(process: Process, times: Array, rows: int, rng: np.random.Generator) 
     x = clock.exposure(np.c_[process.now, ahead])
     curve = process.curve(x)
     shape = (rows, len(times))
-    mean = np.broadcast_to(process.rise(curve[:-1], curve[1:]), shape)
+    mean = np.broadcast_to(process.rise(*curve.periods()), shape)
     new = process.counts(mean, rng)
 
     def known(column: Array | None) -> Array:
@@ -85,7 +85,7 @@ def _faults_between(process: Process, edges: Array, rng: np.random.Generator) ->
     curve = process.at(edges)
     if curve.found.max() > _MOST_SIMULATED:
         raise InputError(f"That is over {_MOST_SIMULATED:,} faults. Simulate a shorter time.")
-    return process.counts(process.rise(curve[:-1], curve[1:]), rng)[0]
+    return process.counts(process.rise(*curve.periods()), rng)[0]
 
 
 def _moments(process: Process, edges: Array, counts: Array, rng: np.random.Generator) -> Array:

@@ -72,6 +72,11 @@ class Fit:
         failed = (check.message for check in self.checks if not check.passed)
         return (*self.diagnostics.warnings, *failed, *(self.data.warnings if self.data else ()))
 
+    @property
+    def trusted(self) -> bool:
+        """Whether the sampler converged and every check passed."""
+        return self.diagnostics.ok and all(check.passed for check in self.checks)
+
     @cached_property
     def idata(self) -> xr.DataTree:
         """The fit for ArviZ, with its data, prior, log likelihood and predictive groups."""
@@ -161,19 +166,16 @@ class Fit:
         return decision
 
     def as_priors(self, *names: str, widen: float = 2.0) -> dict[str, Prior]:
-        """Priors for the next release, `widen` times as wide as the posterior of these parameters."""
-        free = self.specification.free
+        """Priors for the next release: these parameters' posteriors, `widen` times as wide."""
+        free, widen = self.specification.free, number("widen", widen, zero=False)
         usable = [n for n in (*free, *self.specification.derived) if self.posterior[n].ndim == 2]
         if unusable := set(names) - set(usable):
             raise InputError(f"{min(unusable)} was not estimated. Choose from {', '.join(usable)}.")
-        return {
-            name: covering(
-                *np.quantile(self.posterior[name], [0.05, 0.95]),
-                self.specification.parameter(name).bounds,
-                number("widen", widen, zero=False),
-            )
-            for name in names or [name for name in usable if name in free]
-        }
+        priors = {}
+        for name in names or [name for name in usable if name in free]:
+            low, high = np.quantile(self.posterior[name], [0.05, 0.95])
+            priors[name] = covering(low, high, self.specification.parameter(name).bounds, widen)
+        return priors
 
     def plot(self, kind: str = "forecast", *, ax: "Axes | None" = None, **options: Any) -> "Axes":
         """Draw "forecast", "backlog", "effort", "delay", "residuals" or a parameter's name."""

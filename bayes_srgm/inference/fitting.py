@@ -52,9 +52,27 @@ def fit(
     chosen = as_model(model).changed(
         priors, effort=effort, correction=correction, noise=noise, change_points=change_points
     )
-    specification = specify(chosen, data)
+    result = fit_quietly(data, chosen, chosen_seed(seed), chains, draws, progress)
+    warn(result.warnings)
+    return result
+
+
+def chosen_seed(seed: int | None) -> int:
+    """The user's seed, or a fresh one that is short enough to copy from a report."""
+    return secrets.randbelow(10**6) if seed is None else whole("seed", seed, 0)
+
+
+def fit_quietly(
+    data: FaultData,
+    model: Model,
+    seed: int,
+    chains: int = 4,
+    draws: int = 1000,
+    progress: bool = False,
+) -> Fit:
+    """`fit`, for callers that pass on the warnings themselves."""
+    specification = specify(model, data)
     chains, draws = whole("chains", chains, 2), whole("draws", draws, 10)
-    seed = secrets.randbelow(10**6) if seed is None else whole("seed", seed, 0)
     if not specification.free:
         return _assemble(specification, data, {}, {}, Diagnostics(), seed)
     with Progress(progress) as display:
@@ -84,8 +102,13 @@ def fixed(
         effort=effort, correction=correction, noise=noise, change_points=change_points
     )
     stated = Study.load(model).parameters if is_file(model) else {}
-    known = {name: v for name, v in chosen.priors.items() if not isinstance(v, Prior)}
-    chosen = replace(chosen, priors={**known, **stated, **parameters})
+    return known(chosen, {**stated, **parameters})
+
+
+def known(model: Model, parameters: Mapping[str, Any]) -> Fit:
+    """`fixed`, with the values that the model's own priors fix and then `parameters`."""
+    own = {name: value for name, value in model.priors.items() if not isinstance(value, Prior)}
+    chosen = replace(model, priors={**own, **parameters})
     specification = specify_known(chosen)
     return Fit(
         specification, None, groups.parameters(specification, {}, (1, 1)), versions=versions()
@@ -103,14 +126,16 @@ def adopt(idata: xr.DataTree, data: FaultData, model: Model, seed: int) -> Fit:
     if "sample_stats" in idata and "diverging" in idata["sample_stats"]:
         diverging = idata["sample_stats"]["diverging"].to_numpy()
     diagnostics = Diagnostics.of(draws, diverging)
-    return _assemble(specification, data, draws, {"diverging": diverging}, diagnostics, seed)
+    result = _assemble(specification, data, draws, {"diverging": diverging}, diagnostics, seed)
+    warn(result.warnings)
+    return result
 
 
 def as_model(model: ModelLike) -> Model:
     """The model that a name or a model file stands for."""
     if isinstance(model, Model):
         return model
-    return Study.load(model).model if is_file(model) else Model.named(model)
+    return Study.load(model).model if is_file(model) else Model.named(str(model))
 
 
 @cache
@@ -141,6 +166,4 @@ def _assemble(
     )
     rng = np.random.default_rng([seed, 3])
     prior = specification.complete(specification.prior_draws(1000, rng))
-    result = replace(result, checks=review(result.process, prior, rng))
-    warn(result.warnings)
-    return result
+    return replace(result, checks=review(result.process, prior, rng))

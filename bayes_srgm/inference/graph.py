@@ -77,6 +77,9 @@ def _variable(name: str, prior: Prior, parameter: Parameter, values: Values) -> 
     family = getattr(pm, prior.family)
     keywords = {key: values[f"{name}_{key}"] for key in prior.keywords}
     shape = (parameter.length,) if parameter.length else ()
+    if prior.family == "LogitNormal":
+        # PyMC gives this one no transform of its own.
+        keywords["default_transform"] = pm.distributions.transforms.logodds
     if prior.bounds(parameter.bounds) == prior.bounds():
         return family(name, **keywords, shape=shape)
     lower, upper = (

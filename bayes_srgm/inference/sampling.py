@@ -1,7 +1,9 @@
 """NUTS, run again with more care until it converges."""
 
 import itertools
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,8 +12,10 @@ import pyarrow
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError
+from bayes_srgm.inference import jumps
 from bayes_srgm.inference.density import Density, density
 from bayes_srgm.inference.diagnostics import Diagnostics
+from bayes_srgm.inference.layout import Layout
 from bayes_srgm.inference.progress import Progress
 from bayes_srgm.inference.specification import Specification
 from bayes_srgm.inference.toolchain import from_pyfunc, nutpie
@@ -33,9 +37,17 @@ class _Care:
     target_accept: float
     tune: int
     thin: int
+    depth: int = 10
 
 
 _ATTEMPTS = (_Care(0.85, 300, 1), _Care(0.95, 800, 2), _Care(0.99, 1500, 4))
+
+_CLIMBS = 40
+_MOST_PEAKS = 8
+_PILOT = _Care(0.7, 150, 1, depth=5)
+_THINNING = (4, 12, 40)
+
+type _Run = tuple[Array, dict[str, Array]]
 
 
 @dataclass(frozen=True)
@@ -56,65 +68,104 @@ def sample(
     progress: Progress,
 ) -> Sample:
     """The first run that converges, or else the best."""
-    target = density(specification, data, progress)
+    target, layout = density(specification, data, progress), Layout(specification)
     rng = np.random.default_rng(seed)
-    starts = _starts(target, chains, rng)
+    rugged = "delay" in specification.free
+    starts = _likely(target, layout.pack(specification.prior_draws(1000 if rugged else 200, rng)))
+    attempts = _jumping if rugged else _gliding
+    progress.say(f"Sampling {chains} chains")
     runs: list[Sample] = []
-    for attempt, care in enumerate(_ATTEMPTS, 1):
-        progress.say(f"Sampling {chains} chains" if attempt == 1 else "Sampling with more care")
-        rows, statistics = _nuts(target, starts, draws, care, int(rng.integers(2**63)), progress)
-        values = target.unpack(rows)
-        runs.append(
-            Sample(values, statistics, Diagnostics.of(values, statistics["diverging"], attempt))
-        )
-        if runs[-1].diagnostics.ok:
+    for rows, statistics in attempts(target, starts, (chains, draws), rng, progress):
+        values = layout.unpack(rows)
+        diagnostics = Diagnostics.of(values, statistics["diverging"], len(runs) + 1)
+        runs.append(Sample(values, statistics, diagnostics))
+        if diagnostics.ok:
             break
-    return min(runs, key=lambda run: (len(run.diagnostics.problems), run.diagnostics.r_hat))
+    best = min(runs, key=lambda run: (len(run.diagnostics.problems), run.diagnostics.r_hat))
+    return replace(best, diagnostics=replace(best.diagnostics, attempts=len(runs)))
 
 
-def _starts(target: Density, chains: int, rng: np.random.Generator) -> Array:
-    """Likely draws of the prior; for a curve with local modes, the highest peaks."""
-    rugged = target.specification.model.detection_row.counts_only
-    points = target.pack(
-        target.specification.prior_draws(max(2000 if rugged else 200, chains), rng)
-    )
-    heights = np.array([_height(target, point) for point in points])
+def _gliding(
+    target: Density,
+    starts: Array,
+    shape: tuple[int, int],
+    rng: np.random.Generator,
+    progress: Progress,
+) -> Iterator[_Run]:
+    """NUTS, with smaller steps and longer chains each time."""
+    chains, draws = shape
+    for care in _ATTEMPTS:
+        if care is not _ATTEMPTS[0]:
+            progress.say("Sampling again, with more care")
+        yield _nuts(target, starts[np.arange(chains) % len(starts)], draws, care, rng, progress)
+
+
+def _jumping(
+    target: Density,
+    starts: Array,
+    shape: tuple[int, int],
+    rng: np.random.Generator,
+    progress: Progress,
+) -> Iterator[_Run]:
+    """NUTS on each peak, and then jumps between them, with longer chains each time."""
+    chains, draws = shape
+    peaks = _peaks(target, starts[:_CLIMBS])
+    starts = peaks[np.arange(max(len(peaks), 4)) % len(peaks)]
+    pilot = _nuts(target, starts, 150, _PILOT, rng, progress)[0].reshape(-1, starts.shape[1])
+    heights = partial(_heights, target)
+    for thin in _THINNING:
+        progress.say("Jumping between peaks" + ", with more care" * (thin != _THINNING[0]))
+        mixture = jumps.proposal(heights, pilot, rng)
+        runs = []
+        for _ in range(chains):
+            runs.append(jumps.chain(heights, mixture, draws, thin, rng))
+            progress.advance(len(runs) / chains)
+        rows = np.stack([rows for rows, _ in runs])
+        yield rows, {name: np.stack([run[name] for _, run in runs]) for name in runs[0][1]}
+        pilot = np.concatenate([pilot, *rows])
+
+
+def _likely(target: Density, points: Array) -> Array:
+    """The possible ones of `points`, the likeliest first."""
+    heights = _heights(target, points)
     if not np.isfinite(heights).any():
         raise InputError("The data is impossible under these priors. Check their units.")
-    points = points[np.argsort(-heights)[: np.isfinite(heights).sum()]]
-    if rugged:
-        points = _peaks(target, points[:60])
-    return points[np.arange(chains) % len(points)]
+    return points[np.argsort(-heights)[: np.isfinite(heights).sum()]]
 
 
-def _height(target: Density, point: Array) -> float:
-    height, slope = target.evaluate(np.ascontiguousarray(point))
-    return float(height) if np.isfinite(height) and np.isfinite(slope).all() else -np.inf
+def _heights(target: Density, points: Array) -> Array:
+    heights, slopes = zip(*map(target, np.ascontiguousarray(points)), strict=True)
+    return np.where(np.isfinite(heights) & np.isfinite(slopes).all(axis=1), heights, -np.inf)
 
 
 def _peaks(target: Density, points: Array) -> Array:
-    """Every peak of a real share of the mass. If chains stay apart on them, R-hat will tell."""
+    """The distinct peaks above `points` that could hold a real share of the posterior."""
     from scipy.optimize import minimize
 
     def depth(point: Array) -> tuple[float, Array]:
-        height, slope = target.evaluate(point)
+        height, slope = target(point)
         return -float(height), -slope
 
     tops = np.array([minimize(depth, point, jac=True, method="L-BFGS-B").x for point in points])
-    heights = np.array([_height(target, top) for top in tops])
+    heights = _heights(target, tops)
     order = np.argsort(-heights)
-    distinct = np.r_[True, -np.diff(heights[order]) > 0.05]
-    return tops[order[distinct & (heights[order] > heights.max() - 3)]]
+    distinct = np.r_[True, -np.diff(heights[order]) > 0.2]
+    return tops[order[distinct & (heights[order] > heights.max() - 8)]][:_MOST_PEAKS]
 
 
 def _nuts(
-    target: Density, starts: Array, draws: int, care: _Care, seed: int, progress: Progress
-) -> tuple[Array, dict[str, Array]]:
+    target: Density,
+    starts: Array,
+    draws: int,
+    care: _Care,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> _Run:
     chains, size = starts.shape
     following = itertools.cycle(starts)
     model = from_pyfunc(
         size,
-        lambda: target.evaluate,
+        lambda: target,
         lambda *_: lambda point: {"point": point},
         [np.dtype(float)],
         [(size,)],
@@ -131,7 +182,8 @@ def _nuts(
         tune=care.tune,
         target_accept=care.target_accept,
         adaptation="low_rank",
-        seed=seed,
+        seed=int(rng.integers(2**63)),
+        maxdepth=care.depth,
         progress_bar=False,
         progress_callback=lambda state: progress.advance(
             sum(c.finished_draws for c in state) / steps

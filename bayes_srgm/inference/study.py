@@ -12,7 +12,7 @@ from bayes_srgm.files import PathLike
 from bayes_srgm.inference.model import Model
 from bayes_srgm.prior import decode
 from bayes_srgm.release.cost import Cost, FixTime, Tooling
-from bayes_srgm.release.question import Question
+from bayes_srgm.release.question import OPTIONS
 from bayes_srgm.release.requirements import Budget, Overrun, Reliability, Requirement
 
 if TYPE_CHECKING:
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 _REQUIREMENTS = {"reliability": Reliability, "overrun": Overrun, "budget": Budget}
 _TABLES = ("model", "priors", "fixed", "cost", *_REQUIREMENTS, "decision")
 _MODEL_KEYS = ("name", "detection", "effort", "correction", "noise", "change_points")
-_OPTIONS = [item.name for item in fields(Question)][2:]
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,7 @@ class Study:
             for name, kind in _REQUIREMENTS.items()
             for table in _listed(tables.get(name, []))
         )
-        options = _checked("key in [decision]", tables.get("decision", {}), _OPTIONS)
+        options = _checked("key in [decision]", tables.get("decision", {}), OPTIONS)
         if isinstance(options.get("plan"), dict):
             options["plan"] = {moment(key): rate for key, rate in options["plan"].items()}
         cost = _cost(tables["cost"]) if "cost" in tables else None

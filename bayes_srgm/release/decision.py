@@ -163,14 +163,9 @@ class Decision:
         """What a release at this time or date would bring, feasible or not."""
         if time is None:
             raise InputError("No time is feasible: see shortfalls, or ask at(cheapest_time).")
-        when, ledger = self.timeline.time(time, "The release time"), self.search.ledger
-        first, last = max(self.now, ledger.terms.tools_from), ledger.terms.life_end
-        if not first * (1 - 1e-12) <= when <= last * (1 + 1e-12) or math.isinf(when):
-            raise InputError(
-                f"A release at {self.timeline.label(when)} is out of range. Choose a time from "
-                f"{self.timeline.label(first)} to the end of the life cycle."
-            )
-        return Outcome(min(max(when, first), last), self.warnings, ledger, self.search.reliability)
+        ledger = self.search.ledger
+        when = ledger.terms.release_at(time, self.timeline, self.now)
+        return Outcome(when, self.warnings, ledger, self.search.reliability)
 
     def options(self, *times: Moment) -> pd.DataFrame:
         """Now, the answer and any other `times` side by side, for the release meeting."""
@@ -212,7 +207,7 @@ class Decision:
         return prior_sensitivity(self, widths)
 
     def plot(self, kind: str = "cost", *, ax: "Axes | None" = None) -> "Axes":
-        """Draw "cost", "risk", "reliability", "optimal-time", "distribution", "parts" or "tornado"."""
+        """Draw "cost", "risk", "reliability", "optimal-time", "distribution", "parts", "tornado"."""
         from bayes_srgm.report.decision_plots import plot
 
         return plot(self, kind, ax)

@@ -46,8 +46,9 @@ def shortfalls(search: Search) -> tuple[str, ...]:
         others = np.all([met[other] for other in requirements if other != requirement], axis=0)
         if others.any():
             lines.append(
-                f"Where the other requirements hold, no time gives {requirement.describe(timeline)}."
-                f" The best there is {best(requirement, times[others])}."
+                f"Where the other requirements hold, no time gives "
+                f"{requirement.describe(timeline)}. "
+                f"The best there is {best(requirement, times[others])}."
             )
     return tuple(lines) or ("Each requirement can be met, but not with the others. Relax two.",)
 
@@ -78,8 +79,8 @@ def _about_the_end(search: Search, answer: Answer) -> Iterator[str]:
         )
     elif answer.time == ledger.terms.life_end and search.question.goal == "cost":
         yield (
-            "The answer is the very end of the life cycle: at these prices testing pays for as long "
-            "as faults cost anything. Check the life cycle and the price of testing."
+            "The answer is the very end of the life cycle: at these prices testing pays for as "
+            "long as faults cost anything. Check the life cycle and the price of testing."
         )
 
 
@@ -92,9 +93,9 @@ def _about_effort(search: Search, times: Array, account: Account) -> Iterator[st
             rated = any(isinstance(r, Reliability) for r in search.question.requirements)
             yield (
                 f"The answer rests on the effort running out. About {figures.faults(unreached)} "
-                "faults are never reached and cost nothing here, and reliability looks high because "
-                f"testing stops{', which may be all that meets the requirement' * rated}. Give "
-                "field_usage, the rate of use after release, or a plan for further effort."
+                "faults are never reached and cost nothing here, and reliability rises only "
+                f"because testing stops{', which may be all that meets the requirement' * rated}. "
+                "Give field_usage, the rate of use after release, or a plan for further effort."
             )
     no_effort = process.data and process.data.effort is None
     if cost.per_effort and no_effort:
@@ -106,8 +107,8 @@ def _about_the_prices(ledger: Ledger, account: Account) -> Iterator[str]:
     data = ledger.process.data
     if data and data.backlog and not ledger.process.parts.correction:
         yield (
-            f"{data.backlog:,} faults are still open, but this model has no corrections and charges "
-            'them at the test price. Use auto, a peng model or correction="exponential".'
+            f"{data.backlog:,} faults are still open, but this model has no corrections and "
+            'charges them at the test price. Use auto, a peng model or correction="exponential".'
         )
     if np.any(account.by_tools > account.later * (1 + 1e-9)):
         yield (
@@ -124,8 +125,8 @@ def _about_the_draws(ledger: Ledger, time: float, account: Account) -> Iterator[
     share = costs.max() / (costs.sum() or 1.0)
     if share > max(_DOMINANT, 20 / costs.size):
         yield (
-            f"One draw in {costs.size:,} supplies {figures.percent(share)} of the expected cost, so "
-            "that and the release time are unsteady. Trust the quantiles more, and give tighter "
+            f"One draw in {costs.size:,} supplies {figures.percent(share)} of the expected cost, "
+            "so that and the release time are unsteady. Trust the quantiles more, and give tighter "
             "priors or a shorter life cycle."
         )
     if process.data is None or process.size == 1:
@@ -134,6 +135,6 @@ def _about_the_draws(ledger: Ledger, time: float, account: Account) -> Iterator[
     ahead = float(np.mean(account.new + account.later))
     if time > 2 * process.now or ahead - seen > max(seen, 1.0):
         yield (
-            f"The answer looks further ahead than the {process.timeline.span(process.now)} observed, "
-            "where it rests on the prior and the model's shape. Ask again as more data comes in."
+            f"The answer looks further ahead than the {process.timeline.span(process.now)} "
+            "observed, where it rests on the prior and the model's shape. Ask again as data comes."
         )

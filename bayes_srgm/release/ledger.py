@@ -152,7 +152,7 @@ class Ledger:
         if kind == "share-found":
             left = self.faults_left(times)
             found = process.found + process.rise(process.curve_now, curve)
-            return left / np.maximum(found + self._undetected(times), TINY)
+            return left / np.maximum(found + self.undetected(times), TINY)
         if kind == "testing":
             mean = process.rise(curve, process.at(times + mission))
             return -np.expm1(process.no_failure(mean))
@@ -160,7 +160,7 @@ class Ledger:
 
     def faults_left(self, times: Array) -> Array:
         """Mean faults that are not yet found, whether or not any effort will reach them."""
-        left = self._undetected(times)
+        left = self.undetected(times)
         if self.cost.tooling is None:
             return left
         account = self.account(times)
@@ -171,7 +171,8 @@ class Ledger:
         end = self._in_field(times, self.process.clock.exposure(times), self._horizon(times))
         return np.minimum(end.left, MOST_FAULTS)
 
-    def _undetected(self, times: Array) -> Array:
+    def undetected(self, times: Array) -> Array:
+        """`faults_left` without tools. A curve that never levels off counts to the horizon."""
         process = self.process
         x = process.clock.exposure(times)
         curve = process.curve(x)
@@ -184,11 +185,13 @@ class Ledger:
         terms = self.terms
         return times + terms.warranty if math.isinf(terms.life_end) else terms.life_end
 
-    @property
-    def _usage(self) -> float | None:
+    @cached_property
+    def _usage(self) -> Array | None:
         """Exposure per unit of the data's time."""
         usage = self.cost.field_usage
-        return usage / self.terms.unit if usage and self.process.parts.effort else usage
+        if usage is None or not self.process.parts.effort:
+            return usage
+        return self.process.clock.pace_at(usage / self.terms.unit)
 
     def _in_field(self, times: Array, x: Array, until: Array) -> Curve:
         """The detection curve at `until`, after a release at `times`."""
@@ -198,7 +201,7 @@ class Ledger:
         return self.process.at(self.terms.life_end if same_end else until)
 
     def _failure_chance(self, times: Array, curve: Curve, mission: float) -> Array:
-        pace = self._usage or self.process.clock.pace(times)
+        pace = self.process.clock.pace(times) if self._usage is None else self._usage
         return -np.expm1(self.process.no_failure(curve.rate * pace * mission))
 
     def _charges(self, times: Array, curve: Curve) -> dict[str, Array]:

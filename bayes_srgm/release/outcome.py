@@ -106,7 +106,7 @@ class Outcome:
         return self._costs.prob_over((1 + number("margin", margin)) * self.expected_cost)
 
     def risk_error(self, risk: float = 0.5) -> float:
-        """The simulation's standard error for a risk of this size. It is 0 where risks are exact."""
+        """The simulation's standard error for a risk of this size, or 0 where risks are exact."""
         return self._costs.error(risk)
 
     def cost_quantile(self, p: float) -> float:

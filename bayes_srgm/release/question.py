@@ -2,8 +2,9 @@
 
 import datetime as dt
 import math
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Literal
 
 from bayes_srgm.curves.clock import Clock, Plan, Schedule, require_effort, schedule
 from bayes_srgm.curves.parts import Parts
@@ -27,6 +28,16 @@ class Terms:
     unit: float
     """The length of the unit of time that the prices are in."""
     plan: Schedule
+
+    def release_at(self, moment: Moment, timeline: Timeline, now: float) -> float:
+        """The time of a release that can be costed, whether or not it is allowed."""
+        time, first = timeline.time(moment, "The release time"), max(now, self.tools_from)
+        if not first * (1 - 1e-12) <= time <= self.life_end * (1 + 1e-12) or math.isinf(time):
+            raise InputError(
+                f"A release at {timeline.label(time)} is out of range. Choose a time from "
+                f"{timeline.label(first)} to the end of the life cycle."
+            )
+        return min(max(time, first), self.life_end)
 
 
 @dataclass(frozen=True)
@@ -135,3 +146,21 @@ class Question:
         budgeted = any(isinstance(requirement, Budget) for requirement in self.requirements)
         if self.maximize and math.isinf(terms.last) and not budgeted:
             raise InputError("Reliability grows without end. Give a Budget or a latest time.")
+
+
+OPTIONS = tuple(item.name for item in fields(Question)[2:])
+"""The keywords of `Fit.decide`."""
+
+
+def asked(
+    cost: Cost | None, requirements: Sequence[Requirement], options: Mapping[str, Any]
+) -> Question | None:
+    """The question of a caller for whom prices are optional."""
+    for name in options:
+        if name not in OPTIONS:
+            raise unknown("option", name, OPTIONS)
+    if cost is not None:
+        return Question(cost, tuple(requirements), **options)
+    if requirements or options:
+        raise InputError("Requirements and dates need prices too. Give at least fix_in_field.")
+    return None

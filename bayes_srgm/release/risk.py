@@ -192,7 +192,7 @@ def _running_totals(time: FixTime, size: int, seed: tuple[int, int]) -> Array:
 
 @functools.lru_cache(maxsize=4)
 def _scores(size: int, seed: int) -> Array:
-    """Seven rows of normal scores, spread more evenly than chance by a shifted Kronecker lattice."""
+    """Seven rows of normal scores, spread evenly by a shifted Kronecker lattice."""
     strides = np.sqrt([2, 3, 5, 7, 11, 13, 17])[:, None]
     shifts = np.random.default_rng([seed, 5]).random((7, 1))
     return special.ndtri(((shifts + strides * np.arange(size)) % 1).clip(1e-9, 1 - 1e-9))

@@ -17,7 +17,15 @@ from bayes_srgm.release.search import Search
 
 # The changes are ratios within the same draws, so a few hundred are enough.
 _DRAWS = 400
-_SETTINGS = ("exponent", "life_cycle", "warranty", "mission", "field_usage", "test_fix_time", "field_fix_time")  # fmt: skip
+_SETTINGS = (
+    "exponent",
+    "life_cycle",
+    "warranty",
+    "mission",
+    "field_usage",
+    "test_fix_time",
+    "field_fix_time",
+)
 
 
 def sensitivity(
@@ -46,13 +54,20 @@ def sensitivity(
     table.insert(0, "parameter", [", ".join(case) for case in cases])
     shares = [tuple(case.values()) for case in cases]
     table.insert(1, "change", [share if len(share) > 1 else share[0] for share in shares])
-    moved = (table["release_time"] / time - 1).mask(table["release_time"] == time, 0.0)
-    return table.assign(S=moved, Q=table["expected_cost"] / cost - 1)
+    return with_changes(table, time, cost)
+
+
+def with_changes(table: pd.DataFrame, release_time: float, expected_cost: float) -> pd.DataFrame:
+    """Add S and Q: how far each row's time and cost are from these, as shares of them."""
+    times = table["release_time"]
+    moved = (times / release_time - 1).mask(times == release_time, 0.0)
+    return table.assign(S=moved, Q=table["expected_cost"] / expected_cost - 1)
 
 
 def _changed(process: Process, cost: Cost, case: Mapping[str, float]) -> tuple[Process, Cost]:
     numeric = [name for name in _SETTINGS if isinstance(getattr(cost, name), numbers.Real)]
-    values, prices = dict(process.values), {}
+    values = dict(process.values)
+    prices: dict[str, Any] = {}
     if not isinstance(case, Mapping) or not case:
         raise InputError(f'Give a name, or changes such as {{"a": 0.1, "r": -0.1}}, not {case!r}.')
     for name, share in case.items():

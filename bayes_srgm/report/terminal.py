@@ -19,6 +19,7 @@ from bayes_srgm.report.table import Table
 if TYPE_CHECKING:
     import pandas as pd
 
+    from bayes_srgm.data.faults import FaultData
     from bayes_srgm.data.timeline import Moment
     from bayes_srgm.inference.fit import Fit
     from bayes_srgm.release.decision import Decision
@@ -50,6 +51,24 @@ def print_verdict(
         _print(
             ["", f"Read the {'warning' if count == 1 else f'{count} warnings'} first."], "yellow"
         )
+
+
+def print_history(data: "FaultData", most: int = 10) -> None:
+    """How a history was read, and the first and last of its cumulative rows."""
+    columns = {name: getattr(data, name) for name in ("time", "detected", "corrected", "effort")}
+    count = len(data.time)
+    shown = range(count) if count <= most else [*range(most // 2), *range(count - most // 2, count)]
+    rows = [
+        ({"date": str(data.timeline.date(data.time[row]))} if data.timeline.start else {})
+        | {name: f"{values[row]:,.8g}" for name, values in columns.items() if values is not None}
+        for row in shown
+    ]
+    if count > most:
+        rows.insert(most // 2, dict.fromkeys(rows[0], "…"))
+    _print([data.name], "bold")
+    _print([*data.describe(), ""])
+    if rows:
+        _print_table(Table.of(rows, words=()))
 
 
 def print_warnings(messages: Iterable[str]) -> None:

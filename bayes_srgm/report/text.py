@@ -5,9 +5,12 @@ from typing import TYPE_CHECKING
 
 from bayes_srgm.report import model_tables
 from bayes_srgm.report.plain import harmless
+from bayes_srgm.report.table import Table
 from bayes_srgm.report.verdict import verdict
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from bayes_srgm.inference.fit import Fit
     from bayes_srgm.inference.model import Model
     from bayes_srgm.release.decision import Decision
@@ -30,6 +33,13 @@ def describe_decision(decision: "Decision") -> str:
     said = verdict(decision.fit, decision)
     key = [f"  {figure.label}: {figure.value} ({figure.note})" for figure in said.key_figures]
     return _block(said.headline, [*said.reasons, f"{said.basis}:", *key], said.warnings)
+
+
+def describe_summary(
+    title: str, lines: Iterable[str], table: "pd.DataFrame", warnings: Iterable[str]
+) -> str:
+    """Some findings and their table."""
+    return _block(title, [*lines, "", *Table.from_frame(table).lines()], warnings)
 
 
 def fit_title(fit: "Fit") -> str:

@@ -1,0 +1,143 @@
+"""Every command but `report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import bayes_srgm as srgm
+from bayes_srgm.cli import deciding, inout
+from bayes_srgm.cli.deciding import CostOptions, GoalOptions, RequirementOptions
+from bayes_srgm.cli.groups import option
+from bayes_srgm.cli.inout import File, Json
+from bayes_srgm.cli.modelling import Jobs, ModelOptions, RunOptions, workers
+from bayes_srgm.cli.reading import ReadOptions
+from bayes_srgm.files import destination
+from bayes_srgm.report import terminal
+
+Cuts = Annotated[int, option("--cuts", "How many cut-offs, over the last 60% of the history.", "N")]
+
+
+def inspect(file: File, reading: ReadOptions, json: Json = False) -> None:
+    """Show how a file is read, without fitting anything."""
+    data = inout.history(file, reading)
+    terminal.print_warnings(data.warnings)
+    if json:
+        inout.print_json(data.to_dict())
+    else:
+        terminal.print_history(data)
+
+
+def fit(
+    file: File,
+    modelling: ModelOptions,
+    run: RunOptions,
+    reading: ReadOptions,
+    output: Annotated[
+        Path, typer.Option("-o", "--output", help="Where to save the fit.", metavar="FILE.nc")
+    ] = Path("fit.nc"),
+    json: Json = False,
+) -> None:
+    """Fit a model and save it. report then takes the saved fit, and needs no sampling."""
+    destination(output, inout.inputs(file, reading, modelling.model))
+    model = modelling.study().model
+    result = srgm.fit(inout.history(file, reading), model, **run.keywords())
+    result.save(output)
+    terminal.print_warnings(result.warnings)
+    if json:
+        parameters = result.summary().rename_axis("name")
+        inout.print_json(
+            {**inout.about_fit(result), "parameters": parameters, "output": str(output)}
+        )
+    else:
+        terminal.print_lines([*repr(result).splitlines(), "", f"Saved to {output}"])
+
+
+def compare(
+    file: File,
+    run: RunOptions,
+    reading: ReadOptions,
+    model: Annotated[
+        list[str] | None,
+        option(
+            "--model",
+            "A model to compare. Repeatable; five usual ones by default.",
+            "NAME|FILE.toml",
+        ),
+    ] = None,
+    cuts: Cuts = 6,
+    jobs: Jobs = 1,
+    json: Json = False,
+) -> None:
+    """Rank models by how well they forecast the later periods of this history."""
+    from bayes_srgm.studies.compare import USUAL, unconverged
+
+    data = inout.history(file, reading)
+    names = [
+        name
+        for text in model or USUAL
+        for name in ([text] if Path(text).exists() else text.split(","))
+    ]
+    with workers(jobs) as executor:
+        table = srgm.compare(data, names, cuts=cuts, executor=executor, **run.keywords())
+    warnings = [*unconverged(table), *data.warnings]
+    terminal.print_warnings(warnings)
+    if json:
+        inout.print_json({"models": table, "warnings": warnings})
+    else:
+        terminal.print_table(
+            table, "The best forecaster first. A gap within twice its error is no proof."
+        )
+
+
+def backtest(
+    file: File,
+    prices: CostOptions,
+    needs: RequirementOptions,
+    goal: GoalOptions,
+    modelling: ModelOptions,
+    run: RunOptions,
+    reading: ReadOptions,
+    cuts: Cuts = 8,
+    jobs: Jobs = 1,
+    json: Json = False,
+) -> None:
+    """Refit at earlier cut-offs, and see whether the forecasts and the advice would have held."""
+    study = deciding.applied(modelling.study(), prices, needs, goal)
+    data = inout.history(file, reading)
+    with workers(jobs) as executor:
+        keywords = {"cuts": cuts, "executor": executor, **run.keywords(), **study.options}
+        result = srgm.backtest(data, study.model, study.cost, *study.requirements, **keywords)
+    terminal.print_warnings(result.warnings)
+    if json:
+        names = ("scores", "forecasts", "advice", "u_distance", "seed", "warnings")
+        inout.print_json({"model": result.model.title, **{n: getattr(result, n) for n in names}})
+        return
+    terminal.print_lines([result.title, *result.describe(), ""])
+    shown = ["cut", "until", "observed", "q05", "q50", "q95", "held_90", "log_crps", "u"]
+    for horizon, rows in result.forecasts.groupby("horizon", sort=False):
+        title = f"New faults up to the {'next cut' if horizon == 'next' else 'end'}"
+        terminal.print_table(rows[shown].set_index("cut"), title)
+    if result.advice is not None:
+        terminal.print_table(result.advice.set_index("cut"), "The advice, and the range of T*")
+
+
+def models(json: Json = False) -> None:
+    """List the models: what each assumes, and what data it needs."""
+    from bayes_srgm.inference.catalogue import catalogue
+
+    entries = [
+        {
+            "name": name,
+            "assumes": entry.assumes,
+            "needs": entry.needs,
+            "parameters": list(entry.parts.parameters),
+        }
+        for name, entry in catalogue().items()
+    ]
+    if json:
+        inout.print_json(entries)
+        return
+    for entry in entries:
+        about = f"  Needs {entry['needs']}. Parameters: {', '.join(entry['parameters'])}."
+        terminal.print_lines([str(entry["name"]), f"  {entry['assumes']}.", about])

@@ -1,0 +1,255 @@
+"""A fit and a decision for each component, and their sum for the whole product."""
+
+import math
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from bayes_srgm import figures
+from bayes_srgm.curves.base import Array
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.errors import InputError, warn
+from bayes_srgm.files import PathLike
+from bayes_srgm.inference.fit import Fit
+from bayes_srgm.inference.fitting import ModelLike, as_model, chosen_seed, fit_quietly
+from bayes_srgm.inference.model import Model
+from bayes_srgm.release.decision import Decision, decide
+from bayes_srgm.release.question import Question, asked
+from bayes_srgm.studies import tasks
+
+if TYPE_CHECKING:
+    from bayes_srgm.release.cost import Cost
+    from bayes_srgm.release.requirements import Requirement
+
+_SUMMED = 4000
+
+
+@dataclass(frozen=True, eq=False)
+class _Component:
+    fit: Fit
+    row: dict[str, Any]
+    draws: dict[str, Array]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Portfolio:
+    """`table` has a row for each component, and `errors` says why any of them has no fit.
+
+    `draws` sums the components, taken as independent and each released at its own time, into the
+    whole product's `faults_left_now` and, with prices, its `faults_left` at release and its `cost`.
+    A component with no feasible time counts at its cheapest.
+    """
+
+    table: pd.DataFrame
+    draws: pd.DataFrame
+    fits: Mapping[str, Fit]
+    errors: Mapping[str, str]
+    component_warnings: Mapping[str, tuple[str, ...]]
+    question: Question | None
+    seed: int
+
+    @property
+    def totals(self) -> pd.DataFrame:
+        """The mean, standard deviation and 5%, 50% and 95% points of each sum."""
+        points = self.draws.quantile([0.05, 0.5, 0.95]).set_axis(["q05", "q50", "q95"])
+        return pd.concat([self.draws.agg(["mean", "std"]).rename({"std": "sd"}), points]).T
+
+    @property
+    def release_time(self) -> float | None:
+        """When the last component is ready; None if any has no answer."""
+        if self.question is None or self.table["release_time"].isna().any():
+            return None
+        return float(self.table["release_time"].max())
+
+    @property
+    def ready(self) -> bool:
+        """Whether every component can be released now, on a fit that can be trusted."""
+        return self.release_time is not None and bool(
+            self.table[["release_now", "trusted"]].all(axis=None)
+        )
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The components that the sums leave out, and then each warning with whom it concerns."""
+        concerned: dict[str, list[str]] = {}
+        for name, messages in self.component_warnings.items():
+            for message in messages:
+                concerned.setdefault(message, []).append(name)
+        return (
+            *(f"{name} is left out of the totals: {error}" for name, error in self.errors.items()),
+            *(f"{_some(names)}: {message}" for message, names in concerned.items()),
+        )
+
+    def decision(self, name: str) -> Decision:
+        """One component's whole decision."""
+        if self.question is None:
+            raise InputError("This portfolio has no prices. Give a cost, or use fits[name].decide.")
+        if name not in self.fits:
+            raise InputError(self.errors.get(name) or f"There is no component {name!r}.")
+        return decide(self.fits[name], self.question)
+
+    @property
+    def title(self) -> str:
+        """The verdict for the whole product."""
+        if self.question is None:
+            return f"Forecast for {len(self.table)} components"
+        if self.release_time is None:
+            lacking = list(self.table.index[self.table["release_time"].isna()])
+            return f"No release time for the whole product: there is none for {_some(lacking)}"
+        if self.table["release_now"].all():
+            return "Release now: every component is ready"
+        last = self.table["release_time"].idxmax()
+        until = self.fits[last].process.timeline.label(self.release_time)
+        return f"Keep testing until {until}, for {last}"
+
+    def describe(self) -> list[str]:
+        """The sums, a sentence each."""
+        words = {
+            "faults_left_now": ("Faults left now", figures.faults),
+            "faults_left": ("Faults left at release", figures.faults),
+            "cost": ("Expected cost", figures.amount),
+        }
+        lines = [f"Summed over {len(self.fits)} of {len(self.table)} components."]
+        for name, row in self.totals.iterrows():
+            label, show = words[name]
+            lines.append(
+                f"{label}: {show(row['mean'])} (90% range {show(row.q05)} to {show(row.q95)})."
+            )
+        if doubtful := [name for name, fit in self.fits.items() if not fit.trusted]:
+            lines.append(f"Do not rely on the fit of {_some(doubtful)}: see the warnings.")
+        return lines
+
+    def report(self, path: PathLike) -> Path:
+        """Write the portfolio as one HTML page."""
+        from bayes_srgm.report.portfolio_page import write_portfolio
+
+        return write_portfolio(self, path)
+
+    def __repr__(self) -> str:
+        from bayes_srgm.report.portfolio_tables import overview
+        from bayes_srgm.report.text import describe_summary
+
+        return describe_summary(self.title, self.describe(), overview(self), self.warnings)
+
+    def _repr_html_(self) -> str:
+        from bayes_srgm.report.notebook import summary_html
+        from bayes_srgm.report.portfolio_tables import overview
+
+        return summary_html(self.title, self.describe(), overview(self), self.warnings)
+
+
+def portfolio(
+    histories: Mapping[str, FaultData | Exception],
+    model: ModelLike = "auto",
+    cost: "Cost | None" = None,
+    *requirements: "Requirement",
+    draws: int = 1000,
+    seed: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = True,
+    **options: Any,
+) -> Portfolio:
+    """Fit and decide for each of `histories`, such as those of `read_by`.
+
+    The `cost`, the `requirements` and the `options` of `Fit.decide` apply to each component on
+    its own. A component's result depends only on its name, its history and the `seed`.
+    """
+    if not isinstance(histories, Mapping) or not histories:
+        raise InputError("Give a dict of histories by name, such as srgm.read_by(file, column).")
+    chosen, seed, question = as_model(model), chosen_seed(seed), asked(cost, requirements, options)
+    named = sorted(
+        ((str(name), data) for name, data in histories.items()), key=lambda pair: pair[0]
+    )
+    work = [
+        partial(_component, data, chosen, question, draws, tasks.seed_for(seed, name))
+        for name, data in named
+    ]
+    results = dict(
+        zip(dict(named), tasks.run(work, executor, "Fitting components", progress), strict=True)
+    )
+    done = {name: result for name, result in results.items() if isinstance(result, _Component)}
+    errors = {
+        name: str(result) or repr(result) for name, result in results.items() if name not in done
+    }
+    if not done:
+        name, error = next(iter(errors.items()))
+        raise InputError(f"No component could be fitted. {name}: {error}")
+    table = pd.DataFrame.from_dict({name: part.row for name, part in done.items()}, "index")
+    result = Portfolio(
+        table.reindex(list(results)).rename_axis("component"),
+        sum(pd.DataFrame(part.draws) for part in done.values()),
+        {name: part.fit for name, part in done.items()},
+        errors,
+        {name: part.warnings for name, part in done.items()},
+        question,
+        seed,
+    )
+    warn(result.warnings)
+    return result
+
+
+def _component(
+    data: FaultData | Exception, model: Model, question: Question | None, draws: int, seed: int
+) -> _Component:
+    if isinstance(data, Exception):
+        raise data
+    if question and isinstance(data, FaultData):
+        question.terms(model.for_data(data), data)
+    fit = fit_quietly(data, model, seed, draws=draws)
+    process, warnings = fit.process, fit.warnings
+    rng = np.random.default_rng([seed, 9])
+    row: dict[str, Any] = {"found": data.total}
+    sums: dict[str, Array] = {}
+    if question:
+        decision = decide(fit, question)
+        outcome = decision.at(
+            decision.cheapest_time if decision.release_time is None else decision.release_time
+        )
+        left = decision.search.ledger.undetected(np.full((1, 1), data.end))
+        sums = {"faults_left": outcome.faults_left_draws(), "cost": outcome.cost_draws()}
+        warnings = (*decision.shortfalls, *decision.warnings)
+        row |= {
+            "release_time": math.nan if decision.release_time is None else decision.release_time,
+            "release_now": decision.release_now,
+            **{
+                name: getattr(outcome, name)
+                for name in ("expected_cost", "cost_sd", "reliability", "faults_left")
+            },
+        }
+    elif process.parts.detection_row.levels_off:
+        left = process.curve_now.left
+    else:
+        raise InputError(
+            f"{model.title} never levels off, so faults left need a cost with a life_cycle."
+        )
+    sums = {
+        "faults_left_now": process.counts(np.broadcast_to(left, (max(process.size, 1), 1)), rng)[
+            :, 0
+        ],
+        **sums,
+    }
+    row |= {
+        "faults_left_now": float(np.mean(left)),
+        "converged": fit.diagnostics.ok,
+        "trusted": fit.trusted,
+    }
+    spread = {name: _shuffled(values, rng) for name, values in sums.items()}
+    # A copy drops what the fit has cached, which a worker need not send back.
+    return _Component(replace(fit), row, spread, warnings)
+
+
+def _shuffled(values: Array, rng: np.random.Generator) -> Array:
+    """A fixed number of evenly spaced quantiles, in random order."""
+    places = (rng.permutation(_SUMMED) + 0.5) * len(values) // _SUMMED
+    return np.sort(values)[places.astype(int)].astype(float)
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")
