@@ -1,0 +1,112 @@
+"""The curve of `auto`: a stock of faults, found at a rate that drifts.
+
+Exposure is counted in histories, so that now is 1. The detection rate is straight between
+fixed knots, and its logarithm there is log r plus `wander` times a random path. The path goes
+on past now, so each draw holds its own future. With no wander this is Goel-Okumoto.
+
+Saved fits depend on every constant here. What is learned from real projects is in `learned`.
+"""
+
+import numpy as np
+
+from bayes_srgm.curves.base import (
+    FAULTS,
+    PER_EXPOSURE,
+    Array,
+    Curve,
+    Ops,
+    Parameter,
+    Scales,
+    StandIn,
+    Values,
+)
+from bayes_srgm.errors import InputError
+from bayes_srgm.prior import REAL
+
+KNOTS = np.r_[np.linspace(0, 1, 13), 1.1, 1.25, 1.5, 1.9, 2.5, 3.5, 6, 12, 30]
+"""After the last, the rate stays as it is."""
+
+_NOW = 12
+_WIDTHS = np.diff(KNOTS)
+
+# In histories: how long a burst or a lull lasts, how far back is recent, how long a start is.
+_MEMORY = 0.35
+_RECENT = 0.3
+_START = 0.1
+# The past holds the upheavals of getting started, so it overstates those to come.
+_CALM = 0.8
+
+
+def _paths() -> tuple[Array, Array, Array]:
+    """What each of `drift`, `early_excess` and `late_rise` adds to the path at the knots."""
+    # An Ornstein-Uhlenbeck process, on a clock that slows as the project ages.
+    age = 3 * np.log(2 + KNOTS)
+    bursts = np.linalg.cholesky(np.exp(-np.abs(age - age[:, None]) / _MEMORY)).T
+    bursts[_NOW + 1 :] *= _CALM
+    early, late = np.exp(-KNOTS / _START), np.log(np.maximum(KNOTS, 1))
+    # Paths average 0 over the recent past. The prior on r then speaks of the rate today, and a
+    # history that has dried up cannot hide a large stock behind a rate that has collapsed.
+    recent = np.exp(KNOTS / _RECENT) * (KNOTS <= 1)
+    recent /= recent.sum()
+    return bursts - (bursts @ recent)[:, None], early - early @ recent, late
+
+
+def _trapezoids() -> Array:
+    """The matrix that turns rates at the knots into their integral up to each knot."""
+    each = np.eye(len(KNOTS))
+    areas = (each[:, :-1] + each[:, 1:]) * _WIDTHS / 2
+    return np.c_[np.zeros(len(KNOTS)), areas.cumsum(axis=1)]
+
+
+_BURSTS, _EARLY, _LATE = _paths()
+_INTEGRAL = _trapezoids()
+
+
+def drifting(xp: Ops, x: Array, a: Array, span: Array, **rate: Array) -> Curve:
+    """a(1 − e^(−H)), where H is the integral of the detection rate and `span` the history."""
+    rates = _rates(xp, span, rate)
+    inside = xp.minimum(x / span, KNOTS[-1])
+    cell = xp.searchsorted(KNOTS[1:-1], inside)
+    run = inside - xp.constant(KNOTS)[cell]
+    first = xp.pick(rates, cell)
+    last = first + (xp.pick(rates, cell + 1) - first) * run / xp.constant(_WIDTHS)[cell]
+    hazard = xp.pick(rates @ _INTEGRAL, cell) + run * (first + last) / 2
+    hazard = hazard + (x / span - inside) * last
+    left = a * xp.exp(-hazard)
+    return Curve(-a * xp.expm1(-hazard), left, left * last / span)
+
+
+def _rates(xp: Ops, span: Array, values: Values) -> Array:
+    """The detection rate at each knot, per history."""
+    r, wander, early, late = (
+        values[name][..., None] for name in ("r", "wander", "early_excess", "late_rise")
+    )
+    path = values["drift"] @ _BURSTS + early * _EARLY + late * _LATE
+    return r * span[..., None] * xp.exp(wander * path)
+
+
+def _stock(xp: Ops, values: Values) -> Array:
+    hazard = _rates(xp, values["span"], values) @ _INTEGRAL[:, _NOW]
+    return values["found_so_far"] / -xp.expm1(-hazard)
+
+
+def settings(scales: Scales | None, _: tuple[float, ...] | None) -> dict[str, Array]:
+    """The knots stretch with the history."""
+    if scales is None:
+        raise InputError("auto has no known parameters: it is built on a history. Use srgm.fit.")
+    return {"span": np.array(scales.exposure)}
+
+
+PARAMETERS = {
+    "a": Parameter("faults in all, found or not", 2.5, 1.0, FAULTS),
+    "r": Parameter("detection rate of late", 0.5, 1.0, PER_EXPOSURE),
+    "wander": Parameter("how far the log detection rate strays", 0.6, 1.0, may_be_zero=True),
+    "early_excess": Parameter("how much faster the first faults come", 1.0, 0.3, bounds=REAL),
+    "late_rise": Parameter("how the detection rate grows after now", 0.3, 0.3, bounds=REAL),
+    "drift": Parameter("the shock at each knot", 0.0, 1.0, bounds=REAL, length=len(KNOTS)),
+}
+
+# The data pins this down whatever the rate does, while `a` and the rate trade off.
+STAND_INS = {
+    "a": StandIn("found_so_far", Parameter("mean faults found by now", 1.0, 1.5, FAULTS), _stock)
+}
