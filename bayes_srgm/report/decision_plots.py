@@ -14,7 +14,7 @@ from bayes_srgm.release.requirements import Budget, Overrun, Reliability
 from bayes_srgm.report import style
 from bayes_srgm.report.decision_tables import is_restricted
 from bayes_srgm.report.sweep import Sweep
-from bayes_srgm.report.verdict import TAILS, featured
+from bayes_srgm.report.verdict import TAILS, featured, when
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,22 +104,23 @@ def optimal_time(ax: Axes, decision: "Decision") -> None:
     chances = np.histogram(times[~early & ~late], edges)[0] / len(times)
     ax.stairs(chances, edges, fill=True, color=style.BLUE, alpha=0.6, linewidth=0)
     start = "now" if terms.first == decision.now else "earliest"
-    if (times[late] < terms.last).any():
-        end = "later still"
-    else:
-        end = "never" if np.isinf(terms.last) else "last allowed"
+    end = when(decision, terms.last)
+    # The late bars stand apart, past the end of the axis, since their place on it is not theirs.
     for among, left, name, colour, hatch in (
         (early, edges[0] - width, start, style.GREEN, "////"),
-        (late, edges[-1], end, style.ORANGE, "xxxx"),
+        (late & (times < terms.last), edges[-1] + width, "later", style.GREY, ""),
+        (late & (times == terms.last), edges[-1] + 2.5 * width, end, style.ORANGE, "xxxx"),
     ):
         if chance := among.mean():
-            label = f"{name}: {figures.percent(chance)}"
-            look = {"facecolor": colour, "edgecolor": "white", "hatch": hatch, "linewidth": 0}
-            ax.bar(left, chance, width, align="edge", label=label, **look)  # type: ignore[arg-type]
+            name = f"{name}: {figures.percent(chance)}"
+            ax.bar(left, chance, width, align="edge", label=name, fc=colour, ec="w", hatch=hatch)
     _mark_answer(ax, decision)
-    style.time_axis(ax, decision.timeline, edges[0] - width, edges[-1] + width, "truly best")
+    right = edges[-1] + 3.5 * width * late.any()
+    style.time_axis(ax, decision.timeline, edges[0] - width, right, "best release")
+    ax.set_xticks([tick for tick in ax.get_xticks() if edges[0] - width <= tick <= edges[-1]])
+    ax.spines["bottom"].set_bounds(ax.get_xlim()[0], edges[-1])
     style.shares(ax.yaxis, "Chance")
-    style.legend(ax)
+    style.legend(ax, columns=2)
 
 
 def distribution(ax: Axes, outcome: Outcome, budget: float | None = None) -> None:
@@ -127,6 +128,10 @@ def distribution(ax: Axes, outcome: Outcome, budget: float | None = None) -> Non
     costs, mean = outcome.cost_draws(), outcome.expected_cost
     low, tail, high = np.quantile(costs, [0.001, TAILS[1], 0.99], method="inverted_cdf")
     width = (high - low) / _BINS or 0.01 * abs(high) or 1.0
+    # Whole faults at one price give costs on a lattice, which other widths would comb into gaps.
+    gaps = np.diff(np.unique(costs.round(6)))
+    if len(gaps) and (gap := gaps.min()) > width / 8:
+        width = gap * np.ceil(width / gap)
     # One edge lies just above the 95% point, so that no bar is partly in the tail.
     below, above = (int(gap / width + 1e-6) + 1 for gap in (tail - low, high - tail))
     edges = tail + width * (np.arange(-below, above + 1) + 1e-7)

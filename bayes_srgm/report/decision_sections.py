@@ -10,7 +10,7 @@ from bayes_srgm.release.risk import Simulated
 from bayes_srgm.report import decision_plots, decision_tables, what_if
 from bayes_srgm.report.svg import Picture, picture
 from bayes_srgm.report.sweep import Sweep
-from bayes_srgm.report.verdict import TAILS, best_times, featured, when
+from bayes_srgm.report.verdict import TAILS, best_times, featured, outcome_at, when
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,14 +65,14 @@ def _curves(sweep: Sweep) -> list[Picture]:
 
 
 def _best_time(decision: "Decision") -> Picture:
-    caption = "When to release if the truth were known, over everything that the truth might be."
-    return picture("The truly best time, T*", caption, decision_plots.optimal_time, decision)
+    caption = "Each plausible set of parameters has its own best time. This is their spread."
+    return picture("The best time, T*", caption, decision_plots.optimal_time, decision)
 
 
 def _about_the_best_time(decision: "Decision") -> Iterator[str]:
     terms, median = decision.search.ledger.terms, decision.optimal_range()["q50"]
     yield (
-        f"The truly best time is {best_times(decision)} (90% range); its median is "
+        f"The best time is 90% likely to be {best_times(decision)}; its median is "
         f"{when(decision, median)}. It allows for the dates and for reliability, but not for "
         "limits on risk or budget."
     )
@@ -89,9 +89,17 @@ def _about_the_best_time(decision: "Decision") -> Iterator[str]:
         f"that testing should go on {last} is {figures.percent(decision.prob_at_end)}."
     )
     yield (
-        f"Knowing the truth would save about {figures.amount(decision.value_of_information, 2)}. "
+        f"Knowing the true parameters and prices would save about {_worth_of_knowing(decision)}. "
         "No further study of when to stop is worth more than that."
     )
+
+
+def _worth_of_knowing(decision: "Decision") -> str:
+    """The value of information, to two digits."""
+    # For those, each draw's least cost on the search's grid will do, and saves a second search.
+    informed = decision.search.costs.min(axis=1).mean()
+    least = outcome_at(decision, decision.cheapest_time).expected_cost
+    return figures.amount(round(max(least - informed, 0.0) / (least or 1.0), 9) * least, 2)
 
 
 def _cost_pictures(outcome: Outcome, budget: float | None) -> list[Picture]:
@@ -119,7 +127,7 @@ def _about_the_cost(outcome: Outcome, uncertain: bool) -> Iterator[str]:
     if uncertain:
         yield (
             f"More data, or firmer prices, could remove at most "
-            f"{figures.percent(outcome.reducible_share)} of the variance. The rest is the luck of "
+            f"{outcome.reducible_share:.0%} of the variance. The rest is the luck of "
             "which faults turn up."
         )
     if error := outcome.risk_error():

@@ -9,7 +9,7 @@ from bayes_srgm.data.timeline import Moment
 from bayes_srgm.prior import POSITIVE, Prior
 from bayes_srgm.release.outcome import Outcome
 from bayes_srgm.report.table import MISSING, Table
-from bayes_srgm.report.verdict import TAILS, when
+from bayes_srgm.report.verdict import TAILS, outcome_at, when
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,6 +17,15 @@ if TYPE_CHECKING:
     from bayes_srgm.release.decision import Decision
 
 _FIGURES = {"S": "Time", "Q": "Cost"}
+_ABOUT = {
+    "fix_in_test": "Price of fixing in test",
+    "fix_in_field": "Price of fixing in the field",
+    "per_time": "Price of testing per {unit}",
+    "per_effort": "Price per unit of effort",
+    "life_cycle": "Life cycle, in {unit}s from the start or to a date",
+    "warranty": "Warranty in {unit}s",
+    "failure_loss": "Loss from a failure in the field",
+}
 
 
 def choices(decision: "Decision", compare: Sequence[Moment] = ()) -> dict[float, str]:
@@ -27,6 +36,8 @@ def choices(decision: "Decision", compare: Sequence[Moment] = ()) -> dict[float,
         named.append((decision.release_time, "advised"))
     if decision.cheapest_time != decision.release_time:
         named.append((decision.cheapest_time, "cheapest"))
+    if len({time for time, _ in named}) == 1 and (later := _a_little_later(decision, first)):
+        named.append((later, "later"))
     named += [(decision.at(moment).time, "asked") for moment in compare]
     return {
         time: ", ".join(dict.fromkeys(name for other, name in named if other == time))
@@ -39,7 +50,7 @@ def options(decision: "Decision", compare: Sequence[Moment] = ()) -> Table:
     named = choices(decision, compare)
     records = []
     for (time, name), met in zip(named.items(), decision.meets(list(named)), strict=True):
-        outcome = decision.at(time)
+        outcome = outcome_at(decision, time)
         record = {
             "Option": name,
             "Release": decision.timeline.label(time),
@@ -77,8 +88,12 @@ def question(decision: "Decision") -> Table:
     asked, timeline = decision.search.question, decision.timeline
     limits = {name: getattr(asked, name) for name in ("earliest", "latest", "step", "plan")}
     given = {**decision.cost.given(), **{n: v for n, v in limits.items() if v is not None}}
-    pairs = [(name, _setting(value)) for name, value in given.items()]
-    pairs += [("required", wanted.describe(timeline)) for wanted in decision.requirements]
+    unit = decision.cost.unit or timeline.units.removesuffix("s")
+    pairs = [
+        (f"{_ABOUT[name].format(unit=unit)} ({name})" if name in _ABOUT else name, _setting(value))
+        for name, value in given.items()
+    ]
+    pairs += [("Required", wanted.describe(timeline)) for wanted in decision.requirements]
     return Table.of(({"Setting": name, "Value": value} for name, value in pairs), words=(0, 1))
 
 
@@ -114,6 +129,12 @@ def _release(decision: "Decision", time: float | None) -> str:
     return "none feasible" if time is None or math.isnan(time) else when(decision, time)
 
 
+def _a_little_later(decision: "Decision", first: float) -> float | None:
+    """A round time to set against a release at once, if the life cycle has room for one."""
+    step = decision.search.question.step or float(f"{first / 10:.1g}")
+    return first + step if 0 < step < decision.search.ledger.terms.life_end - first else None
+
+
 def _setting(value: object) -> str:
     if isinstance(value, Prior):
         low, high = map(figures.amount, value.quantile(TAILS, POSITIVE))
@@ -124,7 +145,9 @@ def _setting(value: object) -> str:
 
 
 def _share(move: float) -> str:
-    return MISSING if _is_void(move) else f"{move:+z.1%}"
+    if _is_void(move):
+        return MISSING
+    return f"{move:+.1%}" if abs(move) >= 0.0005 else "0%"
 
 
 def _is_void(value: float | None) -> bool:

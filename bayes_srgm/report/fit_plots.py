@@ -111,7 +111,9 @@ def forecast(ax: Axes, outlook: Outlook) -> None:
     if past and past.corrected is not None:
         _history(ax, past, past.corrected, style.ORANGE, "fixed", linestyle=":")
     if "corrected" in future:
-        style.fan(ax, outlook.times, future["corrected"], style.ORANGE, "fixes to come", "--")
+        # A second band would muddy the first. The backlog's plot has the range of the gap.
+        fixes = np.median(future["corrected"], axis=0)
+        ax.plot(outlook.times, fixes, "--", color=style.ORANGE, label="fixes to come")
     _finish(ax, outlook, "Faults, cumulative", outlook.end)
 
 
@@ -199,7 +201,7 @@ def _finish(ax: Axes, outlook: Outlook, label: str, end: float, whole: bool = Tr
     now = outlook.process.now
     if 0 < now < end:
         style.mark(ax, now, "now", style.GREY, ":")
-    if outlook.release is not None and now < outlook.release <= end and end > now:
+    if outlook.release is not None and now < outlook.release <= end:
         style.mark(ax, outlook.release, "release")
     style.time_axis(ax, outlook.process.timeline, 0, end)
     style.amounts(ax.yaxis, label, whole)

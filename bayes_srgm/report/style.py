@@ -48,7 +48,8 @@ def time_axis(ax: Axes, timeline: Timeline, start: float, end: float, label: str
         ax.set_xlabel(f"{label} date".strip().capitalize())
     else:
         amounts(ax.xaxis)
-        ax.set_xlabel(f"{label} time".strip().capitalize() + f" ({timeline.units} of testing)")
+        unit = f"{timeline.units} of testing" if timeline.unit else "from the start of testing"
+        ax.set_xlabel(f"{label} time".strip().capitalize() + f" ({unit})")
 
 
 def amounts(axis: Any, label: str = "", whole: bool = False) -> None:
@@ -78,9 +79,9 @@ def band(ax: Axes, x: Array, draws: Array, colour: str, label: str = "90% range"
     ax.fill_between(x, low, high, color=colour, alpha=0.18, linewidth=0, label=label)
 
 
-def fan(ax: Axes, x: Array, draws: Array, colour: str, label: str, linestyle: str = "-") -> None:
+def fan(ax: Axes, x: Array, draws: Array, colour: str, label: str) -> None:
     """The median of `draws` as a line, within their 90% range."""
-    ax.plot(x, np.median(draws, axis=0), color=colour, linestyle=linestyle, label=label)
+    ax.plot(x, np.median(draws, axis=0), color=colour, label=label)
     band(ax, x, draws, colour, label="")
 
 

@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from bayes_srgm.report import style
 
 # In inches. At this width, 10-point text is about 12 pixels high on a phone.
-_WIDTH, _HEIGHT = 4.2, 3.0
-_ABOVE, _BELOW, _RIGHT = 0.42, 0.6, 0.16
+_WIDTH, _HEIGHT = 4.2, 3.1
+_ABOVE, _BELOW, _RIGHT = 0.42, 0.68, 0.16
 
 _SETTINGS = {
     "svg.fonttype": "none",

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -21,7 +22,9 @@ if TYPE_CHECKING:
 TAILS = (0.05, 0.95)
 """The ends of every range that is shown."""
 
-_POOR_FIT = "The model fits the history poorly, so its ranges are too narrow."
+_OUTCOMES: "WeakKeyDictionary[Decision, dict[float, Outcome]]" = WeakKeyDictionary()
+
+_POOR_FIT = "Poor fit: the model misses the history, so its ranges may be too narrow."
 _CAUTIONS = {
     "growth": "No reliability growth yet: faults are not clearly slowing, so this is a guess.",
     "dispersion": _POOR_FIT,
@@ -60,7 +63,7 @@ class Verdict:
         """The answer, marked so that it cannot be quoted without its doubt."""
         if not self.cautions:
             return self.answer
-        return f"Unreliable: {self.answer[0].lower()}{self.answer[1:]}"
+        return f"Low confidence: {self.answer[0].lower()}{self.answer[1:]}"
 
 
 def verdict(fit: "Fit", decision: "Decision | None") -> Verdict:
@@ -73,11 +76,12 @@ def verdict(fit: "Fit", decision: "Decision | None") -> Verdict:
     kind: Literal["release", "test", "infeasible"]
     if not decision.feasible:
         kind, answer = "infeasible", "No release time meets the requirements"
-        reasons = (*decision.shortfalls, "Relax a requirement, or change how testing is done.")
+        reasons = (*decision.shortfalls, _way_out(decision))
         basis += ", which is cheapest but fails the requirements"
     else:
         kind = "release" if decision.release_now else "test"
-        answer = "Release now" if decision.release_now else f"Keep testing until {label}"
+        verb = "Keep testing" if fit.data else "Test"
+        answer = "Release now" if decision.release_now else f"{verb} until {label}"
         reasons = (*_why(decision, outcome), *_how_sure(decision))
     key = key_figures(outcome, decision.margin, decision.budget)
     return Verdict(kind, answer, reasons, basis, key, cautions(fit), decision.warnings)
@@ -85,7 +89,13 @@ def verdict(fit: "Fit", decision: "Decision | None") -> Verdict:
 
 def featured(decision: "Decision") -> Outcome:
     """The release that is described: the advised one, or the cheapest where none is feasible."""
-    return decision.at(decision.release_time if decision.feasible else decision.cheapest_time)
+    time = decision.release_time
+    return outcome_at(decision, decision.cheapest_time if time is None else time)
+
+
+def outcome_at(decision: "Decision", time: float) -> Outcome:
+    """`decision.at(time)`, worked out once for all the places that show it."""
+    return _OUTCOMES.setdefault(decision, {}).setdefault(time, decision.at(time))
 
 
 def cautions(fit: "Fit") -> tuple[str, ...]:
@@ -124,11 +134,11 @@ def key_figures(
 
 
 def best_times(decision: "Decision") -> str:
-    """Where the truly best time lies, as the end of a sentence."""
+    """The 90% range of T*, as the end of a sentence."""
     points = decision.optimal_range()
     low, high = (when(decision, points[name]) for name in ("q05", "q95"))
     if math.isinf(points["q05"]):
-        return "beyond any date"
+        return "beyond any date, since testing goes on paying"
     if math.isinf(points["q95"]):
         return f"{low} or later, with no upper limit"
     return low if low == high else f"between {low} and {high}"
@@ -157,6 +167,13 @@ def outlook_end(process: Process) -> float:
 
 def _with_release(outcome: Outcome, label: str) -> str:
     return f"With a release {'on' if outcome.date else 'at'} {label}"
+
+
+def _way_out(decision: "Decision") -> str:
+    terms = decision.search.ledger.terms
+    if terms.last < terms.life_end and decision.search.question.latest is not None:
+        return f"Relax a requirement, or the latest release of {when(decision, terms.last)}."
+    return "Relax a requirement, or change how testing is done."
 
 
 def _why(decision: "Decision", outcome: Outcome) -> Iterator[str]:
@@ -190,11 +207,11 @@ def _why(decision: "Decision", outcome: Outcome) -> Iterator[str]:
 def _against_now(decision: "Decision", outcome: Outcome) -> str:
     if decision.fit.data is None or decision.search.ledger.terms.tools_from > decision.now:
         return ""
-    saving = decision.at(decision.now).expected_cost - outcome.expected_cost
+    saving = outcome_at(decision, decision.now).expected_cost - outcome.expected_cost
     if 0 <= saving < 0.01 * outcome.expected_cost:
-        return " Releasing now would cost under 1% more."
+        return " Releasing now would cost under 1% more on average."
     side = "more" if saving > 0 else "less"
-    return f" Releasing now would cost about {figures.amount(abs(saving), 2)} {side}."
+    return f" Releasing now would cost about {figures.amount(abs(saving), 2)} {side} on average."
 
 
 def _price_of_requirements(decision: "Decision") -> str:
@@ -210,13 +227,13 @@ def _how_sure(decision: "Decision") -> Iterator[str]:
     if decision.search.ledger.rows == 1:
         return
     if decision.release_now:
-        yield f"The chance that now is truly the best time is {figures.percent(decision.prob_now)}."
-        if decision.prob_now >= TAILS[1]:
-            return
+        chance = figures.percent(1 - decision.prob_now)
+        yield f"The chance that more testing would in fact be better is {chance}."
+        return
     # Each draw's best time knows no risks, so it may lie wholly to one side of the answer.
     aside = not all(isinstance(requirement, Reliability) for requirement in decision.binding)
-    opening = "Leaving risk and budget aside, the" if aside else "The"
-    yield f"{opening} truly best time is {best_times(decision)} (90% range)."
+    opening = "Risk and budget aside, the" if aside else "The"
+    yield f"{opening} best time is 90% likely to be {best_times(decision)}."
 
 
 def _forecast(fit: "Fit") -> Verdict:
