@@ -1,12 +1,14 @@
 """From calendar time to effort and exposure: recorded, on a curve, or as planned."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from bayes_srgm.curves.base import FOREVER, NUMPY, Array, Values
+from bayes_srgm.curves.likelihood import elastic_exposure, observations
 from bayes_srgm.curves.parts import Parts
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment, Timeline
@@ -71,21 +73,22 @@ class Clock:
 
     def exposure(self, t: Array) -> Array:
         """The argument x of the detection curve."""
-        t = np.minimum(t, FOREVER)
-        if not self.plan:
-            return self._unplanned(t)[0]
-        pieces = itertools.pairwise((*self.plan, (FOREVER, 0.0)))
-        planned = sum(
-            rate * np.clip(t - start, 0, end - start) for (start, rate), (end, _) in pieces
-        )
-        return self._unplanned(np.minimum(t, self.plan[0][0]))[0] + planned
+        return self._with_plan(t, self._unplanned, self.pace_at)
 
     def pace(self, t: Array) -> Array:
         """Exposure per unit of time."""
         rate = self._unplanned(np.minimum(t, FOREVER))[1]
         for start, planned in self.plan:
-            rate = np.where(t >= start, planned, rate)
+            rate = np.where(t >= start, self.pace_at(planned), rate)
         return rate
+
+    def pace_at(self, rate: float) -> Array:
+        """Exposure per unit of time at this much effort per unit of time."""
+        if not self.parts.elastic:
+            return rate
+        assert self.data is not None and self.data.effort is not None
+        workload = rate * self.data.end / self.data.effort[-1]
+        return self._elastic_past[2] * workload ** self.values["elasticity"]
 
     def effort(self, t: Array) -> Array:
         """The effort to pay for: what was recorded up to now, and the model's after that."""
@@ -94,10 +97,29 @@ class Clock:
             return self.exposure(t)
         if self.parts.effort is None:
             return self._recorded(t)[0]
+        if self.parts.elastic:
+            return self._with_plan(t, self._recorded, float)
         later = self.exposure(np.maximum(t, data.end)) - self.exposure(np.full((1, 1), data.end))
         return self._recorded(np.minimum(t, data.end))[0] + later
 
+    def _with_plan(
+        self,
+        t: Array,
+        unplanned: Callable[[Array], tuple[Array, Array]],
+        pace_at: Callable[[float], Array],
+    ) -> Array:
+        t = np.minimum(t, FOREVER)
+        if not self.plan:
+            return unplanned(t)[0]
+        pieces = itertools.pairwise((*self.plan, (FOREVER, 0.0)))
+        planned = sum(
+            pace_at(rate) * np.clip(t - start, 0, end - start) for (start, rate), (end, _) in pieces
+        )
+        return unplanned(np.minimum(t, self.plan[0][0]))[0] + planned
+
     def _unplanned(self, t: Array) -> tuple[Array, Array]:
+        if self.parts.elastic:
+            return self._elastic(t)
         if self.parts.effort is None:
             return t, np.ones_like(t)
         if self.parts.effort == "recorded":
@@ -111,3 +133,20 @@ class Clock:
         rates = np.r_[np.diff(effort) / np.diff(time), recent_effort_rate(self.data)]
         period = np.searchsorted(time, t, side="right") - 1
         return effort[period] + rates[period] * (t - time[period]), rates[period]
+
+    def _elastic(self, t: Array) -> tuple[Array, Array]:
+        assert self.data is not None
+        time, exposure, _ = self._elastic_past
+        paces = np.c_[
+            np.diff(exposure) / np.diff(time), self.pace_at(recent_effort_rate(self.data))
+        ]
+        period = np.searchsorted(time, t, side="right") - 1
+        pace = NUMPY.pick(paces, period)
+        return NUMPY.pick(exposure, period) + pace * (t - time[period]), pace
+
+    @cached_property
+    def _elastic_past(self) -> tuple[Array, Array, Array]:
+        """The edges of the fitted periods, and `elastic_exposure` for them."""
+        assert self.data is not None
+        seen = observations(self.data, self.parts)
+        return seen["edges"], *elastic_exposure(NUMPY, seen, self.values["elasticity"])

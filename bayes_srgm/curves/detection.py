@@ -6,7 +6,7 @@ To add a curve, write its function and give it a row in `DETECTIONS`. It is then
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
-from bayes_srgm.curves import delay
+from bayes_srgm.curves import delay, drift, learned
 from bayes_srgm.curves.base import (
     EXPOSURE,
     FAULTS,
@@ -18,7 +18,7 @@ from bayes_srgm.curves.base import (
     Scales,
     StandIn,
 )
-from bayes_srgm.prior import SHARE
+from bayes_srgm.prior import SHARE, Prior
 
 # Stops e^(αx) from overflowing far beyond the data.
 _LARGEST_EXPONENT = 200.0
@@ -160,6 +160,12 @@ class Detection:
     stand_ins: Mapping[str, StandIn] = field(default_factory=dict)
     counts_only: bool = False
     """The intensity has jumps, so failure times are counted into periods."""
+    most_periods: int | None = None
+    """A history with more periods than this is grouped."""
+    priors: Callable[[Scales], Mapping[str, Prior]] | None = None
+    """Default priors in place of the parameters' own."""
+    elastic: bool = False
+    """Twice the recorded effort may be less than twice the exposure."""
 
 
 _A = Parameter("faults at the start of testing", 1.5, 1.0, FAULTS)
@@ -264,7 +270,7 @@ DETECTIONS: dict[str, Detection] = {
         "a − n(x), where n′(x) = −r n(x − Δ), with Δ linear in seven pieces",
         "The time to rectify a fault varies slowly",
         settings=delay.variable_settings,
-        setting_names=("grid", "blend"),
+        setting_names=("grid", "change_points"),
         counts_only=True,
     ),
     "delayed-log-poisson": Detection(
@@ -274,5 +280,17 @@ DETECTIONS: dict[str, Detection] = {
         "Logarithmic Poisson, with a constant time to rectify a fault",
         levels_off=False,
         counts_only=True,
+    ),
+    "drift": Detection(
+        drift.drifting,
+        drift.PARAMETERS,
+        "a(1 − exp(−∫ r(x) dx)), where log r(x) drifts",
+        "The detection rate drifts as it has on real projects, and faults come in bursts",
+        settings=drift.settings,
+        setting_names=("span",),
+        stand_ins=drift.STAND_INS,
+        most_periods=20,
+        priors=learned.priors,
+        elastic=True,
     ),
 }

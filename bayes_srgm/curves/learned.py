@@ -28,12 +28,13 @@ def priors(scales: Scales, learned: Mapping[str, float] | None = None) -> dict[s
     learned = learned or lessons()
     size = min(max(scales.faults, _FEWEST), _MOST) / _TYPICAL
     rate = learned["rate"] * size ** learned["rate_by_size"] / scales.exposure
-    noise = learned["overdispersion"] * math.sqrt(scales.faults / _TYPICAL)
+    # Bursts grow with the project, so a huge count is not taken for a precise one.
+    noise = learned["overdispersion"] * (1 + scales.faults / _TYPICAL) / 2
     return {
         # Faults left go as 1/r, which this makes gamma, with a tail too light to upset a mean.
         "r": Prior("InverseGamma", alpha=_R_SHAPE, beta=_R_SHAPE * rate),
-        "wander": Prior("HalfNormal", sigma=learned["wander"]),
-        "early_excess": Prior("Normal", mu=learned["early_excess"], sigma=0.5),
+        "wander": Prior("Weibull", alpha=2.0, beta=learned["wander"]),
+        "early_excess": Prior("Normal", mu=learned["early_excess"], sigma=0.4),
         "late_rise": Prior("Normal", mu=learned["late_rise"], sigma=0.3),
-        "overdispersion": Prior("LogNormal", mu=math.log(noise), sigma=1.2),
+        "overdispersion": Prior("LogNormal", mu=math.log(noise), sigma=1.0),
     }

@@ -15,9 +15,14 @@ from bayes_srgm.data.faults import FaultData
 MOST_FAILURE_TIMES = 2000
 """Beyond this many, failure times are counted into periods, at no real loss of information."""
 
+# Faults do turn up in periods with no effort on record. Those get this share of the mean effort.
+_LEAST_WORKLOAD = 0.02
+
 
 def as_fitted(data: FaultData, parts: Parts) -> FaultData:
     """The history in the form that the likelihood reads."""
+    if most := parts.detection_row.most_periods:
+        return data.grouped(most)
     if not data.has_failure_times:
         return data
     if parts.bursty or parts.detection_row.counts_only:
@@ -48,6 +53,19 @@ def observations(data: FaultData, parts: Parts) -> dict[str, Array]:
     return arrays
 
 
+def elastic_exposure(xp: Ops, seen: Values, elasticity: Array) -> tuple[Array, Array]:
+    """The exposure at each edge of the periods, and its pace at the mean rate of effort.
+
+    Its pace goes as a power of the rate of effort. It is scaled to end at the effort spent.
+    """
+    edges, effort = seen["edges"], seen["exposure"]
+    widths, total = xp.diff(edges), effort[..., -1, None]
+    workload = xp.maximum(xp.diff(effort) / total * edges[..., -1, None] / widths, _LEAST_WORKLOAD)
+    exposure = xp.cumsum(widths * workload**elasticity, axis=-1)
+    pace = total / exposure[..., -1, None]
+    return xp.concatenate([0 * pace, exposure * pace], axis=-1), pace
+
+
 class Expectations(NamedTuple):
     """Per period, or per gap between failures and then for the quiet time after the last."""
 
@@ -60,7 +78,9 @@ class Expectations(NamedTuple):
 def expectations(xp: Ops, parts: Parts, values: Values, seen: Values) -> Expectations:
     """The model's means for the `observations` in `seen`."""
     x, pace, effort = seen.get("exposure", seen["edges"]), 1.0, None
-    if parts.effort_row:
+    if parts.elastic:
+        x = elastic_exposure(xp, seen, values["elasticity"])[0]
+    elif parts.effort_row:
         spent = parts.spent(xp, seen["edges"], values)
         x, pace, effort = spent.found, spent.rate, xp.maximum(steps(xp, spent), TINY)
     curve = parts.faults(xp, x, values)

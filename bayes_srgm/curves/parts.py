@@ -7,10 +7,12 @@ from bayes_srgm.curves.correction import CORRECTIONS
 from bayes_srgm.curves.detection import DETECTIONS, Detection
 from bayes_srgm.curves.effort import EFFORTS, Effort
 from bayes_srgm.errors import unknown
+from bayes_srgm.prior import SHARE
 
 NOISES = ("poisson", "negative-binomial")
 
 OVERDISPERSION = Parameter("variance of a count over its mean, less 1", 1.0, 1.2)
+ELASTICITY = Parameter("the power of effort that detection follows", 0.7, 1.2, bounds=SHARE)
 
 
 @dataclass(frozen=True)
@@ -48,11 +50,17 @@ class Parts:
         return self.noise == "negative-binomial"
 
     @property
+    def elastic(self) -> bool:
+        """Whether exposure grows as a power of the recorded effort per unit of time."""
+        return self.effort == "recorded" and self.detection_row.elastic
+
+    @property
     def parameters(self) -> dict[str, Parameter]:
         """The parameters that forecasts and decisions need."""
         return {
             **self.detection_row.parameters,
             **(self.effort_row.parameters if self.effort_row else {}),
+            **({"elasticity": ELASTICITY} if self.elastic else {}),
             **CORRECTIONS.get(self.correction or "", {}),
             **({"overdispersion": OVERDISPERSION} if self.bursty else {}),
         }

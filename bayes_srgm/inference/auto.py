@@ -1,14 +1,19 @@
-"""The default model, whose parts follow the columns of the data."""
+"""The default model, whose parts follow the columns of the data. See docs/forecasts.md."""
 
 from bayes_srgm.curves.parts import Parts
 from bayes_srgm.data.faults import FaultData
 
-PARTS = Parts("goel-okumoto", noise="negative-binomial")
+PARTS = Parts("drift", noise="negative-binomial")
 """The parts that every history gets."""
 
-ASSUMES = "Faults come in bursts"
+ASSUMES = PARTS.detection_row.assumes
 
 
 def extra_parts(data: FaultData) -> dict[str, str]:
     """The parts that this history's other columns allow."""
-    return {} if data.corrected is None else {"correction": "exponential"}
+    parts = {}
+    if data.corrected is not None:
+        parts["correction"] = "exponential"
+    if data.effort is not None and data.effort[-1] > 0:
+        parts["effort"] = "recorded"
+    return parts

@@ -43,7 +43,7 @@ def catalogue() -> dict[str, Entry]:
     alone = {
         name: Entry(Parts(name), row.assumes)
         for name, row in DETECTIONS.items()
-        if name == "goel-okumoto" or name != auto.PARTS.detection
+        if name != auto.PARTS.detection
     }
     everything = "counts or failure times; uses corrections and effort"
     return {"auto": Entry(auto.PARTS, auto.ASSUMES, everything), **alone, **_COMPOSED}

@@ -11,7 +11,7 @@ import numpy as np
 
 from bayes_srgm.curves import correction, effort
 from bayes_srgm.curves.base import Parameter
-from bayes_srgm.curves.parts import Parts
+from bayes_srgm.curves.parts import ELASTICITY, Parts
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError, number, unknown
 from bayes_srgm.inference import auto
@@ -74,7 +74,7 @@ class Model(Parts):
         """This model, with the parts filled in that `auto` takes from the data's columns."""
         if self.name != "auto":
             return self
-        extra = auto.extra_parts(data)
+        extra: dict[str, Any] = auto.extra_parts(data)
         return self.changed(**{key: v for key, v in extra.items() if getattr(self, key) is None})
 
     def pymc(self, data: FaultData) -> "pm.Model":
@@ -102,6 +102,8 @@ class Model(Parts):
         table = {**self.parameters, **{s.name: s.parameter for s in self.stand_ins.values()}}
         if self.name == "auto" and not self.correction:
             table |= correction.CORRECTIONS["exponential"]
+        if self.name == "auto" and not self.effort:
+            table["elasticity"] = ELASTICITY
         if self.effort_row:
             table["effort_noise"] = effort.NOISE
         if self.bursty and "correction_rate" in table:
@@ -115,6 +117,8 @@ class Model(Parts):
         if self.effort:
             curve = self.effort_row.equation if self.effort_row else "the effort recorded"
             lines.append(f"effort: W(t) = {curve}")
+        if self.elastic:
+            lines.append("exposure: x grows as W′(t) to the power elasticity")
         if self.correction:
             lines.append(f"corrected: after a random, {self.correction} amount of x")
         return [*lines, f"noise: {self.noise}"]

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
+from bayes_srgm.curves import delay
 from bayes_srgm.curves.base import NUMPY, Array, Ops, Parameter, Scales, Values
 from bayes_srgm.curves.likelihood import observations
 from bayes_srgm.data.faults import FaultData
@@ -42,7 +44,12 @@ class Specification:
         return [name for name in self.model.stand_ins if name not in self.priors]
 
     def parameter(self, name: str) -> Parameter:
-        return self.model.prior_table[name]
+        return self._table[name]
+
+    @cached_property
+    def _table(self) -> dict[str, Parameter]:
+        # Least squares also searches for the lengths of a variable delay's pieces.
+        return {**self.model.prior_table, "pieces": delay.PIECES}
 
     def derive(self, xp: Ops, values: Values) -> dict[str, Array]:
         """`values` with the `derived` parameters added."""
@@ -113,6 +120,8 @@ def specify(model: Model, data: FaultData) -> Specification:
             f"The prior on {min(unused)} has no use, because the data lacks the column that it "
             "describes. Leave it out."
         )
+    if learned := model.detection_row.priors:
+        given = {**learned(scales), **given}
     priors = {
         name: given[name] if name in given else table[name].default(table[name].scale(scales))
         for name in wanted
@@ -150,7 +159,7 @@ def _check_effort(model: Model, data: FaultData) -> None:
     if data.effort[-1] == 0:
         raise DataError("The effort column is all zeros. Leave it out, or fill it in.")
     idle = (np.diff(data.effort, prepend=0) == 0) & (np.diff(data.detected, prepend=0) > 0)
-    if model.effort == "recorded" and idle.any():
+    if model.effort == "recorded" and not model.elastic and idle.any():
         raise DataError(
             f"Faults were found with no effort in the period that ends at "
             f'{data.timeline.label(data.time[idle][0])}, which effort="recorded" rules out. '
