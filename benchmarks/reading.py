@@ -21,8 +21,9 @@ READ = """
 import resource, sys
 from bayes_srgm.data.reader import read
 total = read(sys.argv[1]).total
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-print(total, peak / (1e6 if sys.platform == "darwin" else 1e3))
+used = resource.getrusage(resource.RUSAGE_SELF)
+megabytes = used.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+print(total, used.ru_utime + used.ru_stime, megabytes)
 """
 
 
@@ -58,18 +59,19 @@ def write(path: Path, count: int) -> None:
 
 
 def main() -> None:
-    print(f"{'file':<14}{'rows':>11}{'faults':>10}{'file MB':>9}{'seconds':>9}{'peak MB':>9}")
+    headings = ("rows", "faults", "file MB", "wall s", "CPU s", "peak MB")
+    print(f"{'file':<14}" + "".join(f"{heading:>11}" for heading in headings))
     with tempfile.TemporaryDirectory() as folder:
         for count in map(int, sys.argv[1:] or (250, 100_000, 1_000_000)):
             for name in FORMATS:
                 write(path := Path(folder, name), count)
                 began = time.perf_counter()
-                total, peak = subprocess.check_output([sys.executable, "-c", READ, path]).split()
-                seconds = time.perf_counter() - began
-                size = path.stat().st_size / 1e6
+                output = subprocess.check_output([sys.executable, "-c", READ, path])
+                wall = time.perf_counter() - began
+                total, cpu, peak = map(float, output.split())
                 print(
-                    f"{name:<14}{count:>11,}{int(total):>10,}{size:>9.1f}{seconds:>9.2f}"
-                    f"{float(peak):>9.0f}"
+                    f"{name:<14}{count:>11,}{total:>11,.0f}{path.stat().st_size / 1e6:>11.1f}"
+                    f"{wall:>11.2f}{cpu:>11.2f}{peak:>11.0f}"
                 )
 
 

@@ -1,9 +1,11 @@
 """A table of text, whatever format it came from, that remembers its row numbers."""
 
 import difflib
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -43,7 +45,15 @@ class Column:
 
     def map(self, function: Callable[[str], Any], dtype: DTypeLike = bool) -> NDArray[Any]:
         """Apply a function to every cell, calling it once for each distinct one."""
-        return np.fromiter(map(cache(function), self.cells), dtype, len(self.cells))
+        values, codes = self._distinct
+        return np.fromiter(map(function, values), dtype, len(values))[codes]
+
+    @cached_property
+    def _distinct(self) -> tuple[list[str], Rows]:
+        """The distinct cells, and each row's place among them."""
+        places: dict[str, int] = defaultdict(count().__next__)
+        codes = np.fromiter(map(places.__getitem__, self.cells), np.intp, len(self.cells))
+        return list(places), codes
 
     def take(self, rows: Rows | Mask) -> "Column":
         return Column(self.name, self.cells[rows], self.lines[rows])
