@@ -52,7 +52,7 @@ def cost(ax: Axes, sweep: Sweep) -> None:
     ax.plot(sweep.times, mean, color=style.BLUE, label="expected")
     ax.fill_between(sweep.times, low, high, color=style.BLUE, alpha=0.18, lw=0, label="90% range")
     # A very wide range at one end would flatten the curve whose lowest point is the answer.
-    top = min(max(high.max(), mean.max()), max(1.4 * mean.max(), 1.1 * high.min()))
+    top = min(max(high.max(), mean.max()), max(2.5 * mean.max(), 1.1 * high.min()))
     bottom = min(low.min(), mean.min())
     if budget := sweep.decision.budget:
         _limit(ax, budget, style.RED, "budget")

@@ -1,14 +1,16 @@
 """What the page shows of a decision."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from bayes_srgm import figures
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.release.outcome import Outcome
+from bayes_srgm.release.requirements import Budget, Overrun, Reliability
 from bayes_srgm.release.risk import Simulated
 from bayes_srgm.report import decision_plots, decision_tables, what_if
-from bayes_srgm.report.svg import Picture, picture
+from bayes_srgm.report.svg import Picture, picture, room_for
 from bayes_srgm.report.sweep import Sweep
 from bayes_srgm.report.verdict import TAILS, best_times, featured, outcome_at, when
 
@@ -70,28 +72,31 @@ def _best_time(decision: "Decision") -> Picture:
 
 
 def _about_the_best_time(decision: "Decision") -> Iterator[str]:
-    terms, median = decision.search.ledger.terms, decision.optimal_range()["q50"]
-    yield (
-        f"The best time is 90% likely to be {best_times(decision)}; its median is "
-        f"{when(decision, median)}. It allows for the dates and for reliability, but not for "
-        "limits on risk or budget."
-    )
-    if decision.feasible:
+    terms, points = decision.search.ledger.terms, decision.optimal_range()
+    median, rated = when(decision, points["q50"]), _has(decision, Reliability)
+    spread = f" Its median is {median}." if points["q05"] < points["q95"] else ""
+    aside = " It ignores the limits on risk and budget." if _has(decision, Overrun, Budget) else ""
+    yield f"The best time is {best_times(decision)}.{spread}{aside}"
+    if decision.feasible and (advice := when(decision, featured(decision).time)) != median:
         yield (
-            f"The advice, {when(decision, featured(decision).time)}, is the one time that does "
-            "best across all these possibilities. It need not be their median, because stopping "
-            "too early and too late do not cost the same."
+            f"The advice, {advice}, is the one time that does best across all these cases. It is "
+            "not their median, because stopping too early and too late do not cost the same."
         )
-    first = when(decision, terms.first)
-    last = "without end" if when(decision, terms.last) == "never" else "to the last time allowed"
+    last = "without end" if math.isinf(terms.last) else f"to {when(decision, terms.last)}"
+    never = ", or that the reliability is never reached," if rated else ""
     yield (
-        f"The chance that {first} is best is {figures.percent(decision.prob_now)}. The chance "
-        f"that testing should go on {last} is {figures.percent(decision.prob_at_end)}."
+        f"The chance that {when(decision, terms.first)} is best is "
+        f"{figures.percent(decision.prob_now)}. The chance that testing should go on {last}{never} "
+        f"is {figures.percent(decision.prob_at_end)}."
     )
     yield (
-        f"Knowing the true parameters and prices would save about {_worth_of_knowing(decision)}. "
+        f"Knowing the true parameters and prices would save {_worth_of_knowing(decision)}. "
         "No further study of when to stop is worth more than that."
     )
+
+
+def _has(decision: "Decision", *kinds: type) -> bool:
+    return any(isinstance(requirement, kinds) for requirement in decision.requirements)
 
 
 def _worth_of_knowing(decision: "Decision") -> str:
@@ -99,7 +104,8 @@ def _worth_of_knowing(decision: "Decision") -> str:
     # For those, each draw's least cost on the search's grid will do, and saves a second search.
     informed = decision.search.costs.min(axis=1).mean()
     least = outcome_at(decision, decision.cheapest_time).expected_cost
-    return figures.amount(round(max(least - informed, 0.0) / (least or 1.0), 9) * least, 2)
+    worth = least - informed
+    return f"about {figures.amount(worth, 2)}" if worth > 1e-4 * abs(least) else "next to nothing"
 
 
 def _cost_pictures(outcome: Outcome, budget: float | None) -> list[Picture]:
@@ -140,7 +146,7 @@ def _about_the_cost(outcome: Outcome, uncertain: bool) -> Iterator[str]:
 def _sensitivity(decision: "Decision") -> dict[str, Any]:
     table = decision.sensitivity()
     caption = "Each price or parameter is changed alone, and the decision is made again."
-    left = 0.45 + 0.07 * max(map(len, table["parameter"]))
+    left = room_for(table["parameter"])
     return {
         "picture": picture("What matters most", caption, decision_plots.tornado, table, left=left),
         "table": decision_tables.sensitivity(decision, table),

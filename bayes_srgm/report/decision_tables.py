@@ -22,9 +22,11 @@ _ABOUT = {
     "fix_in_field": "Price of fixing in the field",
     "per_time": "Price of testing per {unit}",
     "per_effort": "Price per unit of effort",
-    "life_cycle": "Life cycle, in {unit}s from the start or to a date",
+    "life_cycle": "End of the life cycle",
     "warranty": "Warranty in {unit}s",
     "failure_loss": "Loss from a failure in the field",
+    "earliest": "Earliest release",
+    "latest": "Latest release",
 }
 
 

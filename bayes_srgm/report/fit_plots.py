@@ -10,8 +10,9 @@ from matplotlib.axes import Axes
 
 from bayes_srgm.checks.predictive import Residuals
 from bayes_srgm.curves import paths
-from bayes_srgm.curves.base import Array
+from bayes_srgm.curves.base import NUMPY, Array
 from bayes_srgm.curves.clock import Plan, schedule
+from bayes_srgm.curves.delay import interpolated
 from bayes_srgm.curves.process import Process
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
@@ -46,7 +47,8 @@ class Outlook:
         plan: Plan | None = None,
         release: Moment | None = None,
     ) -> Self:
-        process = fit.process.thinned(_DRAWS)
+        # A small posterior repeats its draws, each time with other luck.
+        process = fit.process.take(np.arange(_DRAWS) * fit.process.size // _DRAWS)
         process = replace(process, plan=schedule(plan, process.parts, fit.data))
         timeline = process.timeline
         end = outlook_end(process) if until is None else timeline.time(until, "until")
@@ -180,15 +182,12 @@ PLOTS = {draw.__name__: draw for draw in (forecast, backlog, effort, delay, resi
 def _delays(process: Process, times: Array) -> Array:
     """Each draw's Δ at these times."""
     values = process.values
-    x = np.broadcast_to(process.clock.exposure(times[None]), (process.size, len(times)))
+    x = process.clock.exposure(times[None])
     if values["delay"].ndim == 2:
-        return np.broadcast_to(values["delay"], x.shape)
-    pieces = np.broadcast_to(values["delay"][:, 0], (process.size, values["delay"].shape[-1]))
-    if "change_points" in values:
-        piece = (x[..., None] > values["change_points"]).sum(axis=-1)
-        return np.take_along_axis(pieces, piece, axis=1)
-    grid, on_grid = values["grid"][0, 0], pieces @ values["blend"][0, 0].T
-    return np.array([np.interp(own, grid, row) for own, row in zip(x, on_grid, strict=True)])
+        return values["delay"] * np.ones_like(x)
+    if "grid" in values:
+        return interpolated(NUMPY, x[:, None], values["delay"], values["change_points"])[:, 0]
+    return NUMPY.pick(values["delay"], (x[..., None] > values["change_points"]).sum(axis=-1))
 
 
 def _history(

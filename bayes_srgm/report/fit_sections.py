@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from bayes_srgm.inference.catalogue import catalogue
 from bayes_srgm.report import fit_plots, model_tables, prior_plots
 from bayes_srgm.report.fit_plots import Outlook
-from bayes_srgm.report.svg import Picture, picture
+from bayes_srgm.report.svg import Picture, picture, room_for
 from bayes_srgm.report.verdict import featured, outlook_end
 
 if TYPE_CHECKING:
@@ -57,16 +57,11 @@ def _outlook(fit: "Fit", decision: "Decision | None") -> Outlook:
 
 
 def _learning(fit: "Fit") -> Picture | None:
-    names = [
-        name
-        for name in fit.specification.free
-        if (fit.specification.parameter(name).length or 1) <= model_tables.LONGEST_VECTOR
-    ]
-    if not names:
+    if not (names := prior_plots.estimated(fit)):
         return None
     caption = (
         "Each bar is a 90% range after the data. One as wide as the grey prior has learned "
         "nothing, and one far outside it contradicts the prior."
     )
-    left = 0.45 + 0.07 * max(map(len, names))
+    left = room_for(names)
     return picture("What the data taught", caption, prior_plots.learning, fit, left=left)

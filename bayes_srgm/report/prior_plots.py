@@ -15,6 +15,8 @@ from bayes_srgm.report.model_tables import LONGEST_VECTOR
 from bayes_srgm.report.verdict import TAILS
 
 if TYPE_CHECKING:
+    import xarray as xr
+
     from bayes_srgm.inference.fit import Fit
 
 _PRIOR_DRAWS = 20_000
@@ -41,13 +43,12 @@ def parameter(ax: Axes, fit: "Fit", label: str) -> None:
 def learning(ax: Axes, fit: "Fit") -> None:
     """Every posterior on the scale of its own prior, which puts them all on one axis."""
     scores = {}
-    for name, prior in fit.specification.free.items():
-        about = fit.specification.parameter(name)
-        if (about.length or 1) <= LONGEST_VECTOR:
-            points = prior.quantile(special.ndtr(_SCORES), about.bounds)
-            for label, draws in groups.columns(fit.posterior[[name]]).items():
-                ends = np.quantile(draws, [TAILS[0], 0.5, TAILS[1]])
-                scores[label] = np.interp(ends, points, _SCORES)
+    for name in estimated(fit):
+        bounds = fit.specification.parameter(name).bounds
+        points = fit.specification.free[name].quantile(special.ndtr(_SCORES), bounds)
+        for label, draws in groups.columns(fit.posterior[[name]]).items():
+            ends = np.quantile(draws, [TAILS[0], 0.5, TAILS[1]])
+            scores[label] = np.interp(ends, points, _SCORES)
     if not scores:
         raise InputError("Nothing was estimated, so there is no prior to plot.")
     low, middle, high = np.transpose(list(scores.values()))
@@ -62,7 +63,13 @@ def learning(ax: Axes, fit: "Fit") -> None:
     style.legend(ax)
 
 
-def _draws(dataset: Array, label: str) -> Array:
+def estimated(fit: "Fit") -> list[str]:
+    """The parameters that `learning` shows: all that were sampled, but for long vectors."""
+    about = fit.specification.parameter
+    return [name for name in fit.specification.free if (about(name).length or 1) <= LONGEST_VECTOR]
+
+
+def _draws(dataset: "xr.Dataset", label: str) -> Array:
     if label in dataset:
         return dataset[label].to_numpy().ravel()
     return groups.columns(dataset)[label]
@@ -78,7 +85,7 @@ def _densities(ax: Axes, before: Array, after: Array) -> None:
         (before, (low, high), style.GREY, "prior"),
         (after, ranges[1], style.BLUE, "posterior"),
     ):
-        edges = spaced(*ends, 41)
+        edges = spaced(ends[0], ends[1], 41)
         widths = np.diff(np.log(edges) if wide else edges)
         density = np.histogram(draws, edges)[0] / widths / len(draws)
         ax.stairs(density, edges, fill=True, color=colour, alpha=0.55, linewidth=0, label=label)

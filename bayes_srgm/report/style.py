@@ -140,7 +140,7 @@ class _DateTicks(ticker.Locator):
         timeline = self._timeline
         low, high = (_moment(timeline, time) for time in sorted(self.axis.get_view_interval()))
         locator = dates.AutoDateLocator(dt.UTC, minticks=2, maxticks=6)
-        ticks = locator.tick_values(low.replace(tzinfo=dt.UTC), high.replace(tzinfo=dt.UTC))  # type: ignore[arg-type]
+        ticks = locator.tick_values(low.replace(tzinfo=dt.UTC), high.replace(tzinfo=dt.UTC))
         days = np.asarray(ticks) - dates.date2num(timeline.start)
         return (days * timeline.length("day")).tolist()
 

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,7 +17,7 @@ from bayes_srgm.report import style
 _WIDTH, _HEIGHT = 4.2, 3.1
 _ABOVE, _BELOW, _RIGHT = 0.42, 0.68, 0.16
 
-_SETTINGS = {
+_SETTINGS: dict[Any, str] = {
     "svg.fonttype": "none",
     "axes.labelcolor": style.INK,
     "text.color": style.INK,
@@ -39,6 +39,11 @@ class Picture:
     svg: Markup
 
 
+def room_for(names: Iterable[str]) -> float:
+    """The `left` margin that these labels need."""
+    return 0.45 + 0.07 * max(map(len, names))
+
+
 def picture(
     title: str, caption: str, draw: Callable[..., Any], *subjects: Any, left: float = 0.68
 ) -> Picture:
@@ -46,9 +51,11 @@ def picture(
 
     The margins are fixed, because laying a figure out takes longer than drawing it.
     """
-    usual = {name: v for name, v in mpl.rcParamsDefault.items() if name != "backend"}
+    usual: dict[Any, Any] = {
+        name: v for name, v in mpl.rcParamsDefault.items() if name != "backend"
+    }
     # The salt keeps each picture's ids apart from the others', and the same on every run.
-    with mpl.rc_context({**usual, **_SETTINGS, "svg.hashsalt": title}):  # type: ignore[arg-type]
+    with mpl.rc_context({**usual, **_SETTINGS, "svg.hashsalt": title}):
         figure = Figure((_WIDTH, _HEIGHT), frameon=False)
         width, height = _WIDTH - left - _RIGHT, _HEIGHT - _ABOVE - _BELOW
         ax = figure.add_axes((left / _WIDTH, _BELOW / _HEIGHT, width / _WIDTH, height / _HEIGHT))

@@ -134,14 +134,14 @@ def key_figures(
 
 
 def best_times(decision: "Decision") -> str:
-    """The 90% range of T*, as the end of a sentence."""
+    """The 90% range of T*, to follow the words "the best time is"."""
     points = decision.optimal_range()
     low, high = (when(decision, points[name]) for name in ("q05", "q95"))
     if math.isinf(points["q05"]):
-        return "beyond any date, since testing goes on paying"
+        return "very likely beyond any date"
     if math.isinf(points["q95"]):
-        return f"{low} or later, with no upper limit"
-    return low if low == high else f"between {low} and {high}"
+        return f"very likely {low} or later, with no upper limit"
+    return f"very likely {low}" if low == high else f"90% likely to be between {low} and {high}"
 
 
 def when(decision: "Decision", time: float) -> str:
@@ -187,9 +187,9 @@ def _why(decision: "Decision", outcome: Outcome) -> Iterator[str]:
     if decision.release_now:
         yield f"Stopping now gives {aim}."
     else:
-        more = " more" if decision.fit.data else ""
+        more = " a further" if decision.fit.data else ""
         span = timeline.span(float(f"{outcome.time - decision.now:.{2 if more else 3}g}"))
-        yield f"Testing for {span}{more} gives {aim}.{_against_now(decision, outcome)}"
+        yield f"Testing for{more} {span} gives {aim}.{_against_now(decision, outcome)}"
         if outcome.time == terms.last < terms.life_end:
             yield "That is the latest time allowed."
         elif outcome.time == terms.first:
@@ -233,39 +233,48 @@ def _how_sure(decision: "Decision") -> Iterator[str]:
     # Each draw's best time knows no risks, so it may lie wholly to one side of the answer.
     aside = not all(isinstance(requirement, Reliability) for requirement in decision.binding)
     opening = "Risk and budget aside, the" if aside else "The"
-    yield f"{opening} best time is 90% likely to be {best_times(decision)}."
+    yield f"{opening} best time is {best_times(decision)}."
 
 
 def _forecast(fit: "Fit") -> Verdict:
-    process, data = fit.process, fit.data
-    timeline, end = process.timeline, outlook_end(process)
+    process, end = fit.process, outlook_end(fit.process)
     ahead = fit.forecast([end])
-    mean = figures.faults(float(ahead["expected"].mean()) - process.found)
-    span = timeline.span(float(f"{end - process.now:.2g}"))
+    mean = float(ahead["expected"].mean()) - process.found
     new = _counted(ahead["detected"].to_numpy() - process.found)
-    key = [KeyFigure("Faults to come", mean, f"by {timeline.label(end)}; {new}")]
-    if process.parts.detection_row.levels_off:
-        left = np.broadcast_to(process.curve_now.left, (ahead["detected"].size, 1))
-        counts = _counted(process.counts(left, np.random.default_rng([fit.seed, 7])))
-        key.append(
-            KeyFigure("Faults left", figures.faults(float(left.mean())), f"not yet found; {counts}")
-        )
-    if data:
-        key.append(KeyFigure("Found so far", f"{data.total:,}", f"in {timeline.span(data.end)}"))
-    if data and data.corrected is not None:
-        key.append(KeyFigure("Open now", f"{data.backlog:,}", "found but not yet fixed"))
-    if data:
-        answer = f"Expect about {mean} more faults in the next {span}"
-    else:
-        answer = f"Expect about {mean} faults in the first {span}"
-    answer = answer.replace("about under", "under")
-    reason = (
+    span = process.timeline.span(float(f"{end - process.now:.2g}"))
+    count = f"about {figures.amount(round(mean), 2)}" if mean >= 1.5 else "hardly any"
+    answer = f"Expect {count} more faults in the next {span}"
+    if fit.data is None:
+        answer = f"Expect {count} faults in the first {span}"
+    pace = "goes on as it has"
+    if process.clock.runs_out:
+        pace = "winds down as the effort curve has it, which stops the count whatever is left"
+    reasons = (
+        f"That is if testing {pace} ({new}).",
         "This is a forecast, not advice on when to release. For that, give the price of a fix in "
-        "test, of a fix in the field and of testing."
+        "test, of a fix in the field and of testing.",
     )
+    coming = KeyFigure(
+        "Faults to come", figures.faults(mean), f"by {process.timeline.label(end)}; {new}"
+    )
+    key = (*_standing(fit, ahead["detected"].size), coming)
     return Verdict(
-        "forecast", answer, (reason,), "If testing goes on", tuple(key), cautions(fit), fit.warnings
+        "forecast", answer, reasons, "Where things stand", key, cautions(fit), fit.warnings
     )
+
+
+def _standing(fit: "Fit", futures: int) -> Iterator[KeyFigure]:
+    process, data = fit.process, fit.data
+    if data:
+        yield KeyFigure("Found so far", f"{data.total:,}", f"in {data.timeline.span(data.end)}")
+    if data and data.corrected is not None:
+        yield KeyFigure("Open now", f"{data.backlog:,}", "found but not yet fixed")
+    if process.parts.detection_row.levels_off:
+        left = np.broadcast_to(process.curve_now.left, (futures, 1))
+        counts = _counted(process.counts(left, np.random.default_rng([fit.seed, 7])))
+        yield KeyFigure(
+            "Faults left", figures.faults(float(left.mean())), f"not yet found; {counts}"
+        )
 
 
 def _counted(counts: Array) -> str:
