@@ -205,7 +205,9 @@ def _against_release_time(ax: Axes, sweep: Sweep) -> None:
         stretches = np.flatnonzero(np.diff(np.r_[False, sweep.allowed, False])).reshape(-1, 2)
         for place, (start, stop) in enumerate(stretches):
             ends, label = (times[start], times[stop - 1]), "" if place else "allowed"
-            ax.axvspan(*ends, color=style.GREEN, alpha=0.13, zorder=0, label=label)
+            # An outline shows a stretch that is a single time.
+            outline = 0 if stop - start > 1 else 6
+            ax.axvspan(*ends, color=style.GREEN, alpha=0.15, lw=outline, zorder=0, label=label)
     _mark_answer(ax, decision)
     style.time_axis(ax, decision.timeline, times[0], times[-1], "release")
     style.legend(ax)

@@ -12,7 +12,7 @@ from bayes_srgm.release.risk import Simulated
 from bayes_srgm.report import decision_plots, decision_tables, what_if
 from bayes_srgm.report.svg import Picture, picture, room_for
 from bayes_srgm.report.sweep import Sweep
-from bayes_srgm.report.verdict import TAILS, best_times, featured, outcome_at, when
+from bayes_srgm.report.verdict import TAILS, best_times, featured, is_dated, outcome_at, when
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -76,8 +76,10 @@ def _about_the_best_time(decision: "Decision") -> Iterator[str]:
     median, rated = when(decision, points["q50"]), _has(decision, Reliability)
     spread = f" Its median is {median}." if points["q05"] < points["q95"] else ""
     aside = " It ignores the limits on risk and budget." if _has(decision, Overrun, Budget) else ""
-    yield f"The best time is {best_times(decision)}.{spread}{aside}"
-    if decision.feasible and (advice := when(decision, featured(decision).time)) != median:
+    best = "best time allowed" if is_dated(decision) else "best time"
+    yield f"The {best} is {best_times(decision)}.{spread}{aside}"
+    advice = when(decision, featured(decision).time)
+    if decision.feasible and not decision.binding and advice != median:
         yield (
             f"The advice, {advice}, is the one time that does best across all these cases. It is "
             "not their median, because stopping too early and too late do not cost the same."

@@ -8,8 +8,9 @@ from bayes_srgm import figures
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.prior import POSITIVE, Prior
 from bayes_srgm.release.outcome import Outcome
+from bayes_srgm.release.requirements import Overrun
 from bayes_srgm.report.table import MISSING, Table
-from bayes_srgm.report.verdict import TAILS, outcome_at, when
+from bayes_srgm.report.verdict import TAILS, is_dated, outcome_at, when
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,10 +59,10 @@ def options(decision: "Decision", compare: Sequence[Moment] = ()) -> Table:
             "Release": decision.timeline.label(time),
             "Expected cost": figures.amount(outcome.expected_cost),
         }
-        if decision.budget is None:
+        if decision.budget is None or any(isinstance(r, Overrun) for r in decision.requirements):
             risk = outcome.prob_overrun(decision.margin)
             record[f"Risk of {figures.stated(decision.margin)} more"] = figures.percent(risk)
-        else:
+        if decision.budget is not None:
             record["Risk over budget"] = figures.percent(outcome.prob_over(decision.budget))
         record["Reliability"] = figures.percent(outcome.reliability)
         record["Faults left"] = figures.faults(outcome.faults_left)
@@ -73,8 +74,7 @@ def options(decision: "Decision", compare: Sequence[Moment] = ()) -> Table:
 
 def is_restricted(decision: "Decision") -> bool:
     """Whether a requirement or a date can rule a time out."""
-    question = decision.search.question
-    return bool(question.requirements) or (question.earliest, question.latest) != (None, None)
+    return bool(decision.requirements) or is_dated(decision)
 
 
 def parts(outcome: Outcome) -> Table:

@@ -115,7 +115,7 @@ def forecast(ax: Axes, outlook: Outlook) -> None:
     if "corrected" in future:
         # A second band would muddy the first. The backlog's plot has the range of the gap.
         fixes = np.median(future["corrected"], axis=0)
-        ax.plot(outlook.times, fixes, "--", color=style.ORANGE, label="fixes to come")
+        ax.plot(outlook.times, fixes, "--", color=style.ORANGE)
     _finish(ax, outlook, "Faults, cumulative", outlook.end)
 
 
@@ -162,7 +162,8 @@ def residuals(ax: Axes, outlook: Outlook) -> None:
     """Each period's new faults, within the range that the model gives them."""
     seen = Residuals.of(outlook.process, np.random.default_rng([outlook.seed, 8]))
     low, high = np.quantile(seen.replicated, TAILS, axis=0, method="inverted_cdf")
-    ax.stairs(high, seen.edges, baseline=low, fill=True, color=style.BLUE, alpha=0.18, lw=0)
+    wash: dict[str, Any] = {"color": style.BLUE, "alpha": 0.18, "linewidth": 0}
+    ax.stairs(high, seen.edges, baseline=low, fill=True, label="90% range", **wash)
     ax.stairs(seen.mean.mean(axis=0), seen.edges, baseline=None, color=style.BLUE, label="model")
     middles = (seen.edges[:-1] + seen.edges[1:]) / 2
     outside = (seen.observed < low) | (seen.observed > high)

@@ -18,7 +18,7 @@ _CAPTIONS = {
         "The forecast is for testing that goes on. Its line is the median, and its band the 90% "
         "range of the count itself.",
     ),
-    "backlog": ("Backlog", "Faults found but not yet fixed. A band is a 90% range."),
+    "backlog": ("Backlog", "Faults found but not yet fixed."),
     "effort": (
         "Testing effort",
         "The forecast counts on the effort shown after now. If that is not your plan, give one.",

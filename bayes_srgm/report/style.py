@@ -73,16 +73,16 @@ def short(value: float) -> str:
     return f"{value:z.5g}"
 
 
-def band(ax: Axes, x: Array, draws: Array, colour: str, label: str = "90% range") -> None:
+def band(ax: Axes, x: Array, draws: Array, colour: str) -> None:
     """Shade the 90% range of `draws`, which have the shape (draw, x)."""
     low, high = np.quantile(draws, TAILS, axis=0)
-    ax.fill_between(x, low, high, color=colour, alpha=0.18, linewidth=0, label=label)
+    ax.fill_between(x, low, high, color=colour, alpha=0.18, linewidth=0, label="90% range")
 
 
 def fan(ax: Axes, x: Array, draws: Array, colour: str, label: str) -> None:
     """The median of `draws` as a line, within their 90% range."""
     ax.plot(x, np.median(draws, axis=0), color=colour, label=label)
-    band(ax, x, draws, colour, label="")
+    band(ax, x, draws, colour)
 
 
 def mark(ax: Axes, x: float, label: str, colour: str = INK, linestyle: str = "--") -> None:
@@ -119,7 +119,8 @@ def legend(ax: Axes, columns: int = 3) -> None:
 
 def title(ax: Axes, text: str) -> None:
     """A title above the legend. It may be a user's name for something, so it is never a formula."""
-    pad = 36 if ax.get_legend() else 8
+    entries = len(box.get_texts()) if (box := ax.get_legend()) else 0
+    pad = 8 if not entries else 22 if entries <= 2 else 34
     ax.set_title(harmless(text), loc="left", pad=pad, parse_math=False, usetex=False, fontsize=11)
 
 

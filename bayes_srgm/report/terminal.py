@@ -48,9 +48,8 @@ def print_verdict(
         _print([""])
         _print_table(table)
     if count := len(said.warnings):
-        _print(
-            ["", f"Read the {'warning' if count == 1 else f'{count} warnings'} first."], "yellow"
-        )
+        warnings = "the warning" if count == 1 else f"the {count} warnings"
+        _print(["", f"Read {warnings} before you act on this."], "yellow")
 
 
 def print_history(data: "FaultData", most: int = 10) -> None:

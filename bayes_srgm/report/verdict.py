@@ -151,6 +151,12 @@ def when(decision: "Decision", time: float) -> str:
     return "now" if time == decision.now else decision.timeline.label(time)
 
 
+def is_dated(decision: "Decision") -> bool:
+    """Whether an earliest or a latest release was given."""
+    question = decision.search.question
+    return question.earliest is not None or question.latest is not None
+
+
 def outlook_end(process: Process) -> float:
     """How far a forecast looks by default: as long again, or until the faults run low."""
     if process.now:
@@ -170,9 +176,8 @@ def _with_release(outcome: Outcome, label: str) -> str:
 
 
 def _way_out(decision: "Decision") -> str:
-    terms = decision.search.ledger.terms
-    if terms.last < terms.life_end and decision.search.question.latest is not None:
-        return f"Relax a requirement, or the latest release of {when(decision, terms.last)}."
+    if is_dated(decision):
+        return "Relax a requirement, or the dates allowed."
     return "Relax a requirement, or change how testing is done."
 
 
@@ -183,17 +188,22 @@ def _why(decision: "Decision", outcome: Outcome) -> Iterator[str]:
         "time": "the earliest release",
         "reliability": "the highest reliability",
     }[decision.search.question.goal]
-    aim += " that the requirements allow" if decision.requirements else ""
-    if decision.release_now:
+    if decision.answer and decision.answer.flat:
+        aim = f"all but {aim}"
+    if decision.requirements:
+        aim += " that the requirements allow"
+    if terms.first == terms.last:
+        yield "The dates given allow no other time."
+    elif decision.release_now:
         yield f"Stopping now gives {aim}."
     else:
         more = " a further" if decision.fit.data else ""
         span = timeline.span(float(f"{outcome.time - decision.now:.{2 if more else 3}g}"))
         yield f"Testing for{more} {span} gives {aim}.{_against_now(decision, outcome)}"
         if outcome.time == terms.last < terms.life_end:
-            yield "That is the latest time allowed."
+            yield "That is the latest time allowed. A later one might be better still."
         elif outcome.time == terms.first:
-            yield "That is the earliest time allowed."
+            yield "That is the earliest time allowed. An earlier one might be better still."
     if decision.binding:
         wanted = " and ".join(requirement.describe(timeline) for requirement in decision.binding)
         yield f"The time is set by requiring {wanted}.{_price_of_requirements(decision)}"
@@ -208,8 +218,8 @@ def _against_now(decision: "Decision", outcome: Outcome) -> str:
     if decision.fit.data is None or decision.search.ledger.terms.tools_from > decision.now:
         return ""
     saving = outcome_at(decision, decision.now).expected_cost - outcome.expected_cost
-    if 0 <= saving < 0.01 * outcome.expected_cost:
-        return " Releasing now would cost under 1% more on average."
+    if abs(saving) <= 0.01 * outcome.expected_cost:
+        return " Releasing now would cost within 1% of the same on average."
     side = "more" if saving > 0 else "less"
     return f" Releasing now would cost about {figures.amount(abs(saving), 2)} {side} on average."
 
@@ -224,16 +234,18 @@ def _price_of_requirements(decision: "Decision") -> str:
 
 
 def _how_sure(decision: "Decision") -> Iterator[str]:
-    if decision.search.ledger.rows == 1:
-        return
-    if decision.release_now:
-        chance = figures.percent(1 - decision.prob_now)
-        yield f"The chance that more testing would in fact be better is {chance}."
+    ledger = decision.search.ledger
+    if ledger.rows == 1 or ledger.terms.first == ledger.terms.last:
         return
     # Each draw's best time knows no risks, so it may lie wholly to one side of the answer.
     aside = not all(isinstance(requirement, Reliability) for requirement in decision.binding)
     opening = "Risk and budget aside, the" if aside else "The"
-    yield f"{opening} best time is {best_times(decision)}."
+    if decision.release_now:
+        chance = figures.percent(1 - decision.prob_now)
+        yield f"{opening} chance that more testing would in fact pay is {chance}."
+    else:
+        best = "cheapest" if decision.search.question.goal == "reliability" else "best"
+        yield f"{opening} {best} time{' allowed' * is_dated(decision)} is {best_times(decision)}."
 
 
 def _forecast(fit: "Fit") -> Verdict:

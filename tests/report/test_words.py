@@ -54,6 +54,13 @@ def test_the_options_hold_the_figures_of_each_date(case, capsys):
     assert "Low confidence" not in out
 
 
+def test_a_release_forced_by_the_dates_is_not_called_the_best(fit):
+    text = repr(fit.decide(COST, latest=fit.data.end))
+    assert "allow no other time" in text
+    assert "lowest" not in text
+    assert "more testing" not in text
+
+
 def test_a_forecast_says_when_it_rests_on_effort_running_out(rich_fit, capsys):
     terminal.print_verdict(rich_fit, None)
     assert "winds down" in capsys.readouterr().out
