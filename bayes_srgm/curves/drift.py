@@ -11,6 +11,7 @@ import numpy as np
 
 from bayes_srgm.curves.base import (
     FAULTS,
+    NUMPY,
     PER_EXPOSURE,
     Array,
     Curve,
@@ -70,7 +71,7 @@ def drifting(xp: Ops, x: Array, a: Array, span: Array, **rate: Array) -> Curve:
     run = inside - xp.constant(KNOTS)[cell]
     first = xp.pick(rates, cell)
     last = first + (xp.pick(rates, cell + 1) - first) * run / xp.constant(_WIDTHS)[cell]
-    hazard = xp.pick(rates @ _INTEGRAL, cell) + run * (first + last) / 2
+    hazard = xp.pick(_product(xp, rates, _INTEGRAL), cell) + run * (first + last) / 2
     hazard = hazard + (x / span - inside) * last
     left = a * xp.exp(-hazard)
     return Curve(-a * xp.expm1(-hazard), left, left * last / span)
@@ -81,8 +82,13 @@ def _rates(xp: Ops, span: Array, values: Values) -> Array:
     r, wander, early, late = (
         values[name][..., None] for name in ("r", "wander", "early_excess", "late_rise")
     )
-    path = values["drift"] @ _BURSTS + early * _EARLY + late * _LATE
+    path = _product(xp, values["drift"], _BURSTS) + early * _EARLY + late * _LATE
     return r * span[..., None] * xp.exp(wander * path)
+
+
+def _product(xp: Ops, rows: Array, matrix: Array) -> Array:
+    # NumPy's @ would multiply each draw's row on its own, which is five times slower.
+    return np.tensordot(rows, matrix, 1) if xp is NUMPY else rows @ matrix
 
 
 def _stock(xp: Ops, values: Values) -> Array:

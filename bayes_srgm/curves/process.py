@@ -82,7 +82,10 @@ class Process:
         """Mean faults found between two exposures and open at the second."""
         if not self.parts.correction:
             return np.zeros(np.broadcast_shapes(np.shape(start), np.shape(end)))
-        mean = correction.still_open(NUMPY, self.curve, start, end, self.values)
+        # A posterior's Monte Carlo error dwarfs that of the quick rule.
+        quick = self.size > 1 and self.parts.correction == "exponential"
+        still_open = correction.still_open_quickly if quick else correction.still_open
+        mean = still_open(NUMPY, self.curve, start, end, self.values)
         return np.minimum(mean, MOST_FAULTS)
 
     def backlog_survival(self, x: Array) -> Array:
