@@ -105,10 +105,10 @@ class Prior:
     def restricted(self, name: str, within: Bounds) -> "Prior":
         """This prior as a description of `name`, or an error if it lies outside its range."""
         low, high = self._shares(within)
-        if high - low < 0.01:
+        if high - low < 0.25:
             raise InputError(
                 f"{name} lies between {within[0]:g} and {within[1]:g}, but its prior {self!r} "
-                "lies outside that range. Check the prior's units."
+                "lies mostly outside that range. Check the prior's units."
             )
         if self.family == "Uniform":
             lower, upper = self.bounds(within)

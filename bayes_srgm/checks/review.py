@@ -29,8 +29,8 @@ class Check:
 
 def review(process: Process, prior: Values, rng: np.random.Generator) -> tuple[Check, ...]:
     """Check the trend of the data, the scatter about the curve, and what the data taught."""
-    assert process.data is not None
     process = process.thinned(_DRAWS)
+    assert process.data is not None
     residuals = Residuals.of(process, rng)
     checks = [_growth(process.data), _dispersion(process, residuals), _runs(process, residuals)]
     if process.size > 1:

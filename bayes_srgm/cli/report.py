@@ -129,9 +129,7 @@ def _fit(
         inout.refuse(idle, f"{file} is a saved fit of {fit.model.title}")
         if is_file(modelling.model) and study.model.detection != fit.model.detection:
             terminal.print_warnings(
-                [
-                    f"The saved fit is of {fit.model.title}. {modelling.model} gives only the question."
-                ]
+                [f"The fit is of {fit.model.title}. The model file gives only the question."]
             )
         return fit
     data = inout.history(file, reading)

@@ -155,11 +155,17 @@ def _log_q(xp: Ops, tau: Array, k: Array) -> Array:
         return (1 - across) * table[index] + across * table[index + 1]
 
     excess = (1 - down) * along(corner) + down * along(corner + len(_LOG_TAU))
-    log_q = xp.log1p(k * (head - 1)) + k * excess
+    log_q = _outline(xp, head, k) + k * excess
     # Later, equation 9 is q′ = k(1 + k/q) to second order.
     slope = k * xp.exp(-log_q)
     run = slope * xp.maximum(tau - head, 0.0)
     return log_q + xp.log1p(run + slope * xp.log1p(run))
+
+
+def _outline(xp: Ops, tau: Array, k: Array) -> Array:
+    """σ·m exactly for the first three delays, and roughly after them."""
+    early = k * xp.minimum(tau - 1, 1.0) - xp.expm1(-k * xp.clip(tau - 2, 0.0, 1.0))
+    return early + xp.log1p(k * xp.exp(-early) * xp.maximum(tau - 3, 0.0))
 
 
 def _cell(xp: Ops, value: Array, axis: Array) -> tuple[Array, Array]:
@@ -169,7 +175,7 @@ def _cell(xp: Ops, value: Array, axis: Array) -> tuple[Array, Array]:
 
 @functools.cache
 def _excess() -> Array:
-    """(σm − ln(1 + k(τ − 1))) / k, by the method of steps on Chebyshev points."""
+    """What `_outline` lacks, over k, by the method of steps on Chebyshev points."""
     chebyshev, degree = np.polynomial.chebyshev, 40
     nodes = -np.cos(np.linspace(0, np.pi, degree + 1))
     to_series = np.linalg.inv(chebyshev.chebvander(nodes, degree))
@@ -180,4 +186,4 @@ def _excess() -> Array:
         log_q = log_q[-1] + k * (integral @ np.exp(-log_q))
         inside = (tau >= start) & (tau < start + 1)
         table[:, inside] = chebyshev.chebval(2 * (tau[inside] - start) - 1, to_series @ log_q)
-    return ((table - np.log1p(np.outer(k, tau - 1))) / k[:, None]).ravel()
+    return ((table - _outline(NUMPY, tau, k[:, None])) / k[:, None]).ravel()

@@ -18,6 +18,8 @@ _COMPONENTS = 12
 _FREEDOM = 7.0
 _ROUNDS = 3
 _TRIALS = 6000
+# A pilot chain that sticks on a cliff gives one point many times over.
+_NARROWEST = 1e-3
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Mixture:
             offsets = points - centres[:, None]
             scatter = (offsets * owned[..., None]).mT @ offsets
             scales = (scatter + size * mixture.factors @ mixture.factors.mT) / totals[:, None, None]
+            scales += _NARROWEST**2 * np.eye(size)
             mixture = type(self)(totals / totals.sum(), centres, np.linalg.cholesky(scales))
         return mixture
 

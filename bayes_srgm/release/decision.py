@@ -22,8 +22,9 @@ from bayes_srgm.release.optima import own_best
 from bayes_srgm.release.outcome import Outcome
 from bayes_srgm.release.question import Question
 from bayes_srgm.release.requirements import Budget, Overrun, Reliability, Requirement
-from bayes_srgm.release.search import Answer, Search
+from bayes_srgm.release.search import Search
 from bayes_srgm.release.sensitivity import sensitivity
+from bayes_srgm.release.solver import Answer, solve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -207,7 +208,7 @@ class Decision:
         return prior_sensitivity(self, widths)
 
     def plot(self, kind: str = "cost", *, ax: "Axes | None" = None) -> "Axes":
-        """Draw "cost", "risk", "reliability", "optimal-time", "distribution", "parts", "tornado"."""
+        """One of: cost, risk, reliability, optimal-time, distribution, parts and tornado."""
         from bayes_srgm.report.decision_plots import plot
 
         return plot(self, kind, ax)
@@ -258,7 +259,7 @@ class Decision:
     @cached_property
     def _cheapest(self) -> Answer:
         unconstrained = not self.requirements and self.search.question.goal == "cost"
-        answer = self.answer if unconstrained else self.search.solve([], "cost")
+        answer = self.answer if unconstrained else solve(self.search, [], "cost")
         assert answer is not None
         return answer
 
@@ -280,4 +281,4 @@ class Decision:
 def decide(fit: "Fit", question: Question) -> Decision:
     """See `Fit.decide`."""
     search = Search.of(fit.process, question, fit.seed)
-    return Decision(fit, search, search.solve(question.requirements, question.goal))
+    return Decision(fit, search, solve(search, question.requirements, question.goal))

@@ -8,7 +8,8 @@ from bayes_srgm import figures
 from bayes_srgm.curves.base import Array
 from bayes_srgm.release.ledger import Account, Ledger
 from bayes_srgm.release.requirements import Reliability, Requirement
-from bayes_srgm.release.search import Answer, Search
+from bayes_srgm.release.search import Search
+from bayes_srgm.release.solver import Answer
 
 # One draw that supplies more than this share of the expected cost makes it a matter of luck.
 _DOMINANT = 0.05

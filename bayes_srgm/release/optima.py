@@ -9,7 +9,8 @@ import numpy as np
 from bayes_srgm.curves.base import Array
 from bayes_srgm.release.grid import tabulate
 from bayes_srgm.release.requirements import Reliability
-from bayes_srgm.release.search import SAME_COST, Search
+from bayes_srgm.release.search import Search
+from bayes_srgm.release.solver import SAME_COST
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _ITERATIONS = 16

@@ -1,13 +1,8 @@
-"""The best release time: a look at the whole range, then a closer one at each promising part.
+"""A question's goal and requirements, evaluated at any release times."""
 
-Cost has local minima, risk is jagged and the feasible times can lie in several stretches, so no
-local method is safe. Risks are slow to compute, and are only looked at where they could matter.
-"""
-
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -18,26 +13,11 @@ from bayes_srgm.release import risk
 from bayes_srgm.release.grid import Grid, make_grid, tabulate
 from bayes_srgm.release.ledger import Ledger
 from bayes_srgm.release.question import Question
-from bayes_srgm.release.requirements import Budget, Overrun, Reliability, Requirement, is_risk
+from bayes_srgm.release.requirements import Overrun, Reliability, Requirement, is_risk
 
-SAME_COST = 1e-11
-"""Costs within this share of each other differ only by rounding."""
-
-_MOST_BASINS = 4
-_ZOOM = 9
 # A glance at a risk is a small simulation. It settles the matter when the limit is far off.
 _GLANCE = 1000
 _CLEARLY = 4.5
-
-
-@dataclass(frozen=True)
-class Answer:
-    """The best time, and the nearest time that would be better but fails a requirement."""
-
-    time: float
-    refused: float | None = None
-    flat: bool = False
-    """The cost levels off for good, and this is the earliest time on the level."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,17 +47,11 @@ class Search:
         usual = Reliability(0.5, self.question.cost.mission * self.ledger.terms.unit)
         return replace(next(stated, usual), probability=None)
 
-    def solve(self, requirements: Sequence[Requirement], goal: str) -> Answer | None:
-        """The time that serves `goal` best among those that meet `requirements`, if any does."""
-        objective = {
-            "cost": self.expected_cost,
-            "time": lambda times: times,
-            "reliability": lambda times: self.figures(self.reliability, times),
-        }[goal]
-        answer = self._best(objective, requirements)
-        if answer is None or goal != "cost":
-            return answer
-        return self._leave_the_level(answer, requirements)
+    def objective(self, goal: str) -> Callable[[Array], Array]:
+        """What `goal` minimizes."""
+        if goal == "reliability":
+            return partial(self.figures, self.reliability)
+        return self.expected_cost if goal == "cost" else np.asarray
 
     def expected_cost(self, times: Array) -> Array:
         if times is self.grid.times:
@@ -100,107 +74,33 @@ class Search:
 
     def meets(self, requirements: Sequence[Requirement], times: Array) -> Array:
         """Whether each time meets every requirement."""
-        allowed = self._meets_cheaply(requirements, times)
+        allowed = self.plain_excess(requirements, times) <= 0
         for place in np.flatnonzero(allowed):
-            allowed[place] = self._safe(requirements, times[place], trust_a_glance=True)
+            allowed[place] = self.risk_excess(requirements, times[place], trust_a_glance=True) <= 0
         return allowed
 
-    def _best(
-        self, objective: Callable[[Array], Array], requirements: Sequence[Requirement]
-    ) -> Answer | None:
-        times = self.grid.times
-        values = objective(times)
-        padded = np.pad(values, 1, mode="edge")
-        # No time between a point's neighbours is taken to be better than this.
-        hope = values - np.maximum(abs(padded[2:] - values), abs(padded[:-2] - values))
-        allowed = self._meets_cheaply(requirements, times)
-        covered = np.zeros(len(times) + 2, dtype=bool)
-        found: list[tuple[float, Answer]] = []
-        for place in np.argsort(values, kind="stable"):
-            if not allowed[place] or (found and hope[place] >= min(v for v, _ in found)):
-                continue
-            if covered[place] or covered[place + 2]:
-                covered[place + 1] = True
-            elif self._safe(requirements, times[place]):
-                covered[place + 1] = True
-                found.append(self._zoom(objective, requirements, times, place))
-                if len(found) == _MOST_BASINS:
-                    break
-        if not found:
-            return None
-        value, answer = min(found, key=lambda pair: pair[0])
-        better = times[values < value - SAME_COST * abs(value)]
-        if answer.refused is None and len(better):
-            return replace(answer, refused=float(better[np.argmin(abs(better - answer.time))]))
-        return answer
+    def plain_excess(self, requirements: Sequence[Requirement], times: Array) -> Array:
+        """How far the worst requirement, risks aside, is over its limit, as a share of it."""
+        excess = np.full(len(times), -1.0)
+        for wanted in requirements:
+            if not is_risk(wanted):
+                excess = np.maximum(excess, self.figures(wanted, times) / wanted.limit - 1)
+        return excess
 
-    def _zoom(
-        self,
-        objective: Callable[[Array], Array],
-        requirements: Sequence[Requirement],
-        times: Array,
-        place: int,
-    ) -> tuple[float, Answer]:
-        """Close in on the best time between the neighbours of the feasible `times[place]`."""
-        precision = (1e-9 if self.ledger.rows == 1 else 1e-4) * self.grid.focus
-        best, refused = times[place], None
-        for _ in range(40):
-            low, high = times[max(place - 1, 0)], times[min(place + 1, len(times) - 1)]
-            sides = np.linspace([low, best], [best, high], _ZOOM // 2 + 1)
-            times = self.grid.snapped(sides.ravel())
-            values, allowed = objective(times), self._meets_cheaply(requirements, times)
-            before = int(np.argmin(abs(times - best)))
-            for place in np.argsort(values, kind="stable").tolist():
-                if values[place] >= values[before]:
-                    place = before
-                    break
-                if allowed[place] and self._safe(requirements, times[place]):
-                    break
-                refused = float(times[place])
-            best = times[place]
-            if high - low <= max(precision, 2.5 * (self.grid.step or 0)):
-                break
-        return values[place], Answer(float(best), refused)
-
-    def _leave_the_level(self, answer: Answer, requirements: Sequence[Requirement]) -> Answer:
-        """Where the cost goes flat for good, its very lowest point is noise: take the earliest."""
-        times, tolerance = self.grid.times, self.question.tolerance
-        first, last = times[0], times[-1]
-        start, least, late, end = self.expected_cost(
-            np.array([first, answer.time, last - (last - first) / 10, last])
-        )
-        slack = tolerance * max(abs(least), tolerance * (start - least))
-        # Known parameters show exactly whether the cost turns up again. Draws blur the turn.
-        turns_up = end - least > (SAME_COST * abs(least) if self.ledger.rows == 1 else slack)
-        if turns_up or abs(late - end) > slack / 10 + SAME_COST * abs(least) or first == last:
-            return answer
-        if not slack:
-            return Answer(float(last)) if self.meets(requirements, times[-1:])[0] else answer
-        near = Budget(max(least + slack, math.ulp(0)))
-        earliest = self._best(lambda times: times, [*requirements, near]) if least >= 0 else None
-        return replace(earliest or answer, flat=True)
-
-    def _meets_cheaply(self, requirements: Sequence[Requirement], times: Array) -> Array:
-        allowed = np.ones(len(times), dtype=bool)
-        for requirement in requirements:
-            if not is_risk(requirement):
-                allowed &= self.figures(requirement, times) <= requirement.limit
-        return allowed
-
-    def _safe(
+    def risk_excess(
         self, requirements: Sequence[Requirement], time: float, trust_a_glance: bool = False
-    ) -> bool:
+    ) -> float:
+        """The same for the risks, which are slow to compute."""
         risks = [requirement for requirement in requirements if is_risk(requirement)]
         if not risks:
-            return True
+            return -1.0
         limits = np.array([requirement.limit for requirement in risks])
         doubt = _CLEARLY * np.sqrt(limits * (1 - limits) / _GLANCE) + _CLEARLY / _GLANCE
-        rough = self._risks(risks, time, _GLANCE)
-        if (rough > limits + doubt).any():
-            return False
-        if trust_a_glance and (rough < limits - doubt).all():
-            return True
-        return bool((self._risks(risks, time) <= limits).all())
+        found = self._risks(risks, time, _GLANCE)
+        clearly_safe = trust_a_glance and (found < limits - doubt).all()
+        if not (clearly_safe or (found > limits + doubt).any()):
+            found = self._risks(risks, time)
+        return float((found / limits).max() - 1)
 
     def _risks(self, requirements: Sequence[Requirement], time: float, size: int = 0) -> Array:
         ledger = self.ledger

@@ -14,6 +14,7 @@ from bayes_srgm.errors import InputError, unknown
 from bayes_srgm.prior import Prior
 from bayes_srgm.release.cost import Cost
 from bayes_srgm.release.search import Search
+from bayes_srgm.release.solver import solve
 
 # The changes are ratios within the same draws, so a few hundred are enough.
 _DRAWS = 400
@@ -40,16 +41,16 @@ def sensitivity(
         cases += [{subject: c} for c in changes] if isinstance(subject, str) else [subject]
     inputs = [_changed(process, question.cost, case) for case in cases]
 
-    def solve(process: Process, cost: Cost) -> tuple[float, float]:
+    def answered(process: Process, cost: Cost) -> tuple[float, float]:
         other = Search.of(process, replace(question, cost=cost), search.ledger.seed)
-        answer = other.solve(question.requirements, question.goal)
+        answer = solve(other, question.requirements, question.goal)
         if answer is None:
             return math.nan, math.nan
         return answer.time, float(other.expected_cost(np.array([answer.time]))[0])
 
-    time, cost = solve(process, question.cost)
+    time, cost = answered(process, question.cost)
     table = pd.DataFrame(
-        [solve(*pair) for pair in inputs], columns=["release_time", "expected_cost"]
+        [answered(*pair) for pair in inputs], columns=["release_time", "expected_cost"]
     )
     table.insert(0, "parameter", [", ".join(case) for case in cases])
     shares = [tuple(case.values()) for case in cases]

@@ -1,0 +1,155 @@
+"""The best release time: a look at the whole range, then a closer one at each promising part.
+
+Cost has local minima, risk is jagged and the feasible times can lie in several stretches, so no
+local method is safe. Risks are slow to compute, and are only looked at where they could matter.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bayes_srgm.curves.base import Array
+from bayes_srgm.release.requirements import Budget, Requirement
+from bayes_srgm.release.search import Search
+
+SAME_COST = 1e-11
+"""Costs within this share of each other differ only by rounding."""
+
+_MOST_BASINS = 4
+# Known parameters have a saw-toothed risk. A posterior's is smooth, and slower to compute.
+_DIGS_FOR_KNOWN, _DIGS_FOR_POSTERIOR = 60, 2
+_DIG_DEPTH = 4
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The best time, and the nearest time that would be better but fails a requirement."""
+
+    time: float
+    refused: float | None = None
+    flat: bool = False
+    """The cost levels off for good, and this is the earliest time on the level."""
+
+
+def solve(search: Search, requirements: Sequence[Requirement], goal: str) -> Answer | None:
+    """The time that serves `goal` best among those that meet `requirements`, if any does."""
+    answer = _Hunt(search, requirements, search.objective(goal)).best()
+    if answer is None or goal != "cost":
+        return answer
+    return _leave_the_level(search, requirements, answer)
+
+
+def _leave_the_level(search: Search, requirements: Sequence[Requirement], answer: Answer) -> Answer:
+    """Where the cost goes flat for good, its very lowest point is noise: take the earliest."""
+    times, tolerance = search.grid.times, search.question.tolerance
+    first, last = times[0], times[-1]
+    start, least, late, end = search.expected_cost(
+        np.array([first, answer.time, last - (last - first) / 10, last])
+    )
+    rounding = SAME_COST * abs(least)
+    slack = tolerance * max(abs(least), tolerance * (start - least))
+    # Known parameters show exactly whether the cost turns up again. Draws blur the turn.
+    turns_up = end - least > (rounding if search.ledger.rows == 1 else slack)
+    if turns_up or abs(late - end) > slack / 10 + rounding or first == last or least < 0:
+        return answer
+    if not tolerance:
+        return Answer(float(last)) if search.meets(requirements, times[-1:])[0] else answer
+    near = Budget(max(least + slack, math.ulp(1)))
+    earliest = _Hunt(search, [*requirements, near], search.objective("time")).best()
+    return replace(earliest or answer, flat=True)
+
+
+def _hope(values: Array) -> Array:
+    """The least that a function is taken to reach between each point's neighbours."""
+    padded = np.pad(values, 1, mode="edge")
+    return values - np.maximum(abs(padded[2:] - values), abs(padded[:-2] - values))
+
+
+@dataclass(frozen=True)
+class _Hunt:
+    search: Search
+    requirements: Sequence[Requirement]
+    objective: Callable[[Array], Array]
+
+    def best(self) -> Answer | None:
+        times = self.search.grid.times
+        values = self.objective(times)
+        order, hope = np.argsort(values, kind="stable"), _hope(values)
+        excess = self.search.plain_excess(self.requirements, times)
+        found: list[tuple[float, Answer]] = []
+
+        def promising(place: int) -> bool:
+            return all(hope[place] < value for value, _ in found)
+
+        # Padded by one at each end: the points in the same basin as an answer already found.
+        covered = np.zeros(len(times) + 2, dtype=bool)
+        for place in order[excess[order] <= 0]:
+            if not promising(place) or len(found) == _MOST_BASINS:
+                continue
+            if not (covered[place] or covered[place + 2]):
+                excess[place] = max(excess[place], self._risk(times[place]))
+                if excess[place] > 0:
+                    continue
+                found.append(self._zoom(times, place))
+            covered[place + 1] = True
+        # A feasible stretch may be narrower than the grid, where the requirements nearly hold.
+        around = np.pad(excess, 1, constant_values=np.inf)
+        near = (excess > 0) & (_hope(excess) <= 0) & (excess <= np.minimum(around[2:], around[:-2]))
+        digs = _DIGS_FOR_KNOWN if self.search.ledger.rows == 1 else _DIGS_FOR_POSTERIOR
+        for place in order[near[order]][:digs]:
+            if promising(place) and (sliver := self._dig(times, place)):
+                found.append(sliver)
+        if not found:
+            return None
+        value, answer = min(found, key=lambda pair: pair[0])
+        better = times[values < value - SAME_COST * abs(value)]
+        if answer.refused is None and len(better):
+            return replace(answer, refused=float(better[np.argmin(abs(better - answer.time))]))
+        return answer
+
+    def _zoom(self, times: Array, place: int) -> tuple[float, Answer]:
+        """Close in on the best time between the neighbours of the feasible `times[place]`."""
+        grid = self.search.grid
+        precision = (1e-9 if self.search.ledger.rows == 1 else 1e-4) * grid.focus
+        refused = None
+        for _ in range(40):
+            times, kept = self._finer(times, place)
+            values = self.objective(times)
+            allowed = self.search.plain_excess(self.requirements, times) <= 0
+            for place in np.argsort(values, kind="stable").tolist():
+                if values[place] >= values[kept]:
+                    place = kept
+                    break
+                if allowed[place] and self._risk(times[place]) <= 0:
+                    break
+                refused = float(times[place])
+            if times[-1] - times[0] <= max(precision, 2.5 * (grid.step or 0)):
+                break
+        return values[place], Answer(float(times[place]), refused)
+
+    def _dig(self, times: Array, place: int) -> tuple[float, Answer] | None:
+        """Follow the requirements' excess down from the infeasible `times[place]`."""
+        for _ in range(_DIG_DEPTH):
+            times, _ = self._finer(times, place)
+            excess = self.search.plain_excess(self.requirements, times)
+            excess = np.maximum(excess, [self._risk(time) for time in times])
+            if (excess <= 0).any():
+                return self._zoom(
+                    times, int(np.where(excess > 0, np.inf, self.objective(times)).argmin())
+                )
+            place = int(excess.argmin())
+            if _hope(excess)[place] > 0 or len(times) <= 3:
+                break
+        return None
+
+    def _finer(self, times: Array, place: int) -> tuple[Array, int]:
+        """Times between the neighbours of `times[place]`, and the new place of that time."""
+        low, high = times[max(place - 1, 0)], times[min(place + 1, len(times) - 1)]
+        sides = np.linspace([low, times[place]], [times[place], high], 5)
+        finer = self.search.grid.snapped(sides.ravel())
+        return finer, int(np.argmin(abs(finer - times[place])))
+
+    def _risk(self, time: float) -> float:
+        return self.search.risk_excess(self.requirements, time)

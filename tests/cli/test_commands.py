@@ -1,0 +1,144 @@
+"""The command line, run in this process."""
+
+import json
+import shlex
+import sys
+
+import pytest
+from pytest import approx
+from support import COST, ROOT, history
+
+import bayes_srgm as srgm
+from bayes_srgm.cli import main
+from bayes_srgm.inference import sampling
+
+PRICES = "--fix-in-test 100 --fix-in-field 1500 --per-time 300 --life-cycle 104"
+GO = "--model goel-okumoto --seed 1"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    history().to_frame().to_csv("counts.csv", index=False)
+
+    def run(line, code=0):
+        monkeypatch.setattr(sys, "argv", ["bayes-srgm", *shlex.split(line)])
+        with pytest.raises(SystemExit) as exit:
+            main()
+        printed = capsys.readouterr()
+        assert exit.value.code == code, printed.err
+        return printed
+
+    return run
+
+
+def result(run, line):
+    return json.loads(run(f"{line} --json").out)
+
+
+def test_report_gives_pythons_answer(run, sampled, tmp_path):
+    found, decision = result(run, f"report counts.csv {GO} {PRICES} --at 20"), sampled.decide(COST)
+    assert found["release_time"] == decision.release_time
+    assert found["cost_sd"] == decision.at(decision.release_time).cost_sd
+    assert found["optimal_time"]["q95"] == decision.optimal_range()["q95"]
+    assert (found["feasible"], found["converged"]) == (True, True)
+    assert [option["time"] for option in found["options"]] == [12, decision.release_time, 20]
+    assert "--seed 1" in (tmp_path / "release.html").read_text()
+
+
+def test_results_go_to_standard_output_and_the_rest_to_standard_error(run):
+    printed = run(f"report counts.csv {GO} {PRICES}")
+    assert printed.out.startswith("Keep testing until")
+    assert "Sampling" in printed.err and "Warning" in printed.err
+    assert "Sampling" not in printed.out
+
+
+def test_a_saved_fit_takes_new_prices_or_none(run, sampled):
+    assert result(run, f"fit counts.csv {GO} -o saved.nc")["converged"]
+    assert (
+        result(run, f"report saved.nc {PRICES}")["release_time"]
+        == sampled.decide(COST).release_time
+    )
+    alone = result(run, "report saved.nc")
+    assert alone["release_time"] is None
+    assert 103 < alone["forecast"][0]["q50"] < alone["forecast"][-1]["q95"]
+    assert result(run, "inspect saved.nc")["detected"][-1] == 103
+    assert "cannot apply" in run("report saved.nc --model gamma", 2).err
+
+
+def test_the_gate(run, sampled):
+    sampled.save("saved.nc")
+    run(f"report saved.nc {PRICES} --gate", 1)
+    run(f"report saved.nc {PRICES} --per-time 50000 --gate", 0)
+    run(f"report saved.nc {PRICES} --per-time 50000 --budget 10 --gate", 1)
+    printed = run(f"report counts.csv {GO} {PRICES} --per-time 50000 --draws 20 --gate", 1)
+    assert "converge" in printed.out
+
+
+def test_flags_state_a_published_problem(run):
+    line = """report --model goel-okumoto --prior a=142.32 --prior r=0.1246 --setup 50 --fix-in-test 60
+        --fix-in-field 3600 --per-time 700 --exponent 0.95 --warranty 20 --failure-loss 50000
+        --mission 0.05 --test-fix-time 0.5 --field-fix-time 0.5,1000 --budget 35000
+        --budget-risk 0.2 --maximize reliability --step 1"""
+    assert result(run, line)["release_time"] == 52
+
+
+def test_flags_amend_a_model_file(run):
+    tools = "--tool-form exponential --tool-rate 5 --tool-exponent 1.2"
+    found = result(run, f"report --model {ROOT}/models/huang-lyu-2005.toml {tools}")
+    assert found["release_time"] == approx(19.8147, abs=0.003)
+    found = result(run, f"report --model {ROOT}/models/yang-hu-zhou-2008.toml --overrun-risk 0.5")
+    assert found["release_time"] == 774
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("report missing.csv", "missing.csv"),
+        ("report", "Give a FILE"),
+        (f"report counts.csv {PRICES} --per-time -3", "per_time must be"),
+        (f"report counts.csv {PRICES} --per-time nan", "finite"),
+        (f"report counts.csv {PRICES} --fix-in-field 1,500", "like 1500"),
+        (f"report counts.csv {PRICES} --life-cycle 5", "already"),
+        (f"report counts.csv {PRICES} --life-cycle inf --model log-poisson", "never levels off"),
+        (f"report counts.csv {PRICES} --reliability 90", "between 0 and 1"),
+        (f"report counts.csv {PRICES} --budget-risk 0.1", "--budget is missing"),
+        (f"report counts.csv {PRICES} --at 3", "out of range"),
+        ("report counts.csv --reliability 0.9", "need prices"),
+        ("report counts.csv --gate", "need prices"),
+        ("report counts.csv --prior aa=3", "Valid names"),
+        ("report counts.csv --model none.toml", "Cannot read"),
+        ("report counts.csv -o counts.csv", "an input"),
+        ("report counts.csv -o no/page.html", "no folder"),
+        ("report counts.csv -o same --save same", "its own name"),
+        ("fit counts.csv -o ./counts.csv", "an input"),
+        ("inspect musa-t1 --period day", "cannot apply"),
+    ],
+)
+def test_bad_input_exits_with_2_before_any_sampling(run, monkeypatch, line, message):
+    monkeypatch.setattr(sampling, "sample", lambda *_: pytest.fail("sampled"))
+    printed = run(line, 2)
+    assert message in printed.err
+    assert not printed.out
+
+
+def test_inspect_and_models(run):
+    found = result(run, "inspect counts.csv")
+    assert (found["end"], found["detected"][-1], found["effort"]) == (12, 103, None)
+    assert "136 faults found" in run("inspect musa-t1").out
+    assert "peng-4" in run("models").out
+    assert all(srgm.Model.named(entry["name"]) for entry in result(run, "models"))
+
+
+def test_backtest_and_compare(run):
+    assert "advised release moved" in run(f"backtest counts.csv {GO} {PRICES} --cuts 2").out
+    assert len(result(run, f"backtest counts.csv {GO} --cuts 2")["forecasts"]) == 4
+    assert result(run, f"compare counts.csv {GO} --cuts 2")["models"][0]["behind"] == 0
+
+
+def test_a_report_by_component(run, tmp_path):
+    line = f"report {ROOT}/examples/bugs.csv --by Component {GO} {PRICES} --draws 500"
+    found = result(run, line)
+    assert found["release_time"] == max(row["release_time"] for row in found["components"])
+    assert sum(row["found"] for row in found["components"]) == 217
+    assert "The components" in (tmp_path / "release.html").read_text()

@@ -1,0 +1,21 @@
+import pytest
+from hypothesis import HealthCheck, settings
+from support import history
+
+import bayes_srgm as srgm
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    max_examples=30,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def sampled():
+    """One real Goel-Okumoto fit, for every test that needs the sampler's own output."""
+    return srgm.fit(history(), "goel-okumoto", seed=1, progress=False)

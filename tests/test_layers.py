@@ -1,0 +1,52 @@
+"""Imports run one way, and quick jobs load no sampler."""
+
+import ast
+import subprocess
+import sys
+
+import pytest
+from support import ROOT, history, made_up
+
+import bayes_srgm as srgm
+
+LAYERS = ["data", "curves", "release", "checks", "inference", "studies", "report", "cli"]
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_imports_only_those_below_it(layer):
+    above = tuple(f"bayes_srgm.{name}" for name in LAYERS[LAYERS.index(layer) + 1 :])
+    for path in (ROOT / "bayes_srgm" / layer).rglob("*.py"):
+        imports = [
+            node for node in ast.parse(path.read_text()).body if isinstance(node, ast.ImportFrom)
+        ]
+        assert not [node.module for node in imports if node.module.startswith(above)], path
+
+
+def loaded_by(*arguments):
+    code = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); import bayes_srgm.cli as c; c.main()"
+    done = subprocess.run(
+        [sys.executable, "-c", code, *arguments], capture_output=True, text=True, check=True
+    )
+    return set(done.stdout.splitlines()[-1].split())
+
+
+def test_help_and_inspect_load_nothing_heavy():
+    heavy = {"pymc", "pandas", "scipy", "matplotlib", "xarray"}
+    assert not heavy & loaded_by("report", "--help")
+    assert not heavy & loaded_by("inspect", ROOT / "examples" / "bugs.csv")
+
+
+def test_a_report_from_a_saved_fit_loads_no_sampler(tmp_path):
+    saved = made_up(history(), a=120, r=0.15).save(tmp_path / "fit.nc")
+    modules = loaded_by(
+        "report", saved, "--fix-in-field", "1500", "--per-time", "300", "-o", tmp_path / "r.html"
+    )
+    assert "matplotlib" in modules
+    assert not {"pymc", "pytensor", "nutpie", "arviz"} & modules
+
+
+def test_every_public_name_exists_and_is_documented():
+    reference = (ROOT / "docs" / "reference.md").read_text()
+    for name in srgm.__all__:
+        assert getattr(srgm, name).__doc__
+        assert f"`{name}" in reference
