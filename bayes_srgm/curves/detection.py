@@ -284,7 +284,7 @@ DETECTIONS: dict[str, Detection] = {
     "drift": Detection(
         drift.drifting,
         drift.PARAMETERS,
-        "a(1 − exp(−∫ r(x) dx)), where log r(x) drifts",
+        "a(1 − exp(−∫ r(x) dx)) for a drifting r(x)",
         "The detection rate drifts as it has on real projects, and faults come in bursts",
         settings=drift.settings,
         setting_names=("span",),

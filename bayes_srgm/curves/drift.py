@@ -108,7 +108,7 @@ PARAMETERS = {
     "r": Parameter("detection rate of late", 0.5, 1.0, PER_EXPOSURE),
     "wander": Parameter("how far the log detection rate strays", 0.6, 1.0, may_be_zero=True),
     "early_excess": Parameter("how much faster the first faults come", 1.0, 0.3, bounds=REAL),
-    "late_rise": Parameter("how the detection rate grows after now", 0.3, 0.3, bounds=REAL),
+    "late_rise": Parameter("how the detection rate grows after now", 0.7, 0.3, bounds=REAL),
     "drift": Parameter("the shock at each knot", 0.0, 1.0, bounds=REAL, length=len(KNOTS)),
 }
 

@@ -14,7 +14,11 @@ _FEWEST, _TYPICAL, _MOST = 10, 100, 500
 
 # The scores would take a tighter prior on r, but few of the histories were cut after they had
 # dried up. This long upper tail lets data that has done so say it.
-_R_SHAPE = 3.0
+_R_SHAPE = 2.5
+
+# The scores hardly tell a large stock found at a steady rate from a smaller one found at a rising
+# rate. This leans to the smaller.
+_LATE_RISE = 0.7
 
 
 @functools.cache
@@ -33,8 +37,8 @@ def priors(scales: Scales, learned: Mapping[str, float] | None = None) -> dict[s
     return {
         # Faults left go as 1/r, which this makes gamma, with a tail too light to upset a mean.
         "r": Prior("InverseGamma", alpha=_R_SHAPE, beta=_R_SHAPE * rate),
-        "wander": Prior("Weibull", alpha=2.0, beta=learned["wander"]),
+        "wander": Prior("Weibull", alpha=1.5, beta=learned["wander"]),
         "early_excess": Prior("Normal", mu=learned["early_excess"], sigma=0.4),
-        "late_rise": Prior("Normal", mu=learned["late_rise"], sigma=0.3),
+        "late_rise": Prior("Normal", mu=_LATE_RISE, sigma=0.3),
         "overdispersion": Prior("LogNormal", mu=math.log(noise), sigma=1.0),
     }
