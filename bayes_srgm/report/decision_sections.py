@@ -12,7 +12,7 @@ from bayes_srgm.release.risk import Simulated
 from bayes_srgm.report import decision_plots, decision_tables, what_if
 from bayes_srgm.report.svg import Picture, picture, room_for
 from bayes_srgm.report.sweep import Sweep
-from bayes_srgm.report.verdict import TAILS, best_times, featured, is_dated, outcome_at, when
+from bayes_srgm.report.verdict import TAILS, best_times, featured, outcome_at, when, within_dates
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,14 +28,16 @@ def sections(
     sweep = Sweep.of(decision, also=[t for t, name in names.items() if "asked" in name])
     slider = what_if.what_if(sweep, names, outcome)
     uncertain = decision.search.ledger.rows > 1
+    # Where nothing is feasible, a "best time" would be read as advice.
+    has_best = uncertain and decision.feasible
     return {
         "options": decision_tables.options(decision, compare),
         "measure": outcome.measure,
         "slider": slider,
         "stops": what_if.table(slider),
         "question": decision_tables.question(decision),
-        "best_time": _best_time(decision) if uncertain else None,
-        "best_time_facts": list(_about_the_best_time(decision)) if uncertain else [],
+        "best_time": _best_time(decision) if has_best else None,
+        "best_time_facts": list(_about_the_best_time(decision)) if has_best else [],
         "curves": _curves(sweep),
         "cost_pictures": _cost_pictures(outcome, decision.budget),
         "cost_facts": list(_about_the_cost(outcome, uncertain)),
@@ -76,10 +78,9 @@ def _about_the_best_time(decision: "Decision") -> Iterator[str]:
     median, rated = when(decision, points["q50"]), _has(decision, Reliability)
     spread = f" Its median is {median}." if points["q05"] < points["q95"] else ""
     aside = " It ignores the limits on risk and budget." if _has(decision, Overrun, Budget) else ""
-    best = "best time allowed" if is_dated(decision) else "best time"
-    yield f"The {best} is {best_times(decision)}.{spread}{aside}"
+    yield f"The best time{within_dates(decision)} is {best_times(decision)}.{spread}{aside}"
     advice = when(decision, featured(decision).time)
-    if decision.feasible and not decision.binding and advice != median:
+    if not decision.binding and advice != median:
         yield (
             f"The advice, {advice}, is the one time that does best across all these cases. It is "
             "not their median, because stopping too early and too late do not cost the same."

@@ -77,7 +77,7 @@ def verdict(fit: "Fit", decision: "Decision | None") -> Verdict:
     if not decision.feasible:
         kind, answer = "infeasible", "No release time meets the requirements"
         reasons = (*decision.shortfalls, _way_out(decision))
-        basis += ", which is cheapest but fails the requirements"
+        basis += f", which is cheapest{within_dates(decision)} but fails the requirements"
     else:
         kind = "release" if decision.release_now else "test"
         verb = "Keep testing" if fit.data else "Test"
@@ -155,6 +155,11 @@ def is_dated(decision: "Decision") -> bool:
     """Whether an earliest or a latest release was given."""
     question = decision.search.question
     return question.earliest is not None or question.latest is not None
+
+
+def within_dates(decision: "Decision") -> str:
+    """The words that limit a claim to the dates given, if there are any."""
+    return " within the dates given" if is_dated(decision) else ""
 
 
 def outlook_end(process: Process) -> float:
@@ -245,7 +250,7 @@ def _how_sure(decision: "Decision") -> Iterator[str]:
         yield f"{opening} chance that more testing would in fact pay is {chance}."
     else:
         best = "cheapest" if decision.search.question.goal == "reliability" else "best"
-        yield f"{opening} {best} time{' allowed' * is_dated(decision)} is {best_times(decision)}."
+        yield f"{opening} {best} time{within_dates(decision)} is {best_times(decision)}."
 
 
 def _forecast(fit: "Fit") -> Verdict:
@@ -262,7 +267,7 @@ def _forecast(fit: "Fit") -> Verdict:
     if process.clock.runs_out:
         pace = "winds down as the effort curve has it, which stops the count whatever is left"
     reasons = (
-        f"That is if testing {pace} ({new}).",
+        f"That is the mean, with a {new}, if testing {pace}.",
         "This is a forecast, not advice on when to release. For that, give the price of a fix in "
         "test, of a fix in the field and of testing.",
     )

@@ -25,7 +25,10 @@
       risk: budget >= 0 ? risk(stop, budget) : "–",
       over: budget >= 0 ? `of costing over ${budget.toLocaleString("en")}` : "enter a budget",
     };
-    for (const [name, text] of Object.entries(shown)) part(name).textContent = text;
+    for (const [name, text] of Object.entries(shown)) {
+      part(name).textContent = text;
+      part(name).style.setProperty("--length", text.length);
+    }
     part("time").setAttribute("aria-valuetext", stop.label);
   }
 
