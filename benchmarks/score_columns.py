@@ -53,7 +53,7 @@ def columns(case: Case) -> Scores:
         fit = fitted(replace(known, effort=None))
         yield "with corrections", new_faults(fit, whole)
         times, real = whole.time[case.periods :], (whole.detected - whole.corrected)[case.periods :]
-        draws = fit.forecast(times)["backlog"].to_numpy().reshape(-1, len(times)).T
+        draws = fit.forecast(list(times))["backlog"].to_numpy().reshape(-1, len(times)).T
         yield "backlog in each later period", log_crps(np.sort(draws), real).mean()
         yield "backlog held as it is", np.abs(np.log1p(real) - np.log1p(known.backlog)).mean()
 

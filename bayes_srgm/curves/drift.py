@@ -103,6 +103,7 @@ def settings(scales: Scales | None, _: tuple[float, ...] | None) -> dict[str, Ar
     return {"span": np.array(scales.exposure)}
 
 
+# `learned.priors` replaces the defaults of r, wander, early_excess and late_rise.
 PARAMETERS = {
     "a": Parameter("faults in all, found or not", 2.5, 1.0, FAULTS),
     "r": Parameter("detection rate of late", 0.5, 1.0, PER_EXPOSURE),
