@@ -23,7 +23,8 @@ def test_a_layer_imports_only_those_below_it(layer):
 
 
 def loaded_by(*arguments):
-    code = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); import bayes_srgm.cli as c; c.main()"
+    code = "import atexit, sys; atexit.register(lambda: print(*sys.modules))"
+    code += "; import bayes_srgm.cli; bayes_srgm.cli.main()"
     done = subprocess.run(
         [sys.executable, "-c", code, *arguments], capture_output=True, text=True, check=True
     )

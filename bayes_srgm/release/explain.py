@@ -108,8 +108,8 @@ def _about_the_prices(ledger: Ledger, account: Account) -> Iterator[str]:
     data = ledger.process.data
     if data and data.backlog and not ledger.process.parts.correction:
         yield (
-            f"{data.backlog:,} faults are still open, but this model has no corrections and "
-            'charges them at the test price. Use auto, a peng model or correction="exponential".'
+            f"This model has no corrections, so the faults still open ({data.backlog:,}) are "
+            'charged at the test price. Use auto, a peng model or correction="exponential".'
         )
     if np.any(account.by_tools > account.later * (1 + 1e-9)):
         yield (

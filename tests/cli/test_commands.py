@@ -76,8 +76,9 @@ def test_the_gate(run, sampled):
 
 
 def test_flags_state_a_published_problem(run):
-    line = """report --model goel-okumoto --prior a=142.32 --prior r=0.1246 --setup 50 --fix-in-test 60
-        --fix-in-field 3600 --per-time 700 --exponent 0.95 --warranty 20 --failure-loss 50000
+    line = """report --model goel-okumoto --prior a=142.32 --prior r=0.1246 --setup 50
+        --fix-in-test 60 --fix-in-field 3600 --per-time 700 --exponent 0.95 --warranty 20
+        --failure-loss 50000
         --mission 0.05 --test-fix-time 0.5 --field-fix-time 0.5,1000 --budget 35000
         --budget-risk 0.2 --maximize reliability --step 1"""
     assert result(run, line)["release_time"] == 52

@@ -137,7 +137,7 @@ def test_a_variable_delay_beats_the_papers_in_seven_pieces():
     data = real("tohma")
     estimate = srgm.estimate(data, "variable-delay")
     assert len(estimate.model.change_points) == 7
-    assert estimate.sse <= 7131
+    assert estimate.sse < 1200 < 7131
     curve = estimate.fixed().forecast(data.time)["expected"][0, 0]
     assert ((curve - data.detected) ** 2).sum() == approx(estimate.sse)
 

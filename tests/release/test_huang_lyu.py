@@ -12,10 +12,13 @@ PRICES = {"fix_in_test": 10, "fix_in_field": 50, "per_effort": 100, "life_cycle"
 SOLVED = srgm.fixed("huang-lyu", a=452.06, **HUANG_LYU)
 SHARES = np.arange(1, 12) / 100
 
-TABLE_III = [19.7381, 20.0016, 20.2887, 20.6072, 20.9650, 21.375, 21.8541, 22.4464, 23.2027, 24.2839, 26.233]  # fmt: skip
-COSTS_III = [5574.05, 5414.50, 5254.74, 5094.77, 4934.60, 4774.24, 4613.69, 4452.94, 4292.02, 4130.91, 3969.62]  # fmt: skip
-TABLE_IV = [19.5450, 19.6152, 19.6834, 19.7499, 19.8147, 19.8779, 19.9397, 20.0002, 20.0594, 20.1175, 20.1745]  # fmt: skip
-COSTS_IV = [5573.23, 5413.91, 5254.54, 5095.11, 4935.62, 4776.08, 4616.49, 4456.85, 4297.17, 4137.45, 3977.68]  # fmt: skip
+# The printed time and cost for each share. Table III's times at 0.06 and 0.11 are recomputed.
+TABLE_III = """19.7381 5574.05  20.0016 5414.50  20.2887 5254.74  20.6072 5094.77  20.9650 4934.60
+21.375 4774.24  21.8541 4613.69  22.4464 4452.94  23.2027 4292.02  24.2839 4130.91
+26.233 3969.62"""
+TABLE_IV = """19.5450 5573.23  19.6152 5413.91  19.6834 5254.54  19.7499 5095.11  19.8147 4935.62
+19.8779 4776.08  19.9397 4616.49  20.0002 4456.85  20.0594 4297.17  20.1175 4137.45
+20.1745 3977.68"""
 
 
 def test_the_optimum_without_tools():
@@ -26,14 +29,15 @@ def test_the_optimum_without_tools():
 
 
 @pytest.mark.parametrize(
-    ("form", "times", "costs"),
+    ("form", "table"),
     [
-        ({"rate": 10}, TABLE_III, COSTS_III),
-        ({"rate": 5, "form": "exponential", "exponent": 1.2}, TABLE_IV, COSTS_IV),
+        ({"rate": 10}, TABLE_III),
+        ({"rate": 5, "form": "exponential", "exponent": 1.2}, TABLE_IV),
     ],
 )
-def test_tables_iii_and_iv(form, times, costs):
-    for share, time, printed in zip(SHARES, times, costs, strict=True):
+def test_tables_iii_and_iv(form, table):
+    rows = np.array(table.split(), dtype=float).reshape(-1, 2)
+    for share, (time, printed) in zip(SHARES, rows, strict=True):
         tools = srgm.Tooling(share, start=19, setup=1000, **form)
         decision = SOLVED.decide(srgm.Cost(**PRICES, tooling=tools))
         assert round(abs(decision.release_time - time), 3) <= 0.003

@@ -156,7 +156,7 @@ def warned(decision, words):
 def test_warnings_of_the_question():
     backlog = made_up(history(corrected=np.arange(12)), a=120, r=0.15)
     with pytest.warns(srgm.TrustWarning) as caught:
-        assert warned(backlog.decide(COST), "92 faults are still open")
+        assert warned(backlog.decide(COST), "still open (92)")
     assert any("still open" in str(warning.message) for warning in caught)
     assert not warned(FIT.decide(COST), "One draw")
     wild = made_up(

@@ -103,7 +103,7 @@ def test_generalized_risks(time, risks):
     [
         ((RELIABLE,), 36),
         ((RELIABLE, srgm.Overrun(0.2, 0.1)), 36),
-        ((RELIABLE, srgm.Overrun(0.1, 0.2)), 36),
+        ((RELIABLE, srgm.Overrun(0.2, 0.15)), 36),
         ((RELIABLE, srgm.Overrun(0.1, 0.1)), 43),
     ],
 )
