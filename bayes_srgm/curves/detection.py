@@ -164,6 +164,8 @@ class Detection:
     """A history with more periods than this is grouped."""
     priors: Callable[[Scales], Mapping[str, Prior]] | None = None
     """Default priors in place of the parameters' own."""
+    prepare: Callable[..., dict[str, Array]] | None = None
+    """Turns the parameters into the formula's arguments, once for any number of points."""
     elastic: bool = False
     """Twice the recorded effort may be less than twice the exposure."""
 
@@ -291,6 +293,7 @@ DETECTIONS: dict[str, Detection] = {
         stand_ins=drift.STAND_INS,
         most_periods=20,
         priors=learned.priors,
+        prepare=drift.tabulated,
         elastic=True,
     ),
 }

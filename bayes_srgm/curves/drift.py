@@ -63,15 +63,20 @@ _BURSTS, _EARLY, _LATE = _paths()
 _INTEGRAL = _trapezoids()
 
 
-def drifting(xp: Ops, x: Array, a: Array, span: Array, **rate: Array) -> Curve:
-    """a(1 − e^(−H)), where H is the integral of the detection rate and `span` the history."""
+def tabulated(xp: Ops, a: Array, span: Array, **rate: Array) -> dict[str, Array]:
+    """The arguments of `drifting`: the rate and its integral at each knot."""
     rates = _rates(xp, span, rate)
+    return {"a": a, "span": span, "rates": rates, "hazards": _product(xp, rates, _INTEGRAL)}
+
+
+def drifting(xp: Ops, x: Array, a: Array, span: Array, rates: Array, hazards: Array) -> Curve:
+    """a(1 − e^(−H)), where H is the integral of the detection rate and `span` the history."""
     inside = xp.minimum(x / span, KNOTS[-1])
     cell = xp.searchsorted(KNOTS[1:-1], inside)
     run = inside - xp.constant(KNOTS)[cell]
     first = xp.pick(rates, cell)
     last = first + (xp.pick(rates, cell + 1) - first) * run / xp.constant(_WIDTHS)[cell]
-    hazard = xp.pick(_product(xp, rates, _INTEGRAL), cell) + run * (first + last) / 2
+    hazard = xp.pick(hazards, cell) + run * (first + last) / 2
     hazard = hazard + (x / span - inside) * last
     left = a * xp.exp(-hazard)
     return Curve(-a * xp.expm1(-hazard), left, left * last / span)

@@ -1,7 +1,6 @@
 """What the model expects of each observation, for the PyMC graph and for NumPy draws."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -83,7 +82,7 @@ def expectations(xp: Ops, parts: Parts, values: Values, seen: Values) -> Expecta
     elif parts.effort_row:
         spent = parts.spent(xp, seen["edges"], values)
         x, pace, effort = spent.found, spent.rate, xp.maximum(steps(xp, spent), TINY)
-    curve = parts.faults(xp, x, values)
+    curve = parts.faults(xp, values)(x)
     detected = xp.maximum(steps(xp, curve), TINY)
     return Expectations(
         detected,
@@ -101,12 +100,13 @@ def _fix_chance(
     Old and new faults have different chances. Weighing them by their observed numbers keeps
     the mean right when the real backlog strays from the curve's.
     """
-    curve = partial(parts.faults, xp, values=values)
+    curve = parts.faults(xp, values)
     start, end = x[..., :-1], x[..., 1:]
-    new_open = correction.still_open(xp, curve, start, end, values)
     if parts.correction == "exponential":
+        new_open = correction.still_open_quickly(xp, curve, start, end, values)
         old_stay = correction.survival(xp, end - start, values)
     else:
+        new_open = correction.still_open(xp, curve, start, end, values)
         backlog = correction.still_open(xp, curve, 0 * x, x, values)
         old_stay = xp.clip((backlog[..., 1:] - new_open) / (backlog[..., :-1] + 1e-12), 0.0, 1.0)
     staying = seen["open"] * old_stay + seen["detected"] * new_open / (found + 1e-30)

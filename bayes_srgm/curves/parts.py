@@ -1,5 +1,6 @@
 """A model as a choice of parts, and the formulas that the choice selects."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from bayes_srgm.curves.base import TINY, Array, Curve, Ops, Parameter, StandIn, Values
@@ -73,11 +74,13 @@ class Parts:
             **self.detection_row.stand_ins,
         }
 
-    def faults(self, xp: Ops, x: Array, values: Values) -> Curve:
-        """Mean detections after an exposure of `x`."""
+    def faults(self, xp: Ops, values: Values) -> Callable[[Array], Curve]:
+        """Mean detections, as a function of the exposure."""
         row = self.detection_row
         arguments = {name: values[name] for name in (*row.parameters, *row.setting_names)}
-        return row.formula(xp, xp.maximum(x, TINY), **arguments)
+        if row.prepare:
+            arguments = row.prepare(xp, **arguments)
+        return lambda x: row.formula(xp, xp.maximum(x, TINY), **arguments)
 
     def spent(self, xp: Ops, t: Array, values: Values) -> Curve:
         """The effort curve at time `t`."""

@@ -1,5 +1,6 @@
 """A model with many sets of parameter values, and what each expects of the future."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -29,6 +30,10 @@ class Process:
     values: Values
     data: FaultData | None = None
     plan: Schedule = ()
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        # What is cached holds functions, which do not pickle.
+        return type(self), (self.parts, self.values, self.data, self.plan)
 
     @cached_property
     def size(self) -> int:
@@ -67,8 +72,10 @@ class Process:
     def curve_now(self) -> Curve:
         return self.curve(self.exposure_now)
 
-    def curve(self, x: Array) -> Curve:
-        return self.parts.faults(NUMPY, x, self.values)
+    @cached_property
+    def curve(self) -> Callable[[Array], Curve]:
+        """The detection curve, as a function of the exposure."""
+        return self.parts.faults(NUMPY, self.values)
 
     def at(self, t: Array) -> Curve:
         """The detection curve at calendar times."""

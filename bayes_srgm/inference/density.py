@@ -18,6 +18,8 @@ from bayes_srgm.inference.toolchain import pm, pt, pytensor
 _COMPILED: dict[Hashable, Callable[..., Any]] = {}
 # PyTensor's configuration and PyMC's model context are global.
 _COMPILING = threading.Lock()
+# These rewrites gain nothing on these graphs, and looking for them is much of the compiling.
+_FRUITLESS = ("dot_diag_to_elemwise", "selection_dot_to_indexing", "local_greedy_distributor")
 
 
 type Density = Callable[[Array], tuple[float, Array]]
@@ -35,7 +37,15 @@ def density(specification: Specification, data: FaultData, progress: Progress) -
             progress.say("Compiling the model (slow only the first time on this machine)")
             _COMPILED[key] = _compile_despite_the_cache(specification, data, progress)
     function, arguments = _COMPILED[key], tuple(inputs.values())
-    return lambda point: function(point, *arguments)
+
+    def evaluate(point: Array) -> tuple[float, Array]:
+        try:
+            return function(point, *arguments)
+        except (IndexError, ArithmeticError):
+            # A wild step can overflow a parameter, and NaN is no index into a curve's table.
+            return -np.inf, np.zeros_like(point)
+
+    return evaluate
 
 
 def _compile_despite_the_cache(
@@ -60,8 +70,9 @@ def _compile(specification: Specification, data: FaultData) -> Callable[..., Any
         swaps[value] = pt.specify_shape(point[place], value.type.shape)
     logp = pm.pytensorf.rewrite_pregrad(pytensor.graph.clone_replace(model.logp(), swaps))
     outputs = [logp, pytensor.grad(logp, point)]
+    mode = pytensor.compile.get_mode("NUMBA").excluding(*_FRUITLESS)
     compiled = pm.pytensorf.compile(
-        [point, *arguments], outputs, mode="NUMBA", on_unused_input="ignore"
+        [point, *arguments], outputs, mode=mode, on_unused_input="ignore"
     )
     # PyTensor's own wrapper takes longer than the model does.
     function = compiled.vm.jit_fn

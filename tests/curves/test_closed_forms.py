@@ -73,7 +73,7 @@ RANGES = {
 @given(choices=st.data(), x=spanning(1e-4, 15))
 def test_value_rate_and_increment(name, choices, x):
     values = {key: choices.draw(RANGES[key]) for key in Parts(name).parameters}
-    curve = Parts(name).faults(NUMPY, points(x, 1.01 * x), shaped(**values))
+    curve = Parts(name).faults(NUMPY, shaped(**values))(points(x, 1.01 * x))
     with mp.workdps(150):
 
         def exact(x):
@@ -119,10 +119,7 @@ def test_effort(name, values, level, t):
 
 def corrected(name, x, **values):
     values = shaped(**values)
-
-    def curve(x):
-        return Parts(name).faults(NUMPY, x, values)
-
+    curve = Parts(name).faults(NUMPY, values)
     return (
         curve(points(x)).found - correction.still_open(NUMPY, curve, points(0), points(x), values)
     ).item()
@@ -140,7 +137,7 @@ def test_corrections_against_quadrature(name, x, ratio, shape):
     fix = stats.gamma(shape or 1, scale=1 / (0.02 * ratio))
 
     def integrand(u):
-        return Parts(name).faults(NUMPY, points(x - u), shaped(**values)).rate.item() * fix.cdf(u)
+        return Parts(name).faults(NUMPY, shaped(**values))(points(x - u)).rate.item() * fix.cdf(u)
 
     expected = integrate.quad(integrand, 0, x, points=np.minimum(fix.ppf([0.5, 0.999]), x))[0]
     extra = {"correction_shape": shape} if shape else {}

@@ -5,6 +5,8 @@ from pytest import approx
 from support import real
 
 import bayes_srgm as srgm
+from bayes_srgm.inference.density import density
+from bayes_srgm.inference.progress import Progress
 
 
 def test_on_ohbas_data_kappa_is_wide_and_the_cost_goes_flat():
@@ -34,3 +36,6 @@ def test_a_constant_delay_on_tohmas_data():
     assert fit.diagnostics.ok
     low, high = np.quantile(fit.posterior["undelayed"], [0.01, 0.99])
     assert low < 0.45 < high
+    # A step so wild that it overflows is rejected, and does not end the run.
+    height, _ = density(fit.specification, fit.data, Progress(False))(np.array([6, 800, -800, 0.0]))
+    assert not np.isfinite(height)
