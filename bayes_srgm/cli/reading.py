@@ -1,16 +1,13 @@
 """The options that say how to read a file, shared by every command that takes one."""
 
 from dataclasses import dataclass, fields
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
+from bayes_srgm.cli.groups import option
 
-
-def _option(flag: str, help: str, metavar: str | None = None) -> Any:
-    return typer.Option(
-        flag, help=help, metavar=metavar, show_default=False, rich_help_panel="Reading the file"
-    )
+_option = partial(option, panel="Reading the file")
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ MOST_FAULTS = 1e15
 """Where a count is cut off, so that an exploding draw still gives finite figures."""
 
 _COHORTS = 8
+_FUTURES_OF_KNOWN = 4000
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,11 @@ class Process:
     @cached_property
     def size(self) -> int:
         return max(len(value) for value in self.values.values())
+
+    @property
+    def futures(self) -> int:
+        """How many random futures to simulate."""
+        return self.size if self.size > 1 else _FUTURES_OF_KNOWN
 
     @cached_property
     def clock(self) -> Clock:
@@ -123,6 +129,10 @@ class Process:
         if self.parts.bursty:
             mean = rng.gamma(mean / self.overdispersion, self.overdispersion)
         return rng.poisson(np.minimum(mean, MOST_FAULTS))
+
+    def count_draws(self, mean: Array, rng: np.random.Generator) -> Array:
+        """One random count for each draw's `mean`, or many for known parameters."""
+        return self.counts(np.broadcast_to(mean, (self.futures, 1)), rng)[:, 0]
 
     def take(self, rows: Array) -> "Process":
         """The same process with only these draws."""

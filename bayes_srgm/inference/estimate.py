@@ -11,12 +11,12 @@ import pandas as pd
 
 from bayes_srgm import figures
 from bayes_srgm.curves import delay
-from bayes_srgm.curves.base import NUMPY, Array, Values
+from bayes_srgm.curves.base import Array, Values
 from bayes_srgm.curves.effort import EFFORTS
 from bayes_srgm.curves.likelihood import Pointwise
-from bayes_srgm.curves.process import Process
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import DataError, InputError, number, unknown, warn
+from bayes_srgm.inference import closeness
 from bayes_srgm.inference.fit import Fit
 from bayes_srgm.inference.fitting import ModelLike, as_model, fixed
 from bayes_srgm.inference.model import Model
@@ -148,7 +148,7 @@ def compare_effort(
         )
         values = _held(specification).complete({})
         rows[curve] = {
-            **_criteria(*_effort_series(specification, data, target, values)),
+            **closeness.criteria(*closeness.effort(specification.model, data, target, values)),
             "finite": not endless,
             **{name: values[name].item() for name in EFFORTS[curve].parameters},
         }
@@ -174,7 +174,9 @@ def _least_squares(model: Model, data: FaultData, target: str) -> tuple[Specific
         specification = replace(specification, priors=pieces)
 
     def errors(values: Values) -> Array:
-        series = _count_series(specification, data, {**values, **_change_points(values)}).values()
+        series = closeness.counts(
+            specification.model, data, {**values, **_change_points(values)}
+        ).values()
         return np.hstack(np.broadcast_arrays(*(seen - made for seen, made in series)))
 
     names = set(specification.free) - {"effort_noise"}
@@ -199,7 +201,7 @@ def _effort_alone(
         return specification, []
 
     def errors(values: Values) -> Array:
-        return np.subtract(*_effort_series(specification, data, target, values))
+        return np.subtract(*closeness.effort(specification.model, data, target, values))
 
     names = {*row.parameters, *(stand_in.name for stand_in in row.stand_ins.values())}
     return _fitted(specification, Objective(errors, True), names)
@@ -231,49 +233,6 @@ def _surprise(specification: Specification, data: FaultData, values: Values) -> 
     return -np.hstack(np.broadcast_arrays(*terms))
 
 
-def _count_series(
-    specification: Specification, data: FaultData, values: Values
-) -> dict[str, tuple[Array, Array]]:
-    """Observed and fitted cumulative counts."""
-    process = Process(specification.model, values, data)
-    x = process.clock.exposure(data.time[None])
-    found = process.curve(x).found
-    series = {"detected": (data.detected, found)}
-    if specification.model.correction and data.corrected is not None:
-        series["corrected"] = (data.corrected, found - process.still_open(0 * x, x))
-    return series
-
-
-def _effort_series(
-    specification: Specification, data: FaultData, target: str, values: Values
-) -> tuple[Array, Array]:
-    assert data.effort is not None
-    curve = specification.model.spent(NUMPY, data.time[None], values)
-    if target == "rate":
-        return np.diff(data.effort, prepend=0) / np.diff(data.time, prepend=0), curve.rate
-    if target == "level" and "effort_offset" in values:
-        start = values["effort_total"] * (1 + values["effort_offset"]) ** (
-            -1 / values.get("kappa", 1)
-        )
-        return data.effort, start + curve.found
-    return data.effort, curve.found
-
-
-def _criteria(observed: Array, fitted: Array) -> dict[str, float]:
-    errors = observed - fitted[0]
-    bias, variation = errors.mean(), errors.std(ddof=1) if len(errors) > 1 else math.nan
-    return {
-        "sse": errors @ errors,
-        "mse": np.mean(errors**2),
-        "rmse": np.mean(errors**2) ** 0.5,
-        "bias": bias,
-        "variation": variation,
-        "rmspe": math.hypot(bias, variation),
-        "mre": abs(errors[-1] / observed[-1]) if observed[-1] else math.nan,
-        "final_error": errors[-1],
-    }
-
-
 def _estimate(
     specification: Specification,
     data: FaultData,
@@ -284,10 +243,10 @@ def _estimate(
     aic: float,
 ) -> Estimate:
     model, values = specification.model, specification.complete({})
-    series = _count_series(specification, data, values)
+    series = closeness.counts(specification.model, data, values)
     if model.effort_row and data.effort is not None:
-        series["effort"] = _effort_series(specification, data, target, values)
-    criteria = pd.DataFrame({name: _criteria(*pair) for name, pair in series.items()}).T
+        series["effort"] = closeness.effort(specification.model, data, target, values)
+    criteria = pd.DataFrame({name: closeness.criteria(*pair) for name, pair in series.items()}).T
     parameters = {
         name: tuple(values[name][0, 0].tolist()) if parameter.length else values[name].item()
         for name, parameter in model.parameters.items()

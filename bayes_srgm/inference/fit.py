@@ -32,8 +32,6 @@ if TYPE_CHECKING:
     from bayes_srgm.release.decision import Decision
     from bayes_srgm.release.requirements import Requirement
 
-_FUTURES_OF_KNOWN = 4000
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
@@ -109,9 +107,9 @@ class Fit:
         process = self._planned(plan)
         wanted = self._times(times)
         rising, place = np.unique(wanted, return_inverse=True)
-        shape = self._shape if process.size > 1 else (1, _FUTURES_OF_KNOWN)
+        shape = (self.posterior.sizes["chain"], process.futures // self.posterior.sizes["chain"])
         rng = np.random.default_rng([self.seed, 1])
-        future = paths.future(process, rising, shape[0] * shape[1], rng)
+        future = paths.future(process, rising, process.futures, rng)
         coords: dict[str, Any] = {"time": wanted}
         if process.timeline.start:
             dates = [process.timeline.date(time) for time in wanted]
@@ -211,10 +209,6 @@ class Fit:
         from bayes_srgm.report.notebook import fit_html
 
         return fit_html(self)
-
-    @property
-    def _shape(self) -> tuple[int, int]:
-        return self.posterior.sizes["chain"], self.posterior.sizes["draw"]
 
     def _planned(self, plan: Plan | None) -> Process:
         return replace(self.process, plan=schedule(plan, self.process.parts, self.data))

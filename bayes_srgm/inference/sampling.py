@@ -72,10 +72,10 @@ def sample(
     rng = np.random.default_rng(seed)
     rugged = "delay" in specification.free
     starts = _likely(target, layout.pack(specification.prior_draws(1000 if rugged else 200, rng)))
-    attempts = _jumping if rugged else _gliding
+    attempts = partial(_jumping if rugged else _gliding, target, starts, chains, draws)
     progress.say(f"Sampling {chains} chains")
     runs: list[Sample] = []
-    for rows, statistics in attempts(target, starts, (chains, draws), rng, progress):
+    for rows, statistics in attempts(rng, progress):
         values = layout.unpack(rows)
         diagnostics = Diagnostics.of(values, statistics["diverging"], len(runs) + 1)
         runs.append(Sample(values, statistics, diagnostics))
@@ -88,12 +88,12 @@ def sample(
 def _gliding(
     target: Density,
     starts: Array,
-    shape: tuple[int, int],
+    chains: int,
+    draws: int,
     rng: np.random.Generator,
     progress: Progress,
 ) -> Iterator[_Run]:
     """NUTS, with smaller steps and longer chains each time."""
-    chains, draws = shape
     for care in _ATTEMPTS:
         if care is not _ATTEMPTS[0]:
             progress.say("Sampling again, with more care")
@@ -103,12 +103,12 @@ def _gliding(
 def _jumping(
     target: Density,
     starts: Array,
-    shape: tuple[int, int],
+    chains: int,
+    draws: int,
     rng: np.random.Generator,
     progress: Progress,
 ) -> Iterator[_Run]:
     """NUTS on each peak, and then jumps between them, with longer chains each time."""
-    chains, draws = shape
     peaks = _peaks(target, starts[:_CLIMBS])
     starts = peaks[np.arange(max(len(peaks), 4)) % len(peaks)]
     pilot = _nuts(target, starts, 150, _PILOT, rng, progress)[0].reshape(-1, starts.shape[1])

@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -31,6 +31,9 @@ if TYPE_CHECKING:
 
     from bayes_srgm.inference.fit import Fit
 
+# A report asks for the same few outcomes again and again. Each can hold megabytes.
+_REMEMBERED = 6
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Decision:
@@ -39,6 +42,7 @@ class Decision:
     fit: "Fit"
     search: Search
     answer: Answer | None
+    _recent: dict[float, Outcome] = field(default_factory=dict, init=False)
 
     @property
     def feasible(self) -> bool:
@@ -67,6 +71,16 @@ class Decision:
     @property
     def requirements(self) -> tuple[Requirement, ...]:
         return self.search.question.requirements
+
+    @property
+    def margin(self) -> float:
+        """The overrun whose risk is shown: that of the first `Overrun`, or else 10%."""
+        return next((r.margin for r in self.requirements if isinstance(r, Overrun)), 0.1)
+
+    @property
+    def budget(self) -> float | None:
+        """The amount of the first `Budget`."""
+        return next((r.amount for r in self.requirements if isinstance(r, Budget)), None)
 
     @property
     def now(self) -> float:
@@ -166,7 +180,11 @@ class Decision:
             raise InputError("No time is feasible: see shortfalls, or ask at(cheapest_time).")
         ledger = self.search.ledger
         when = ledger.terms.release_at(time, self.timeline, self.now)
-        return Outcome(when, self.warnings, ledger, self.search.reliability)
+        if when not in self._recent:
+            if len(self._recent) == _REMEMBERED:
+                self._recent.clear()
+            self._recent[when] = Outcome(when, self.warnings, ledger, self.search.reliability)
+        return self._recent[when]
 
     def options(self, *times: Moment) -> pd.DataFrame:
         """Now, the answer and any other `times` side by side, for the release meeting."""
@@ -262,16 +280,6 @@ class Decision:
         answer = self.answer if unconstrained else solve(self.search, [], "cost")
         assert answer is not None
         return answer
-
-    @property
-    def margin(self) -> float:
-        """The overrun whose risk is shown: that of the first `Overrun`, or else 10%."""
-        return next((r.margin for r in self.requirements if isinstance(r, Overrun)), 0.1)
-
-    @property
-    def budget(self) -> float | None:
-        """The amount of the first `Budget`."""
-        return next((r.amount for r in self.requirements if isinstance(r, Budget)), None)
 
     def _row(self, outcome: Outcome) -> dict[str, Any]:
         row = {**outcome.to_dict(), "prob_overrun": outcome.prob_overrun(self.margin)}

@@ -126,9 +126,8 @@ class Outcome:
 
     def faults_left_draws(self) -> Array:
         """Simulated numbers of faults not yet found."""
-        process = self._ledger.process
-        mean = np.broadcast_to(self._left, (process.size if process.size > 1 else 4000, 1))
-        return process.counts(mean, np.random.default_rng([self._ledger.seed, 7]))[:, 0]
+        rng = np.random.default_rng([self._ledger.seed, 7])
+        return self._ledger.process.count_draws(self._left, rng)
 
     def to_dict(self) -> dict[str, Any]:
         """The main figures, as JSON types."""

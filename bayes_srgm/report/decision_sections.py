@@ -12,7 +12,7 @@ from bayes_srgm.release.risk import Simulated
 from bayes_srgm.report import decision_plots, decision_tables, what_if
 from bayes_srgm.report.svg import Picture, picture, room_for
 from bayes_srgm.report.sweep import Sweep
-from bayes_srgm.report.verdict import TAILS, best_times, featured, outcome_at, when, within_dates
+from bayes_srgm.report.verdict import TAILS, best_times, featured, when, within_dates
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -106,7 +106,7 @@ def _worth_of_knowing(decision: "Decision") -> str:
     """The value of information, to two digits."""
     # For those, each draw's least cost on the search's grid will do, and saves a second search.
     informed = decision.search.costs.min(axis=1).mean()
-    least = outcome_at(decision, decision.cheapest_time).expected_cost
+    least = decision.at(decision.cheapest_time).expected_cost
     worth = least - informed
     return f"about {figures.amount(worth, 2)}" if worth > 1e-4 * abs(least) else "next to nothing"
 

@@ -10,7 +10,7 @@ from bayes_srgm.prior import POSITIVE, Prior
 from bayes_srgm.release.outcome import Outcome
 from bayes_srgm.release.requirements import Overrun
 from bayes_srgm.report.table import MISSING, Table
-from bayes_srgm.report.verdict import TAILS, is_dated, outcome_at, when
+from bayes_srgm.report.verdict import TAILS, is_dated, when
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,7 +53,7 @@ def options(decision: "Decision", compare: Sequence[Moment] = ()) -> Table:
     named = choices(decision, compare)
     records = []
     for (time, name), met in zip(named.items(), decision.meets(list(named)), strict=True):
-        outcome = outcome_at(decision, time)
+        outcome = decision.at(time)
         record = {
             "Option": name,
             "Release": decision.timeline.label(time),

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -21,8 +20,6 @@ if TYPE_CHECKING:
 
 TAILS = (0.05, 0.95)
 """The ends of every range that is shown."""
-
-_OUTCOMES: "WeakKeyDictionary[Decision, dict[float, Outcome]]" = WeakKeyDictionary()
 
 _POOR_FIT = "Poor fit: the model misses the history, so its ranges may be too narrow."
 _CAUTIONS = {
@@ -90,12 +87,7 @@ def verdict(fit: "Fit", decision: "Decision | None") -> Verdict:
 def featured(decision: "Decision") -> Outcome:
     """The release that is described: the advised one, or the cheapest where none is feasible."""
     time = decision.release_time
-    return outcome_at(decision, decision.cheapest_time if time is None else time)
-
-
-def outcome_at(decision: "Decision", time: float) -> Outcome:
-    """`decision.at(time)`, worked out once for all the places that show it."""
-    return _OUTCOMES.setdefault(decision, {}).setdefault(time, decision.at(time))
+    return decision.at(decision.cheapest_time if time is None else time)
 
 
 def cautions(fit: "Fit") -> tuple[str, ...]:
@@ -222,7 +214,7 @@ def _why(decision: "Decision", outcome: Outcome) -> Iterator[str]:
 def _against_now(decision: "Decision", outcome: Outcome) -> str:
     if decision.fit.data is None or decision.search.ledger.terms.tools_from > decision.now:
         return ""
-    saving = outcome_at(decision, decision.now).expected_cost - outcome.expected_cost
+    saving = decision.at(decision.now).expected_cost - outcome.expected_cost
     if abs(saving) <= 0.01 * outcome.expected_cost:
         return " Releasing now would cost within 1% of the same on average."
     side = "more" if saving > 0 else "less"
@@ -274,21 +266,21 @@ def _forecast(fit: "Fit") -> Verdict:
     coming = KeyFigure(
         "Faults to come", figures.faults(mean), f"by {process.timeline.label(end)}; {new}"
     )
-    key = (*_standing(fit, ahead["detected"].size), coming)
+    key = (*_standing(fit), coming)
     return Verdict(
         "forecast", answer, reasons, "Where things stand", key, cautions(fit), fit.warnings
     )
 
 
-def _standing(fit: "Fit", futures: int) -> Iterator[KeyFigure]:
+def _standing(fit: "Fit") -> Iterator[KeyFigure]:
     process, data = fit.process, fit.data
     if data:
         yield KeyFigure("Found so far", f"{data.total:,}", f"in {data.timeline.span(data.end)}")
     if data and data.corrected is not None:
         yield KeyFigure("Open now", f"{data.backlog:,}", "found but not yet fixed")
     if process.parts.detection_row.levels_off:
-        left = np.broadcast_to(process.curve_now.left, (futures, 1))
-        counts = _counted(process.counts(left, np.random.default_rng([fit.seed, 7])))
+        left = process.curve_now.left
+        counts = _counted(process.count_draws(left, np.random.default_rng([fit.seed, 7])))
         yield KeyFigure(
             "Faults left", figures.faults(float(left.mean())), f"not yet found; {counts}"
         )

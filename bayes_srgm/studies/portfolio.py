@@ -19,6 +19,7 @@ from bayes_srgm.files import PathLike
 from bayes_srgm.inference.fit import Fit
 from bayes_srgm.inference.fitting import ModelLike, as_model, chosen_seed, fit_quietly
 from bayes_srgm.inference.model import Model
+from bayes_srgm.inference.specification import specify
 from bayes_srgm.release.decision import Decision, decide
 from bayes_srgm.release.question import Question, asked
 from bayes_srgm.studies import tasks
@@ -164,16 +165,13 @@ def portfolio(
     if not isinstance(histories, Mapping) or not histories:
         raise InputError("Give a dict of histories by name, such as srgm.read_by(file, column).")
     chosen, seed, question = as_model(model), chosen_seed(seed), asked(cost, requirements, options)
-    named = sorted(
-        ((str(name), data) for name, data in histories.items()), key=lambda pair: pair[0]
-    )
+    named = {str(name): histories[name] for name in sorted(histories, key=str)}
     work = [
         partial(_component, data, chosen, question, draws, tasks.seed_for(seed, name))
-        for name, data in named
+        for name, data in named.items()
     ]
-    results = dict(
-        zip(dict(named), tasks.run(work, executor, "Fitting components", progress), strict=True)
-    )
+    finished = tasks.run(work, executor, "Fitting components", progress)
+    results = dict(zip(named, finished, strict=True))
     done = {name: result for name, result in results.items() if isinstance(result, _Component)}
     errors = {
         name: str(result) or repr(result) for name, result in results.items() if name not in done
@@ -200,49 +198,35 @@ def _component(
 ) -> _Component:
     if isinstance(data, Exception):
         raise data
-    if question and isinstance(data, FaultData):
-        question.terms(model.for_data(data), data)
-    fit = fit_quietly(data, model, seed, draws=draws)
-    process, warnings = fit.process, fit.warnings
-    rng = np.random.default_rng([seed, 9])
-    row: dict[str, Any] = {"found": data.total}
-    sums: dict[str, Array] = {}
+    specify(model, data)
     if question:
-        decision = decide(fit, question)
-        outcome = decision.at(
-            decision.cheapest_time if decision.release_time is None else decision.release_time
-        )
-        left = decision.search.ledger.undetected(np.full((1, 1), data.end))
-        sums = {"faults_left": outcome.faults_left_draws(), "cost": outcome.cost_draws()}
-        warnings = (*decision.shortfalls, *decision.warnings)
-        row |= {
-            "release_time": math.nan if decision.release_time is None else decision.release_time,
-            "release_now": decision.release_now,
-            **{
-                name: getattr(outcome, name)
-                for name in ("expected_cost", "cost_sd", "reliability", "faults_left")
-            },
-        }
-    elif process.parts.detection_row.levels_off:
-        left = process.curve_now.left
-    else:
-        raise InputError(
-            f"{model.title} never levels off, so faults left need a cost with a life_cycle."
-        )
-    sums = {
-        "faults_left_now": process.counts(np.broadcast_to(left, (max(process.size, 1), 1)), rng)[
-            :, 0
-        ],
-        **sums,
-    }
-    row |= {
-        "faults_left_now": float(np.mean(left)),
-        "converged": fit.diagnostics.ok,
-        "trusted": fit.trusted,
-    }
-    spread = {name: _shuffled(values, rng) for name, values in sums.items()}
-    # A copy drops what the fit has cached, which a worker need not send back.
-    return _Component(replace(fit), row, spread, warnings)
+        question.terms(model.for_data(data), data)
+    elif not model.detection_row.levels_off:
+        raise InputError(f"{model.title} never levels off, so give a cost with a life_cycle.")
+    fit = fit_quietly(data, model, seed, draws=draws)
+    decision = decide(fit, question) if question else None
+    now = np.full((1, 1), data.end)
+    left = decision.search.ledger.undetected(now) if decision else fit.process.curve_now.left
+    row, sums = _release(decision) if decision else ({}, {})
+    rng = np.random.default_rng([seed, 9])
+    sums = {"faults_left_now": fit.process.count_draws(left, rng), **sums}
+    health = {"converged": fit.diagnostics.ok, "trusted": fit.trusted}
+    return _Component(
+        replace(fit),  # A copy drops what the fit has cached, which a worker need not send back.
+        {"found": data.total, "faults_left_now": float(left.mean()), **row, **health},
+        {name: _shuffled(values, rng) for name, values in sums.items()},
+        (*decision.shortfalls, *decision.warnings) if decision else fit.warnings,
+    )
+
+
+def _release(decision: Decision) -> tuple[dict[str, Any], dict[str, Array]]:
+    """A component's figures for the table, and its draws for the sums."""
+    time = decision.release_time
+    outcome = decision.at(decision.cheapest_time if time is None else time)
+    row = {"release_time": math.nan if time is None else time, "release_now": decision.release_now}
+    for name in ("expected_cost", "cost_sd", "reliability", "faults_left"):
+        row[name] = getattr(outcome, name)
+    return row, {"faults_left": outcome.faults_left_draws(), "cost": outcome.cost_draws()}
 
 
 def _shuffled(values: Array, rng: np.random.Generator) -> Array:
