@@ -4,8 +4,9 @@ import difflib
 import math
 import numbers
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 
 class InputError(ValueError):
@@ -34,8 +35,25 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
     return InputError(f"Unknown {kind} {name!r}.{hint} Valid names: {', '.join(choices)}.")
 
 
+def plain(value: Any) -> Any:
+    """A NumPy, pandas or xarray scalar as Python's own. Anything else passes through."""
+    if getattr(value, "shape", None) != ():
+        return value
+    value = getattr(value, "values", value)
+    # Nanoseconds would come back as an int.
+    return (value.astype("datetime64[us]") if value.dtype.kind == "M" else value).item()
+
+
+def listed(values: Any) -> list[Any]:
+    """Several values as a list, or one as a list of one."""
+    values = plain(values)
+    several = isinstance(values, Iterable) and not isinstance(values, str | Mapping)
+    return [plain(value) for value in values] if several else [values]
+
+
 def number(name: str, value: object, *, zero: bool = True, infinite: bool = False) -> float:
     """Return `value` as a float that is not negative, or say what is wrong with it."""
+    value = plain(value)
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         result = float(value)
         if (result >= 0 if zero else result > 0) and (infinite or math.isfinite(result)):

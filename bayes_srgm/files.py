@@ -10,15 +10,27 @@ from bayes_srgm.errors import InputError
 
 type PathLike = str | os.PathLike[str]
 
-# Writing a page or a fit over one of these would destroy a history or a model file.
-_INPUT_SUFFIXES = {".csv", ".tsv", ".txt", ".xls", ".xlsx", ".ods", ".json", ".jsonl", ".toml"}
+# A file with one of these suffixes is replaced only by another of its kind.
+_PRECIOUS = {
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".xls",
+    ".xlsx",
+    ".ods",
+    ".json",
+    ".jsonl",
+    ".toml",
+    ".nc",
+    ".html",
+}
 
 
-def destination(path: PathLike, inputs: Iterable[PathLike] = ()) -> Path:
-    """`path`, once it is clear that it can be written and is none of the `inputs`."""
+def destination(path: PathLike, kind: str, inputs: Iterable[PathLike] = ()) -> Path:
+    """`path`, if a file of the `kind` ".html" or ".nc" can go there and replace no `inputs`."""
     target = Path(path).expanduser()
     try:
-        problem = _problem(target, [Path(source) for source in inputs])
+        problem = _problem(target, kind, [Path(source) for source in inputs])
     except OSError as error:
         problem = f"{error.strerror}. Choose another path"
     if problem:
@@ -26,7 +38,7 @@ def destination(path: PathLike, inputs: Iterable[PathLike] = ()) -> Path:
     return target
 
 
-def _problem(target: Path, inputs: list[Path]) -> str | None:
+def _problem(target: Path, kind: str, inputs: list[Path]) -> str | None:
     folder = target.resolve().parent
     if target.is_dir():
         return "it is a folder. Give a file name"
@@ -35,17 +47,17 @@ def _problem(target: Path, inputs: list[Path]) -> str | None:
     if target.exists():
         if any(source.exists() and target.samefile(source) for source in inputs):
             return "it is an input of this run. Choose another name"
-        if target.suffix.lower() in _INPUT_SUFFIXES or not target.is_file():
-            return "it exists, and is not a report or a saved fit. Choose another name"
+        if target.suffix.lower() in _PRECIOUS - {kind} or not target.is_file():
+            return "it exists, and is another kind of file. Choose another name"
     if not os.access(folder, os.W_OK) or (target.exists() and not os.access(target, os.W_OK)):
         return "it is read-only. Choose another place"
     return None
 
 
 @contextmanager
-def replacing(path: PathLike) -> Iterator[Path]:
+def replacing(path: PathLike, kind: str) -> Iterator[Path]:
     """A temporary file, which takes the place of `path` only if the block ends well."""
-    target = destination(path).resolve()
+    target = destination(path, kind).resolve()
     partial = target.with_name(f".{secrets.token_hex(6)}.partial")
     try:
         yield partial

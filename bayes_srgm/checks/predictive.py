@@ -72,6 +72,11 @@ class Residuals:
         )
         return float(np.mean(made >= seen))
 
+    def total(self) -> float:
+        """The chance of a total as far to one side as the data's."""
+        made, seen = self.replicated.sum(axis=1), self.observed.sum()
+        return min(2 * float(min(np.mean(made <= seen), np.mean(made >= seen))), 1.0)
+
     def _scaled(self, counts: Array) -> Array:
         # Freeman-Tukey residuals: a period that expects next to nothing does not swamp the rest.
         return np.sqrt(counts) + np.sqrt(counts + 1) - np.sqrt(4 * self.mean + 1)

@@ -4,15 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bayes_srgm import figures
 from bayes_srgm.checks.predictive import Residuals
-from bayes_srgm.checks.trend import laplace, laplace_of_periods
-from bayes_srgm.curves.base import Values
+from bayes_srgm.checks.trend import burstiness, laplace_of_periods
+from bayes_srgm.curves.base import Array, Values
 from bayes_srgm.curves.process import Process
 from bayes_srgm.data.faults import FaultData
 
 _DRAWS = 500
 _SURPRISE = 0.02
-_GROWTH = -1.645
+_GROWTH, _RISE = -1.645, 1.96
 # The share of its prior's width that the outlook may keep and still be said to come from the data.
 _HARDLY_MOVED = 0.7
 
@@ -32,7 +33,11 @@ def review(process: Process, prior: Values, rng: np.random.Generator) -> tuple[C
     process = process.thinned(_DRAWS)
     assert process.data is not None
     residuals = Residuals.of(process, rng)
-    checks = [_growth(process.data), _dispersion(process, residuals), _runs(process, residuals)]
+    trends = _trends(process.data)
+    checks = [_growth(process.data, trends)]
+    if checks[0].passed:
+        checks.append(_relapse(trends))
+    checks += [_dispersion(process, residuals), _runs(process, residuals), _total(residuals)]
     if process.size > 1:
         checks.append(_learning(process, Process(process.parts, prior, process.data)))
     if process.parts.correction and process.data.corrected is None:
@@ -44,20 +49,39 @@ def review(process: Process, prior: Values, rng: np.random.Generator) -> tuple[C
     return tuple(checks)
 
 
-def _growth(data: FaultData) -> Check:
-    """Growth over the whole history, over its later part after a slow start, or per effort."""
-    periods = data.grouped(40) if data.has_failure_times else data
-    counts, edges = np.diff(periods.detected, prepend=0), np.r_[0, periods.time]
-    half = len(counts) // 2
-    figures = [laplace(data), laplace_of_periods(edges[half:], counts[half:])]
-    if data.effort is not None:
-        figures.append(laplace_of_periods(np.r_[0, data.effort], counts))
-    figure = min(figures)
+def _trends(data: FaultData) -> list[tuple[float, float]]:
+    """The Laplace trend of the whole history and of its later half: by time, and by any effort.
+
+    Bursts would pass for a trend, so each is scaled down by their size.
+    """
+    periods = data.grouped(20 if data.has_failure_times else 200)
+    counts, half = np.diff(periods.detected, prepend=0), len(periods.time) // 2
+    clocks = [np.r_[0, clock] for clock in (periods.time, periods.effort) if clock is not None]
+
+    def trend(edges: Array, counts: Array) -> float:
+        return laplace_of_periods(edges, counts) / burstiness(edges, counts) ** 0.5
+
+    return [(trend(edges, counts), trend(edges[half:], counts[half:])) for edges in clocks]
+
+
+def _relapse(trends: list[tuple[float, float]]) -> Check:
+    figure = min(later for _, later in trends)
+    if figure <= _RISE:
+        return Check("relapse", figure, True, "Faults are not speeding up in the later half.")
+    message = (
+        f"Faults are coming faster again (Laplace trend {figure:.1f} in the later half), which no "
+        "growth model expects. Look for new features or new tests, and start the history there."
+    )
+    return Check("relapse", figure, False, message)
+
+
+def _growth(data: FaultData, trends: list[tuple[float, float]]) -> Check:
+    figure = float(np.min(trends))
     if figure < _GROWTH:
         return Check("growth", figure, True, f"Faults are slowing (Laplace trend {figure:.1f}).")
     if data.total == 0:
         cause = "No fault has been found yet"
-    elif len(counts) == 1:
+    elif len(data.time) == 1 and not data.has_failure_times:
         cause = "One period cannot show whether faults are slowing"
     else:
         cause = f"Faults are not clearly slowing (Laplace trend {figure:.1f}, not below {_GROWTH})"
@@ -92,6 +116,18 @@ def _runs(process: Process, residuals: Residuals) -> Check:
     )
     remedy = _remedy(process) if process.parts.bursty else "Use the model auto."
     return Check("runs", chance, False, f"{message} {remedy}")
+
+
+def _total(residuals: Residuals) -> Check:
+    chance = residuals.total()
+    if chance >= _SURPRISE:
+        return Check("total", chance, True, "The curve accounts for the faults found.")
+    expected, found = figures.faults(residuals.mean.sum(axis=1).mean()), residuals.observed.sum()
+    message = (
+        f"Poor fit: the curve has {expected} faults by now, and the data {found:,}. "
+        "Check the priors and any values held fixed."
+    )
+    return Check("total", chance, False, message)
 
 
 def _learning(posterior: Process, prior: Process) -> Check:

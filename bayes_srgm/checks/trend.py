@@ -1,9 +1,9 @@
-"""Tests on the data alone: is reliability growing, and does a fix take time?"""
+"""Tests on the data alone: is reliability growing?"""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.faults import FaultData, require_history
 
 
 def laplace(data: FaultData) -> float:
@@ -11,7 +11,7 @@ def laplace(data: FaultData) -> float:
 
     It is standard normal for a constant Poisson rate, with periods of any length.
     """
-    if data.has_failure_times:
+    if require_history(data).has_failure_times:
         return _laplace(data.time, np.ones(data.total), data.end / 2, data.end**2 / 12)
     return laplace_of_periods(np.r_[0, data.time], np.diff(data.detected, prepend=0))
 
@@ -21,6 +21,15 @@ def laplace_of_periods(edges: NDArray[np.float64], counts: NDArray[np.int64]) ->
     middles, centre = (edges[:-1] + edges[1:]) / 2, (edges[0] + edges[-1]) / 2
     variance = np.diff(edges) @ (middles - centre) ** 2 / max(edges[-1] - edges[0], 1e-300)
     return _laplace(middles, counts, centre, variance)
+
+
+def burstiness(edges: NDArray[np.float64], counts: NDArray[np.int64]) -> float:
+    """A count's variance over its mean, at least 1, from neighbours so that a trend adds little."""
+    widths, pairs = np.diff(edges), counts[:-1] + counts[1:]
+    share = widths[:-1] / np.maximum(widths[:-1] + widths[1:], 1e-300)
+    variance = pairs * share * (1 - share)
+    squares = (counts[:-1] - pairs * share) ** 2 / np.maximum(variance, 1e-300)
+    return max(float(np.where(variance > 0, squares, 1.0).mean()), 1.0) if len(pairs) else 1.0
 
 
 def _laplace(

@@ -39,7 +39,7 @@ def fit(
     json: Json = False,
 ) -> None:
     """Fit a model and save it. report then takes the saved fit, and needs no sampling."""
-    destination(output, inout.inputs(file, reading, modelling.model))
+    destination(output, ".nc", inout.inputs(file, reading, modelling.model))
     model = modelling.study().model
     result = srgm.fit(inout.history(file, reading), model, **run.keywords())
     result.save(output)
@@ -115,6 +115,7 @@ def backtest(
         return
     terminal.print_lines([result.title, *result.describe(), ""])
     shown = ["cut", "until", "observed", "q05", "q50", "q95", "held_90", "log_crps", "u"]
+    shown += ["cut_date"] * bool(data.timeline.start)
     for horizon, rows in result.forecasts.groupby("horizon", sort=False):
         title = f"New faults up to the {'next cut' if horizon == 'next' else 'end'}"
         terminal.print_table(rows[shown].set_index("cut"), title)

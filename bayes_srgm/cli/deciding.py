@@ -192,6 +192,11 @@ def applied(
     study: "Study", prices: CostOptions, needs: RequirementOptions, goal: GoalOptions
 ) -> "Study":
     """`study` with every flag applied. A flag wins over the model file."""
+    if prices.mission is not None and study.cost and study.cost.unit:
+        raise InputError(
+            "The model file prices time in a unit of its own, so --mission could mean two lengths. "
+            "Set mission in the file."
+        )
     options = {name: _parsed(name, value) for name, value in given(goal).items()}
     regoaled = {"maximize", "minimize"} if {"maximize", "minimize"} & options.keys() else set()
     return replace(

@@ -70,12 +70,13 @@ def report(
     from bayes_srgm.release.question import asked
 
     inputs = inout.inputs(file, reading, modelling.model)
-    destination(output, inputs)
-    if extras.save and destination(extras.save, inputs).resolve() == output.resolve():
+    destination(output, ".html", inputs)
+    if extras.save and destination(extras.save, ".nc", inputs).resolve() == output.resolve():
         raise InputError(f"--save and --output are both {output}. Give each its own name.")
     study = deciding.applied(modelling.study(), prices, needs, goal)
-    if not asked(study.cost, study.requirements, study.options) and (
-        gate or extras.at or extras.prior_sensitivity
+    question = asked(study.cost, study.requirements, study.options)
+    if (gate and (not question or question.ignores_the_field)) or (
+        not question and (extras.at or extras.prior_sensitivity)
     ):
         raise InputError(
             "--gate, --at and --prior-sensitivity need prices, such as --fix-in-field."
@@ -127,6 +128,8 @@ def _fit(
         if is_file(modelling.model) or study.model.name == fit.model.name:
             idle.pop("model", None)
         inout.refuse(idle, f"{file} is a saved fit of {fit.model.title}")
+        if run.seed not in (None, fit.seed):
+            terminal.print_warnings([f"--seed has no effect: the fit keeps its own, {fit.seed}."])
         if is_file(modelling.model) and study.model.detection != fit.model.detection:
             terminal.print_warnings(
                 [f"The fit is of {fit.model.title}. The model file gives only the question."]
@@ -197,6 +200,7 @@ def _report_many(result: "srgm.Portfolio", output: Path, json: bool) -> bool:
         inout.print_json(
             {
                 "release_time": result.release_time,
+                "unit": next(iter(result.fits.values())).process.timeline.unit,
                 "ready": result.ready,
                 "components": result.table,
                 "totals": result.totals.rename_axis("name"),

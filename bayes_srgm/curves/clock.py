@@ -31,6 +31,8 @@ def schedule(plan: Plan | None, parts: Parts, data: FaultData | None) -> Schedul
         (timeline.time(moment, "A time in the plan"), number("Planned effort", rate))
         for moment, rate in changes
     )
+    if pairs and pairs[-1][0] >= FOREVER:
+        raise InputError("The plan changes effort at an infinite time. Give a time or a date.")
     if pairs and pairs[0][0] < now:
         raise InputError(
             f"The plan changes effort at {timeline.label(pairs[0][0])}, which is past. "

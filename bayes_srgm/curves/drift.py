@@ -110,7 +110,7 @@ def settings(scales: Scales | None, _: tuple[float, ...] | None) -> dict[str, Ar
 
 # `learned.priors` replaces the defaults of r, wander, early_excess and late_rise.
 PARAMETERS = {
-    "a": Parameter("faults in all, found or not", 2.5, 1.0, FAULTS),
+    "a": Parameter("faults that the mean curve ends at", 2.5, 1.0, FAULTS),
     "r": Parameter("detection rate of late", 0.5, 1.0, PER_EXPOSURE),
     "wander": Parameter("how far the log detection rate strays", 0.6, 1.0, may_be_zero=True),
     "early_excess": Parameter("how much faster the first faults come", 1.0, 0.3, bounds=REAL),

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bayes_srgm.data.timeline import Moment, Timeline, as_date, naive, unit_name
-from bayes_srgm.errors import DataError
+from bayes_srgm.errors import DataError, InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -212,6 +212,15 @@ class FaultData:
 
     def _rows(self, rows: NDArray[np.intp], end: float) -> Self:
         return replace(self, end=end, **{key: v[rows] for key, v in self._columns().items()})
+
+
+def require_history(data: object) -> FaultData:
+    """`data`, or an error that says how to get a history."""
+    if not isinstance(data, FaultData):
+        raise InputError(
+            f"Expected a FaultData, not a {type(data).__name__}. Get one from srgm.read(...)."
+        )
+    return data
 
 
 def _timeline(unit: str | None, start: str | dt.date | None) -> Timeline:

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 
 from bayes_srgm import figures
-from bayes_srgm.errors import InputError, number, unknown
+from bayes_srgm.errors import InputError, number, plain, unknown
 
 type Moment = float | str | dt.date
 """A point in time: a number on the data's axis, a date, or a date in ISO form."""
@@ -31,6 +31,11 @@ def unit_name(unit: str) -> str:
 
 def as_date(name: str, value: str | dt.date) -> dt.date:
     """Parse an ISO date, with or without a time of day; dates pass through."""
+    if value != value:
+        raise InputError(f"{name} is a missing date. Give a date such as 2026-03-27.")
+    if isinstance(value, dt.datetime) and value.time() == dt.time() and not value.tzinfo:
+        # This is how pandas, NumPy and spreadsheets hold a bare date.
+        return value.date()
     if isinstance(value, dt.date):
         return value
     try:
@@ -60,6 +65,7 @@ class Timeline:
 
     def time(self, moment: Moment, name: str = "The time") -> float:
         """The place of a number or a date on the time axis."""
+        moment = plain(moment)
         if not isinstance(moment, str | dt.date):
             return number(name, moment, infinite=True)
         date = as_date(name, moment)

@@ -14,8 +14,8 @@ from bayes_srgm.curves import delay
 from bayes_srgm.curves.base import Array, Values
 from bayes_srgm.curves.effort import EFFORTS
 from bayes_srgm.curves.likelihood import Pointwise
-from bayes_srgm.data.faults import FaultData
-from bayes_srgm.errors import DataError, InputError, number, unknown, warn
+from bayes_srgm.data.faults import FaultData, require_history
+from bayes_srgm.errors import DataError, InputError, listed, number, unknown, warn
 from bayes_srgm.inference import closeness
 from bayes_srgm.inference.fit import Fit
 from bayes_srgm.inference.fitting import ModelLike, as_model, fixed
@@ -137,10 +137,10 @@ def compare_effort(
     data: FaultData, curves: Sequence[str] = tuple(EFFORTS), *, target: EffortTarget = "level"
 ) -> pd.DataFrame:
     """Effort curves fitted on their own by least squares, the closest first."""
-    if data.effort is None:
+    if require_history(data).effort is None:
         raise DataError("The data has no effort column. Give one, with effort=... in srgm.read.")
     rows = {}
-    for curve in [curves] if isinstance(curves, str) else curves:
+    for curve in listed(curves):
         if curve not in EFFORTS:
             raise unknown("effort curve", curve, EFFORTS)
         specification, endless = _effort_alone(

@@ -18,7 +18,7 @@ from bayes_srgm.curves.clock import Plan, schedule
 from bayes_srgm.curves.process import Process
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
-from bayes_srgm.errors import InputError, number, warn, whole
+from bayes_srgm.errors import InputError, listed, number, unknown, warn, whole
 from bayes_srgm.inference import groups
 from bayes_srgm.inference.diagnostics import Diagnostics
 from bayes_srgm.inference.model import Belief, Model
@@ -35,24 +35,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """What `fit`, `fixed` and `load` return.
-
-    `posterior` holds every parameter in the user's own units, with the dimensions (chain, draw).
-    Known parameters are one draw and have no `data`.
-    """
+    """What `fit`, `fixed` and `load` return. Known parameters are one draw and have no `data`."""
 
     specification: Specification
     data: FaultData | None
-    posterior: xr.Dataset
+    _posterior: xr.Dataset
     sample_stats: xr.Dataset = field(default_factory=xr.Dataset)
     diagnostics: Diagnostics = Diagnostics()  # noqa: RUF009 (frozen)
     checks: tuple[Check, ...] = ()
     seed: int = 0
     versions: Mapping[str, str] = field(default_factory=dict)
 
-    def __post_init__(self) -> None:
-        for variable in self.posterior.data_vars.values():
+    @property
+    def posterior(self) -> xr.Dataset:
+        """Every parameter in the user's own units, with the dimensions (chain, draw)."""
+        # A view that cannot be written to, so that no result goes stale behind a change.
+        for variable in self._posterior.data_vars.values():
             variable.values.flags.writeable = False
+        return self._posterior.copy(deep=False)
 
     @property
     def model(self) -> Model:
@@ -164,15 +164,24 @@ class Fit:
         return decision
 
     def as_priors(self, *names: str, widen: float = 2.0) -> dict[str, Prior]:
-        """Priors for the next release: these parameters' posteriors, `widen` times as wide."""
-        free, widen = self.specification.free, number("widen", widen, zero=False)
-        usable = [n for n in (*free, *self.specification.derived) if self.posterior[n].ndim == 2]
-        if unusable := set(names) - set(usable):
-            raise InputError(f"{min(unusable)} was not estimated. Choose from {', '.join(usable)}.")
+        """Priors for the next release: these parameters' posteriors, `widen` times as wide.
+
+        Name only what the releases have in common, such as "r" for the same team and tests.
+        """
+        specification, widen = self.specification, number("widen", widen, zero=False)
+        usable = {
+            name: parameter.bounds
+            for name, parameter in specification.model.parameters.items()
+            if name not in specification.known and not parameter.length
+        }
+        if not names:
+            raise InputError(f"Name the parameters to carry over, from {', '.join(usable)}.")
         priors = {}
-        for name in names or [name for name in usable if name in free]:
+        for name in names:
+            if name not in list(usable):
+                raise unknown("estimated parameter", name, usable)
             low, high = np.quantile(self.posterior[name], [0.05, 0.95])
-            priors[name] = covering(low, high, self.specification.parameter(name).bounds, widen)
+            priors[name] = covering(low, high, usable[name], widen)
         return priors
 
     def plot(self, kind: str = "forecast", *, ax: "Axes | None" = None, **options: Any) -> "Axes":
@@ -214,14 +223,6 @@ class Fit:
         return replace(self.process, plan=schedule(plan, self.process.parts, self.data))
 
     def _times(self, times: Any) -> Array:
-        moments = np.atleast_1d(times)
-        if moments.dtype.kind == "M":
-            days = moments.astype("datetime64[D]")
-            moments = days if (days == moments).all() else moments.astype("datetime64[us]")
-        elif moments.dtype.kind == "U":
-            moments = np.atleast_1d(np.array(times, dtype=object))
-        if moments.ndim != 1 or not len(moments):
-            raise InputError("Give the times as a flat list of one or more numbers or dates.")
-        return np.array(
-            [self.process.timeline.time(moment, "A time") for moment in moments.tolist()]
-        )
+        if not (moments := listed(times)):
+            raise InputError("Give one or more times, as numbers or dates.")
+        return np.array([self.process.timeline.time(moment, "A time") for moment in moments])

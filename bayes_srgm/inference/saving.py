@@ -40,7 +40,7 @@ def save(fit: Fit, path: PathLike) -> Path:
         attrs={"bayes_srgm_format": FORMAT, "sha256": _digest(text, fit.posterior)},
     )
     groups = {"/": root, "posterior": fit.posterior, "sample_stats": fit.sample_stats}
-    with replacing(path) as partial:
+    with replacing(path, ".nc") as partial:
         xr.DataTree.from_dict(groups).to_netcdf(partial, engine="h5netcdf")
     return Path(path)
 

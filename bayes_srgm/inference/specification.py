@@ -10,7 +10,7 @@ import numpy as np
 from bayes_srgm.curves import delay
 from bayes_srgm.curves.base import NUMPY, Array, Ops, Parameter, Scales, Values
 from bayes_srgm.curves.likelihood import observations
-from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.faults import FaultData, require_history
 from bayes_srgm.errors import DataError, InputError
 from bayes_srgm.inference.model import Belief, Model
 from bayes_srgm.prior import Prior, decode, encode
@@ -99,11 +99,7 @@ class Specification:
 
 def specify(model: Model, data: FaultData) -> Specification:
     """Give every parameter without a prior its default, scaled to `data`."""
-    if not isinstance(data, FaultData):
-        raise InputError(
-            f"Expected a FaultData, not a {type(data).__name__}. Get one from srgm.read(...)."
-        )
-    model = model.for_data(data)
+    model = model.for_data(require_history(data))
     _check_effort(model, data)
     given = {**_unit_of_effort(model, data), **model.priors}
     scales = _scales(model, data, given)

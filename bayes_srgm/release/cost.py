@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Callable
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import dataclass, fields
 from typing import Any, Literal
 
 import numpy as np
@@ -11,7 +11,7 @@ from scipy import special
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.timeline import Moment, as_date, unit_name
-from bayes_srgm.errors import InputError, number, unknown
+from bayes_srgm.errors import InputError, number, plain, unknown
 from bayes_srgm.prior import POSITIVE, Prior
 
 type Price = float | Prior
@@ -130,14 +130,15 @@ class Cost:
 
     def __post_init__(self) -> None:
         for item in fields(self):
-            if getattr(self, item.name) is None and item.default is not MISSING:
-                object.__setattr__(self, item.name, item.default)
+            value = plain(getattr(self, item.name))
+            object.__setattr__(self, item.name, item.default if value is None else value)
         for name, price in self.prices().items():
             if isinstance(price, Prior):
                 price.restricted(name, POSITIVE)
             else:
                 number(name, price)
-        number("exponent", self.exponent, zero=False)
+        if number("exponent", self.exponent, zero=False) > 10:
+            raise InputError(f"exponent is a power near 1, such as 0.95, not {self.exponent}.")
         number("warranty", self.warranty, zero=False, infinite=True)
         number("mission", self.mission, zero=False)
         check_moment("life_cycle", self.life_cycle, infinite=True)
@@ -182,6 +183,7 @@ class Cost:
 
 def check_moment(name: str, moment: Moment | None, *, infinite: bool = False) -> None:
     """Refuse what is neither a time nor a date."""
+    moment = plain(moment)
     if isinstance(moment, str | dt.date):
         as_date(name, moment)
     elif moment is not None:

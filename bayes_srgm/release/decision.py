@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
@@ -15,7 +15,7 @@ import xarray as xr
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.timeline import Moment, Timeline
-from bayes_srgm.errors import InputError
+from bayes_srgm.errors import InputError, listed
 from bayes_srgm.release import explain
 from bayes_srgm.release.cost import Cost
 from bayes_srgm.release.optima import own_best
@@ -122,8 +122,8 @@ class Decision:
     def optimal_times(self) -> xr.DataArray:
         """T* of each draw: its cheapest time that meets the dates and its own reliability.
 
-        Risks and budgets are left out, since they concern all draws together. A draw in which
-        testing always pays has the last time allowed, which may be infinite.
+        Risks and budgets concern all draws together, so they count only for known parameters.
+        A draw in which testing always pays has the last time allowed, which may be infinite.
         """
         search, goal = self.search, self.search.question.goal
         if search.ledger.rows == 1 and self.answer and not self.answer.flat:
@@ -203,11 +203,12 @@ class Decision:
         table.index = pd.Index(labels, name="option")
         return table if self.timeline.start else table.drop(columns="date")
 
-    def meets(self, times: Array) -> Array:
+    def meets(self, times: Moment | Iterable[Moment]) -> Array:
         """Whether each of these times lies within the dates and meets every requirement."""
-        terms, times = self.search.ledger.terms, np.asarray(times, dtype=float)
-        within = (times >= terms.first) & (times <= terms.last)
-        return within & self.search.meets(self.requirements, times)
+        terms = self.search.ledger.terms
+        asked = np.array([self.timeline.time(moment) for moment in listed(times)])
+        within = (asked >= terms.first) & (asked <= terms.last)
+        return within & self.search.meets(self.requirements, asked)
 
     def sensitivity(
         self, *subjects: str | Mapping[str, float], changes: Sequence[float] = (-0.2, 0.2)
@@ -217,7 +218,7 @@ class Decision:
         A name changes that parameter or price by each share in `changes`; by default, the main
         ones take turns. ``{"a": 0.1, "fix_in_field": -0.1}`` changes several at once.
         """
-        return sensitivity(self.search, subjects, changes)
+        return sensitivity(self.search, self.answer, subjects, listed(changes))
 
     def prior_sensitivity(self, widths: Sequence[float] = (0.5, 2.0)) -> pd.DataFrame:
         """The decision again, from new fits whose priors are each of `widths` times as wide."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from bayes_srgm import figures
 from bayes_srgm.curves.base import Array
+from bayes_srgm.curves.process import Process
 from bayes_srgm.release.ledger import Account, Ledger
 from bayes_srgm.release.requirements import Reliability, Requirement
 from bayes_srgm.release.search import Search
@@ -61,7 +62,9 @@ def caveats(search: Search, answer: Answer) -> tuple[str, ...]:
     return (
         *_about_the_end(search, answer),
         *_about_effort(search, times, account),
-        *_about_the_prices(ledger, account),
+        *_about_reliability(search, answer.time),
+        *_about_quiet_periods(ledger.process),
+        *_about_the_prices(search, account),
         *_about_the_draws(ledger, answer.time, account),
     )
 
@@ -104,8 +107,53 @@ def _about_effort(search: Search, times: Array, account: Account) -> Iterator[st
         yield f"The data has no effort, so per_effort is charged for {unit}. Use per_time instead."
 
 
-def _about_the_prices(ledger: Ledger, account: Account) -> Iterator[str]:
-    data = ledger.process.data
+def _about_reliability(search: Search, time: float) -> Iterator[str]:
+    """Say where the rule that reliability must stay met surprises, or does not reach."""
+    ledger, terms = search.ledger, search.ledger.terms
+    label = ledger.process.timeline.label
+    for wanted in search.question.requirements:
+        if not isinstance(wanted, Reliability):
+            continue
+        first = np.array([terms.first])
+        dip = search.figures(wanted, first)[0]
+        if ledger.process.data and search.momentary(wanted, first)[0] <= wanted.limit < dip:
+            yield (
+                f"Reliability meets its target at {label(terms.first)}, but is expected to dip to "
+                f"{wanted.show(dip)} later. A release counts as reliable only once it stays so."
+            )
+        if (
+            terms.last < terms.life_end
+            and search.figures(wanted, np.array([time]))[0] <= wanted.limit
+        ):
+            span = min(terms.life_end - terms.last, 1000 * (terms.last or 1.0))
+            worst = search.momentary(wanted, terms.last + span * np.geomspace(1e-4, 1, 40)).max()
+            if worst > wanted.limit:
+                yield (
+                    f"Reliability holds only up to the latest time allowed, and then falls to "
+                    f"{wanted.show(worst)}. It may be high because the faults have yet to surface."
+                )
+
+
+def _about_quiet_periods(process: Process) -> Iterator[str]:
+    """Bursts that are learned on long periods can promise too many quiet short ones."""
+    data = process.data
+    if data is None or data.has_failure_times or not process.parts.bursty:
+        return
+    recent = max(len(data.time) // 8, 8)
+    few = process.thinned(200)
+    curve = few.at(np.r_[0, data.time][-recent - 1 :])
+    expected = np.exp(few.no_failure(few.rise(*curve.periods()))).mean(axis=0)
+    quiet = int((np.diff(data.detected, prepend=0)[-recent:] == 0).sum())
+    if expected.sum() - quiet > 1 + 2.5 * np.sqrt(expected @ (1 - expected)):
+        yield (
+            f"Do not rely on the reliability. The model expects {expected.sum():.0f} of the last "
+            f"{len(expected)} periods to have no fault, but {quiet} had none. Start the history "
+            "where its present pattern begins."
+        )
+
+
+def _about_the_prices(search: Search, account: Account) -> Iterator[str]:
+    ledger, data = search.ledger, search.ledger.process.data
     if data and data.backlog and not ledger.process.parts.correction:
         yield (
             f"This model has no corrections, so the faults still open ({data.backlog:,}) are "
@@ -117,7 +165,9 @@ def _about_the_prices(ledger: Ledger, account: Account) -> Iterator[str]:
             "The expected cost is too low. The risks count only the faults that exist."
         )
     dearer = np.mean(account.field.moment(1)) > np.mean(account.test.moment(1))
-    if ledger.cost.fix_in_test and not dearer:
+    if search.question.ignores_the_field:
+        yield "Faults in the field cost nothing here, so testing never pays. Give fix_in_field."
+    elif ledger.cost.fix_in_test and not dearer:
         yield "A fix costs no more in the field than in test, so testing saves nothing on fixes."
 
 

@@ -74,19 +74,21 @@ def _focus(ledger: Ledger, question: Question) -> float:
     span = terms.last - terms.first
     if span == 0:
         return 0.0
-    scale = span if math.isfinite(span) else ledger.process.now
-    low, high = (-6, 0 if scale == span else 6) if scale else (-9, 14)
-    offsets = (scale or 1.0) * np.logspace(low, high, 8 * (high - low) + 1)
+    now = ledger.process.now
+    nearest = min(span * 1e-6, now * 1e-4 or 1e-9)
+    furthest = span if math.isfinite(span) else now * 1e6 or 1e14
+    offsets = np.geomspace(nearest, furthest, round(8 * math.log10(furthest / nearest)))
     times = terms.first + offsets[None]
     cost, new = ledger.expected(times).mean(axis=0), ledger.account(times).new.mean(axis=0)
     places = [np.argmax(cost <= cost.min() + 0.001 * abs(cost.min()))]
     # A curve that never levels off has no half-way point, and a fit has a scale of its own.
-    if not ledger.process.now and (ledger.process.parts.detection_row.levels_off or scale):
+    if not now and (ledger.process.parts.detection_row.levels_off or math.isfinite(span)):
         places.append(np.argmax(new >= new[-1] / 2))
     for wanted in question.requirements:
         if isinstance(wanted, Reliability):
             chance = ledger.unreliability(times, wanted.mission, wanted.kind).mean(axis=0)
             if chance[-1] <= 1 - wanted.target:
                 places.extend(np.flatnonzero(chance > 1 - wanted.target)[-1:])
-    warranty = terms.warranty if math.isfinite(terms.warranty) and not scale else 0.0
-    return min(max(float(offsets[max(places)]), ledger.process.now / 3, warranty), span)
+    unscaled = not now and math.isinf(span)
+    warranty = terms.warranty if unscaled and math.isfinite(terms.warranty) else 0.0
+    return min(max(float(offsets[max(places)]), now / 3, warranty), span)

@@ -108,8 +108,11 @@ class Ledger:
 
     @cached_property
     def prices(self) -> dict[str, Array]:
-        """An uncertain price gives each draw one of its evenly spaced quantiles."""
-        rng = np.random.default_rng([self.seed, 4])
+        """An uncertain price gives each draw one of its evenly spaced quantiles.
+
+        The order is the same for every fit, so that a portfolio's components share their prices.
+        """
+        rng = np.random.default_rng(0)
         return {
             name: price.quantile((rng.permutation(self.rows)[:, None] + 0.5) / self.rows, POSITIVE)
             if isinstance(price, Prior)

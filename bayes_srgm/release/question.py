@@ -10,7 +10,7 @@ from bayes_srgm.curves.clock import Clock, Plan, Schedule, require_effort, sched
 from bayes_srgm.curves.parts import Parts
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment, Timeline
-from bayes_srgm.errors import InputError, number, unknown
+from bayes_srgm.errors import InputError, number, plain, unknown
 from bayes_srgm.release.cost import Cost, check_moment
 from bayes_srgm.release.requirements import Budget, Overrun, Reliability, Requirement
 
@@ -87,13 +87,20 @@ class Question:
         """What is optimized: "cost", "time" or "reliability"."""
         return self.maximize or self.minimize or "cost"
 
+    @property
+    def ignores_the_field(self) -> bool:
+        """Whether nothing at all speaks against releasing with every fault still in."""
+        reliable = any(isinstance(requirement, Reliability) for requirement in self.requirements)
+        return not (self.cost.fix_in_field or self.cost.failure_loss or self.maximize or reliable)
+
     def terms(self, parts: Parts, data: FaultData | None) -> Terms:
         """Place the question on a history, or say why it does not fit there."""
         timeline, now = (data.timeline, data.end) if data else (Timeline(), 0.0)
         cost, unit = self.cost, timeline.length(self.cost.unit)
 
         def priced(name: str, moment: Moment) -> float:
-            return timeline.time(moment, name) * (1 if isinstance(moment, str | dt.date) else unit)
+            dated = isinstance(plain(moment), str | dt.date)
+            return timeline.time(moment, name) * (1 if dated else unit)
 
         life_end = priced("life_cycle", cost.life_cycle)
         if life_end <= now:

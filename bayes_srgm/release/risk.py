@@ -72,7 +72,9 @@ class Exact:
     def _too_many(self, amount: float) -> Array:
         """The fewest test fixes that take the cost over `amount`."""
         room = amount * (1 + _ROUNDING) - self._settled
-        return np.floor(room / max(self.prices[0], 1e-100)) + 1
+        if not self.prices[0]:
+            return np.where(room < 0, -np.inf, np.inf)
+        return np.floor(room / self.prices[0]) + 1
 
     def _at_least(self, count: Array) -> Array:
         counts, tails = self._test
@@ -145,8 +147,18 @@ def simulate(account: Account, rows: int, seed: int, size: int | None = None) ->
         size = (
             _SIMULATED_FOR_KNOWN if rows == 1 else rows * math.ceil(_SIMULATED_FOR_POSTERIOR / rows)
         )
+    return Simulated(np.sort(_costs(account, rows, seed, _scores(size, seed))))
+
+
+def independent_costs(account: Account, rows: int, size: int, rng: np.random.Generator) -> Array:
+    """Costs in the order of the draws, whose luck has nothing in common with any other's."""
+    return _costs(account, rows, int(rng.integers(2**32)), rng.standard_normal((7, size)))
+
+
+def _costs(account: Account, rows: int, seed: int, scores: Array) -> Array:
+    field_count, test_count, field_time, test_time, new, later, backlog = scores
+    size = scores.shape[1]
     draw = np.arange(size) * rows // size
-    field_count, test_count, field_time, test_time, new, later, backlog = _scores(size, seed)
 
     def each(value: Array) -> Array:
         return np.broadcast_to(value, (rows, 1))[draw, 0]
@@ -163,12 +175,11 @@ def simulate(account: Account, rows: int, seed: int, size: int | None = None) ->
     if account.backlog:
         stays = quantiles.binomial(backlog, account.backlog, each(account.backlog_stays))
         in_test, in_field = in_test + account.backlog - stays, in_field + stays
-    costs = (
+    return (
         each(account.certain)
         + each(account.test.price) * _time_taken(account.test, in_test, test_time, (seed, 0))
         + each(account.field.price) * _time_taken(account.field, in_field, field_time, (seed, 1))
     )
-    return Simulated(np.sort(costs))
 
 
 def _time_taken(fix: Fix, count: Array, score: Array, seed: tuple[int, int]) -> Array:

@@ -118,18 +118,21 @@ class Search:
         ]
         return np.array([costs.prob_over(amount) for amount in amounts])
 
-    def _staying(self, wanted: Reliability, times: Array) -> Array:
-        """The worst figure from each time on. Before effort ramps up, nothing fails either."""
+    def momentary(self, wanted: Reliability, times: Array) -> Array:
+        """The requirement's figure at each time itself, whatever comes after."""
 
         def figure(times: Array) -> Array:
             chance = self.ledger.unreliability(times, wanted.mission, wanted.kind)
             return (chance > 1 - wanted.target if wanted.probability else chance).mean(axis=0)
 
-        rows = self.ledger.rows
+        return tabulate(figure, times, self.ledger.rows)
+
+    def _staying(self, wanted: Reliability, times: Array) -> Array:
+        """The worst figure from each time on. Before effort ramps up, nothing fails either."""
         if wanted not in self._on_grid:
-            everywhere = tabulate(figure, self.grid.times, rows)
+            everywhere = self.momentary(wanted, self.grid.times)
             self._on_grid[wanted] = np.maximum.accumulate(everywhere[::-1])[::-1]
         if times is self.grid.times:
             return self._on_grid[wanted]
         later = self._on_grid[wanted][np.searchsorted(self.grid.times[:-1], times)]
-        return np.maximum(tabulate(figure, times, rows), later)
+        return np.maximum(self.momentary(wanted, times), later)

@@ -14,7 +14,7 @@ from bayes_srgm.errors import InputError, unknown
 from bayes_srgm.prior import Prior
 from bayes_srgm.release.cost import Cost
 from bayes_srgm.release.search import Search
-from bayes_srgm.release.solver import solve
+from bayes_srgm.release.solver import Answer, solve
 
 # The changes are ratios within the same draws, so a few hundred are enough.
 _DRAWS = 400
@@ -30,7 +30,10 @@ _SETTINGS = (
 
 
 def sensitivity(
-    search: Search, subjects: Sequence[str | Mapping[str, float]], changes: Sequence[float]
+    search: Search,
+    advised: Answer | None,
+    subjects: Sequence[str | Mapping[str, float]],
+    changes: Sequence[float],
 ) -> pd.DataFrame:
     """See `Decision.sensitivity`."""
     process, question = search.ledger.process.thinned(_DRAWS), search.question
@@ -55,13 +58,23 @@ def sensitivity(
     table.insert(0, "parameter", [", ".join(case) for case in cases])
     shares = [tuple(case.values()) for case in cases]
     table.insert(1, "change", [share if len(share) > 1 else share[0] for share in shares])
-    return with_changes(table, time, cost)
+    if advised is None or math.isnan(time):
+        return with_changes(table, time, cost)
+    # The fewer draws give how far each row moves. It moves from the advice of all the draws.
+    terms, times = search.ledger.terms, table["release_time"]
+    moved = (times + (advised.time - time)).clip(terms.first, max(terms.last, times.max()))
+    table["release_time"] = moved.mask(
+        times.isin([terms.first, terms.last]) & (times != time), times
+    )
+    expected = float(search.expected_cost(np.array([advised.time]))[0])
+    table["expected_cost"] *= expected / cost if cost else 1.0
+    return with_changes(table, advised.time, expected)
 
 
 def with_changes(table: pd.DataFrame, release_time: float, expected_cost: float) -> pd.DataFrame:
     """Add S and Q: how far each row's time and cost are from these, as shares of them."""
     times = table["release_time"]
-    moved = (times / release_time - 1).mask(times == release_time, 0.0)
+    moved = (times / release_time - 1).mask(np.isclose(times, release_time, 1e-12, 0), 0.0)
     return table.assign(S=moved, Q=table["expected_cost"] / expected_cost - 1)
 
 

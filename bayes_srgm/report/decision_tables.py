@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from bayes_srgm import figures
 from bayes_srgm.data.timeline import Moment
+from bayes_srgm.errors import listed
 from bayes_srgm.prior import POSITIVE, Prior
 from bayes_srgm.release.outcome import Outcome
 from bayes_srgm.release.requirements import Overrun
@@ -15,7 +16,8 @@ from bayes_srgm.report.verdict import TAILS, is_dated, when
 if TYPE_CHECKING:
     import pandas as pd
 
-    from bayes_srgm.release.decision import Decision
+    from bayes_srgm.errors import listed
+from bayes_srgm.release.decision import Decision
 
 _FIGURES = {"S": "Time", "Q": "Cost"}
 _ABOUT = {
@@ -41,7 +43,7 @@ def choices(decision: "Decision", compare: Sequence[Moment] = ()) -> dict[float,
         named.append((decision.cheapest_time, "cheapest"))
     if len({time for time, _ in named}) == 1 and (later := _a_little_later(decision, first)):
         named.append((later, "later"))
-    named += [(decision.at(moment).time, "asked") for moment in compare]
+    named += [(decision.at(moment).time, "asked") for moment in listed(compare)]
     return {
         time: ", ".join(dict.fromkeys(name for other, name in named if other == time))
         for time, _ in sorted(named)

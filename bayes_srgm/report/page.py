@@ -32,7 +32,7 @@ def write_report(
     `compare` are further times to set beside the answer, `command` is the command line that
     reproduces the page, and `prior_table` comes from `Decision.prior_sensitivity`.
     """
-    destination(path)
+    destination(path, ".html")
     return write_page(
         "report.html",
         path,
@@ -48,6 +48,6 @@ def write_report(
 def write_page(template: str, path: PathLike, /, **values: Any) -> Path:
     """Write any page whose template extends base.html, in one step."""
     html = render(template, version=bayes_srgm.__version__, **values)
-    with replacing(path) as partial:
+    with replacing(path, ".html") as partial:
         partial.write_text(html, encoding="utf-8")
     return Path(path)

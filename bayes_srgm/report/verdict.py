@@ -26,6 +26,8 @@ _CAUTIONS = {
     "growth": "No reliability growth yet: faults are not clearly slowing, so this is a guess.",
     "dispersion": _POOR_FIT,
     "runs": _POOR_FIT,
+    "total": _POOR_FIT,
+    "relapse": "Faults are coming faster again, which the model does not expect.",
     "prior": "The data hardly moved the prior, so this rests on assumptions.",
 }
 
@@ -189,6 +191,8 @@ def _why(decision: "Decision", outcome: Outcome) -> Iterator[str]:
         aim = f"all but {aim}"
     if decision.requirements:
         aim += " that the requirements allow"
+    if step := decision.search.question.step:
+        aim += f", in steps of {timeline.span(step)}"
     if terms.first == terms.last:
         yield "The dates given allow no other time."
     elif decision.release_now:
@@ -236,12 +240,15 @@ def _how_sure(decision: "Decision") -> Iterator[str]:
         return
     # Each draw's best time knows no risks, so it may lie wholly to one side of the answer.
     aside = not all(isinstance(requirement, Reliability) for requirement in decision.binding)
+    goal = decision.search.question.goal
     opening = "Risk and budget aside, the" if aside else "The"
     if decision.release_now:
         chance = figures.percent(1 - decision.prob_now)
-        yield f"{opening} chance that more testing would in fact pay is {chance}."
+        needed = any(isinstance(requirement, Reliability) for requirement in decision.requirements)
+        verb = "be needed" if goal == "time" else "pay or be needed" if needed else "pay"
+        yield f"{opening} chance that more testing would in fact {verb} is {chance}."
     else:
-        best = "cheapest" if decision.search.question.goal == "reliability" else "best"
+        best = "cheapest" if goal == "reliability" else "best"
         yield f"{opening} {best} time{within_dates(decision)} is {best_times(decision)}."
 
 

@@ -197,9 +197,17 @@ def cut_tasks(
 def assemble(
     data: FaultData, model: Model, results: Sequence[tuple[list[_Row], _Row | None]], seed: int
 ) -> Backtest:
-    advice = [row for _, row in results if row]
-    forecasts = pd.DataFrame([row for rows, _ in results for row in rows])
-    return Backtest(data, model, forecasts, pd.DataFrame(advice) if advice else None, seed)
+    def table(rows: list[_Row], **dates: str) -> pd.DataFrame:
+        frame = pd.DataFrame(rows)
+        for name, times in dates.items() if data.timeline.start else ():
+            days = map(data.timeline.date, frame[times])
+            frame[name] = [day and day.isoformat() for day in days]
+        return frame
+
+    forecasts = table([row for rows, _ in results for row in rows], cut_date="cut")
+    rows = [row for _, row in results if row]
+    advice = table(rows, cut_date="cut", release_date="release_time") if rows else None
+    return Backtest(data, model, forecasts, advice, seed)
 
 
 def crps(draws: Array, outcome: float) -> float:

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.errors import InputError, warn
+from bayes_srgm.errors import InputError, listed, warn
 from bayes_srgm.inference.fitting import ModelLike, as_model, chosen_seed, fit_quietly
 from bayes_srgm.inference.model import Model
 from bayes_srgm.inference.specification import specify
@@ -40,7 +40,7 @@ def compare(
     detections in periods left out of the middle, which is easier than forecasting;
     `loo_reliable` is False where a Pareto k exceeds 0.7.
     """
-    chosen = _by_title([as_model(m) for m in ([models] if isinstance(models, str) else models)])
+    chosen = _by_title([as_model(m) for m in listed(models)])
     for model in chosen.values():
         specify(model, data)
     seed, times = chosen_seed(seed), cut_times(data, cuts)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bayes_srgm.curves.base import Array
-from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.faults import FaultData, require_history
 from bayes_srgm.errors import DataError
 from bayes_srgm.inference.estimate import estimate
 
@@ -44,7 +44,7 @@ class DelayCheck:
 
 def delay_check(data: FaultData) -> DelayCheck:
     """Without a delay, q(t) of the logarithmic Poisson model is a straight line."""
-    if len(np.unique(data.time)) < 3 or len(np.unique(data.detected)) < 3:
+    if len(np.unique(require_history(data).time)) < 3 or len(np.unique(data.detected)) < 3:
         raise DataError("The check for a delay needs faults at three or more times.")
     q = np.exp(np.multiply(estimate(data, "log-poisson").parameters["decay"], data.detected))
     line = np.polynomial.Polynomial.fit(data.time, q, 1)(data.time)

@@ -22,6 +22,7 @@ from bayes_srgm.inference.model import Model
 from bayes_srgm.inference.specification import specify
 from bayes_srgm.release.decision import Decision, decide
 from bayes_srgm.release.question import Question, asked
+from bayes_srgm.release.risk import independent_costs
 from bayes_srgm.studies import tasks
 
 if TYPE_CHECKING:
@@ -43,9 +44,9 @@ class _Component:
 class Portfolio:
     """`table` has a row for each component, and `errors` says why any of them has no fit.
 
-    `draws` sums the components, taken as independent and each released at its own time, into the
-    whole product's `faults_left_now` and, with prices, its `faults_left` at release and its `cost`.
-    A component with no feasible time counts at its cheapest.
+    `draws` sums the components, independent but for their prices and each released at its own
+    time, into the whole product's `faults_left_now` and, with prices, its `faults_left` at release
+    and its `cost`. A component with no feasible time counts at its cheapest.
     """
 
     table: pd.DataFrame
@@ -64,10 +65,10 @@ class Portfolio:
 
     @property
     def release_time(self) -> float | None:
-        """When the last component is ready; None if any has no answer."""
+        """When the last component is ready, on its own time axis; None if any has no answer."""
         if self.question is None or self.table["release_time"].isna().any():
             return None
-        return float(self.table["release_time"].max())
+        return float(self.table.loc[self._last, "release_time"])
 
     @property
     def ready(self) -> bool:
@@ -88,11 +89,23 @@ class Portfolio:
             *(f"{_some(names)}: {message}" for message, names in concerned.items()),
         )
 
+    @property
+    def _last(self) -> str:
+        """Histories may start at different times, so go by dates or else by the testing left."""
+        table, now = (
+            self.table,
+            pd.Series({name: fit.process.now for name, fit in self.fits.items()}),
+        )
+        ranks = {"waits": ~table["release_now"].astype(bool), "left": table["release_time"] - now}
+        if table["release_date"].notna().all():
+            ranks["left"] = table["release_date"]
+        return pd.DataFrame(ranks).sort_values(["waits", "left"]).index[-1]
+
     def decision(self, name: str) -> Decision:
         """One component's whole decision."""
         if self.question is None:
             raise InputError("This portfolio has no prices. Give a cost, or use fits[name].decide.")
-        if name not in self.fits:
+        if (name := str(name)) not in self.fits:
             raise InputError(self.errors.get(name) or f"There is no component {name!r}.")
         return decide(self.fits[name], self.question)
 
@@ -106,7 +119,7 @@ class Portfolio:
             return f"No release time for the whole product: there is none for {_some(lacking)}"
         if self.table["release_now"].all():
             return "Release now: every component is ready"
-        last = self.table["release_time"].idxmax()
+        last = self._last
         until = self.fits[last].process.timeline.label(self.release_time)
         return f"Keep testing until {until}, for {last}"
 
@@ -207,32 +220,40 @@ def _component(
     decision = decide(fit, question) if question else None
     now = np.full((1, 1), data.end)
     left = decision.search.ledger.undetected(now) if decision else fit.process.curve_now.left
-    row, sums = _release(decision) if decision else ({}, {})
     rng = np.random.default_rng([seed, 9])
+    row, sums = _release(decision, rng) if decision else ({}, {})
     sums = {"faults_left_now": fit.process.count_draws(left, rng), **sums}
     health = {"converged": fit.diagnostics.ok, "trusted": fit.trusted}
     return _Component(
         replace(fit),  # A copy drops what the fit has cached, which a worker need not send back.
         {"found": data.total, "faults_left_now": float(left.mean()), **row, **health},
-        {name: _shuffled(values, rng) for name, values in sums.items()},
+        {name: _resized(values) for name, values in sums.items()},
         (*decision.shortfalls, *decision.warnings) if decision else fit.warnings,
     )
 
 
-def _release(decision: Decision) -> tuple[dict[str, Any], dict[str, Array]]:
+def _release(
+    decision: Decision, rng: np.random.Generator
+) -> tuple[dict[str, Any], dict[str, Array]]:
     """A component's figures for the table, and its draws for the sums."""
     time = decision.release_time
     outcome = decision.at(decision.cheapest_time if time is None else time)
-    row = {"release_time": math.nan if time is None else time, "release_now": decision.release_now}
+    row: dict[str, Any] = {
+        "release_time": math.nan if time is None else time,
+        "release_date": decision.release_date and decision.release_date.isoformat(),
+        "release_now": decision.release_now,
+    }
     for name in ("expected_cost", "cost_sd", "reliability", "faults_left"):
         row[name] = getattr(outcome, name)
-    return row, {"faults_left": outcome.faults_left_draws(), "cost": outcome.cost_draws()}
+    ledger = decision.search.ledger
+    cost = independent_costs(
+        ledger.account(np.full((1, 1), outcome.time)), ledger.rows, _SUMMED, rng
+    )
+    return row, {"faults_left": outcome.faults_left_draws(), "cost": cost}
 
 
-def _shuffled(values: Array, rng: np.random.Generator) -> Array:
-    """A fixed number of evenly spaced quantiles, in random order."""
-    places = (rng.permutation(_SUMMED) + 0.5) * len(values) // _SUMMED
-    return np.sort(values)[places.astype(int)].astype(float)
+def _resized(values: Array) -> Array:
+    return values[np.arange(_SUMMED) * len(values) // _SUMMED].astype(float)
 
 
 def _some(names: list[str]) -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from bayes_srgm.errors import InputError, number
+from bayes_srgm.errors import InputError, listed, number
 from bayes_srgm.inference.fitting import fit_quietly
 from bayes_srgm.release.decision import Decision, decide
 from bayes_srgm.release.sensitivity import with_changes
@@ -19,7 +19,7 @@ def prior_sensitivity(decision: Decision, widths: Sequence[float]) -> pd.DataFra
         raise InputError("Known parameters have no priors. Use sensitivity instead.")
     chains, draws = fit.posterior.sizes["chain"], fit.posterior.sizes["draw"]
     decisions = {1.0: decision}
-    for width in sorted({number("A width", width, zero=False) for width in widths} - {1.0}):
+    for width in sorted({number("A width", width, zero=False) for width in listed(widths)} - {1.0}):
         # A vector of shocks is scaled by a parameter of its own, whose prior is widened.
         priors = {
             name: prior.widened(width, specification.parameter(name).bounds)

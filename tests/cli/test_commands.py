@@ -63,6 +63,7 @@ def test_a_saved_fit_takes_new_prices_or_none(run, sampled):
     assert alone["release_time"] is None
     assert 103 < alone["forecast"][0]["q50"] < alone["forecast"][-1]["q95"]
     assert result(run, "inspect saved.nc")["detected"][-1] == 103
+    assert "another kind" in run("report counts.csv -o saved.nc", 2).err
     assert "cannot apply" in run("report saved.nc --model gamma", 2).err
 
 
@@ -107,6 +108,7 @@ def test_flags_amend_a_model_file(run):
         (f"report counts.csv {PRICES} --at 3", "out of range"),
         ("report counts.csv --reliability 0.9", "need prices"),
         ("report counts.csv --gate", "need prices"),
+        ("report counts.csv --per-time 300 --gate", "--fix-in-field"),
         ("report counts.csv --prior aa=3", "Valid names"),
         ("report counts.csv --model none.toml", "Cannot read"),
         ("report counts.csv -o counts.csv", "an input"),

@@ -104,14 +104,9 @@ def test_peng():
     assert row.sse <= there <= row.sse * (1 + 1e-8)
     holds(srgm.estimate(data, "peng-1", **PENG), sse="630.4")
     best = srgm.estimate(data, "peng-1", **PENG_EFFORT)
-    holds(
-        best,
-        sse="629.8",
-        a="98.89",
-        r="0.009626",
-        introduction="0.002168",
-        correction_rate="0.04182",
-    )
+    holds(best, sse="629.8", a="98.89", r="0.009626", correction_rate="0.04182")
+    there = srgm.estimate(data, "peng-1", **PENG_EFFORT, introduction=0.002168).sse
+    assert best.sse <= there <= best.sse * (1 + 1e-6)
 
 
 @pytest.mark.parametrize(

@@ -140,6 +140,30 @@ def test_a_poisson_model_that_fails_a_check_names_the_remedy():
     assert "runs" in failed(fit(srgm.FaultData.from_counts(np.arange(1, 21), hump)))
 
 
+def test_faults_that_come_back_and_a_prior_that_contradicts_the_data():
+    again = np.cumsum([60, 45, 30, 22, 15, 10, 6, 4, 3, 5, 8, 12, 16, 21])
+    assert "relapse" in failed(fit(srgm.FaultData.from_counts(np.arange(1, 15), again)))
+    wrong = {"a": srgm.between(900, 910), "r": srgm.between(0.15, 0.152)}
+    assert "total" in failed(fit(history(), priors=wrong))
+
+
+def test_bursts_do_not_pass_for_growth():
+    rng, passed = np.random.default_rng(0), []
+    for counts in rng.negative_binomial(2, 1 / 6, (150, 20)):
+        data = srgm.FaultData.from_counts(np.arange(1, 21), counts.cumsum())
+        passed.append("growth" not in failed(fit(data, priors={"a": 1e4, "r": 1e-3})))
+    # Two looks at 5% each, and three standard errors.
+    assert np.mean(passed) < 0.1 + 3 * np.sqrt(0.09 / 150)
+
+
+def test_the_draws_cannot_be_changed(sampled):
+    before = float(sampled.posterior["a"].mean())
+    sampled.posterior["a"] = 2 * sampled.posterior["a"]
+    with pytest.raises(ValueError, match="read-only"):
+        sampled.posterior["a"].values[0] = 0
+    assert sampled.posterior["a"].mean() == before
+
+
 def test_an_answer_that_rests_on_the_prior_says_so():
     tight = {"a": srgm.between(120, 122), "r": srgm.between(0.15, 0.152)}
     assert failed(fit(history(), priors=tight)) == {"prior"}

@@ -3,6 +3,7 @@
 import datetime as dt
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from scipy import stats
@@ -199,3 +200,47 @@ def test_warnings_of_the_question():
 def test_bad_questions_get_a_clear_error(ask, message):
     with pytest.raises(srgm.InputError, match=message):
         ask()
+
+
+def test_reliability_that_does_not_last_is_explained():
+    ramping = srgm.fixed("delayed-s", a=100, r=0.1)
+    early = ramping.decide(COST, srgm.Reliability(0.5), minimize="time", latest=0.5)
+    assert early.release_now and warned(early, "holds only up to the latest")
+    paused = made_up(history(effort=np.arange(1, 13)), srgm.Model(effort="recorded"), a=120, r=0.15)
+    later = paused.decide(COST, srgm.Reliability(0.8), plan={12: 0.01, 14: 1})
+    assert later.meets([12, later.release_time]).tolist() == [False, True]
+    assert warned(later, "expected to dip")
+
+
+def test_a_model_that_expects_too_many_quiet_periods():
+    steady = srgm.FaultData.from_counts(np.arange(1, 101), 2 * np.arange(1, 101))
+    bursty = srgm.Model(noise="negative-binomial")
+    for overdispersion, doubted in ((30, True), (0.1, False)):
+        fit = made_up(steady, bursty, a=2000, r=0.001, overdispersion=overdispersion)
+        assert warned(fit.decide(COST), "Do not rely on the reliability") == doubted
+
+
+def test_free_field_faults_and_free_testing():
+    assert warned(FIT.decide(srgm.Cost(per_time=300)), "cost nothing here")
+    free = FIT.decide(srgm.Cost(), srgm.Reliability(0.9), minimize="time")
+    assert free.at(free.release_time).prob_overrun() == 0
+
+
+def test_a_vast_life_cycle_is_an_endless_one():
+    vast, endless = (srgm.Cost(**PRICES | {"life_cycle": end}) for end in (1e13, np.inf))
+    assert FIT.decide(vast).release_time == approx(FIT.decide(endless).release_time, abs=0.01)
+
+
+def test_dates_and_numbers_from_pandas_and_numpy():
+    decision = made_up(history(start="2026-01-05"), a=120, r=0.15).decide(COST)
+    for date in (pd.Timestamp("2026-05-03"), np.datetime64("2026-05-03T00", "ns"), "2026-05-03"):
+        assert decision.at(date).time == 17
+    assert decision.at(decision.optimal_times.max()).time == decision.optimal_times.max()
+    with pytest.raises(srgm.InputError, match="missing date"):
+        decision.at(pd.NaT)
+
+
+def test_sensitivity_moves_from_the_advice_itself():
+    decision = made_up(history(), size=2000, a=120, r=0.15).decide(COST)
+    unchanged = decision.sensitivity("a", changes=0).iloc[0]
+    assert (unchanged.release_time, unchanged.S) == (approx(decision.release_time), 0)

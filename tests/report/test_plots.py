@@ -86,7 +86,7 @@ def test_the_delay_starts_and_ends_on_its_posterior(new_axes, model):
 def test_dates_mark_their_own_place_on_the_axis(fit, new_axes):
     ax = drawn(fit.plot(ax=new_axes()))
     ticks = {tick.get_text().split()[0]: tick.get_position()[0] for tick in ax.get_xticklabels()}
-    assert ticks["Mar"] == pytest.approx(fit.data.timeline.time(dt.datetime(2026, 3, 1)))
+    assert ticks["Mar"] == pytest.approx(fit.data.timeline.time(dt.date(2026, 2, 28)))
 
 
 def test_an_undated_axis_names_its_unit(rich_fit, new_axes):

@@ -109,6 +109,15 @@ def test_the_totals_are_sums_of_independent_components(portfolio):
     assert portfolio.totals.loc["faults_left_now", "mean"] == approx(left, rel=0.03)
 
 
+def test_components_share_an_uncertain_price_and_may_start_on_different_days():
+    cost = srgm.Cost(fix_in_field=srgm.between(500, 8000), per_time=1e6)
+    parts = {"old": history(start="2026-01-05"), "new": history(start="2026-06-01")}
+    whole = srgm.portfolio(parts, "goel-okumoto", cost, earliest=13, **QUICK)
+    one = whole.decision("old").at(13)
+    assert whole.totals.loc["cost", "sd"] > 1.7 * one.cost_sd > np.sqrt(2) * one.cost_sd
+    assert whole.title == "Keep testing until 30 Aug 2026, for new"
+
+
 def test_a_portfolios_page_keeps_names_as_text(portfolio, tmp_path):
     page = portfolio.report(tmp_path / "all.html").read_text()
     for html in (page, portfolio._repr_html_()):

@@ -7,7 +7,7 @@ ROWS = 5_000_000
 COLUMNS = 20_000
 CELLS = 100_000_000
 NESTING = 20
-GROUPS = 1_000
+GROUPS = 10_000
 
 
 def check(size: int, limit: int, what: str) -> None:

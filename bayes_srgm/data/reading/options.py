@@ -8,7 +8,7 @@ from typing import IO, TYPE_CHECKING, Any
 
 from bayes_srgm.data.reading.wording import quote
 from bayes_srgm.data.timeline import Moment, as_date, unit_name
-from bayes_srgm.errors import DataError, InputError, number, unknown
+from bayes_srgm.errors import DataError, InputError, number, plain, unknown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -97,8 +97,8 @@ def _condition(text: str) -> Condition:
 
 
 def _moment(flag: str, value: Moment) -> float | dt.date:
-    if isinstance(value, dt.date):
-        return value
+    if isinstance(value := plain(value), dt.date):
+        return as_date(flag, value)
     if isinstance(value, str):
         try:
             value = float(value)
