@@ -2,15 +2,17 @@
 
     python benchmarks/decisions.py [--projects DIR] [--jobs 2]
 
-A policy decides after each period, from 20% of the history on, whether to stop. It must stop by
-75%. The history's end is the life cycle, and the faults that really came later are charged at the
-field price. Regret is the cost beyond that of the best stop in hindsight.
+Each history is counted in at most 40 periods. A policy decides after each, from 20% of the history
+on, whether to stop. It must stop by 75%. The history's end is the life cycle, and the faults that
+really came later are charged at the field price. Regret is the cost beyond that of the best stop
+in hindsight.
 
 A fix costs 100 in test and 1,500 in the field. A unit of time is priced so that testing pays
 while faults come faster than a share of their rate before the first decision.
 """
 
 import argparse
+import sys
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -23,7 +25,7 @@ import bayes_srgm as srgm
 from bayes_srgm.cli.modelling import workers
 
 PROJECTS = Path(__file__).parents[2] / "shared" / "backtest" / "projects"
-FIRST, LAST = 0.2, 0.75
+FIRST, LAST, MOST_PERIODS = 0.2, 0.75, 40
 IN_TEST, IN_FIELD = 100, 1500
 BREAK_EVEN_SHARES = (0.1, 0.25, 0.5, 1.0)
 
@@ -67,7 +69,7 @@ POLICIES = {
 def replay(path: Path) -> list[dict[str, object]]:
     """Each policy's regret on one history, at each price of time."""
     warnings.simplefilter("ignore", srgm.TrustWarning)
-    data = srgm.read(path)
+    data = srgm.read(path).grouped(MOST_PERIODS)
     first = max(np.searchsorted(data.time, FIRST * data.end), np.argmax(data.detected >= 5), 2)
     stops = data.time[first : np.searchsorted(data.time, LAST * data.end, side="right")]
     if len(stops) < 2:
@@ -91,6 +93,7 @@ def replay(path: Path) -> list[dict[str, object]]:
             regret = costs[place] - costs.min()
             about = {"project": path.stem, "policy": name, "share": share}
             rows.append({**about, "money": regret, "percent": 100 * regret / costs.min()})
+    print(f"Replayed {path.stem}", file=sys.stderr, flush=True)
     return rows
 
 
