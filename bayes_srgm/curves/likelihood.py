@@ -103,7 +103,12 @@ def _fix_chance(
     curve = parts.faults(xp, values)
     start, end = x[..., :-1], x[..., 1:]
     if parts.correction == "exponential":
-        new_open = correction.still_open_quickly(xp, curve, start, end, values)
+        if parts.bursty:
+            # Bursts swamp the curve's shape within a period, so spread its faults evenly.
+            reach = xp.maximum(values["correction_rate"] * (end - start), 1e-12)
+            new_open = found * -xp.expm1(-reach) / reach
+        else:
+            new_open = correction.still_open_quickly(xp, curve, start, end, values)
         old_stay = correction.survival(xp, end - start, values)
     else:
         new_open = correction.still_open(xp, curve, start, end, values)
