@@ -45,7 +45,7 @@ def succeeds(process, sampled):
     out, err = process.communicate()
     assert process.returncode == 0, err
     assert json.loads(out)["parameters"][0]["mean"] == approx(
-        sampled.posterior["a"].mean(), rel=0.02
+        float(sampled.posterior["a"].mean()), rel=0.02
     )
     return err
 
