@@ -9,37 +9,37 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from bayes_srgm.checks.trend import laplace as laplace
     from bayes_srgm.data import datasets as datasets
     from bayes_srgm.data.faults import FaultData as FaultData
-    from bayes_srgm.data.reader import read as read
-    from bayes_srgm.data.reader import read_by as read_by
     from bayes_srgm.errors import DataError as DataError
     from bayes_srgm.errors import InputError as InputError
     from bayes_srgm.errors import TrustWarning as TrustWarning
-    from bayes_srgm.inference.estimate import Estimate as Estimate
-    from bayes_srgm.inference.estimate import compare_effort as compare_effort
-    from bayes_srgm.inference.estimate import estimate as estimate
-    from bayes_srgm.inference.fit import Fit as Fit
-    from bayes_srgm.inference.fitting import fit as fit
-    from bayes_srgm.inference.fitting import fixed as fixed
-    from bayes_srgm.inference.model import Model as Model
-    from bayes_srgm.inference.saving import load as load
-    from bayes_srgm.inference.study import Study as Study
+    from bayes_srgm.forecast.trend import laplace as laplace
+    from bayes_srgm.model.model import Model as Model
     from bayes_srgm.prior import Prior as Prior
     from bayes_srgm.prior import between as between
+    from bayes_srgm.readers.read import read as read
+    from bayes_srgm.readers.read import read_by as read_by
     from bayes_srgm.release.cost import Cost as Cost
     from bayes_srgm.release.cost import FixTime as FixTime
     from bayes_srgm.release.cost import Tooling as Tooling
-    from bayes_srgm.release.decision import Decision as Decision
     from bayes_srgm.release.outcome import Outcome as Outcome
     from bayes_srgm.release.requirements import Budget as Budget
     from bayes_srgm.release.requirements import Overrun as Overrun
     from bayes_srgm.release.requirements import Reliability as Reliability
+    from bayes_srgm.results.constructors import fit as fit
+    from bayes_srgm.results.constructors import fixed as fixed
+    from bayes_srgm.results.constructors import load as load
+    from bayes_srgm.results.decision import Decision as Decision
+    from bayes_srgm.results.estimate import Estimate as Estimate
+    from bayes_srgm.results.estimate import compare_effort as compare_effort
+    from bayes_srgm.results.estimate import estimate as estimate
+    from bayes_srgm.results.fit import Fit as Fit
+    from bayes_srgm.results.model_file import Study as Study
     from bayes_srgm.studies.backtest import Backtest as Backtest
     from bayes_srgm.studies.backtest import backtest as backtest
     from bayes_srgm.studies.compare import compare as compare
-    from bayes_srgm.studies.delay import delay_check as delay_check
+    from bayes_srgm.studies.delay_check import delay_check as delay_check
     from bayes_srgm.studies.portfolio import Portfolio as Portfolio
     from bayes_srgm.studies.portfolio import portfolio as portfolio
 
@@ -47,24 +47,23 @@ __version__ = "0.1.0"
 
 # Each name is imported when first used, so that a quick command does not wait for the rest.
 _PUBLIC = {
-    "checks.trend": ["laplace"],
     "data.faults": ["FaultData"],
-    "data.reader": ["read", "read_by"],
     "errors": ["DataError", "InputError", "TrustWarning"],
-    "inference.estimate": ["Estimate", "compare_effort", "estimate"],
-    "inference.fit": ["Fit"],
-    "inference.fitting": ["fit", "fixed"],
-    "inference.model": ["Model"],
-    "inference.saving": ["load"],
-    "inference.study": ["Study"],
+    "forecast.trend": ["laplace"],
+    "model.model": ["Model"],
     "prior": ["Prior", "between"],
+    "readers.read": ["read", "read_by"],
     "release.cost": ["Cost", "FixTime", "Tooling"],
-    "release.decision": ["Decision"],
     "release.outcome": ["Outcome"],
     "release.requirements": ["Budget", "Overrun", "Reliability"],
+    "results.constructors": ["fit", "fixed", "load"],
+    "results.decision": ["Decision"],
+    "results.estimate": ["Estimate", "compare_effort", "estimate"],
+    "results.fit": ["Fit"],
+    "results.model_file": ["Study"],
     "studies.backtest": ["Backtest", "backtest"],
     "studies.compare": ["compare"],
-    "studies.delay": ["delay_check"],
+    "studies.delay_check": ["delay_check"],
     "studies.portfolio": ["Portfolio", "portfolio"],
 }
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names}

@@ -15,7 +15,7 @@ import pandas as pd
 from scipy import stats
 
 import bayes_srgm as srgm
-from bayes_srgm.cli.modelling import workers
+from bayes_srgm.cli.model_options import workers
 
 type Truth = dict[str, float]
 

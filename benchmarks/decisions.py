@@ -22,7 +22,7 @@ import pandas as pd
 from scipy import optimize
 
 import bayes_srgm as srgm
-from bayes_srgm.cli.modelling import workers
+from bayes_srgm.cli.model_options import workers
 
 PROJECTS = Path(__file__).parents[2] / "shared" / "backtest" / "projects"
 FIRST, LAST, MOST_PERIODS = 0.2, 0.75, 40

@@ -20,9 +20,9 @@ from holdout import CUTS, MANY_CUTS, Case, cases, log_crps, print_scores
 from scipy import optimize, special
 
 import bayes_srgm as srgm
-from bayes_srgm.curves import learned
 from bayes_srgm.curves.base import Array, Scales
-from bayes_srgm.inference import sampling
+from bayes_srgm.model import learned
+from bayes_srgm.sampling import sampler
 
 # Where each search starts, and how far it may go before the wide priors have too few draws.
 SEARCH = {
@@ -74,7 +74,7 @@ class Trial:
         scales = Scales(case.known.total + 3.0, end, end, end, case.periods)
         wide = wide_priors(scales)
         # One case's Monte Carlo error washes out among hundreds, so none is sampled again.
-        with mock.patch.object(sampling, "_ATTEMPTS", sampling._ATTEMPTS[:1]):
+        with mock.patch.object(sampler, "_ATTEMPTS", sampler._ATTEMPTS[:1]):
             fit = srgm.fit(case.known, priors=wide, chains=2, seed=1, progress=False)
         parameters = {name: fit.posterior[name].to_numpy().ravel() for name in wide}
         draws = case.forecast(fit)
@@ -85,7 +85,7 @@ class Trial:
 
     def weights(self, lessons: Mapping[str, float]) -> Array:
         """The weight of each entry of `forecast` under the priors that `lessons` give."""
-        density = log_density(learned.priors(self.scales, lessons), self.parameters)
+        density = log_density(learned.priors("drift", self.scales, lessons), self.parameters)
         return special.softmax(density - self.wide_density)[self.order]
 
     def error(self, lessons: Mapping[str, float]) -> float:

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import bayes_srgm as srgm
-from bayes_srgm.inference import groups
-from bayes_srgm.inference.specification import specify
+from bayes_srgm.forecast import labelled
+from bayes_srgm.model.specification import specify
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -59,7 +59,7 @@ def made_up(data, model="goel-okumoto", spread=0.15, size=400, **centres):
     specification = specify(model.changed(priors), data)
     draws = specification.prior_draws(size, rng)
     draws |= {name: value * rng.lognormal(0, spread, size) for name, value in centres.items()}
-    return srgm.Fit(specification, data, groups.parameters(specification, draws, (2, size // 2)))
+    return srgm.Fit(specification, data, labelled.parameters(specification, draws, (2, size // 2)))
 
 
 def detections_only(data):

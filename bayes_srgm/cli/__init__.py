@@ -6,8 +6,8 @@ import warnings
 import typer
 
 from bayes_srgm import __version__
-from bayes_srgm.cli import commands, report
-from bayes_srgm.cli.groups import with_groups
+from bayes_srgm.cli import commands, report_command
+from bayes_srgm.cli.option_groups import with_groups
 from bayes_srgm.errors import InputError, TrustWarning
 
 app = typer.Typer(
@@ -18,7 +18,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    report.report,
+    report_command.report,
     commands.inspect,
     commands.fit,
     commands.compare,
@@ -49,7 +49,7 @@ def main() -> None:
     try:
         app(prog_name="bayes-srgm")
     except InputError as error:
-        from bayes_srgm.report.plain import harmless
+        from bayes_srgm.text.escaping import harmless
 
         print(f"Error: {harmless(error)}", file=sys.stderr)
         sys.exit(2)

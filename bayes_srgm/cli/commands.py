@@ -6,24 +6,23 @@ from typing import Annotated
 import typer
 
 import bayes_srgm as srgm
-from bayes_srgm.cli import deciding, inout
-from bayes_srgm.cli.deciding import CostOptions, GoalOptions, RequirementOptions
-from bayes_srgm.cli.groups import option
-from bayes_srgm.cli.inout import File, Json
-from bayes_srgm.cli.modelling import Jobs, ModelOptions, RunOptions, workers
-from bayes_srgm.cli.reading import ReadOptions
+from bayes_srgm.cli import arguments, decision_options, terminal
+from bayes_srgm.cli.arguments import File, Json
+from bayes_srgm.cli.decision_options import CostOptions, GoalOptions, RequirementOptions
+from bayes_srgm.cli.model_options import Jobs, ModelOptions, RunOptions, workers
+from bayes_srgm.cli.option_groups import option
+from bayes_srgm.cli.read_options import ReadOptions
 from bayes_srgm.files import destination
-from bayes_srgm.report import terminal
 
 Cuts = Annotated[int, option("--cuts", "How many cut-offs, over the last 60% of the history.", "N")]
 
 
 def inspect(file: File, reading: ReadOptions, json: Json = False) -> None:
     """Show how a file is read, without fitting anything."""
-    data = inout.history(file, reading)
+    data = arguments.history(file, reading)
     terminal.print_warnings(data.warnings)
     if json:
-        inout.print_json(data.to_dict())
+        arguments.print_json(data.to_dict())
     else:
         terminal.print_history(data)
 
@@ -39,15 +38,15 @@ def fit(
     json: Json = False,
 ) -> None:
     """Fit a model and save it. report then takes the saved fit, and needs no sampling."""
-    destination(output, ".nc", inout.inputs(file, reading, modelling.model))
+    destination(output, ".nc", arguments.inputs(file, reading, modelling.model))
     model = modelling.study().model
-    result = srgm.fit(inout.history(file, reading), model, **run.keywords())
+    result = srgm.fit(arguments.history(file, reading), model, **run.keywords())
     result.save(output)
     terminal.print_warnings(result.warnings)
     if json:
         parameters = result.summary().rename_axis("name")
-        inout.print_json(
-            {**inout.about_fit(result), "parameters": parameters, "output": str(output)}
+        arguments.print_json(
+            {**arguments.about_fit(result), "parameters": parameters, "output": str(output)}
         )
     else:
         terminal.print_lines([*repr(result).splitlines(), "", f"Saved to {output}"])
@@ -72,7 +71,7 @@ def compare(
     """Rank models by how well they forecast the later periods of this history."""
     from bayes_srgm.studies.compare import USUAL, unconverged
 
-    data = inout.history(file, reading)
+    data = arguments.history(file, reading)
     names = [
         name
         for text in model or USUAL
@@ -83,7 +82,7 @@ def compare(
     warnings = [*unconverged(table), *data.warnings]
     terminal.print_warnings(warnings)
     if json:
-        inout.print_json({"models": table, "warnings": warnings})
+        arguments.print_json({"models": table, "warnings": warnings})
     else:
         terminal.print_table(
             table, "The best forecaster first. A gap within twice its error is no proof."
@@ -103,15 +102,17 @@ def backtest(
     json: Json = False,
 ) -> None:
     """Refit at earlier cut-offs, and see whether the forecasts and the advice would have held."""
-    study = deciding.applied(modelling.study(), prices, needs, goal)
-    data = inout.history(file, reading)
+    study = decision_options.applied(modelling.study(), prices, needs, goal)
+    data = arguments.history(file, reading)
     with workers(jobs) as executor:
         keywords = {"cuts": cuts, "executor": executor, **run.keywords(), **study.options}
         result = srgm.backtest(data, study.model, study.cost, *study.requirements, **keywords)
     terminal.print_warnings(result.warnings)
     if json:
         names = ("scores", "forecasts", "advice", "u_distance", "seed", "warnings")
-        inout.print_json({"model": result.model.title, **{n: getattr(result, n) for n in names}})
+        arguments.print_json(
+            {"model": result.model.title, **{n: getattr(result, n) for n in names}}
+        )
         return
     terminal.print_lines([result.title, *result.describe(), ""])
     shown = ["cut", "until", "observed", "q05", "q50", "q95", "held_90", "log_crps", "u"]
@@ -125,7 +126,7 @@ def backtest(
 
 def models(json: Json = False) -> None:
     """List the models: what each assumes, and what data it needs."""
-    from bayes_srgm.inference.catalogue import catalogue
+    from bayes_srgm.model.catalogue import catalogue
 
     entries = [
         {
@@ -137,7 +138,7 @@ def models(json: Json = False) -> None:
         for name, entry in catalogue().items()
     ]
     if json:
-        inout.print_json(entries)
+        arguments.print_json(entries)
         return
     for entry in entries:
         about = f"  Needs {entry['needs']}. Parameters: {', '.join(entry['parameters'])}."

@@ -6,7 +6,7 @@ To add a curve, write its function and give it a row in `DETECTIONS`. It is then
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
-from bayes_srgm.curves import delay, drift, learned
+from bayes_srgm.curves import delay, drift
 from bayes_srgm.curves.base import (
     EXPOSURE,
     FAULTS,
@@ -18,7 +18,7 @@ from bayes_srgm.curves.base import (
     Scales,
     StandIn,
 )
-from bayes_srgm.prior import SHARE, Prior
+from bayes_srgm.prior import SHARE
 
 # Stops e^(αx) from overflowing far beyond the data.
 _LARGEST_EXPONENT = 200.0
@@ -162,8 +162,6 @@ class Detection:
     """The intensity has jumps, so failure times are counted into periods."""
     most_periods: int | None = None
     """A history with more periods than this is grouped."""
-    priors: Callable[[Scales], Mapping[str, Prior]] | None = None
-    """Default priors in place of the parameters' own."""
     prepare: Callable[..., dict[str, Array]] | None = None
     """Turns the parameters into the formula's arguments, once for any number of points."""
     elastic: bool = False
@@ -292,7 +290,6 @@ DETECTIONS: dict[str, Detection] = {
         setting_names=("span",),
         stand_ins=drift.STAND_INS,
         most_periods=20,
-        priors=learned.priors,
         prepare=drift.tabulated,
         elastic=True,
     ),

@@ -1,1 +1,1 @@
-"""Fault histories: the container, the readers and the bundled data sets."""
+"""Fault histories: the container, its time axis and the bundled data sets."""

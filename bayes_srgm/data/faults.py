@@ -9,11 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from bayes_srgm.data.timeline import Moment, Timeline, as_date, naive, unit_name
 from bayes_srgm.errors import DataError, InputError
+from bayes_srgm.text.summary import Summary
+from bayes_srgm.text.table import Table
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _COLUMNS = ("time", "detected", "corrected", "effort")
+_LAST_ROWS = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -197,9 +200,11 @@ class FaultData:
         return "\n  ".join([f"FaultData {self.name}".strip(), *self.describe(), *self.warnings])
 
     def _repr_html_(self) -> str:
-        from bayes_srgm.report.notebook import data_html
-
-        return data_html(self)
+        frame, lines = self.to_frame(), self.describe()
+        if len(frame) > _LAST_ROWS:
+            lines.append(f"The last {_LAST_ROWS} of {len(frame):,} rows; to_frame() has them all.")
+        last = [Table.from_frame(frame.tail(_LAST_ROWS))] if len(frame) else []
+        return Summary(f"Fault history {self.name}".strip(), lines, last, self.warnings).html()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, FaultData) and all(

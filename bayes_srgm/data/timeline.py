@@ -4,8 +4,8 @@ import datetime as dt
 import math
 from dataclasses import dataclass
 
-from bayes_srgm import figures
 from bayes_srgm.errors import InputError, number, plain, unknown
+from bayes_srgm.text import rounding
 
 type Moment = float | str | dt.date
 """A point in time: a number on the data's axis, a date, or a date in ISO form."""
@@ -109,7 +109,7 @@ class Timeline:
 
     def span(self, length: float) -> str:
         """A length of time as people say it: "1 week" or "2.5 weeks"."""
-        figure = figures.amount(length)
+        figure = rounding.amount(length)
         return f"{figure} {self.units.removesuffix('s') if figure == '1' else self.units}"
 
     def label(self, time: float) -> str:

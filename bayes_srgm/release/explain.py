@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bayes_srgm import figures
 from bayes_srgm.curves.base import Array
-from bayes_srgm.curves.process import Process
+from bayes_srgm.forecast.process import Process
 from bayes_srgm.release.ledger import Account, Ledger
 from bayes_srgm.release.requirements import Reliability, Requirement
 from bayes_srgm.release.search import Search
 from bayes_srgm.release.solver import Answer
+from bayes_srgm.text import rounding
 
 # One draw that supplies more than this share of the expected cost makes it a matter of luck.
 _DOMINANT = 0.05
@@ -78,7 +78,7 @@ def _about_the_end(search: Search, answer: Answer) -> Iterator[str]:
             remedy = "Give a price per unit of time, or a plan for further effort."
         yield (
             f"The cost goes flat and never turns up again, because {cause}. The answer is the "
-            f"earliest time within {figures.stated(search.question.tolerance)} of the least cost. "
+            f"earliest time within {rounding.stated(search.question.tolerance)} of the least cost. "
             f"{remedy}"
         )
     elif answer.time == ledger.terms.life_end and search.question.goal == "cost":
@@ -96,7 +96,7 @@ def _about_effort(search: Search, times: Array, account: Account) -> Iterator[st
         if unreached > max(0.5, 0.25 * float(account.later.mean())):
             rated = any(isinstance(r, Reliability) for r in search.question.requirements)
             yield (
-                f"The answer rests on the effort running out. About {figures.faults(unreached)} "
+                f"The answer rests on the effort running out. About {rounding.faults(unreached)} "
                 "faults are never reached and cost nothing here, and reliability rises only "
                 f"because testing stops{', which may be all that meets the requirement' * rated}. "
                 "Give field_usage, the rate of use after release, or a plan for further effort."
@@ -176,7 +176,7 @@ def _about_the_draws(ledger: Ledger, time: float, account: Account) -> Iterator[
     share = costs.max() / (costs.sum() or 1.0)
     if share > max(_DOMINANT, 20 / costs.size):
         yield (
-            f"One draw in {costs.size:,} supplies {figures.percent(share)} of the expected cost, "
+            f"One draw in {costs.size:,} supplies {rounding.percent(share)} of the expected cost, "
             "so that and the release time are unsteady. Trust the quantiles more, and give tighter "
             "priors or a shorter life cycle."
         )

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from bayes_srgm.curves.base import FOREVER, TINY, Array, Curve
-from bayes_srgm.curves.process import MOST_FAULTS, Process
 from bayes_srgm.errors import InputError
+from bayes_srgm.forecast.process import MOST_FAULTS, Process
 from bayes_srgm.prior import POSITIVE, Prior
 from bayes_srgm.release.cost import Cost, FixTime
 from bayes_srgm.release.question import Terms

@@ -7,12 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from bayes_srgm import figures
 from bayes_srgm.curves.base import Array
 from bayes_srgm.errors import number, probability
 from bayes_srgm.release import risk
 from bayes_srgm.release.ledger import Account, Ledger
 from bayes_srgm.release.requirements import Reliability
+from bayes_srgm.text import rounding
+from bayes_srgm.text.rounding import TAILS
+from bayes_srgm.text.summary import KeyFigure, Summary, key_table
+from bayes_srgm.text.table import Table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -142,19 +145,46 @@ class Outcome:
             "faults_left": self.faults_left,
         }
 
+    def key_figures(
+        self, margin: float = 0.1, budget: float | None = None
+    ) -> tuple[KeyFigure, ...]:
+        """The cost, risk, faults left and reliability of one release."""
+        costs = risk.Simulated(self.cost_draws())
+        low, high = (rounding.amount(costs.quantile(p)) for p in TAILS)
+        if budget is None:
+            limit = rounding.amount((1 + margin) * self.expected_cost)
+            chance = self.prob_overrun(margin)
+            over = f"of costing over {limit}, {rounding.stated(margin)} more than expected"
+        else:
+            chance, over = self.prob_over(budget), f"of costing over the budget of {budget:,.10g}"
+        left = f"not yet found; {rounding.interval(*self.faults_left_range)}"
+        if self.backlog >= 0.5:
+            left += f"; plus {rounding.faults(self.backlog)} found but open"
+        return (
+            KeyFigure(
+                "Expected cost",
+                rounding.amount(self.expected_cost),
+                f"in all, from the start of testing; 90% range {low} to {high}",
+            ),
+            KeyFigure("Chance of going over", rounding.percent(chance), over),
+            KeyFigure("Faults left", rounding.faults(self.faults_left), left),
+            KeyFigure("Reliability", rounding.percent(self.reliability), self.measure),
+        )
+
     def __repr__(self) -> str:
         summary = (
             f"Release at {self.label}: expected cost "
-            f"{figures.amount(self.expected_cost)} (sd {figures.amount(self.cost_sd, 2)}), "
-            f"reliability {figures.percent(self.reliability)}, "
-            f"{figures.faults(self.faults_left)} faults left"
+            f"{rounding.amount(self.expected_cost)} (sd {rounding.amount(self.cost_sd, 2)}), "
+            f"reliability {rounding.percent(self.reliability)}, "
+            f"{rounding.faults(self.faults_left)} faults left"
         )
         return "\n  Warning: ".join([summary, *self.warnings])
 
     def _repr_html_(self) -> str:
-        from bayes_srgm.report.notebook import outcome_html
-
-        return outcome_html(self)
+        items = {**self.parts, "total": self.expected_cost}.items()
+        parts = Table.of({"Item": name, "Expected cost": rounding.amount(v)} for name, v in items)
+        tables = key_table("Figure", self.key_figures()), parts
+        return Summary(f"Release at {self.label}", (), tables, self.warnings).html()
 
     @property
     def _times(self) -> Array:

@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Literal
 
-from bayes_srgm.curves.clock import Clock, Plan, Schedule, require_effort, schedule
-from bayes_srgm.curves.parts import Parts
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment, Timeline
 from bayes_srgm.errors import InputError, number, plain, unknown
+from bayes_srgm.forecast.clock import Clock, Plan, Schedule, require_effort, schedule
+from bayes_srgm.model.parts import Parts
 from bayes_srgm.release.cost import Cost, check_moment
 from bayes_srgm.release.requirements import Budget, Overrun, Reliability, Requirement
 

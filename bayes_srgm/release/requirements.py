@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from bayes_srgm import figures
 from bayes_srgm.data.timeline import Timeline
 from bayes_srgm.errors import number, probability, unknown
+from bayes_srgm.text import rounding
 
 KINDS = ("operational", "testing", "share-found")
 
@@ -45,11 +45,11 @@ class Reliability:
         return f"chance of no failure in {timeline.span(self.mission)}"
 
     def describe(self, timeline: Timeline) -> str:
-        sure = f", with {figures.stated(self.probability)} certainty" if self.probability else ""
-        return f"a {self.measure(timeline)} of at least {figures.stated(self.target)}{sure}"
+        sure = f", with {rounding.stated(self.probability)} certainty" if self.probability else ""
+        return f"a {self.measure(timeline)} of at least {rounding.stated(self.target)}{sure}"
 
     def show(self, figure: float) -> str:
-        return figures.percent(1 - figure) + (" certainty" if self.probability else "")
+        return rounding.percent(1 - figure) + (" certainty" if self.probability else "")
 
 
 @dataclass(frozen=True)
@@ -72,12 +72,12 @@ class Overrun:
 
     def describe(self, timeline: Timeline) -> str:
         return (
-            f"at most a {figures.stated(self.risk)} risk of costing over "
-            f"{figures.stated(self.margin)} more than expected"
+            f"at most a {rounding.stated(self.risk)} risk of costing over "
+            f"{rounding.stated(self.margin)} more than expected"
         )
 
     def show(self, figure: float) -> str:
-        return f"a {figures.percent(figure)} risk"
+        return f"a {rounding.percent(figure)} risk"
 
 
 @dataclass(frozen=True)
@@ -102,10 +102,10 @@ class Budget:
     def describe(self, timeline: Timeline) -> str:
         if self.risk is None:
             return f"an expected cost of at most {self.amount:,.10g}"
-        return f"at most a {figures.stated(self.risk)} risk of costing over {self.amount:,.10g}"
+        return f"at most a {rounding.stated(self.risk)} risk of costing over {self.amount:,.10g}"
 
     def show(self, figure: float) -> str:
-        return f"a {figures.percent(figure)} risk" if self.risk else figures.amount(figure, 4)
+        return f"a {rounding.percent(figure)} risk" if self.risk else rounding.amount(figure, 4)
 
 
 type Requirement = Reliability | Overrun | Budget

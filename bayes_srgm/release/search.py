@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from bayes_srgm.curves.base import Array
-from bayes_srgm.curves.process import Process
+from bayes_srgm.forecast.process import Process
 from bayes_srgm.release import risk
 from bayes_srgm.release.grid import Grid, make_grid, tabulate
 from bayes_srgm.release.ledger import Ledger

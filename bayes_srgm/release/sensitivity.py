@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayes_srgm.curves.process import Process
 from bayes_srgm.errors import InputError, unknown
+from bayes_srgm.forecast.process import Process
 from bayes_srgm.prior import Prior
 from bayes_srgm.release.cost import Cost
 from bayes_srgm.release.search import Search

@@ -19,8 +19,8 @@ SAME_COST = 1e-11
 
 _MOST_BASINS = 4
 # Known parameters have a saw-toothed risk. A posterior's is smooth, and slower to compute.
-_DIGS_FOR_KNOWN, _DIGS_FOR_POSTERIOR = 60, 2
-_DIG_DEPTH = 4
+_PROBES_FOR_KNOWN, _PROBES_FOR_POSTERIOR = 60, 2
+_PROBE_DEPTH = 4
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Answer:
 
 def solve(search: Search, requirements: Sequence[Requirement], goal: str) -> Answer | None:
     """The time that serves `goal` best among those that meet `requirements`, if any does."""
-    answer = _Hunt(search, requirements, search.objective(goal)).best()
+    answer = _GlobalSearch(search, requirements, search.objective(goal)).best()
     if answer is None or goal != "cost":
         return answer
     return _leave_the_level(search, requirements, answer)
@@ -57,18 +57,18 @@ def _leave_the_level(search: Search, requirements: Sequence[Requirement], answer
     if not tolerance:
         return Answer(float(last)) if search.meets(requirements, times[-1:])[0] else answer
     near = Budget(max(least + slack, math.ulp(1)))
-    earliest = _Hunt(search, [*requirements, near], search.objective("time")).best()
+    earliest = _GlobalSearch(search, [*requirements, near], search.objective("time")).best()
     return replace(earliest or answer, flat=True)
 
 
-def _hope(values: Array) -> Array:
+def _lower_bound(values: Array) -> Array:
     """The least that a function is taken to reach between each point's neighbours."""
     padded = np.pad(values, 1, mode="edge")
     return values - np.maximum(abs(padded[2:] - values), abs(padded[:-2] - values))
 
 
 @dataclass(frozen=True)
-class _Hunt:
+class _GlobalSearch:
     search: Search
     requirements: Sequence[Requirement]
     objective: Callable[[Array], Array]
@@ -76,12 +76,12 @@ class _Hunt:
     def best(self) -> Answer | None:
         times = self.search.grid.times
         values = self.objective(times)
-        order, hope = np.argsort(values, kind="stable"), _hope(values)
+        order, bound = np.argsort(values, kind="stable"), _lower_bound(values)
         excess = self.search.plain_excess(self.requirements, times)
         found: list[tuple[float, Answer]] = []
 
         def promising(place: int) -> bool:
-            return all(hope[place] < value for value, _ in found)
+            return all(bound[place] < value for value, _ in found)
 
         # Padded by one at each end: the points in the same basin as an answer already found.
         covered = np.zeros(len(times) + 2, dtype=bool)
@@ -92,14 +92,18 @@ class _Hunt:
                 excess[place] = max(excess[place], self._risk(times[place]))
                 if excess[place] > 0:
                     continue
-                found.append(self._zoom(times, place))
+                found.append(self._refine(times, place))
             covered[place + 1] = True
         # A feasible stretch may be narrower than the grid, where the requirements nearly hold.
         around = np.pad(excess, 1, constant_values=np.inf)
-        near = (excess > 0) & (_hope(excess) <= 0) & (excess <= np.minimum(around[2:], around[:-2]))
-        digs = _DIGS_FOR_KNOWN if self.search.ledger.rows == 1 else _DIGS_FOR_POSTERIOR
-        for place in order[near[order]][:digs]:
-            if promising(place) and (sliver := self._dig(times, place)):
+        near = (
+            (excess > 0)
+            & (_lower_bound(excess) <= 0)
+            & (excess <= np.minimum(around[2:], around[:-2]))
+        )
+        probes = _PROBES_FOR_KNOWN if self.search.ledger.rows == 1 else _PROBES_FOR_POSTERIOR
+        for place in order[near[order]][:probes]:
+            if promising(place) and (sliver := self._narrow_stretch(times, place)):
                 found.append(sliver)
         if not found:
             return None
@@ -109,7 +113,7 @@ class _Hunt:
             return replace(answer, refused=float(better[np.argmin(abs(better - answer.time))]))
         return answer
 
-    def _zoom(self, times: Array, place: int) -> tuple[float, Answer]:
+    def _refine(self, times: Array, place: int) -> tuple[float, Answer]:
         """Close in on the best time between the neighbours of the feasible `times[place]`."""
         grid = self.search.grid
         precision = (1e-9 if self.search.ledger.rows == 1 else 1e-4) * grid.focus
@@ -129,18 +133,18 @@ class _Hunt:
                 break
         return values[place], Answer(float(times[place]), refused)
 
-    def _dig(self, times: Array, place: int) -> tuple[float, Answer] | None:
+    def _narrow_stretch(self, times: Array, place: int) -> tuple[float, Answer] | None:
         """Follow the requirements' excess down from the infeasible `times[place]`."""
-        for _ in range(_DIG_DEPTH):
+        for _ in range(_PROBE_DEPTH):
             times, _ = self._finer(times, place)
             excess = self.search.plain_excess(self.requirements, times)
             excess = np.maximum(excess, [self._risk(time) for time in times])
             if (excess <= 0).any():
-                return self._zoom(
+                return self._refine(
                     times, int(np.where(excess > 0, np.inf, self.objective(times)).argmin())
                 )
             place = int(excess.argmin())
-            if _hope(excess)[place] > 0 or len(times) <= 3:
+            if _lower_bound(excess)[place] > 0 or len(times) <= 3:
                 break
         return None
 

@@ -1,1 +1,1 @@
-"""What people see: plots, the HTML page and the terminal summary."""
+"""What people see: words, plots and the HTML page."""

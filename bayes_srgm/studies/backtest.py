@@ -11,17 +11,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bayes_srgm import figures
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import DataError, InputError, warn, whole
-from bayes_srgm.inference.fitting import ModelLike, as_model, chosen_seed, fit_quietly
-from bayes_srgm.inference.model import Model
-from bayes_srgm.inference.specification import specify
-from bayes_srgm.release.decision import decide
+from bayes_srgm.model.model import Model
+from bayes_srgm.model.specification import specify
 from bayes_srgm.release.question import Question, asked
+from bayes_srgm.release.solution import Solution
+from bayes_srgm.results.constructors import ModelLike, as_model, chosen_seed, fit_quietly
 from bayes_srgm.studies import tasks
+from bayes_srgm.text import rounding
+from bayes_srgm.text.summary import Summary
+from bayes_srgm.text.table import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -88,7 +90,7 @@ class Backtest:
                 f"and the 50% range {rows['held_50'].sum()}. "
                 f"The log CRPS is {rows['log_crps'].mean():.2f}."
             )
-        lines.append(f"The u-plot strays up to {figures.amount(self.u_distance, 2)} from even.")
+        lines.append(f"The u-plot strays up to {rounding.amount(self.u_distance, 2)} from even.")
         if self.advice is not None and (times := self.advice["release_time"].dropna()).size:
             first, last = (self.data.timeline.label(time) for time in (times.min(), times.max()))
             lines.append(f"The advised release moved between {first} and {last}.")
@@ -96,7 +98,7 @@ class Backtest:
 
     def plot(self, kind: str = "forecasts", *, ax: "Axes | None" = None) -> "Axes":
         """Draw "forecasts" against what happened, the "u"-plot, or the "advice" at each cut."""
-        from bayes_srgm.report.study_plots import plot_backtest
+        from bayes_srgm.report.plots.study_plots import plot_backtest
 
         return plot_backtest(self, kind, ax)
 
@@ -105,14 +107,13 @@ class Backtest:
         return f"Backtest of {self.model.title} at {self.forecasts['cut'].nunique()} cuts"
 
     def __repr__(self) -> str:
-        from bayes_srgm.report.text import describe_summary
-
-        return describe_summary(self.title, self.describe(), self.scores, self.warnings)
+        return self._summary().text()
 
     def _repr_html_(self) -> str:
-        from bayes_srgm.report.notebook import summary_html
+        return self._summary().html()
 
-        return summary_html(self.title, self.describe(), self.scores, self.warnings)
+    def _summary(self) -> Summary:
+        return Summary(self.title, self.describe(), [Table.from_frame(self.scores)], self.warnings)
 
 
 def backtest(
@@ -234,7 +235,7 @@ def _at_cut(
         rows.append({"cut": past.end, "horizon": horizon, "until": until, **scores, **health})
     if question is None:
         return rows, None
-    decision = decide(fit, question)
+    decision = Solution.of(fit, question)
     time = math.nan if decision.release_time is None else decision.release_time
     advice = {"cut": past.end, "release_time": time, "release_now": decision.release_now}
     return rows, advice | decision.optimal_range()

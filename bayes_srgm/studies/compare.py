@@ -11,9 +11,9 @@ import pandas as pd
 
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError, listed, warn
-from bayes_srgm.inference.fitting import ModelLike, as_model, chosen_seed, fit_quietly
-from bayes_srgm.inference.model import Model
-from bayes_srgm.inference.specification import specify
+from bayes_srgm.model.model import Model
+from bayes_srgm.model.specification import specify
+from bayes_srgm.results.constructors import ModelLike, as_model, chosen_seed, fit_quietly
 from bayes_srgm.studies import tasks
 from bayes_srgm.studies.backtest import Cuts, assemble, cut_tasks, cut_times
 

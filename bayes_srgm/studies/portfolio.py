@@ -11,19 +11,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bayes_srgm import figures
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError, warn
 from bayes_srgm.files import PathLike
-from bayes_srgm.inference.fit import Fit
-from bayes_srgm.inference.fitting import ModelLike, as_model, chosen_seed, fit_quietly
-from bayes_srgm.inference.model import Model
-from bayes_srgm.inference.specification import specify
-from bayes_srgm.release.decision import Decision, decide
+from bayes_srgm.model.model import Model
+from bayes_srgm.model.specification import specify
 from bayes_srgm.release.question import Question, asked
 from bayes_srgm.release.risk import independent_costs
+from bayes_srgm.release.solution import Solution
+from bayes_srgm.report.words.portfolio_tables import overview
+from bayes_srgm.results.constructors import ModelLike, as_model, chosen_seed, fit_quietly
+from bayes_srgm.results.decision import Decision
+from bayes_srgm.results.fit import Fit
 from bayes_srgm.studies import tasks
+from bayes_srgm.text import rounding
+from bayes_srgm.text.summary import Summary
+from bayes_srgm.text.table import Table
 
 if TYPE_CHECKING:
     from bayes_srgm.release.cost import Cost
@@ -107,7 +111,7 @@ class Portfolio:
             raise InputError("This portfolio has no prices. Give a cost, or use fits[name].decide.")
         if (name := str(name)) not in self.fits:
             raise InputError(self.errors.get(name) or f"There is no component {name!r}.")
-        return decide(self.fits[name], self.question)
+        return Decision.of(self.fits[name], self.question)
 
     @property
     def title(self) -> str:
@@ -126,9 +130,9 @@ class Portfolio:
     def describe(self) -> list[str]:
         """The sums, a sentence each."""
         words = {
-            "faults_left_now": ("Faults left now", figures.faults),
-            "faults_left": ("Faults left at release", figures.faults),
-            "cost": ("Expected cost", figures.amount),
+            "faults_left_now": ("Faults left now", rounding.faults),
+            "faults_left": ("Faults left at release", rounding.faults),
+            "cost": ("Expected cost", rounding.amount),
         }
         lines = [f"Summed over {len(self.fits)} of {len(self.table)} components."]
         for name, row in self.totals.iterrows():
@@ -142,21 +146,19 @@ class Portfolio:
 
     def report(self, path: PathLike) -> Path:
         """Write the portfolio as one HTML page."""
-        from bayes_srgm.report.portfolio_page import write_portfolio
+        from bayes_srgm.report.page.portfolio_page import write_portfolio
 
         return write_portfolio(self, path)
 
     def __repr__(self) -> str:
-        from bayes_srgm.report.portfolio_tables import overview
-        from bayes_srgm.report.text import describe_summary
-
-        return describe_summary(self.title, self.describe(), overview(self), self.warnings)
+        return self._summary().text()
 
     def _repr_html_(self) -> str:
-        from bayes_srgm.report.notebook import summary_html
-        from bayes_srgm.report.portfolio_tables import overview
+        return self._summary().html()
 
-        return summary_html(self.title, self.describe(), overview(self), self.warnings)
+    def _summary(self) -> Summary:
+        table = Table.from_frame(overview(self))
+        return Summary(self.title, self.describe(), [table], self.warnings)
 
 
 def portfolio(
@@ -217,7 +219,7 @@ def _component(
     elif not model.detection_row.levels_off:
         raise InputError(f"{model.title} never levels off, so give a cost with a life_cycle.")
     fit = fit_quietly(data, model, seed, draws=draws)
-    decision = decide(fit, question) if question else None
+    decision = Solution.of(fit, question) if question else None
     now = np.full((1, 1), data.end)
     left = decision.search.ledger.undetected(now) if decision else fit.process.curve_now.left
     rng = np.random.default_rng([seed, 9])
@@ -233,7 +235,7 @@ def _component(
 
 
 def _release(
-    decision: Decision, rng: np.random.Generator
+    decision: Solution, rng: np.random.Generator
 ) -> tuple[dict[str, Any], dict[str, Array]]:
     """A component's figures for the table, and its draws for the sums."""
     time = decision.release_time

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 
 from bayes_srgm.errors import InputError
-from bayes_srgm.inference.progress import Progress
+from bayes_srgm.text.progress import Progress
 
 
 def seed_for(seed: int, label: object) -> int:

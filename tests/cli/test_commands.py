@@ -10,7 +10,7 @@ from support import COST, ROOT, history
 
 import bayes_srgm as srgm
 from bayes_srgm.cli import main
-from bayes_srgm.inference import sampling
+from bayes_srgm.sampling import sampler
 
 PRICES = "--fix-in-test 100 --fix-in-field 1500 --per-time 300 --life-cycle 104"
 GO = "--model goel-okumoto --seed 1"
@@ -119,7 +119,7 @@ def test_flags_amend_a_model_file(run):
     ],
 )
 def test_bad_input_exits_with_2_before_any_sampling(run, monkeypatch, line, message):
-    monkeypatch.setattr(sampling, "sample", lambda *_: pytest.fail("sampled"))
+    monkeypatch.setattr(sampler, "sample", lambda *_: pytest.fail("sampled"))
     printed = run(line, 2)
     assert message in printed.err
     assert not printed.out

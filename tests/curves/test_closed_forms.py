@@ -10,7 +10,7 @@ from scipy import integrate, stats
 
 from bayes_srgm.curves import correction, delay, detection
 from bayes_srgm.curves.base import NUMPY, steps
-from bayes_srgm.curves.parts import Parts
+from bayes_srgm.model.parts import Parts
 
 
 def spanning(low, high):

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from support import COST, history, made_up
 
 import bayes_srgm as srgm
-from bayes_srgm.checks.review import Check
-from bayes_srgm.inference.diagnostics import Diagnostics
+from bayes_srgm.forecast.checks import Check
+from bayes_srgm.sampling.diagnostics import Diagnostics
 
 
 @pytest.fixture(scope="session")

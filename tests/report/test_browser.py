@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from support import COST
 
-from bayes_srgm import figures
-from bayes_srgm.report.page import write_report
+from bayes_srgm.report.page.writer import write_report
+from bayes_srgm.text import rounding
 
 sync_api = pytest.importorskip("playwright.sync_api", reason="needs Playwright")
 
@@ -61,9 +61,9 @@ def test_the_slider_shows_what_python_gives(case, visit, name):
         tab.fill("#what-if-time", str(place))
         tab.fill("#what-if-budget", str(budget))
         assert shown("label") == outcome.label
-        assert shown("cost") == figures.amount(outcome.expected_cost)
-        assert shown("reliability") == figures.percent(outcome.reliability)
-        assert shown("faults") == figures.faults(outcome.faults_left)
+        assert shown("cost") == rounding.amount(outcome.expected_cost)
+        assert shown("reliability") == rounding.percent(outcome.reliability)
+        assert shown("faults") == rounding.faults(outcome.faults_left)
         assert ("fails" not in shown("status")) == decision.meets([outcome.time])[0]
         risk = float(shown("risk").rstrip("%"))
         assert risk == pytest.approx(100 * outcome.prob_over(budget), abs=1.3)

@@ -14,8 +14,8 @@ import pytest
 from support import COST, history, made_up
 
 import bayes_srgm as srgm
-from bayes_srgm import figures
-from bayes_srgm.report.page import write_report
+from bayes_srgm.report.page.writer import write_report
+from bayes_srgm.text import rounding
 
 
 @pytest.fixture
@@ -71,7 +71,7 @@ def test_the_page_has_the_figures_that_python_gives(case, page):
         columns=["prior_width", "release_time", "expected_cost", "S", "Q", "converged"],
     )
     text = words(page(fit, decision, command="bayes-srgm report x", prior_table=priors))
-    assert f"Expected cost {figures.amount(outcome.expected_cost)}" in text
+    assert f"Expected cost {rounding.amount(outcome.expected_cost)}" in text
     assert f"{outcome.reducible_share:.0%} of the variance" in text
     assert "× 2 none feasible – – – NO" in text
     assert "bayes-srgm report x" in text
@@ -88,9 +88,9 @@ def test_every_stop_agrees_with_the_decision(case, page, name):
     fit, decision = case(name)
     for stop in stops(page(fit, decision))[::4]:
         outcome = decision.at(stop["time"])
-        assert stop["cost"] == figures.amount(outcome.expected_cost)
-        assert stop["reliability"] == figures.percent(outcome.reliability)
-        assert stop["faults"] == figures.faults(outcome.faults_left)
+        assert stop["cost"] == rounding.amount(outcome.expected_cost)
+        assert stop["reliability"] == rounding.percent(outcome.reliability)
+        assert stop["faults"] == rounding.faults(outcome.faults_left)
         for budget in outcome.expected_cost + outcome.cost_sd * np.array([-1, 0, 1]):
             risk = np.mean(np.array(stop["costs"]) > budget)
             assert risk == pytest.approx(outcome.prob_over(budget), abs=0.01)

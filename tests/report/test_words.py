@@ -11,11 +11,11 @@ import pytest
 from support import COST, history, made_up
 
 import bayes_srgm as srgm
-from bayes_srgm import figures
-from bayes_srgm.inference.catalogue import catalogue
-from bayes_srgm.report import terminal
-from bayes_srgm.report.notebook import summary_html
-from bayes_srgm.report.table import Table
+from bayes_srgm.cli import terminal
+from bayes_srgm.model.catalogue import catalogue
+from bayes_srgm.text import rounding
+from bayes_srgm.text.summary import Summary
+from bayes_srgm.text.table import Table
 
 
 @pytest.mark.parametrize(
@@ -49,8 +49,8 @@ def test_the_options_hold_the_figures_of_each_date(case, capsys):
     row = next(line for line in out.splitlines() if line.startswith("asked"))
     asked = decision.at("2026-05-01")
     assert "1 May 2026" in row
-    assert figures.amount(asked.expected_cost) in row
-    assert figures.percent(asked.reliability) in row
+    assert rounding.amount(asked.expected_cost) in row
+    assert rounding.percent(asked.reliability) in row
     assert "Low confidence" not in out
 
 
@@ -82,7 +82,7 @@ def test_control_characters_are_spelt_out(capsys):
 def test_names_stay_text_in_a_notebook(odd_name, oddly_named):
     decision = oddly_named.decide(COST)
     shown = [x._repr_html_() for x in (oddly_named.data, oddly_named, decision, decision.at(20))]
-    shown.append(summary_html("", [], pd.DataFrame({odd_name: [odd_name]})))
+    shown.append(Summary("", [], [Table.from_frame(pd.DataFrame({odd_name: [odd_name]}))]).html())
     for markup in shown:
         assert html.escape(odd_name) in markup
         assert "<script" not in markup
@@ -103,7 +103,7 @@ def test_a_table_rounds_any_frame():
 
 
 def test_the_terminal_module_imports_nothing_heavy():
-    code = "import sys, bayes_srgm.report.terminal; print(*sys.modules)"
+    code = "import sys, bayes_srgm.cli.terminal; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"matplotlib", "xarray", "pandas"} & set(loaded)
 

@@ -12,7 +12,7 @@ from scipy import stats
 from support import COST, history
 
 import bayes_srgm as srgm
-from bayes_srgm.inference import density
+from bayes_srgm.sampling import density
 from bayes_srgm.studies.backtest import crps
 
 QUICK = {"seed": 1, "progress": False, "draws": 500}

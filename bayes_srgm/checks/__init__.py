@@ -1,1 +1,0 @@
-"""Whether a fit can be trusted: trend, predictive checks, comparison and backtests."""

@@ -1,0 +1,208 @@
+"""The options that state the prices, the requirements and the goal."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
+
+from bayes_srgm.cli import parsing
+from bayes_srgm.cli.option_groups import given, option
+from bayes_srgm.errors import InputError
+
+if TYPE_CHECKING:
+    from bayes_srgm.release.cost import Cost
+    from bayes_srgm.release.requirements import Requirement
+    from bayes_srgm.results.model_file import Study
+
+_price = partial(option, metavar="PRICE", panel="Prices (a number, or a 90% range like 1000..5000)")
+_cost = partial(option, panel="What else a release costs")
+_tool = partial(option, panel="Tools that find further faults")
+_need = partial(option, panel="Requirements and goal")
+
+Text = str | None
+Number = float | None
+
+
+@dataclass(frozen=True)
+class CostOptions:
+    fix_in_test: Annotated[Text, _price("--fix-in-test", "A fix before release.")] = None
+    fix_in_field: Annotated[Text, _price("--fix-in-field", "A fix after release.")] = None
+    per_time: Annotated[Text, _price("--per-time", "A unit of testing time.")] = None
+    per_effort: Annotated[Text, _price("--per-effort", "A unit of testing effort.")] = None
+    setup: Annotated[Text, _price("--setup", "Paid once.")] = None
+    failure_loss: Annotated[Text, _price("--failure-loss", "A failure within --mission.")] = None
+    late_penalty: Annotated[Text, _price("--late-penalty", "A unit of time past --deadline.")] = (
+        None
+    )
+    life_cycle: Annotated[
+        Text, _cost("--life-cycle", "When faults stop costing, from the start of testing.", "TIME")
+    ] = None
+    warranty: Annotated[
+        Number, _cost("--warranty", "How long after release faults cost.", "LENGTH")
+    ] = None
+    deadline: Annotated[Text, _cost("--deadline", "When --late-penalty begins.", "TIME")] = None
+    mission: Annotated[
+        Number, _cost("--mission", "The run that reliability speaks of: 1.", "LENGTH")
+    ] = None
+    exponent: Annotated[Number, _cost("--exponent", "The power on time or effort: 1.", "K")] = None
+    field_usage: Annotated[
+        Number, _cost("--field-usage", "The rate of use after release.", "RATE")
+    ] = None
+    test_fix_time: Annotated[
+        Text,
+        _cost(
+            "--test-fix-time",
+            "Price fixes by their time, exponential and cut at LIMIT.",
+            "MEAN[,LIMIT]",
+        ),
+    ] = None
+    field_fix_time: Annotated[
+        Text, _cost("--field-fix-time", "The same in the field.", "MEAN[,LIMIT]")
+    ] = None
+    tool_share: Annotated[Number, _tool("--tool-share", "The further share found.", "SHARE")] = None
+    tool_start: Annotated[Text, _tool("--tool-start", "When they come into use.", "TIME")] = None
+    tool_setup: Annotated[Number, _tool("--tool-setup", "Their fixed cost.", "PRICE")] = None
+    tool_rate: Annotated[Number, _tool("--tool-rate", "Their cost by effort.", "PRICE")] = None
+    tool_form: Annotated[
+        Text, _tool("--tool-form", "constant, linear, scaled-power, power or exponential.", "FORM")
+    ] = None
+    tool_exponent: Annotated[Number, _tool("--tool-exponent", "That form's exponent.", "M")] = None
+
+    def cost(self, stated: "Cost | None") -> "Cost | None":
+        """A model file's prices, with the flags applied."""
+        from bayes_srgm.release.cost import Cost, Tooling
+
+        changes = {name: _parsed(name, value) for name, value in given(self).items()}
+        tools = {
+            n.removeprefix("tool_"): changes.pop(n) for n in list(changes) if n.startswith("tool_")
+        }
+        if tools:
+            changes["tooling"] = _amended(
+                stated and stated.tooling, Tooling, tools, "share", "--tool-share"
+            )
+        return replace(stated or Cost(), **changes) if changes else stated
+
+
+def _parsed(name: str, value: Any) -> Any:
+    from bayes_srgm.release.cost import FixTime
+    from bayes_srgm.results.model_file import moment
+
+    flag = "--" + name.replace("_", "-")
+    if name in ("life_cycle", "deadline", "tool_start", "earliest", "latest"):
+        return moment(value)
+    if name.endswith("_fix_time"):
+        mean, _, limit = value.partition(",")
+        scale = parsing.numeral(flag, mean)
+        return FixTime(scale, parsing.numeral(flag, limit)) if limit else scale
+    if name == "plan":
+        if len(value) == 1 and "=" not in value[0]:
+            return parsing.numeral(flag, value[0])
+        pairs = (parsing.pair(flag, text) for text in value)
+        return {moment(time): parsing.numeral(flag, rate) for time, rate in pairs}
+    words = name in ("tool_form", "maximize", "minimize")
+    return parsing.belief(flag, value) if isinstance(value, str) and not words else value
+
+
+def _amended(stated: Any, kind: Any, changes: dict[str, Any], needed: str, flag: str) -> Any:
+    if stated is not None:
+        return replace(stated, **changes)
+    if needed not in changes:
+        raise InputError(f"{flag} is missing, and the options that go with it need it.")
+    return kind(**changes)
+
+
+@dataclass(frozen=True)
+class RequirementOptions:
+    reliability: Annotated[
+        Number, _need("--reliability", "The least reliability, such as 0.9.", "TARGET")
+    ] = None
+    reliability_kind: Annotated[
+        Text,
+        _need("--reliability-kind", "operational (the default), testing or share-found.", "KIND"),
+    ] = None
+    reliability_probability: Annotated[
+        Number,
+        _need("--reliability-probability", "How sure that must be. Default: on average.", "P"),
+    ] = None
+    overrun: Annotated[
+        Number, _need("--overrun", "A margin above the expected cost: 0.1.", "SHARE")
+    ] = None
+    overrun_risk: Annotated[
+        Number, _need("--overrun-risk", "The most risk of exceeding it: 0.1.", "P")
+    ] = None
+    budget: Annotated[
+        Number, _need("--budget", "The most that the release may cost.", "AMOUNT")
+    ] = None
+    budget_risk: Annotated[
+        Number, _need("--budget-risk", "The most risk of exceeding it. Default: on average.", "P")
+    ] = None
+
+    def requirements(
+        self, stated: "tuple[Requirement, ...]", mission: Number
+    ) -> "tuple[Requirement, ...]":
+        """A model file's requirements, with the flags applied to the first of each kind."""
+        from bayes_srgm.release.requirements import Budget, Overrun, Reliability
+
+        result, flags = list(stated), given(self)
+        for prefix, kind, main in (
+            ("reliability", Reliability, "target"),
+            ("overrun", Overrun, "margin"),
+            ("budget", Budget, "amount"),
+        ):
+            changes = {
+                n.partition("_")[2] or main: v for n, v in flags.items() if n.startswith(prefix)
+            }
+            old = next(
+                (requirement for requirement in result if isinstance(requirement, kind)), None
+            )
+            if kind is Reliability and mission is not None and (old or changes):
+                changes["mission"] = mission
+            if changes:
+                new = _amended(
+                    old or (Overrun() if kind is Overrun else None),
+                    kind,
+                    changes,
+                    main,
+                    f"--{prefix}",
+                )
+                result = [new if r is old else r for r in result] if old else [*result, new]
+        return tuple(result)
+
+
+@dataclass(frozen=True)
+class GoalOptions:
+    maximize: Annotated[
+        Text, _need("--maximize", "reliability, in place of the least cost.", "GOAL")
+    ] = None
+    minimize: Annotated[Text, _need("--minimize", "cost (the default) or time.", "GOAL")] = None
+    earliest: Annotated[
+        Text, _need("--earliest", "No release before this time or date.", "TIME")
+    ] = None
+    latest: Annotated[Text, _need("--latest", "No release after it.", "TIME")] = None
+    step: Annotated[Number, _need("--step", "Release only at multiples of this.", "LENGTH")] = None
+    plan: Annotated[
+        list[str] | None,
+        _need("--plan", "Effort per unit of time, from now or TIME. Repeatable.", "[TIME=]RATE"),
+    ] = None
+    tolerance: Annotated[
+        Number, _need("--tolerance", "What counts as a flat cost: 0.001.", "SHARE")
+    ] = None
+
+
+def applied(
+    study: "Study", prices: CostOptions, needs: RequirementOptions, goal: GoalOptions
+) -> "Study":
+    """`study` with every flag applied. A flag wins over the model file."""
+    if prices.mission is not None and study.cost and study.cost.unit:
+        raise InputError(
+            "The model file prices time in a unit of its own, so --mission could mean two lengths. "
+            "Set mission in the file."
+        )
+    options = {name: _parsed(name, value) for name, value in given(goal).items()}
+    regoaled = {"maximize", "minimize"} if {"maximize", "minimize"} & options.keys() else set()
+    return replace(
+        study,
+        cost=prices.cost(study.cost),
+        requirements=needs.requirements(study.requirements, prices.mission),
+        options={name: value for name, value in study.options.items() if name not in regoaled}
+        | options,
+    )

@@ -1,0 +1,95 @@
+"""The options that choose a model and say how to sample it."""
+
+import contextlib
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
+
+from bayes_srgm.cli import parsing
+from bayes_srgm.cli.option_groups import option
+from bayes_srgm.errors import whole
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from bayes_srgm.results.model_file import Study
+
+_model = partial(option, panel="The model")
+_run = partial(option, panel="The run")
+
+
+@dataclass(frozen=True)
+class ModelOptions:
+    model: Annotated[
+        str | None,
+        _model("--model", "A model's name or file. The default is auto.", "NAME|FILE.toml"),
+    ] = None
+    prior: Annotated[
+        list[str] | None,
+        _model(
+            "--prior", "Such as a=300..600 for a 90% range, or kappa=1. Repeatable.", "NAME=VALUE"
+        ),
+    ] = None
+    effort_curve: Annotated[
+        str | None, _model("--effort-curve", "Such as logistic, weibull or recorded.", "NAME")
+    ] = None
+    correction: Annotated[
+        str | None, _model("--correction", "The effort of a fix: exponential or gamma.", "NAME")
+    ] = None
+    noise: Annotated[str | None, _model("--noise", "poisson or negative-binomial.", "NAME")] = None
+    change_points: Annotated[
+        str | None, _model("--change-points", "Where a delay changes, such as 28,65.", "TIMES")
+    ] = None
+
+    def study(self) -> "Study":
+        """The model file, or the named model, with the flags applied."""
+        from bayes_srgm.model.model import Model
+        from bayes_srgm.results.model_file import Study, is_file
+
+        name = self.model or "auto"
+        study = Study.load(name) if is_file(name) else Study(Model.named(name))
+        priors = {
+            key: parsing.numerals("--prior", text)
+            if _is_list(text)
+            else parsing.belief("--prior", text)
+            for key, text in (parsing.pair("--prior", text) for text in self.prior or [])
+        }
+        model = study.model.changed(
+            priors,
+            effort=self.effort_curve,
+            correction=self.correction,
+            noise=self.noise,
+            change_points=self.change_points
+            and parsing.numerals("--change-points", self.change_points),
+        )
+        return replace(study, model=model, parameters={**study.parameters, **priors})
+
+
+def _is_list(text: str) -> bool:
+    return "," in text and "(" not in text
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    seed: Annotated[int | None, _run("--seed", "Fixes every random number.", "N")] = None
+    draws: Annotated[int, _run("--draws", "Draws in each of the four chains: 1000.", "N")] = 1000
+    quiet: Annotated[bool, _run("--quiet", "Show no progress.")] = False
+
+    def keywords(self) -> dict[str, Any]:
+        return {"seed": self.seed, "draws": self.draws, "progress": not self.quiet}
+
+
+Jobs = Annotated[int, _run("--jobs", "Fit in this many processes at once.", "N")]
+
+
+def workers(jobs: int) -> "contextlib.AbstractContextManager[Executor | None]":
+    """A pool of `jobs` processes, or none for one job."""
+    if whole("--jobs", jobs, 1) == 1:
+        return contextlib.nullcontext()
+    import multiprocessing
+    import signal
+    from concurrent.futures import ProcessPoolExecutor
+
+    # Ctrl-C reaches every process. Only this one should answer it.
+    deaf = (signal.SIGINT, signal.SIG_IGN)
+    return ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), signal.signal, deaf)

@@ -1,0 +1,70 @@
+"""The options that say how to read a file, shared by every command that takes one."""
+
+from dataclasses import dataclass, fields
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+from bayes_srgm.cli.option_groups import option
+
+_option = partial(option, panel="Reading the file")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """One field for each keyword of `read`."""
+
+    sheet: Annotated[
+        str | None, _option("--sheet", "The workbook's sheet, by name or number.", "NAME")
+    ] = None
+    time: Annotated[
+        str | None, _option("--time", "The column of periods or of failure times.", "COLUMN")
+    ] = None
+    detected: Annotated[
+        str | None,
+        _option("--detected", "The column of faults found, or of each bug's date.", "COLUMN"),
+    ] = None
+    corrected: Annotated[
+        str | None,
+        _option("--corrected", "The column of faults fixed or of fix dates, or 'none'.", "COLUMN"),
+    ] = None
+    effort: Annotated[
+        str | None, _option("--effort", "The column of testing effort, or 'none'.", "COLUMN")
+    ] = None
+    effort_file: Annotated[
+        Path | None, _option("--effort-file", "A second table, with effort by date.", "FILE")
+    ] = None
+    where: Annotated[
+        list[str] | None,
+        _option("--where", "Keep only these rows; != leaves them out. Repeatable.", "COLUMN=VALUE"),
+    ] = None
+    since: Annotated[
+        str | None, _option("--since", "The first day of testing, such as 2026-01-05.", "DATE")
+    ] = None
+    until: Annotated[
+        str | None,
+        _option("--until", "The end of observation; a number for undated data.", "DATE"),
+    ] = None
+    period: Annotated[
+        str | None, _option("--period", "Count dated bugs by day, week or month.", "PERIOD")
+    ] = None
+    unit: Annotated[
+        str | None,
+        _option("--unit", "The unit of time, such as hour or day. Dated data: week.", "UNIT"),
+    ] = None
+    all_rows: Annotated[
+        bool, _option("--all-rows", "Keep other issue types, duplicates and rejected reports.")
+    ] = False
+    day_first: Annotated[
+        bool | None, _option("--day-first/--month-first", "How to read a date like 01/02/2026.")
+    ] = None
+    cumulative: Annotated[
+        bool | None, _option("--cumulative/--new", "Counts are running totals, or per period.")
+    ] = None
+    decimal: Annotated[
+        str | None, _option("--decimal", "The decimal mark in a number like 1,204.", "MARK")
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """The arguments for `read` and `read_by`."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}

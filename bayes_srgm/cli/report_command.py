@@ -1,0 +1,216 @@
+"""The command `report`: from a history to a verdict and a page."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import bayes_srgm as srgm
+from bayes_srgm.cli import arguments, decision_options, terminal
+from bayes_srgm.cli.arguments import Json
+from bayes_srgm.cli.decision_options import CostOptions, GoalOptions, RequirementOptions
+from bayes_srgm.cli.model_options import Jobs, ModelOptions, RunOptions, workers
+from bayes_srgm.cli.option_groups import given, option
+from bayes_srgm.cli.read_options import ReadOptions
+from bayes_srgm.errors import InputError
+from bayes_srgm.files import destination
+
+if TYPE_CHECKING:
+    from bayes_srgm.data.faults import FaultData
+    from bayes_srgm.results.fit import Fit
+    from bayes_srgm.results.model_file import Study
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What only a report on a single fit can add."""
+
+    at: Annotated[
+        list[str] | None,
+        option("--at", "Also show a release at this time or date. Repeatable.", "TIME"),
+    ] = None
+    save: Annotated[Path | None, option("--save", "Also save the fit.", "FILE.nc")] = None
+    prior_sensitivity: Annotated[
+        bool, option("--prior-sensitivity", "Also refit with narrower and wider priors.")
+    ] = False
+
+
+def report(
+    *,
+    file: Annotated[
+        str | None,
+        typer.Argument(
+            help=f"{arguments.FILE_HELP} Leave it out for known parameters.",
+            metavar="FILE",
+            show_default=False,
+        ),
+    ] = None,
+    output: Annotated[
+        Path, typer.Option("-o", "--output", help="Where to write the page.", metavar="FILE.html")
+    ] = Path("release.html"),
+    json: Json = False,
+    gate: Annotated[
+        bool, option("--gate", "Exit with 1 unless the answer is to release now, on a trusted fit.")
+    ] = False,
+    by: Annotated[
+        str | None, option("--by", "Decide for each value of this column.", "COLUMN")
+    ] = None,
+    extras: Extras,
+    prices: CostOptions,
+    needs: RequirementOptions,
+    goal: GoalOptions,
+    modelling: ModelOptions,
+    run: RunOptions,
+    jobs: Jobs = 1,
+    reading: ReadOptions,
+) -> None:
+    """Say when to release and what it could cost. Without prices, give the forecast alone."""
+    from bayes_srgm.release.question import asked
+
+    inputs = arguments.inputs(file, reading, modelling.model)
+    destination(output, ".html", inputs)
+    if extras.save and destination(extras.save, ".nc", inputs).resolve() == output.resolve():
+        raise InputError(f"--save and --output are both {output}. Give each its own name.")
+    study = decision_options.applied(modelling.study(), prices, needs, goal)
+    question = asked(study.cost, study.requirements, study.options)
+    if (gate and (not question or question.ignores_the_field)) or (
+        not question and (extras.at or extras.prior_sensitivity)
+    ):
+        raise InputError(
+            "--gate, --at and --prior-sensitivity need prices, such as --fix-in-field."
+        )
+    if by is None:
+        fit = _fit(file, study, extras, modelling, run, reading)
+        ready = _report_one(
+            fit, study, extras, output, json, sampled=not arguments.is_saved_fit(file or "")
+        )
+    elif file is None or arguments.is_saved_fit(file) or given(extras):
+        raise InputError(
+            "--by takes a data file, and neither --at, --save nor --prior-sensitivity."
+        )
+    else:
+        histories = srgm.read_by(file, by, **reading.keywords())
+        with workers(jobs) as executor:
+            keywords = {"executor": executor, **run.keywords(), **study.options}
+            result = srgm.portfolio(
+                histories, study.model, study.cost, *study.requirements, **keywords
+            )
+        ready = _report_many(result, output, json)
+    if not json:
+        terminal.print_lines(["", f"The report is in {output}"])
+    if gate and not ready:
+        raise typer.Exit(1)
+
+
+def _fit(
+    file: str | None,
+    study: "Study",
+    extras: Extras,
+    modelling: ModelOptions,
+    run: RunOptions,
+    reading: ReadOptions,
+) -> "Fit":
+    from bayes_srgm.results.constructors import known
+    from bayes_srgm.results.model_file import is_file
+
+    if file is None:
+        if not study.parameters:
+            raise InputError(
+                "Give a FILE with the faults found so far, or try the bundled musa-t1. For known "
+                "parameters, give --model and each value, such as --prior a=34."
+            )
+        return known(study.model, study.parameters)
+    if arguments.is_saved_fit(file):
+        fit = arguments.saved_fit(file, reading)
+        idle = given(modelling) | given(replace(run, seed=None, quiet=False))
+        if is_file(modelling.model) or study.model.name == fit.model.name:
+            idle.pop("model", None)
+        arguments.refuse(idle, f"{file} is a saved fit of {fit.model.title}")
+        if run.seed not in (None, fit.seed):
+            terminal.print_warnings([f"--seed has no effect: the fit keeps its own, {fit.seed}."])
+        if is_file(modelling.model) and study.model.detection != fit.model.detection:
+            terminal.print_warnings(
+                [f"The fit is of {fit.model.title}. The model file gives only the question."]
+            )
+        return fit
+    data = arguments.history(file, reading)
+    _check_before_sampling(study, extras, data)
+    return srgm.fit(data, study.model, **run.keywords())
+
+
+def _check_before_sampling(study: "Study", extras: Extras, data: "FaultData") -> None:
+    from bayes_srgm.release.question import asked
+    from bayes_srgm.results.model_file import moment
+
+    if question := asked(study.cost, study.requirements, study.options):
+        terms = question.terms(study.model.for_data(data), data)
+        for time in extras.at or []:
+            terms.release_at(moment(time), data.timeline, data.end)
+
+
+def _report_one(
+    fit: "Fit", study: "Study", extras: Extras, output: Path, json: bool, sampled: bool
+) -> bool:
+    from bayes_srgm.report.page.writer import write_report
+    from bayes_srgm.results.model_file import moment
+
+    if extras.save:
+        fit.save(extras.save)
+    decision = study.decide(fit) if study.cost else None
+    compare = [moment(time) for time in extras.at or []]
+    priors = decision.prior_sensitivity() if decision and extras.prior_sensitivity else None
+    command = arguments.command_line(fit.seed if sampled and fit.data else None)
+    write_report(fit, decision, output, compare=compare, command=command, prior_table=priors)
+    terminal.print_warnings((decision or fit).warnings)
+    if not json:
+        terminal.print_verdict(fit, decision, compare)
+        if priors is not None:
+            terminal.print_lines([""])
+            terminal.print_table(priors.set_index("prior_width"), "With narrower and wider priors")
+    else:
+        found: dict[str, Any] = _forecast(fit)
+        if decision:
+            found |= {**decision.to_dict(), "options": decision.options(*compare)}
+        arguments.print_json(
+            arguments.about_fit(fit) | found | {"prior_sensitivity": priors, "report": str(output)}
+        )
+    return bool(decision and decision.release_now and fit.trusted)
+
+
+def _forecast(fit: "Fit") -> dict[str, Any]:
+    """The keys of a decision, empty, and the faults expected a quarter to one history ahead."""
+    empty = dict.fromkeys(("release_time", "feasible", "expected_cost", "cost_sd"))
+    rows = []
+    if fit.data:
+        detected = fit.forecast([fit.data.end * ahead for ahead in (1.25, 1.5, 2)])["detected"]
+        points = detected.quantile([0.05, 0.5, 0.95], ("chain", "draw"), method="inverted_cdf")
+        rows = points.to_pandas().T.set_axis(["q05", "q50", "q95"], axis="columns")
+    return {**empty, "optimal_time": dict.fromkeys(("q05", "q50", "q95")), "forecast": rows}
+
+
+def _report_many(result: "srgm.Portfolio", output: Path, json: bool) -> bool:
+    from bayes_srgm.report.page.portfolio_page import write_portfolio
+    from bayes_srgm.report.words.portfolio_tables import overview
+
+    write_portfolio(result, output, arguments.command_line(result.seed))
+    terminal.print_warnings(result.warnings)
+    if json:
+        arguments.print_json(
+            {
+                "release_time": result.release_time,
+                "unit": next(iter(result.fits.values())).process.timeline.unit,
+                "ready": result.ready,
+                "components": result.table,
+                "totals": result.totals.rename_axis("name"),
+                "errors": dict(result.errors),
+                "converged": all(fit.diagnostics.ok for fit in result.fits.values()),
+                "seed": result.seed,
+                "warnings": result.warnings,
+                "report": str(output),
+            }
+        )
+    else:
+        terminal.print_lines([result.title, *result.describe(), ""])
+        terminal.print_table(overview(result))
+    return result.ready

@@ -1,0 +1,149 @@
+"""The checks that every fit gets, each with its finding in words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayes_srgm.curves.base import Array, Values
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.forecast.process import Process
+from bayes_srgm.forecast.residuals import Residuals
+from bayes_srgm.forecast.trend import burstiness, laplace_of_periods
+from bayes_srgm.text import rounding
+
+_DRAWS = 500
+_SURPRISE = 0.02
+_GROWTH, _RISE = -1.645, 1.96
+# The share of its prior's width that the outlook may keep and still be said to come from the data.
+_HARDLY_MOVED = 0.7
+
+
+@dataclass(frozen=True)
+class Check:
+    """One check of a fit: its figure, whether it passed, and what that means."""
+
+    name: str
+    value: float
+    passed: bool
+    message: str
+
+
+def review(process: Process, prior: Values, rng: np.random.Generator) -> tuple[Check, ...]:
+    """Check the trend of the data, the scatter about the curve, and what the data taught."""
+    process = process.thinned(_DRAWS)
+    assert process.data is not None
+    residuals = Residuals.of(process, rng)
+    trends = _trends(process.data)
+    checks = [_growth(process.data, trends)]
+    if checks[0].passed:
+        checks.append(_relapse(trends))
+    checks += [_dispersion(process, residuals), _runs(process, residuals), _total(residuals)]
+    if process.size > 1:
+        checks.append(_learning(process, Process(process.parts, prior, process.data)))
+    if process.parts.correction and process.data.corrected is None:
+        message = (
+            "The data has no corrections, so the time that a fix takes rests on the prior, and no "
+            "fault counts as open now. Add a corrected column."
+        )
+        checks.append(Check("corrections", 0.0, False, message))
+    return tuple(checks)
+
+
+def _trends(data: FaultData) -> list[tuple[float, float]]:
+    """The Laplace trend of the whole history and of its later half: by time, and by any effort.
+
+    Bursts would pass for a trend, so each is scaled down by their size.
+    """
+    periods = data.grouped(20 if data.has_failure_times else 200)
+    counts, half = np.diff(periods.detected, prepend=0), len(periods.time) // 2
+    clocks = [np.r_[0, clock] for clock in (periods.time, periods.effort) if clock is not None]
+
+    def trend(edges: Array, counts: Array) -> float:
+        return laplace_of_periods(edges, counts) / burstiness(edges, counts) ** 0.5
+
+    return [(trend(edges, counts), trend(edges[half:], counts[half:])) for edges in clocks]
+
+
+def _relapse(trends: list[tuple[float, float]]) -> Check:
+    figure = min(later for _, later in trends)
+    if figure <= _RISE:
+        return Check("relapse", figure, True, "Faults are not speeding up in the later half.")
+    message = (
+        f"Faults are coming faster again (Laplace trend {figure:.1f} in the later half), which no "
+        "growth model expects. Look for new features or new tests, and start the history there."
+    )
+    return Check("relapse", figure, False, message)
+
+
+def _growth(data: FaultData, trends: list[tuple[float, float]]) -> Check:
+    figure = float(np.min(trends))
+    if figure < _GROWTH:
+        return Check("growth", figure, True, f"Faults are slowing (Laplace trend {figure:.1f}).")
+    if data.total == 0:
+        cause = "No fault has been found yet"
+    elif len(data.time) == 1 and not data.has_failure_times:
+        cause = "One period cannot show whether faults are slowing"
+    else:
+        cause = f"Faults are not clearly slowing (Laplace trend {figure:.1f}, not below {_GROWTH})"
+    message = (
+        f"No reliability growth yet. {cause}, so the faults left and the release time rest on the "
+        "prior. Test for longer, or give priors from an earlier release."
+    )
+    return Check("growth", figure, False, message)
+
+
+def _remedy(process: Process) -> str:
+    if process.parts.bursty:
+        return "Look for a change in how testing was done, and compare other models."
+    return 'Use the model auto, or noise="negative-binomial".'
+
+
+def _dispersion(process: Process, residuals: Residuals) -> Check:
+    chance = residuals.dispersion()
+    if chance >= _SURPRISE:
+        return Check("dispersion", chance, True, "Counts scatter no more than the model expects.")
+    message = "Poor fit: counts scatter more than the model allows, so its ranges are too narrow."
+    return Check("dispersion", chance, False, f"{message} {_remedy(process)}")
+
+
+def _runs(process: Process, residuals: Residuals) -> Check:
+    chance = residuals.runs()
+    if chance >= _SURPRISE:
+        return Check("runs", chance, True, "Counts do not stay on one side of the curve for long.")
+    message = (
+        "Poor fit: counts stay above or below the curve for several periods in a row, so its "
+        "ranges may be too narrow."
+    )
+    remedy = _remedy(process) if process.parts.bursty else "Use the model auto."
+    return Check("runs", chance, False, f"{message} {remedy}")
+
+
+def _total(residuals: Residuals) -> Check:
+    chance = residuals.total()
+    if chance >= _SURPRISE:
+        return Check("total", chance, True, "The curve accounts for the faults found.")
+    expected, found = rounding.faults(residuals.mean.sum(axis=1).mean()), residuals.observed.sum()
+    message = (
+        f"Poor fit: the curve has {expected} faults by now, and the data {found:,}. "
+        "Check the priors and any values held fixed."
+    )
+    return Check("total", chance, False, message)
+
+
+def _learning(posterior: Process, prior: Process) -> Check:
+    """Compare what each expects of a stretch as long as the history. That is what decides."""
+
+    def outlook(process: Process) -> list[float]:
+        with np.errstate(all="ignore"):
+            ahead = process.rise(process.curve_now, process.at(2 * process.now))
+        return np.nanquantile(np.log1p(ahead), [0.05, 0.95]).tolist()
+
+    (floor, ceiling), (low, high) = outlook(prior), outlook(posterior)
+    kept = max(min(high, ceiling) - max(low, floor), 0.0) / max(ceiling - floor, 1e-12)
+    if kept < _HARDLY_MOVED:
+        return Check("prior", kept, True, "The data has moved or narrowed the prior's outlook.")
+    message = (
+        f"The data hardly moved the prior: the outlook still covers {kept:.0%} of the prior's "
+        "range, so the answer rests on the prior. Test for longer, or give priors of your own."
+    )
+    return Check("prior", kept, False, message)

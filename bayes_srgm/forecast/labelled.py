@@ -1,0 +1,87 @@
+"""Between flat NumPy draws and the labelled groups that ArviZ reads."""
+
+import numpy as np
+import xarray as xr
+
+from bayes_srgm.curves.base import Array, Values
+from bayes_srgm.forecast.process import Process
+from bayes_srgm.forecast.residuals import replicate
+from bayes_srgm.model.likelihood import Pointwise
+from bayes_srgm.model.specification import Specification
+
+_PRIOR_DRAWS = 1000
+
+
+def flat(variable: xr.DataArray) -> Array:
+    """A variable with its chains joined."""
+    return variable.to_numpy().reshape(-1, *variable.shape[2:])
+
+
+def columns(draws: xr.Dataset) -> dict[str, Array]:
+    """Each scalar's flat draws. A vector gives `delay[0]`, `delay[1]` and so on."""
+    table = {}
+    for name, variable in draws.items():
+        values = flat(variable)
+        if values.ndim == 1:
+            table[str(name)] = values
+        else:
+            table |= {f"{name}[{i}]": column for i, column in enumerate(values.T)}
+    return table
+
+
+def dataset(draws: Values, shape: tuple[int, int], last: str | None = None) -> xr.Dataset:
+    """Flat draws with the dimensions (chain, draw), and `last` for a third."""
+    variables = {
+        name: (
+            ("chain", "draw", last or f"{name}_piece")[: values.ndim + 1],
+            values.reshape(*shape, *values.shape[1:]),
+        )
+        for name, values in draws.items()
+    }
+    return xr.Dataset(variables, {"chain": np.arange(shape[0]), "draw": np.arange(shape[1])})
+
+
+def parameters(specification: Specification, free: Values, shape: tuple[int, int]) -> xr.Dataset:
+    """Every sampled, derived and known parameter, from flat draws of the free ones."""
+    values = specification.complete(free)
+    names = dict.fromkeys((*specification.model.parameters, *specification.priors))
+    size = shape[0] * shape[1]
+    return dataset(
+        {n: values[n][:, 0].repeat(size // len(values[n]), axis=0) for n in names}, shape
+    )
+
+
+def inference_data(
+    specification: Specification,
+    process: Process,
+    posterior: xr.Dataset,
+    sample_stats: xr.Dataset,
+    seed: int,
+) -> xr.DataTree:
+    """Every group. Known parameters go under `constant_data`, where they upset no diagnostic."""
+    data, model, known = process.data, specification.model, list(specification.known)
+    if data is None or not specification.free:
+        return xr.DataTree.from_dict({"posterior": posterior})
+    rng = np.random.default_rng([seed, 2])
+    shape = posterior.sizes["chain"], posterior.sizes["draw"]
+    fitted = Pointwise.of(model, process.values, data)
+    ends = {"time": fitted.seen["edges"][0, 1:]}
+    prior = specification.prior_draws(_PRIOR_DRAWS, rng)
+    before = Process(model, specification.complete(prior), data)
+    with np.errstate(all="ignore"):
+        prior_predictive = replicate(before, Pointwise.of(model, before.values, data), rng)
+    by_time = {
+        "log_likelihood": dataset(fitted.log_likelihood(), shape, "time"),
+        "posterior_predictive": dataset(replicate(process, fitted, rng), shape, "time"),
+        "prior_predictive": dataset(prior_predictive, (1, _PRIOR_DRAWS), "time"),
+        "observed_data": xr.Dataset({n: ("time", v) for n, v in fitted.observed().items()}),
+    }
+    tree = {
+        "posterior": posterior.drop_vars(known),
+        "sample_stats": sample_stats,
+        "prior": parameters(specification, prior, (1, _PRIOR_DRAWS)).drop_vars(known),
+        **{name: group.assign_coords(ends) for name, group in by_time.items()},
+    }
+    if known:
+        tree["constant_data"] = posterior[known].isel(chain=0, draw=0, drop=True)
+    return xr.DataTree.from_dict(tree)

@@ -1,0 +1,157 @@
+"""A posterior, or a set of known parameters, and the questions that it answers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayes_srgm.curves.base import Array
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.timeline import Moment
+from bayes_srgm.errors import InputError, listed, number, unknown, whole
+from bayes_srgm.forecast import labelled, paths
+from bayes_srgm.forecast.checks import Check
+from bayes_srgm.forecast.clock import Plan, schedule
+from bayes_srgm.forecast.process import Process
+from bayes_srgm.model.composition import Belief
+from bayes_srgm.model.model import Model
+from bayes_srgm.model.specification import Specification
+from bayes_srgm.prior import Prior, covering
+from bayes_srgm.sampling.diagnostics import Diagnostics
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Posterior:
+    """The draws of a `Fit`, and all that follows from them alone."""
+
+    specification: Specification
+    data: FaultData | None
+    _posterior: xr.Dataset
+    sample_stats: xr.Dataset = field(default_factory=xr.Dataset)
+    diagnostics: Diagnostics = Diagnostics()  # noqa: RUF009 (frozen)
+    checks: tuple[Check, ...] = ()
+    seed: int = 0
+    versions: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def posterior(self) -> xr.Dataset:
+        """Every parameter in the user's own units, with the dimensions (chain, draw)."""
+        # A view that cannot be written to, so that no result goes stale behind a change.
+        for variable in self._posterior.data_vars.values():
+            variable.values.flags.writeable = False
+        return self._posterior.copy(deep=False)
+
+    @property
+    def model(self) -> Model:
+        """The model, with the priors that this fit resolved."""
+        return Model(**{**vars(self.specification.model), "priors": self.specification.priors})
+
+    @property
+    def priors(self) -> dict[str, Belief]:
+        """The prior or the known value of each variable."""
+        return dict(self.specification.priors)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Every reason to trust this fit less. They travel with its forecasts and decisions."""
+        failed = (check.message for check in self.checks if not check.passed)
+        return (*self.diagnostics.warnings, *failed, *(self.data.warnings if self.data else ()))
+
+    @property
+    def trusted(self) -> bool:
+        """Whether the sampler converged and every check passed."""
+        return self.diagnostics.ok and all(check.passed for check in self.checks)
+
+    @cached_property
+    def idata(self) -> xr.DataTree:
+        """The fit for ArviZ, with its data, prior, log likelihood and predictive groups."""
+        return labelled.inference_data(
+            self.specification, self.process, self.posterior, self.sample_stats, self.seed
+        )
+
+    @cached_property
+    def process(self) -> Process:
+        """The draws in the form that the formulas take."""
+        varying = [name for name in self.posterior if name not in self.specification.known]
+        draws = {str(name): labelled.flat(self.posterior[name])[:, None] for name in varying}
+        return Process(self.specification.model, self.specification.constants() | draws, self.data)
+
+    def summary(self) -> pd.DataFrame:
+        """Each parameter's mean, standard deviation and 5%, 50% and 95% points."""
+        rows = {
+            label: [draws.mean(), draws.std(), *np.quantile(draws, [0.05, 0.5, 0.95])]
+            for label, draws in labelled.columns(self.posterior).items()
+        }
+        return pd.DataFrame.from_dict(rows, "index", columns=["mean", "sd", "q05", "q50", "q95"])
+
+    def forecast(self, times: Moment | Sequence[Moment], *, plan: Plan | None = None) -> xr.Dataset:
+        """Predictive cumulative counts at `times`, with the dimensions (chain, draw, time).
+
+        It holds `detected`, its mean `expected` in each draw, the `intensity`, and where the
+        model has them `corrected`, `backlog` and `effort`. Times up to now give what was
+        observed. `plan` is the effort per unit of time from now on, or ``{time: rate}``.
+        """
+        process = self._planned(plan)
+        wanted = self._times(times)
+        rising, place = np.unique(wanted, return_inverse=True)
+        shape = (self.posterior.sizes["chain"], process.futures // self.posterior.sizes["chain"])
+        rng = np.random.default_rng([self.seed, 1])
+        future = paths.future(process, rising, process.futures, rng)
+        coords: dict[str, Any] = {"time": wanted}
+        if process.timeline.start:
+            dates = [process.timeline.date(time) for time in wanted]
+            coords["date"] = ("time", np.array(dates, dtype="datetime64[s]"))
+        forecast = labelled.dataset(
+            {n: path[:, place] for n, path in future.items()}, shape, "time"
+        )
+        about = {"converged": int(self.diagnostics.ok), "warnings": "\n".join(self.warnings)}
+        return forecast.assign_coords(coords).assign_attrs(about)
+
+    def simulate(
+        self,
+        times: Sequence[Moment] | None = None,
+        *,
+        end: float | None = None,
+        seed: int | None = None,
+    ) -> FaultData:
+        """A new history from one random draw: counts at `times`, or failure times up to `end`."""
+        if (times is None) == (end is None):
+            raise InputError("Give either times, for counts, or end, for failure times.")
+        rng = np.random.default_rng(None if seed is None else whole("seed", seed, 0))
+        process = self.process.take(rng.integers(self.process.size, size=1))
+        if times is None:
+            return paths.failure_history(process, number("end", end, zero=False), rng)
+        return paths.counts_history(process, np.unique(self._times(times)), rng)
+
+    def as_priors(self, *names: str, widen: float = 2.0) -> dict[str, Prior]:
+        """Priors for the next release: these parameters' posteriors, `widen` times as wide.
+
+        Name only what the releases have in common, such as "r" for the same team and tests.
+        """
+        specification, widen = self.specification, number("widen", widen, zero=False)
+        usable = {
+            name: parameter.bounds
+            for name, parameter in specification.model.parameters.items()
+            if name not in specification.known and not parameter.length
+        }
+        if not names:
+            raise InputError(f"Name the parameters to carry over, from {', '.join(usable)}.")
+        priors = {}
+        for name in names:
+            if name not in list(usable):
+                raise unknown("estimated parameter", name, usable)
+            low, high = np.quantile(self.posterior[name], [0.05, 0.95])
+            priors[name] = covering(low, high, usable[name], widen)
+        return priors
+
+    def _planned(self, plan: Plan | None) -> Process:
+        return replace(self.process, plan=schedule(plan, self.process.parts, self.data))
+
+    def _times(self, times: Any) -> Array:
+        if not (moments := listed(times)):
+            raise InputError("Give one or more times, as numbers or dates.")
+        return np.array([self.process.timeline.time(moment, "A time") for moment in moments])

@@ -1,1 +1,0 @@
-"""Priors, PyMC models, sampling, point fits and saved fits."""

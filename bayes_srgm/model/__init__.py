@@ -1,0 +1,1 @@
+"""A model's parts and priors, its likelihood and its PyMC graph."""

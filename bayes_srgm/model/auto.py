@@ -1,0 +1,19 @@
+"""The default model, whose parts follow the columns of the data. See docs/forecasts.md."""
+
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.model.parts import Parts
+
+PARTS = Parts("drift", noise="negative-binomial")
+"""The parts that every history gets."""
+
+ASSUMES = PARTS.detection_row.assumes
+
+
+def extra_parts(data: FaultData) -> dict[str, str]:
+    """The parts that this history's other columns allow."""
+    parts = {}
+    if data.corrected is not None:
+        parts["correction"] = "exponential"
+    if data.effort is not None and data.effort[-1] > 0:
+        parts["effort"] = "recorded"
+    return parts

@@ -1,0 +1,151 @@
+"""A model before it meets any data: parts, and whatever priors the user has."""
+
+import itertools
+import numbers
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from types import MappingProxyType
+from typing import Any, Self
+
+import numpy as np
+
+from bayes_srgm.curves import correction, effort
+from bayes_srgm.curves.base import Parameter
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.errors import InputError, number, unknown
+from bayes_srgm.model import auto
+from bayes_srgm.model.catalogue import catalogue
+from bayes_srgm.model.parts import ELASTICITY, Parts
+from bayes_srgm.prior import Prior, decode, encode
+
+type Belief = Prior | float | tuple[float, ...]
+"""What is known of a parameter before the data: a distribution, or its very value."""
+
+
+@dataclass(frozen=True, repr=False)
+class Composition(Parts):
+    """All of a `Model` that the graph is built from."""
+
+    priors: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    change_points: Sequence[float] | None = None
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.priors, Mapping):
+            raise InputError('priors must be a dict, such as {"a": srgm.between(300, 600)}.')
+        table = self.prior_table
+        for name in self.priors:
+            if name not in table:
+                raise unknown("prior", name, table)
+        for name, stand_in in self.stand_ins.items():
+            if name in self.priors and stand_in.name in self.priors:
+                raise InputError(f"{stand_in.name} determines {name}. Give only one of the two.")
+        checked = {name: _belief(name, v, table[name]) for name, v in self.priors.items()}
+        object.__setattr__(self, "priors", MappingProxyType(checked))
+        object.__setattr__(self, "change_points", self._checked_change_points())
+
+    @classmethod
+    def named(cls, name: str, **changes: Any) -> Self:
+        """One of the models that ``bayes-srgm models`` lists, with any of its parts changed."""
+        entries = catalogue()
+        if not isinstance(name, str) or name not in entries:
+            raise unknown("model", name, entries)
+        return cls(**{**vars(entries[name].parts), "name": name, **changes})
+
+    def changed(self, priors: Mapping[str, Any] | None = None, **changes: Any) -> Self:
+        """This model with more priors or other parts. An argument of None changes nothing."""
+        if isinstance(priors, Mapping):
+            priors = {**self.priors, **priors}
+        changes["priors"] = priors
+        return replace(self, **{key: v for key, v in changes.items() if v is not None})
+
+    def for_data(self, data: FaultData) -> Self:
+        """This model, with the parts filled in that `auto` takes from the data's columns."""
+        if self.name != "auto":
+            return self
+        extra: dict[str, Any] = auto.extra_parts(data)
+        return self.changed(**{key: v for key, v in extra.items() if getattr(self, key) is None})
+
+    @property
+    def title(self) -> str:
+        """The model's name, and the parts in which it differs from the model of that name."""
+        entry = catalogue().get(self.name)
+        usual = entry.parts if entry else Parts(self.detection)
+        others = [
+            f"{getattr(self, part) or 'no'} {part}"
+            for part in ("effort", "correction", "noise")
+            if getattr(self, part) != getattr(usual, part) and self.name != "auto"
+        ]
+        return (self.name or self.detection) + (f" ({', '.join(others)})" if others else "")
+
+    @property
+    def prior_table(self) -> dict[str, Parameter]:
+        """Everything that can take a prior."""
+        table = {**self.parameters, **{s.name: s.parameter for s in self.stand_ins.values()}}
+        if self.name == "auto" and not self.correction:
+            table |= correction.CORRECTIONS["exponential"]
+        if self.name == "auto" and not self.effort:
+            table["elasticity"] = ELASTICITY
+        if self.effort_row:
+            table["effort_noise"] = effort.NOISE
+        if self.bursty and "correction_rate" in table:
+            table["correction_noise"] = correction.NOISE
+        return table
+
+    def formulas(self) -> list[str]:
+        """The model's equations, a line each."""
+        exposure = "time" if self.effort is None else "effort spent"
+        lines = [f"detected: m(x) = {self.detection_row.equation}, where x is the {exposure}"]
+        if self.effort:
+            curve = self.effort_row.equation if self.effort_row else "the effort recorded"
+            lines.append(f"effort: W(t) = {curve}")
+        if self.elastic:
+            lines.append("exposure: x grows as W′(t) to the power elasticity")
+        if self.correction:
+            lines.append(f"corrected: after a random, {self.correction} amount of x")
+        return [*lines, f"noise: {self.noise}"]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The model as JSON types."""
+        plain = {item.name: getattr(self, item.name) for item in fields(self)}
+        return {**plain, "priors": {name: encode(v) for name, v in self.priors.items()}}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), tuple(self.to_dict().values())
+
+    def _checked_change_points(self) -> tuple[float, ...] | None:
+        if self.change_points is None:
+            return None
+        if not self.detection_row.counts_only or not self.detection_row.settings:
+            raise InputError("Only three-delay and variable-delay take change_points.")
+        given = np.atleast_1d(np.asarray(self.change_points, dtype=object))
+        points = tuple(number("A change point", point, zero=False) for point in given)
+        if any(early >= late for early, late in itertools.pairwise(points)):
+            raise InputError(f"change_points must rise, not {points}.")
+        self.detection_row.settings(None, points)
+        return points
+
+
+def _belief(name: str, given: Any, parameter: Parameter) -> Belief:
+    given = decode(given)
+    if isinstance(given, Prior):
+        return given.restricted(name, parameter.bounds)
+    if parameter.length is None:
+        return _known(name, given, parameter)
+    if isinstance(given, numbers.Real):
+        given = [given] * parameter.length
+    if np.shape(given) != (parameter.length,):
+        raise InputError(f"{name} takes a prior or {parameter.length} numbers, not {given!r}.")
+    return tuple(_known(name, value, parameter) for value in given)
+
+
+def _known(name: str, value: Any, parameter: Parameter) -> float:
+    if not isinstance(value, numbers.Real) or isinstance(value, bool):
+        raise InputError(
+            f"{name} must be a number, srgm.between(low, high) or a srgm.Prior, not {value!r}."
+        )
+    low, high = parameter.bounds
+    if not (low < float(value) < high or (value == 0 and parameter.may_be_zero)):
+        raise InputError(f"{name} must lie between {low:g} and {high:g}, not {value!r}.")
+    return float(value)

@@ -1,0 +1,121 @@
+"""The PyMC model: the one definition of every posterior.
+
+Data, known values and the priors' own parameters are all `pm.Data`, so that one compiled
+function serves every history and every prior of the same families.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from bayes_srgm.curves.base import Array, Ops, Parameter, Values
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.model import likelihood
+from bayes_srgm.model.specification import Specification
+from bayes_srgm.model.toolchain import pm, pt
+from bayes_srgm.prior import Prior
+
+
+class _Tensor:
+    """PyTensor's twin of `bayes_srgm.curves.base.NUMPY`."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return getattr(pt, name)
+
+    @staticmethod
+    def pick(table: Array, index: Array) -> Array:
+        return table[index]
+
+    @staticmethod
+    def running_minimum(table: Array) -> Array:
+        index = pt.arange(table.shape[0])
+        return table[pt.where(index <= index[:, None], table, np.inf).argmin(axis=1)]
+
+    @staticmethod
+    def weighted_sum(term: Callable[[Array], Array], nodes: Array, weights: Array) -> Array:
+        return (weights[:, None] * term(pt.constant(nodes[:, None]))).sum(axis=0)
+
+
+TENSOR: Ops = _Tensor()
+
+
+def inputs(specification: Specification, data: FaultData) -> dict[str, Array]:
+    """The value of each `pm.Data` of the model, by its name."""
+    seen = likelihood.observations(data, specification.model)
+    values = {
+        **{f"{name}_data": array for name, array in seen.items()},
+        **specification.known,
+        **specification.settings,
+        "now": specification.now,
+    }
+    for name, prior in specification.free.items():
+        values |= {f"{name}_{key}": value for key, value in prior.keywords.items()}
+    return {name: np.array(value, dtype=float, order="C") for name, value in values.items()}
+
+
+def build(specification: Specification, data: FaultData) -> "pm.Model":
+    """The model of `data`, with every published parameter among its named variables."""
+    # The transforms keep each parameter in its range, so the checks would only cost time.
+    with pm.Model(check_bounds=False) as model:
+        values = {name: pm.Data(name, value) for name, value in inputs(specification, data).items()}
+        for name, prior in specification.free.items():
+            values[name] = _variable(name, prior, specification.parameter(name), values)
+        values = specification.derive(TENSOR, values)
+        for name in specification.derived:
+            pm.Deterministic(name, values[name])
+        seen = {n.removesuffix("_data"): v for n, v in values.items() if n.endswith("_data")}
+        _observe(likelihood.expectations(TENSOR, specification.model, values, seen), seen, values)
+    return model
+
+
+def _variable(name: str, prior: Prior, parameter: Parameter, values: Values) -> Array:
+    family = getattr(pm, prior.family)
+    keywords = {key: values[f"{name}_{key}"] for key in prior.keywords}
+    shape = (parameter.length,) if parameter.length else ()
+    if prior.family == "LogitNormal":
+        # PyMC gives this one no transform of its own.
+        keywords["default_transform"] = pm.distributions.transforms.logodds
+    if prior.bounds(parameter.bounds) == prior.bounds():
+        return family(name, **keywords, shape=shape)
+    lower, upper = (
+        edge if math.isfinite(edge) else None for edge in prior.bounds(parameter.bounds)
+    )
+    return pm.Truncated(name, family.dist(**keywords), lower=lower, upper=upper, shape=shape)
+
+
+def _observe(means: likelihood.Expectations, seen: Values, values: Values) -> None:
+    if means.intensity is not None:
+        pm.Potential("failures", pt.log(means.intensity).sum() - means.detected.sum())
+        return
+    if "overdispersion" in values:
+        size = means.detected / values["overdispersion"]
+        chance = 1 / (1 + values["overdispersion"])
+        pm.NegativeBinomial("detected", n=size, p=chance, observed=seen["detected"])
+    else:
+        pm.Poisson("detected", means.detected, observed=seen["detected"])
+    if means.effort is not None:
+        pm.CustomDist(
+            "effort",
+            means.effort,
+            values["effort_noise"],
+            logp=partial(likelihood.effort_log_density, TENSOR),
+            random=_random_effort,
+            observed=seen["effort"],
+        )
+    if means.fix_chance is None:
+        return
+    trials = seen["open"] + seen["detected"]
+    if "correction_noise" in values:
+        alpha, beta = likelihood.beta_shapes(means.fix_chance, values["correction_noise"])
+        pm.BetaBinomial("corrected", n=trials, alpha=alpha, beta=beta, observed=seen["corrected"])
+    else:
+        pm.Binomial("corrected", n=trials, p=means.fix_chance, observed=seen["corrected"])
+
+
+def _random_effort(mean: Array, noise: Array, rng: np.random.Generator, size: Any = None) -> Array:
+    return likelihood.random_effort(np.broadcast_to(mean, size or mean.shape), noise, rng)

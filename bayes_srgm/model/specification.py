@@ -1,0 +1,190 @@
+"""A model that has met its data: every prior resolved, in the data's own units."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from bayes_srgm.curves import delay
+from bayes_srgm.curves.base import NUMPY, Array, Ops, Parameter, Scales, Values
+from bayes_srgm.data.faults import FaultData, require_history
+from bayes_srgm.errors import DataError, InputError
+from bayes_srgm.model import learned
+from bayes_srgm.model.composition import Belief, Composition
+from bayes_srgm.model.likelihood import observations
+from bayes_srgm.prior import Prior, decode, encode
+
+# Without an effort column, the share of a saturating curve's total that is taken to be spent.
+_SPENT_SHARE = 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class Specification:
+    """`priors` holds each variable that is sampled or known, `settings` the curve's constants."""
+
+    model: Composition
+    priors: Mapping[str, Belief]
+    settings: Mapping[str, Array]
+    now: float
+
+    @property
+    def free(self) -> dict[str, Prior]:
+        """The variables that are sampled."""
+        return {name: p for name, p in self.priors.items() if isinstance(p, Prior)}
+
+    @property
+    def known(self) -> dict[str, Array]:
+        """The variables that are fixed."""
+        return {name: np.array(p) for name, p in self.priors.items() if not isinstance(p, Prior)}
+
+    @property
+    def derived(self) -> list[str]:
+        """The published parameters that follow from their stand-ins."""
+        return [name for name in self.model.stand_ins if name not in self.priors]
+
+    def parameter(self, name: str) -> Parameter:
+        return self._table[name]
+
+    @cached_property
+    def _table(self) -> dict[str, Parameter]:
+        # Least squares also searches for the lengths of a variable delay's pieces.
+        return {**self.model.prior_table, "pieces": delay.PIECES}
+
+    def derive(self, xp: Ops, values: Values) -> dict[str, Array]:
+        """`values` with the `derived` parameters added."""
+        values = dict(values)
+        for name in self.derived:
+            values[name] = self.model.stand_ins[name].formula(xp, values)
+        return values
+
+    def constants(self) -> dict[str, Array]:
+        """Everything that is the same in each draw, in the shapes that formulas take."""
+        fixed = {**self.known, **self.settings, "now": self.now}
+        return {name: np.asarray(value)[None, None] for name, value in fixed.items()}
+
+    def complete(self, draws: Values) -> dict[str, Array]:
+        """Every value that formulas need, from `free` draws of the shape (draw, …)."""
+        sampled = {name: values[:, None] for name, values in draws.items()}
+        return self.derive(NUMPY, {**self.constants(), **sampled})
+
+    def prior_draws(self, count: int, rng: np.random.Generator) -> dict[str, Array]:
+        """Draws of the `free` variables before any data."""
+        draws = {}
+        for name, prior in self.free.items():
+            parameter = self.parameter(name)
+            shape = (count, parameter.length) if parameter.length else (count,)
+            draws[name] = prior.quantile(rng.uniform(1e-9, 1 - 1e-9, shape), parameter.bounds)
+        return draws
+
+    def to_dict(self) -> dict[str, Any]:
+        """The specification as JSON types."""
+        return {
+            "model": self.model.to_dict(),
+            "priors": {name: encode(prior) for name, prior in self.priors.items()},
+            "settings": {name: encode(value) for name, value in self.settings.items()},
+            "now": self.now,
+        }
+
+    @classmethod
+    def from_dict(cls, values: dict[str, Any], model: Composition) -> Self:
+        """The inverse of `to_dict`, given the model that it names."""
+        priors = {
+            name: tuple(prior) if isinstance(prior, list) else decode(prior)
+            for name, prior in values["priors"].items()
+        }
+        settings = {name: np.array(value) for name, value in values["settings"].items()}
+        return cls(model, priors, settings, values["now"])
+
+
+def specify(model: Composition, data: FaultData) -> Specification:
+    """Give every parameter without a prior its default, scaled to `data`."""
+    model = model.for_data(require_history(data))
+    _check_effort(model, data)
+    given = {**_unit_of_effort(model, data), **model.priors}
+    scales = _scales(model, data, given)
+    table = model.prior_table
+    wanted = [
+        name if name in given or name not in model.stand_ins else model.stand_ins[name].name
+        for name in model.parameters
+    ]
+    seen = observations(data, model)
+    wanted += ["effort_noise"] * ("effort" in seen)
+    wanted += ["correction_noise"] * ("corrected" in seen and model.bursty)
+    if unused := model.priors.keys() - wanted:
+        raise InputError(
+            f"The prior on {min(unused)} has no use, because the data lacks the column that it "
+            "describes. Leave it out."
+        )
+    given = {**learned.priors(model.detection, scales), **given}
+    priors = {
+        name: given[name] if name in given else table[name].default(table[name].scale(scales))
+        for name in wanted
+    }
+    return Specification(model, priors, _settings(model, scales), data.end)
+
+
+def specify_known(model: Composition) -> Specification:
+    """The specification of a model whose `priors` give the value of every parameter."""
+    values = {n: p.published for n, p in model.parameters.items() if p.published is not None}
+    priors: dict[str, Belief] = {**values, **model.priors}
+    if uncertain := [name for name, prior in priors.items() if isinstance(prior, Prior)]:
+        raise InputError(f"{uncertain[0]} must be a number here. For a prior, use srgm.fit.")
+    if model.effort == "recorded":
+        raise InputError("Known parameters have no recorded effort. Choose an effort curve.")
+    if missing := [name for name in model.parameters if name not in priors]:
+        raise InputError(
+            f"{model.title} needs a value for {', '.join(missing)}. "
+            f"Its parameters are {', '.join(model.parameters)}."
+        )
+    return Specification(model, priors, _settings(model, None), 0.0)
+
+
+def _settings(model: Composition, scales: Scales | None) -> dict[str, Array]:
+    settings = model.detection_row.settings
+    points = None if model.change_points is None else tuple(model.change_points)
+    return settings(scales, points) if settings else {}
+
+
+def _check_effort(model: Composition, data: FaultData) -> None:
+    if model.effort == "recorded" and data.effort is None:
+        raise DataError('effort="recorded" needs an effort column. Add one, or choose a curve.')
+    if model.effort is None or data.effort is None:
+        return
+    if data.effort[-1] == 0:
+        raise DataError("The effort column is all zeros. Leave it out, or fill it in.")
+    idle = (np.diff(data.effort, prepend=0) == 0) & (np.diff(data.detected, prepend=0) > 0)
+    if model.effort == "recorded" and not model.elastic and idle.any():
+        raise DataError(
+            f"Faults were found with no effort in the period that ends at "
+            f'{data.timeline.label(data.time[idle][0])}, which effort="recorded" rules out. '
+            "Correct that period's effort, or choose an effort curve."
+        )
+
+
+def _unit_of_effort(model: Composition, data: FaultData) -> dict[str, Belief]:
+    """Without an effort column only the product of effort and r is identified, so fix one."""
+    if model.effort_row is None or data.effort is not None or "effort_so_far" in model.priors:
+        return {}
+    return {"effort_total" if model.effort_row.runs_out else "effort_rate": 1.0}
+
+
+def _scales(model: Composition, data: FaultData, given: Mapping[str, Any]) -> Scales:
+    def size(name: str) -> float:
+        belief = given[name]
+        return float(belief.quantile(0.5)) if isinstance(belief, Prior) else belief
+
+    if data.effort is not None and model.effort:
+        effort = float(data.effort[-1])
+    elif model.effort_row is None:
+        effort = data.end
+    elif not model.effort_row.runs_out:
+        effort = size("effort_rate") * data.end
+    elif "effort_so_far" in given:
+        effort = size("effort_so_far")
+    else:
+        effort = size("effort_total") * _SPENT_SHARE
+    periods = 40 if data.has_failure_times else len(data.time)
+    # The few faults added keep the prior proper and wide for a history with none.
+    return Scales(data.total + 3.0, data.end, effort, effort, periods)

@@ -1,0 +1,1 @@
+"""What one column of text means: its name, its numbers, its dates."""

@@ -1,0 +1,1 @@
+"""From a table of periods or of failure times to a history."""

@@ -1,0 +1,215 @@
+"""A table with a period per row."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.errors import DataError
+from bayes_srgm.readers import selection
+from bayes_srgm.readers.columns import numbers, periods
+from bayes_srgm.readers.counts import measures, window
+from bayes_srgm.readers.counts.measures import Measure
+from bayes_srgm.readers.options import Options
+from bayes_srgm.readers.quoting import Log, fold, is_blank, listing, several, squash
+from bayes_srgm.readers.raw_table import Column, Floats, Mask, Rows, Table
+from bayes_srgm.readers.roles import CountColumns
+
+_MEANINGS = {"detected": "faults found", "corrected": "faults corrected", "effort": "effort"}
+
+
+class CountsTable:
+    """The periods of a table, shared by the histories of all its groups.
+
+    A long table has several series of rows, such as one for each component.
+    """
+
+    def __init__(self, table: Table, layout: CountColumns, options: Options, log: Log) -> None:
+        self._table, self._layout, self._options = table, layout, options
+        aside = selection.totals(table)
+        self._marks = self._read_marks(aside, log)
+        unreadable = np.isnan(self._marks.values)
+        aside |= selection.margins(table, self._marks.column, unreadable)
+        aside |= self._unlabelled_total(aside, unreadable)
+        self.rows = self._already_run(selection.data_rows(table, aside, options.where, log), log)
+        placed = self.rows[~unreadable[self.rows]]
+        if not len(placed):
+            self._marks.require(self.rows)
+        self._axis = periods.lay_out(self._marks, placed, options, log)
+        self._series = self._find_series(placed, log)
+        series = self._split(placed)
+        self._measures = self._read_measures(series)
+        self._cumulative = self._judge_measures(log)
+        self._count_from_one(placed, log)
+        if layout.running_total and len(series) == 1:
+            self._check_running_total(layout.running_total, series[0], log)
+        self._note_unused(log)
+
+    def history(self, rows: Rows, log: Log) -> FaultData:
+        """The history of some of the table's rows."""
+        self._marks.require(rows)
+        parts = [self._totals(series) for series in self._split(rows)]
+        totals = {role: np.sum([part[role] for part in parts], axis=0) for role in self._measures}
+        efforts = [part["effort"] for part in parts if "effort" in part]
+        if len(efforts) > 1 and not np.ptp(efforts, axis=0).any():
+            totals["effort"] = efforts[0]
+            log.notes.append("Every series has the same effort, which is counted once.")
+        ends = self._axis.ends
+        if len(rows) < len(ends) * len(parts):
+            log.notes.append("A period without a row counts as one in which nothing happened.")
+        corrected, effort = totals.get("corrected"), totals.get("effort")
+        data = FaultData.from_counts(ends, totals["detected"], corrected, effort)
+        return window.of_counts(data, self._axis.timeline, self._options, log)
+
+    def _read_marks(self, totals: Mask, log: Log) -> periods.Marks:
+        layout, options = self._layout, self._options
+        if layout.time and not layout.lengths:
+            return periods.read_marks(layout.time, self._table, options, log)
+        if layout.time:
+            log.notes.append(f"{layout.time} is the length of each period, as in pysrat.")
+            lengths = self._numbers(layout.time, whole=False)
+            lengths[totals | (lengths < 0) | (lengths > 1e12)] = np.nan
+            ends = np.where(np.isnan(lengths), np.nan, np.nancumsum(lengths))
+            return periods.Marks(layout.time, ends, counted=True)
+        log.notes.append("No column gives the time, so each row is one period, oldest first.")
+        # Every row up to the last count is a period, so that a missing count is noticed.
+        last = np.flatnonzero(layout.detected.map(numbers.is_number) & ~totals).max(initial=0)
+        is_period = (np.arange(len(totals)) <= last) & ~totals
+        places = np.where(is_period, np.cumsum(is_period), np.nan)
+        return periods.Marks(layout.detected, places, counted=True)
+
+    def _unlabelled_total(self, aside: Mask, unreadable: Mask) -> Mask:
+        """A last row that has no period, and the sum of the faults above it."""
+        found = np.zeros(len(aside), bool)
+        rows = np.flatnonzero(~aside)
+        if len(rows) > 2 and unreadable[rows[-1]] and is_blank(self._marks.column.cells[rows[-1]]):
+            counts = self._numbers(self._layout.detected, whole=True)
+            found[rows[-1]] = counts[rows[-1]] == np.nansum(counts[rows[:-1]])
+        return found
+
+    def _already_run(self, rows: Rows, log: Log) -> Rows:
+        """Without the periods at the end that are planned but have no counts yet."""
+        counts = filter(None, (self._layout.detected, self._layout.corrected))
+        filled = np.any([~column.map(is_blank)[rows] for column in counts], axis=0)
+        if not filled.any():
+            raise DataError(f"{self._layout.detected} has no counts. Name another with --detected.")
+        marks = self._marks.values[rows]
+        planned = ~filled & (marks > np.nan_to_num(marks[filled]).max())
+        if planned.any():
+            log.notes.append(f"Left out {several(int(planned.sum()), 'row')} not yet filled in.")
+        return rows[~planned]
+
+    def _find_series(self, rows: Rows, log: Log) -> Rows:
+        """A number for each row that tells apart the rows of one period."""
+        index = self._axis.index[rows]
+        by = self._table.find(self._options.by)[:1] if self._options.by else []
+        # A period or two given twice is a mistake, not a second series.
+        if self._layout.lengths or len(rows) < 1.4 * len(self._axis.ends):
+            return _codes(by, len(self._table))
+        labels = [c for c in self._unused() if not c.mostly(numbers.is_number) and c not in by]
+        for extra in (c for size in (0, 1, 2) for c in combinations(labels[:12], size)):
+            codes = _codes([*by, *extra], len(self._table))
+            count = len(set(codes[rows]))
+            if len(set(zip(codes[rows], index, strict=True))) == len(rows) >= 2 * count:
+                if extra:
+                    log.notes.append(f"Rows are added up over {listing(map(str, extra))}.")
+                return codes
+        return _codes(by, len(self._table))
+
+    def _split(self, rows: Rows) -> list[Rows]:
+        """The rows of each series, in order of time."""
+        rows = rows[np.lexsort((self._axis.index[rows], self._series[rows]))]
+        return np.split(rows, np.flatnonzero(np.diff(self._series[rows])) + 1)
+
+    def _read_measures(self, series: list[Rows]) -> dict[str, Measure]:
+        found = {}
+        for role in _MEANINGS:
+            if column := getattr(self._layout, role):
+                whole = role != "effort"
+                found[role] = Measure(column, self._numbers(column, whole), series, whole)
+        if self._layout.indicator:
+            found["detected"].values[:] += self._numbers(self._layout.indicator, whole=True)
+        return found
+
+    def _judge_measures(self, log: Log) -> dict[str, bool]:
+        """Which of the measures are cumulative."""
+        detected, given = self._measures["detected"], self._options.cumulative
+        corrected, effort = self._measures.get("corrected"), self._measures.get("effort")
+        if given is not None:
+            like = given
+        elif self._layout.running_total or squash(detected.column.name) == "fault":
+            like = False
+        else:
+            like = measures.detected_is_cumulative(detected, corrected)
+        kinds = {"detected": like}
+        if corrected:
+            follows = given is not None and corrected.said is None
+            kinds["corrected"] = (
+                like if follows else measures.corrected_is_cumulative(corrected, like)
+            )
+        if effort:
+            kinds["effort"] = measures.effort_is_cumulative(effort, like, log)
+        for role, cumulative in kinds.items():
+            kind = "cumulative" if cumulative else "per period"
+            log.notes.append(f"{self._measures[role].column} is the {_MEANINGS[role]}, {kind}.")
+        return kinds
+
+    def _count_from_one(self, rows: Rows, log: Log) -> None:
+        """Move the axis on by a period if something happened in one numbered 0."""
+        ends, first = self._axis.ends, rows[self._axis.index[rows] == 0]
+        if ends[0] == 0 and any(m.values[first].any() for m in self._measures.values()):
+            self._axis = replace(self._axis, ends=ends + (ends[1] if len(ends) > 1 else 1))
+            log.notes.append("Periods are numbered from 0, so the first ends one period later.")
+
+    def _totals(self, rows: Rows) -> dict[str, Floats]:
+        """The cumulative values of one series at the end of every period."""
+        index = self._axis.index[rows]
+        if not self._layout.lengths:
+            self._marks.column.refuse(
+                rows[1:][np.diff(index) == 0],
+                ", as in another row. Give each period once, or choose rows with --where.",
+            )
+        totals = {}
+        for role, measure in self._measures.items():
+            amounts = measure.per_period(rows, self._cumulative[role])
+            totals[role] = np.bincount(index, amounts, len(self._axis.ends)).cumsum().round(9)
+        if corrected := self._layout.corrected:
+            fixed, found = totals["corrected"][index], totals["detected"][index]
+            for place in np.flatnonzero(fixed > found)[:1]:
+                raise DataError(
+                    f"{corrected.cite(rows[place])}, which makes {fixed[place]:,.0f} faults "
+                    f"corrected when only {found[place]:,.0f} had been found. Check that the "
+                    "columns count the same faults, or leave it out with --corrected none."
+                )
+        return totals
+
+    def _check_running_total(self, column: Column, rows: Rows, log: Log) -> None:
+        stated = self._numbers(column, whole=True)[rows]
+        added = np.cumsum(self._measures["detected"].values[rows])
+        for place in np.flatnonzero(np.abs(stated - added) > 0.5)[:1]:
+            log.warnings.append(
+                f"{column.cite(rows[place])}, but {self._layout.detected} adds up to "
+                f"{added[place]:,.0f} by then. To use {column}, name it with --detected."
+            )
+
+    def _numbers(self, column: Column, whole: bool) -> Floats:
+        return numbers.read(column, self._table, self._options.decimal, whole=whole)
+
+    def _unused(self) -> list[Column]:
+        used = [value for value in vars(self._layout).values() if isinstance(value, Column)]
+        return [column for column in self._table.columns if column not in used]
+
+    def _note_unused(self, log: Log) -> None:
+        if unused := [column for column in self._unused() if column.mostly(numbers.is_number)]:
+            has_effort = self._layout.effort or self._options.effort_file is not None
+            hint = "" if has_effort else " Name one with --effort if it is testing effort."
+            log.notes.append(f"Columns of numbers not used: {listing(map(str, unused))}.{hint}")
+
+
+def _codes(columns: list[Column], length: int) -> Rows:
+    """One number for each distinct combination of the columns' values."""
+    seen: dict[tuple[str, ...], int] = {}
+    keys = zip(*(column.map(fold, object) for column in columns), strict=True)
+    codes = [seen.setdefault(key, len(seen)) for key in keys]
+    return np.array(codes, np.intp) if columns else np.zeros(length, np.intp)

@@ -1,0 +1,83 @@
+"""CSV and its relatives, with any separator."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+from bayes_srgm.errors import DataError
+from bayes_srgm.readers import limits
+from bayes_srgm.readers.columns.numbers import is_number
+from bayes_srgm.readers.formats import header_row
+from bayes_srgm.readers.quoting import Log, quote
+from bayes_srgm.readers.raw_table import Table
+
+_SEPARATORS = ",;\t|"
+
+
+def read(text: str, named: Sequence[str], log: Log) -> Table:
+    """The table in a text. `named` are column names that help to find the header."""
+    limits.check(text.count("\n"), 10 * limits.ROWS, "lines")
+    # A pasted log in a description easily exceeds the module's default of 128 kB a cell.
+    previous = csv.field_size_limit(limits.BYTES)
+    try:
+        separator = _separator(text[:500_000], named)
+        try:
+            return header_row.tabulate(_rows(_lines(text), separator, True), named, log, separator)
+        except csv.Error:
+            return header_row.tabulate(_loose_rows(text, separator), named, log, separator)
+    finally:
+        csv.field_size_limit(previous)
+
+
+def _lines(text: str) -> Iterable[str]:
+    # str.splitlines also breaks at characters that cells may hold, and StringIO takes four
+    # bytes a character.
+    raw = io.BytesIO(text.encode("utf-8", "replace"))
+    return io.TextIOWrapper(raw, "utf-8", newline="")
+
+
+def _rows(lines: Iterable[str], separator: str, strict: bool = False) -> Iterator[list[str]]:
+    if separator == " ":
+        lines = (line.strip().replace("\t", " ") for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _loose_rows(text: str, separator: str) -> Iterator[list[str]]:
+    """A row for each line, for typed text in which a stray quote would swallow whole rows."""
+    for number, line in enumerate(_lines(text), 1):
+        row = next(_rows([line.rstrip("\r\n") + "\n"], separator), [])
+        if row and row[-1].endswith("\n"):
+            raise DataError(
+                f"Line {number} opens a quote that is not closed: {quote(line)}. "
+                "Close it, or export the file again if it was cut short."
+            )
+        yield row
+
+
+def _is_grid(rows: list[list[str]], width: int) -> bool:
+    fits = [len(row) == width and all(map(is_number, row[1:])) for row in rows if row]
+    return sum(fits) >= 0.9 * len(fits)
+
+
+def _separator(text: str, named: Sequence[str]) -> str:
+    """The separator that gives the best header, with rows that fit under it."""
+    if declared := re.match(r'"?sep=([,;\t|])', text, re.IGNORECASE):
+        return declared[1]
+
+    def merit(separator: str) -> tuple[bool, int, int]:
+        head = list(islice(_rows(_lines(text), separator), header_row.HEAD))
+        if not head:
+            return False, 0, 0
+        top, familiar = header_row.find_header(head, named)
+        width = len(head[top])
+        fitting = sum(len(row) == width for row in head[top + 1 :])
+        # Spaces occur within names and dates too, so they separate only a plain grid of numbers.
+        if separator == " " and not _is_grid(head[top + 1 :], width):
+            return False, 0, 0
+        splits = width > 1 and any(len(row) > 1 for row in head[top + 1 :])
+        return splits, familiar, fitting
+
+    best = max(_SEPARATORS, key=merit)
+    return best if merit(best)[0] else max(best, " ", key=merit)

@@ -1,0 +1,89 @@
+"""Open any input as a table. The content decides the format, never the file's extension."""
+
+import os
+import re
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from bayes_srgm.errors import DataError
+from bayes_srgm.readers import limits
+from bayes_srgm.readers.formats import decoding, delimited, records, workbook
+from bayes_srgm.readers.options import Options, Source
+from bayes_srgm.readers.quoting import Log, clean, quote
+from bayes_srgm.readers.raw_table import Table
+
+_JSON = re.compile(r'\s*(?://.*\s*)?(?:\{\s*["}]|\[\s*(?:[\[\]{"]|[-\d.]+\s*,|$))')
+_MARKUP = re.compile(r"\s*<(?:!doctype|html|\?xml|table|rss)\b", re.IGNORECASE)
+
+
+def load(source: Source, options: Options, check: Callable[[Table], object]) -> Table:
+    """The table in `source`. In a workbook, `check` raises for the sheets that are no use."""
+    # Whoever holds a DataFrame has imported pandas. Nobody else should wait for it.
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(source, pandas.DataFrame | pandas.Series):
+        return records.from_frame(pandas.DataFrame(source))
+    content = _content(source)
+    if isinstance(content, bytes) and content.startswith(workbook.SIGNATURES):
+        return workbook.read(content, options.sheet, options.columns, check)
+    if options.sheet is not None:
+        raise DataError("Only a workbook has sheets, and this is not one. Leave out --sheet.")
+    log = Log()
+    content = content if isinstance(content, str) else decoding.decode(content, log)
+    text = _unfenced(content.lstrip("\ufeff").removesuffix("\x1a"))
+    if _MARKUP.match(text):
+        raise DataError(
+            "The input is a web page or XML, as a login page and some trackers' 'Excel' exports "
+            "are. Export CSV, or open it in a spreadsheet and save it as .xlsx."
+        )
+    if _JSON.match(text):
+        return records.from_json(text, log)
+    return delimited.read(text, options.columns, log)
+
+
+def name_of(source: Source) -> str:
+    """A name for the history: that of its file, if it has one."""
+    path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    if not isinstance(path, str | os.PathLike) or path in ("-", "<stdin>"):
+        return ""
+    return clean(Path(path).stem)
+
+
+def _content(source: Any) -> bytes | str:
+    if isinstance(source, str) and source == "-":
+        source = getattr(sys.stdin, "buffer", sys.stdin)
+    try:
+        if hasattr(source, "read"):
+            return _drain(source)
+        if not isinstance(source, str | os.PathLike):
+            raise DataError(
+                f"Cannot read a {type(source).__name__}. Give a path, an open file or a DataFrame."
+            )
+        path = Path(source).expanduser()
+        limits.check(path.stat().st_size, limits.BYTES, "bytes")
+        with path.open("rb") as file:
+            return _drain(file)
+    except DataError:
+        raise
+    except UnicodeDecodeError:
+        raise DataError("The open file has another encoding. Open it with mode 'rb'.") from None
+    except (OSError, ValueError, RuntimeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise DataError(f"Cannot read {quote(source, 200)}: {cause}. Check the path.") from None
+
+
+def _drain(file: Any) -> bytes | str:
+    chunks, size = [file.read(0)], 0
+    while chunk := file.read(1 << 24):
+        chunks.append(chunk)
+        size += len(chunk)
+        limits.check(size, limits.BYTES, "bytes")
+    return chunks[0].join(chunks)
+
+
+def _unfenced(text: str) -> str:
+    """Text copied with its Markdown code fence, without it. Rows keep their numbers."""
+    if not text.startswith("```"):
+        return text
+    return re.sub(r"\A```.*", "", text).rstrip().removesuffix("```")

@@ -1,0 +1,121 @@
+"""The keywords of `read`, checked once."""
+
+import datetime as dt
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import IO, TYPE_CHECKING, Any
+
+from bayes_srgm.data.timeline import Moment, as_date, unit_name
+from bayes_srgm.errors import DataError, InputError, number, plain, unknown
+from bayes_srgm.readers.quoting import quote
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+type Source = str | os.PathLike[str] | IO[str] | IO[bytes] | pd.DataFrame
+type Where = str | Iterable[str] | Mapping[str, Any]
+
+PERIODS = ("day", "week", "month")
+
+
+@dataclass(frozen=True)
+class Condition:
+    """Keep the rows in which `column` has `value`, or with `negated` the rest."""
+
+    column: str
+    value: str
+    negated: bool = False
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user said about the file. `read` describes each field."""
+
+    sheet: str | int | None = None
+    time: str | None = None
+    detected: str | None = None
+    corrected: str | None = None
+    effort: str | None = None
+    effort_file: Source | None = None
+    where: tuple[Condition, ...] = ()
+    since: float | dt.date | None = None
+    until: float | dt.date | None = None
+    period: str | None = None
+    unit: str | None = None
+    all_rows: bool = False
+    day_first: bool | None = None
+    cumulative: bool | None = None
+    decimal: str | None = None
+    by: str | None = None
+
+    @classmethod
+    def checked(cls, **given: Any) -> "Options":
+        """The options with each value in its one canonical form."""
+        parsers: dict[str, Any] = {
+            **dict.fromkeys(("time", "detected", "corrected", "effort", "by"), str),
+            "where": _conditions,
+            "since": lambda value: _moment("--since", value),
+            "until": lambda value: _moment("--until", value),
+            "period": _period,
+            "unit": unit_name,
+            "decimal": _decimal,
+        }
+        given = {key: value for key, value in given.items() if value is not None}
+        try:
+            parsed = {key: parse(given[key]) for key, parse in parsers.items() if key in given}
+        except InputError as error:
+            raise DataError(str(error)) from None
+        return cls(**given | parsed)
+
+    @property
+    def columns(self) -> list[str]:
+        """Every column that the user named."""
+        names = [self.time, self.detected, self.corrected, self.effort, self.by]
+        return [*filter(None, names), *(condition.column for condition in self.where)]
+
+
+def _conditions(where: Where) -> tuple[Condition, ...]:
+    if isinstance(where, Mapping):
+        return tuple(
+            Condition(str(column), str(value))
+            for column, values in where.items()
+            for value in _many(values)
+        )
+    return tuple(_condition(str(text)) for text in _many(where))
+
+
+def _many(value: Any) -> Iterable[Any]:
+    return value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def _condition(text: str) -> Condition:
+    column, equals, value = text.partition("=")
+    if not (equals and column.strip("! ")):
+        raise DataError(f"--where is {quote(text)}. Write COLUMN=VALUE, such as Type=Bug.")
+    return Condition(column.removesuffix("!").strip(), value, negated=column.endswith("!"))
+
+
+def _moment(flag: str, value: Moment) -> float | dt.date:
+    if isinstance(value := plain(value), dt.date):
+        return as_date(flag, value)
+    if isinstance(value, str):
+        try:
+            value = float(value)
+        except ValueError:
+            return as_date(flag, str(value))
+    return number(flag, value)
+
+
+def _period(period: str) -> str:
+    name = str(period).strip().lower().removesuffix("s")
+    name = {"daily": "day", "weekly": "week", "monthly": "month"}.get(name, name)
+    if name not in PERIODS:
+        raise unknown("period", period, PERIODS)
+    return name
+
+
+def _decimal(mark: str) -> str:
+    if mark not in (".", ","):
+        raise DataError(f"--decimal is {quote(mark)}. Give '.' or ','.")
+    return mark

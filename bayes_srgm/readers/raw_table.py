@@ -1,0 +1,134 @@
+"""A table of text, whatever format it came from, that remembers its row numbers."""
+
+import difflib
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from bayes_srgm.errors import DataError
+from bayes_srgm.readers.quoting import Log, fold, is_blank, listing, quote, squash
+
+type Cells = NDArray[np.object_]
+type Mask = NDArray[np.bool_]
+type Rows = NDArray[np.intp]
+type Floats = NDArray[np.float64]
+
+_SAMPLE = 60
+
+
+def pack(cells: Sequence[str]) -> Cells:
+    """Cells as an array, which unlike a list costs the garbage collector nothing.
+
+    Statuses and types repeat. Keeping one string for each halves the memory of a large export.
+    """
+    strings: dict[str, str] = {}
+    repeats = len(set(cells[:20])) < 15
+    return np.fromiter(map(strings.setdefault, cells, cells) if repeats else cells, object)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A named column. `lines` are the row numbers that the user sees in a spreadsheet."""
+
+    name: str
+    cells: Cells
+    lines: Rows
+
+    def __str__(self) -> str:
+        return quote(self.name)
+
+    def map(self, function: Callable[[str], Any], dtype: DTypeLike = bool) -> NDArray[Any]:
+        """Apply a function to every cell, calling it once for each distinct one."""
+        values, codes = self._distinct
+        return np.fromiter(map(function, values), dtype, len(values))[codes]
+
+    @cached_property
+    def _distinct(self) -> tuple[list[str], Rows]:
+        """The distinct cells, and each row's place among them."""
+        places: dict[str, int] = defaultdict(count().__next__)
+        codes = np.fromiter(map(places.__getitem__, self.cells), np.intp, len(self.cells))
+        return list(places), codes
+
+    def take(self, rows: Rows | Mask) -> "Column":
+        return Column(self.name, self.cells[rows], self.lines[rows])
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """Some cells that are not blank, from all parts of the column."""
+        filled = self.cells[self.cells != ""]
+        return [cell for cell in filled[:: len(filled) // _SAMPLE + 1] if not is_blank(cell)]
+
+    def mostly(self, test: Callable[[str], object]) -> bool:
+        """Whether at least half of the cells that are not blank pass a test."""
+        return 2 * sum(bool(test(cell)) for cell in self.sample) >= max(len(self.sample), 1)
+
+    def cite(self, row: int | np.integer) -> str:
+        """A cell's place and value, to begin a sentence."""
+        cell = self.cells[row]
+        value = quote(cell) if cell.strip() else "empty"
+        return f"Row {self.lines[row]}, column {self} is {value}"
+
+    def refuse(self, rows: Rows, problem: str) -> None:
+        """Raise for the first of `rows`, if there are any."""
+        if len(rows):
+            raise DataError(f"{self.cite(rows[0])}{problem}")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of equal length.
+
+    `separator` is that of a text file, and None where numbers came typed. `title` holds the
+    text above the header.
+    """
+
+    columns: list[Column]
+    lines: Rows
+    separator: str | None = None
+    is_json: bool = False
+    title: tuple[str, ...] = ()
+    log: Log = field(default_factory=Log)
+
+    @classmethod
+    def of(cls, columns: Iterable[tuple[str, Cells]], lines: Rows, **about: Any) -> "Table":
+        built = [Column(name, cells, lines) for name, cells in columns]
+        return cls(built, lines, **about)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def row(self, row: int | np.integer) -> list[str]:
+        return [column.cells[row] for column in self.columns]
+
+    def find(self, name: str) -> list[Column]:
+        """The columns of a name, by the strictest comparison that finds any. Jira repeats names."""
+        for form in (str.strip, fold, squash, lambda text: squash(text).removesuffix("s")):
+            wanted = form(name)
+            if wanted and (found := [c for c in self.columns if form(c.name) == wanted]):
+                return found
+        return []
+
+    def named(self, name: str, flag: str) -> list[Column]:
+        """The columns that the user named with a flag."""
+        if found := self.find(name):
+            return found
+        close = difflib.get_close_matches(name, [column.name for column in self.columns], n=1)
+        hint = f" Did you mean {quote(close[0])}?" if close else ""
+        raise DataError(f"There is no column {quote(name)} for {flag}.{hint} {self.contents()}")
+
+    def one(self, name: str, flag: str) -> Column:
+        """The single column that the user named with a flag."""
+        first, *others = self.named(name, flag)
+        if any(not np.array_equal(other.cells, first.cells) for other in others):
+            raise DataError(f"Several columns are named {first}. Rename the one meant by {flag}.")
+        return first
+
+    def contents(self) -> str:
+        """A sentence that lists the columns."""
+        return f"The columns are {listing(dict.fromkeys(map(str, self.columns)), most=30)}."

@@ -1,0 +1,131 @@
+"""Read a fault history from the file that a team already has."""
+
+from dataclasses import replace
+from typing import Any
+
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.timeline import Moment
+from bayes_srgm.errors import DataError, InputError
+from bayes_srgm.readers import roles, selection
+from bayes_srgm.readers.counts import effort_file as effort_files
+from bayes_srgm.readers.counts.failures import FailureList
+from bayes_srgm.readers.counts.period_table import CountsTable
+from bayes_srgm.readers.formats.source import load, name_of
+from bayes_srgm.readers.options import Options, Source, Where
+from bayes_srgm.readers.raw_table import Rows
+from bayes_srgm.readers.trackers.bugs import BugList
+
+__all__ = ["read", "read_by"]
+
+
+def read(
+    source: Source,
+    *,
+    sheet: str | int | None = None,
+    time: str | None = None,
+    detected: str | None = None,
+    corrected: str | None = None,
+    effort: str | None = None,
+    effort_file: Source | None = None,
+    where: Where | None = None,
+    since: Moment | None = None,
+    until: Moment | None = None,
+    period: str | None = None,
+    unit: str | None = None,
+    all_rows: bool = False,
+    day_first: bool | None = None,
+    cumulative: bool | None = None,
+    decimal: str | None = None,
+) -> FaultData:
+    """Read a tracker's export, a table of counts per period, or a list of failure times.
+
+    The result's `notes` say how the file was read, and its `warnings` what should lower trust.
+
+    Args:
+        source: A path, "-" for standard input, an open file or a DataFrame. Files may be CSV,
+            TSV, Excel, OpenDocument, JSON or JSON Lines.
+        sheet: A workbook's sheet, by name or by number from 1.
+        time: The column of each period's number or date, or of the failure times; "none" if
+            the rows are periods in order.
+        detected: The column of faults found, or of the date on which each bug was found.
+        corrected: The column of faults corrected, or of fix dates; "none" to use none.
+        effort: The column of testing effort; "none" to use none.
+        effort_file: A second table, with effort by date or period.
+        where: The rows to keep: `{"Type": "Bug"}`, `{"Priority": ["High", "Blocker"]}`, or
+            texts such as `"Type=Bug"` and `"Component!=Docs"`.
+        since: The first day of testing, or for undated data the time to count from.
+        until: The end of observation. A bare date includes that day.
+        period: "day", "week" or "month", by which to count dated data.
+        unit: The unit of the time axis. Dated data is in weeks unless this says otherwise.
+        all_rows: Keep the rows of other issue types, duplicates and rejected reports.
+        day_first: Whether 01/02/2026 is 1 February, where no date in the file shows it.
+        cumulative: Whether counts are running totals, or failure times count from the start.
+        decimal: "." or ",", where no number in the file shows the decimal mark.
+
+    Raises:
+        DataError: If the file cannot be read with certainty. The message says what to do.
+    """
+    options = Options.checked(
+        sheet=sheet,
+        time=time,
+        detected=detected,
+        corrected=corrected,
+        effort=effort,
+        effort_file=effort_file,
+        where=where,
+        since=since,
+        until=until,
+        period=period,
+        unit=unit,
+        all_rows=all_rows,
+        day_first=day_first,
+        cumulative=cumulative,
+        decimal=decimal,
+    )
+    file = _File(source, options)
+    return file.history(file.contents.rows, name_of(source))
+
+
+def read_by(source: Source, by: str, **keywords: Any) -> dict[str, FaultData | DataError]:
+    """One history for each value of the column `by`, all with the same start, periods and end.
+
+    Takes the keywords of `read`. A value whose rows cannot be read gets its error in place of a
+    history. Rows without a value are under "(none)", and a row with several counts in each.
+    """
+    file = _File(source, Options.checked(by=by, **keywords))
+    histories: dict[str, FaultData | DataError] = {}
+    for name, rows in selection.groups(file.table, by, file.contents.rows, file.log).items():
+        try:
+            histories[name] = file.history(rows, name)
+        except DataError as error:
+            histories[name] = error
+    return histories
+
+
+class _File:
+    """A file read as far as all its groups of rows have in common."""
+
+    def __init__(self, source: Source, options: Options) -> None:
+        self.table = load(source, options, lambda table: roles.detect(table, options))
+        self.log = self.table.log
+        self.contents: BugList | CountsTable | FailureList
+        match roles.detect(self.table, options):
+            case roles.BugColumns() as columns:
+                self.contents = BugList(self.table, columns, options, self.log)
+            case roles.CountColumns() as columns:
+                self.contents = CountsTable(self.table, columns, options, self.log)
+            case roles.FailureColumns() as columns:
+                self.contents = FailureList(self.table, columns, options, self.log)
+        self._effort = None
+        if options.effort_file is not None:
+            self._effort = effort_files.read(options.effort_file, options, self.log)
+
+    def history(self, rows: Rows, name: str) -> FaultData:
+        log = self.log.copy()
+        try:
+            data = self.contents.history(rows, log)
+        except InputError as error:
+            raise DataError(str(error)) from None
+        if self._effort:
+            data = self._effort.added_to(data, log)
+        return replace(data, name=name, notes=tuple(log.notes), warnings=tuple(log.warnings))

@@ -1,0 +1,298 @@
+"""Tell what a table holds, and which column plays which part."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayes_srgm.errors import DataError
+from bayes_srgm.readers.columns import dates, names, numbers, periods
+from bayes_srgm.readers.options import Options
+from bayes_srgm.readers.quoting import fold, listing, squash
+from bayes_srgm.readers.raw_table import Column, Floats, Table
+
+
+@dataclass(frozen=True)
+class BugColumns:
+    """A bug per row. Each row's fix date is the first of `fixed` that it has."""
+
+    found: Column
+    fixed: list[Column]
+
+
+@dataclass(frozen=True)
+class CountColumns:
+    """A period per row.
+
+    `running_total` repeats `detected` cumulatively. With `lengths`, `time` is how long a period
+    lasts, and `indicator` marks one more failure at its end, as in pysrat.
+    """
+
+    time: Column | None
+    detected: Column
+    corrected: Column | None
+    effort: Column | None
+    running_total: Column | None = None
+    lengths: bool = False
+    indicator: Column | None = None
+
+
+@dataclass(frozen=True)
+class FailureColumns:
+    """A failure per row, unless `indicator` is 0. `gaps` is None where the name does not say."""
+
+    time: Column
+    gaps: bool | None
+    indicator: Column | None = None
+
+
+type Layout = BugColumns | CountColumns | FailureColumns
+
+
+def detect(table: Table, options: Options) -> Layout:
+    """The layout that the options and the columns' names and cells point to."""
+    if not len(table):
+        raise DataError("The input has a header but no rows of data. Check the export's filter.")
+    time = _named(table, options.time, "--time")
+    if options.detected:
+        detected = table.one(options.detected, "--detected")
+        if _holds_dates(detected):
+            return _bugs(table, options, detected)
+        return _counts(table, options, time, [detected])
+
+    taken = [table.find(name) for name in options.columns]
+    free = [column for column in table.columns if not any(column in group for group in taken)]
+    fields = {names.field(column.name) for column in table.columns}
+    itemised = bool(fields & (names.IDENTIFIER | names.PROSE))
+    created = _event_dates([time] if time else table.columns, names.FOUND)
+    counts = _count_columns(free, itemised or bool(created))
+    if created and (itemised or not counts):
+        return _bugs(table, options, created[0])
+    if created:
+        return _counts(table, options, created[0], counts)
+    if failures := _failure_column([time] if time else free, counts):
+        return _bugs(table, options, failures.time) if _holds_dates(failures.time) else failures
+    if counts and not (itemised and names.counts_found(counts[0].name) < 2):
+        return _counts(table, options, time, counts)
+    if not counts and (column := time or time_column(free)):
+        # Rows are single events only if nothing suggests periods whose counts went unrecognised.
+        amounts = any(_is_amount(other) for other in free if other is not column)
+        is_period = names.has(column.name, names.PERIOD) and not time
+        is_plain = time is not None or names.only(column.name, names.DATE | names.CLOCK)
+        if _holds_dates(column) and is_plain and (itemised or not amounts):
+            return _bugs(table, options, column)
+        is_chosen = time is not None and len(set(_steps(time))) > 1
+        if column.mostly(numbers.is_number) and not is_period and (is_chosen or not amounts):
+            return FailureColumns(column, None)
+    raise _unknown_layout(table)
+
+
+def time_column(columns: list[Column]) -> Column | None:
+    """The column that best says which period a row is: dates before numbers."""
+    named = [c for c in columns if names.places_period(c.name) and c.mostly(periods.is_period)]
+    dated = [c for c in columns if c.mostly(dates.is_date) and not names.has(c.name, names.CHANGED)]
+
+    def merit(column: Column) -> tuple[bool, bool, bool, int]:
+        return (
+            _holds_dates(column),
+            names.has(column.name, names.ENDS),
+            names.has(column.name, names.PERIOD),
+            len(set(column.sample)),
+        )
+
+    return max(named, key=merit) if named else dated[0] if len(dated) == 1 else None
+
+
+def effort_columns(columns: list[Column]) -> list[Column]:
+    """The columns most likely to be testing effort."""
+    return _best(columns, names.measures_effort)
+
+
+def _holds_dates(column: Column) -> bool:
+    serial = names.has(column.name, names.DATE | names.FOUND | names.FIXED | names.CLOSED)
+    if serial and column.mostly(numbers.is_number):
+        # Large counts pass through the range of serial dates, but do not begin there.
+        numeric = filter(numbers.is_number, column.sample)
+        small = any(numbers.parse(cell) < 20_000 for cell in numeric)
+        return not small and column.mostly(lambda cell: dates.is_date(cell, serial=True))
+    return column.mostly(dates.is_date)
+
+
+def _event_dates(columns: list[Column], event: frozenset[str]) -> list[Column]:
+    """The columns named as an event's date. Dates in an unknown form count, to be refused."""
+
+    def is_figures(cell: str) -> bool:
+        return sum(map(str.isdigit, cell)) >= 4 and not numbers.is_number(cell)
+
+    named = [column for column in columns if names.dates_event(column.name, event)]
+    return [column for column in named if _holds_dates(column) or column.mostly(is_figures)]
+
+
+def _bugs(table: Table, options: Options, found: Column) -> BugColumns:
+    if options.effort and options.effort_file is None and fold(options.effort) != "none":
+        raise DataError(
+            "A list of bugs has no testing effort per period. Give a table of it with "
+            "--effort-file, and name its column with --effort."
+        )
+    if options.corrected:
+        named = _named(table, options.corrected, "--corrected")
+        return BugColumns(found, [named] if named else [])
+    fixed = _event_dates(table.columns, names.FIXED) + _event_dates(table.columns, names.CLOSED)
+    return BugColumns(found, [column for column in fixed if column is not found])
+
+
+def _failure_column(columns: list[Column], counts: list[Column]) -> FailureColumns | None:
+    if not all(map(_numbers_rows, counts)):
+        return None
+    gaps = [c for c in columns if names.names_gaps(c.name) and c.mostly(numbers.is_number)]
+    for column in columns:
+        words = set(names.words(column.name))
+        if column in gaps or words & names.FIXED or not column.sample:
+            continue
+        is_time = words & names.FAULTS and words & {"time", "times"}
+        if is_time or names.field(column.name) in names.FAILURE_TIME:
+            # "Time to failure" is used in both senses.
+            return FailureColumns(column, None if words & {"to", "ttf"} else False)
+    return FailureColumns(gaps[0], True) if gaps else None
+
+
+def _count_columns(columns: list[Column], like_bug_list: bool) -> list[Column]:
+    def is_identifier(column: Column) -> bool:
+        """A column named "Bug" numbers the bugs more often than it counts them."""
+        if squash(column.name) not in names.ONE_FAULT - {"fault"}:
+            return False
+        distinct = len(set(column.sample)) == len(column.sample)
+        large = all(len(cell.strip()) > 2 for cell in column.sample)
+        return _numbers_rows(column) or (distinct and (large or like_bug_list))
+
+    candidates = [c for c in columns if names.counts_found(c.name) and not _holds_dates(c)]
+    return _best([c for c in candidates if c.sample and not is_identifier(c)], names.counts_found)
+
+
+def _counts(table: Table, options: Options, time: Column | None, found: list[Column]) -> Layout:
+    free = [column for column in table.columns if column is not time and column not in found]
+    if not options.time:
+        time = time or time_column(free) or _hours_as_time(free, options)
+    free = [column for column in free if column is not time]
+    detected, running_total = _one_of(found, "faults found", "--detected")
+    corrected = effort = None
+    if options.corrected:
+        corrected = _named(table, options.corrected, "--corrected")
+    elif fixed := _best([c for c in free if not _holds_dates(c)], names.counts_fixed):
+        corrected, _ = _one_of(fixed, "faults corrected", "--corrected")
+    if options.effort and options.effort_file is None:
+        effort = _named(table, options.effort, "--effort")
+    elif options.effort_file is None and (spent := effort_columns(free)):
+        effort = spent[0] if len(spent) == 1 else next(iter(_as_twins(spent)), None)
+
+    if not (time or options.time):
+        _require_row_order(table, [*found, corrected, effort])
+    elif time and (squash(time.name), squash(detected.name)) == ("time", "fault"):
+        indicator = next((c for c in free if squash(c.name) in ("indicator", "type")), None)
+        indicator = indicator if indicator and indicator.mostly(numbers.is_number) else None
+        if indicator and not any(map(numbers.parse, detected.cells)):
+            return FailureColumns(time, True, indicator)
+        if indicator or (not _orders_rows(time) and all(c.mostly(numbers.is_number) for c in free)):
+            return CountColumns(time, detected, corrected, effort, None, True, indicator)
+    return CountColumns(time, detected, corrected, effort, running_total)
+
+
+def _hours_as_time(columns: list[Column], options: Options) -> Column | None:
+    """Hours are effort beside a column of periods, and the time itself without one."""
+    hours = [
+        column
+        for column in effort_columns(columns)
+        if names.has(column.name, names.CLOCK) and _orders_rows(column)
+    ]
+    return hours[0] if hours and not options.effort else None
+
+
+def _require_row_order(table: Table, used: list[Column | None]) -> None:
+    """Rows count as periods in order only if no column could be saying otherwise."""
+    for column in table.columns:
+        labels_rows = column is table.columns[0] or not column.mostly(numbers.is_number)
+        if column not in used and (labels_rows or _orders_rows(column)):
+            raise DataError(
+                f"No column is known to hold the periods; it may be {column}. Name it with --time, "
+                f"or use --time none if each row is one period, oldest first. {table.contents()}"
+            )
+
+
+def _named(table: Table, name: str | None, flag: str) -> Column | None:
+    """The column named for an optional part, which "none" leaves out."""
+    if not name or (fold(name) == "none" and not table.find(name)):
+        return None
+    return table.one(name, flag)
+
+
+def _best(columns: list[Column], merit: Callable[[str], int]) -> list[Column]:
+    numeric = [c for c in columns if merit(c.name) and c.mostly(numbers.is_number)]
+    top = max((merit(column.name) for column in numeric), default=0)
+    return [column for column in numeric if merit(column.name) == top]
+
+
+def _one_of(columns: list[Column], what: str, flag: str) -> tuple[Column, Column | None]:
+    if len(columns) == 1:
+        return columns[0], None
+    if twins := _as_twins(columns):
+        return twins[0], twins[1]
+    raise DataError(
+        f"Several columns could hold the {what}: {listing(map(str, columns))}. "
+        f"Choose one with {flag}."
+    )
+
+
+def _as_twins(columns: list[Column]) -> list[Column]:
+    """Two columns as one per period and its running total, or nothing if they are not that."""
+    for new, total in (columns, columns[::-1]) if len(columns) == 2 else ():
+        if names.says_cumulative(new.name):
+            continue
+        amounts, totals = (column.map(numbers.parse, float) for column in (new, total))
+        adds_up = any(np.allclose(np.nancumsum(amounts[::way]), totals[::way]) for way in (1, -1))
+        is_new = names.says_cumulative(new.name) is False
+        if adds_up or names.says_cumulative(total.name) or (is_new and _is_total(total)):
+            return [new, total]
+    return []
+
+
+def _is_total(column: Column) -> bool:
+    return names.has(column.name, names.TOTAL)
+
+
+def _steps(column: Column) -> Floats:
+    values = np.array([numbers.parse(cell) for cell in column.cells[:200]])
+    return np.diff(values[np.isfinite(values)])
+
+
+def _numbers_rows(column: Column) -> bool:
+    """Whether a column counts up or down by one, as row numbers do."""
+    steps = _steps(column)
+    return len(steps) > 1 and bool(np.all(steps == 1) or np.all(steps == -1))
+
+
+def _orders_rows(column: Column) -> bool:
+    """Whether a column moves one way only, and in most rows."""
+    steps = np.sign(_steps(column))
+    return bool(len(steps) and np.ptp(steps) < 2 and abs(steps.mean()) > 0.5)
+
+
+def _is_amount(column: Column) -> bool:
+    """Whether a column holds, or is named as if it held, numbers that are not identifiers."""
+    if names.counts_found(column.name) == 2 and not names.has(column.name, names.ONE_FAULT):
+        return True
+    if names.field(column.name) in names.TRACKER | {"fn"} or _numbers_rows(column):
+        return False
+    return column.mostly(numbers.is_number) and not names.has(column.name, frozenset({"id", "#"}))
+
+
+def _unknown_layout(table: Table) -> DataError:
+    if any(numbers.is_number(c.name) or dates.is_date(c.name) for c in table.columns):
+        return DataError(
+            f"The first row holds values, not names. {table.contents()} Give each period or bug a "
+            "row, under a header such as 'week,new faults', 'created,resolved' or 'failure time'."
+        )
+    return DataError(
+        f"No column is known to hold the faults found. {table.contents()} Use --detected to name "
+        "the one with the number of faults, or with the date on which each bug was found; "
+        "use --time for a column of failure times."
+    )

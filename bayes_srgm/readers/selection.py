@@ -1,0 +1,156 @@
+"""Choose rows: the data rather than totals and footers, those asked for, and those of a group."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from bayes_srgm.errors import DataError
+from bayes_srgm.readers import limits
+from bayes_srgm.readers.columns import dates, names, numbers
+from bayes_srgm.readers.formats import header_row
+from bayes_srgm.readers.options import Condition
+from bayes_srgm.readers.quoting import (
+    Log,
+    clean,
+    fold,
+    is_blank,
+    listing,
+    quote,
+    several,
+    squash,
+    tally,
+    vocabulary,
+)
+from bayes_srgm.readers.raw_table import Column, Mask, Rows, Table
+
+NO_GROUP = "(none)"
+
+_TOTALS = vocabulary(
+    "total totals grandtotal subtotal sum summe gesamt gesamtergebnis average mean overall"
+)
+_LISTS = names.LABELS | vocabulary("component components componenten versions systemtags")
+
+
+def totals(table: Table) -> Mask:
+    """The rows of a table of numbers that are labelled as sums of others."""
+    found = np.zeros(len(table), bool)
+    for column in table.columns:
+        found |= column.map(lambda cell: cell.strip()[:1].isalpha() and squash(cell) in _TOTALS)
+    return found
+
+
+def margins(table: Table, key: Column, unreadable: Mask) -> Mask:
+    """The rows that have no readable `key` because they are totals, headings or footers."""
+    found = np.zeros(len(table), bool)
+    last = np.flatnonzero(~unreadable).max(initial=-1)
+    if last < 0:
+        return found
+    for row in np.flatnonzero(unreadable):
+        cells = table.row(row)
+        filled = [cell for cell in cells if not is_blank(cell)]
+        # In a single column, one word is more likely a bad value than a footer.
+        is_text = bool(filled) and _is_prose(filled[0]) and (len(cells) > 1 or " " in filled[0])
+        found[row] = (
+            (not filled and len(cells) > 1)
+            or clean(key.cells[row]) == key.name
+            or (row == 0 and header_row.is_units(cells))
+            or any(_is_total(cell) for cell in (*filled[:1], key.cells[row]))
+            or (is_text and len(filled) == 1 and (len(cells) > 2 or row == 0))
+            or (is_text and row > last and (filled[0].strip().endswith(":") or _is_note(cells)))
+        )
+    return found
+
+
+def data_rows(table: Table, aside: Mask, where: Iterable[Condition], log: Log) -> Rows:
+    """The rows that are not set aside and meet the conditions."""
+    if aside.any():
+        lines = listing(map(str, table.lines[aside]), most=6)
+        log.notes.append(f"Not data (totals, headings or footers): row {lines}.")
+    kept = ~aside
+    by_column: dict[tuple[Column, bool], list[Condition]] = defaultdict(list)
+    for condition in where:
+        first, *_ = table.named(condition.column, "--where")
+        by_column[first, condition.negated].append(condition)
+    for (column, negated), conditions in by_column.items():
+        wanted = {_key(condition.value) for condition in conditions}
+        met = matching(table.find(column.name), wanted) != negated
+        rule = f"{column} is {'not ' * negated}{' or '.join(quote(c.value) for c in conditions)}"
+        if not (kept & met).any():
+            raise DataError(
+                f"No row is left in which {rule}. The values there are "
+                f"{tally(column.cells[kept])}. Check --where."
+            )
+        log.notes.append(
+            f"Kept the rows in which {rule}; left out {several((kept & ~met).sum(), 'row')}."
+        )
+        kept &= met
+    return np.flatnonzero(kept)
+
+
+def matching(columns: list[Column], wanted: set[str]) -> Mask:
+    """The rows in which one of the columns has one of the folded values."""
+    listed = _holds_lists(columns[0])
+
+    def matches(cell: str) -> bool:
+        return not wanted.isdisjoint(map(_key, [cell, *(items(cell) if listed else ())]))
+
+    if "" not in wanted or len(columns) == 1:
+        return np.any([column.map(matches) for column in columns], axis=0)
+    # Repeated columns are padded with empty cells, so only a row with nothing in any is empty.
+    empty = np.all([column.map(is_blank) for column in columns], axis=0)
+    return empty | matching(columns, wanted - {""})
+
+
+def groups(table: Table, by: str, rows: Rows, log: Log) -> dict[str, Rows]:
+    """The rows of each value of a column. A row that lists several values is in each."""
+    columns = table.named(by, "--by")
+    split = items if _holds_lists(columns[0]) else lambda cell: [cell]
+    by_cells: dict[tuple[str, ...], list[int]] = defaultdict(list)
+    for row, *cells in zip(rows.tolist(), *(c.cells[rows] for c in columns), strict=True):
+        by_cells[tuple(cells)].append(row)
+    spelling: dict[str, str] = {}
+    members: dict[str, list[int]] = defaultdict(list)
+    for combination, found in by_cells.items():
+        values = [clean(v) for cell in combination for v in split(cell) if not is_blank(v)]
+        for name in {spelling.setdefault(fold(value), value) for value in values or [NO_GROUP]}:
+            members[name] += found
+        if len(members) > limits.GROUPS:
+            raise DataError(
+                f"{columns[0]} has more than {limits.GROUPS:,} values, which is the limit for "
+                "--by. Choose a column with a few, such as the component."
+            )
+    if sum(map(len, members.values())) > len(rows):
+        log.notes.append(f"A row with several values of {columns[0]} counts in each of them.")
+    return {name: np.sort(members[name]) for name in sorted(members, key=fold)}
+
+
+def items(cell: str) -> list[str]:
+    """The values of a cell that lists several."""
+    return [item.strip("[]'\" ") for item in re.split("[,;]", cell)]
+
+
+def _holds_lists(column: Column) -> bool:
+    return names.field(column.name) in _LISTS or names.has(column.name, _LISTS)
+
+
+def _key(value: str) -> str:
+    return "" if is_blank(value) else fold(value)
+
+
+def _is_total(cell: str) -> bool:
+    words = names.words(cell)
+    return 0 < len(words) < 4 and not _TOTALS.isdisjoint(words)
+
+
+def _is_prose(cell: str) -> bool:
+    """Whether a cell is words, rather than a mistyped number or date."""
+    return not clean(cell)[:1].isdigit() and sum(map(str.isalpha, cell)) >= 3
+
+
+def _is_note(cells: list[str]) -> bool:
+    """Whether a row is too sparse to be data, as "Exported by, Jira" is."""
+    filled = [cell for cell in cells if not is_blank(cell)]
+    has_values = any(numbers.is_number(cell) or dates.is_date(cell) for cell in filled)
+    return len(filled) <= 2 and not has_values

@@ -1,0 +1,1 @@
+"""From a table with a bug per row to a history."""

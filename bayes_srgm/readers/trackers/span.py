@@ -1,0 +1,85 @@
+"""The stretch of time that a list of bugs covers, and its division into periods."""
+
+import datetime as dt
+import math
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from bayes_srgm.errors import DataError
+from bayes_srgm.readers.columns import dates, periods, strays
+from bayes_srgm.readers.options import Options
+from bayes_srgm.readers.quoting import Log, clean
+from bayes_srgm.readers.raw_table import Floats
+
+_EXPORTED = re.compile(r"\b(?:generated|exported|as of)(?: at| on)?\W+(.+)", re.IGNORECASE)
+# Fewer weeks than this are too few periods to fit a curve to.
+_SHORT_HISTORY = 6 * 7
+
+
+def bounds(options: Options) -> tuple[float, float]:
+    """The beginning of `since` and the end of `until`, infinite where not given."""
+    since, until = options.since, options.until
+    whole_day = not isinstance(until, dt.datetime)
+    return (
+        -math.inf if since is None else _day("--since", since),
+        math.inf if until is None else _day("--until", until) + whole_day,
+    )
+
+
+def export_end(found: Floats, events: list[Floats], margins: Iterable[str], log: Log) -> float:
+    """The end of the last day of which the file knows. Quiet days up to it are evidence too."""
+    stated = [_stated_day(text) for text in margins]
+    days = np.concatenate([found, *events, stated])
+    day = math.floor(max(found.max(), np.nanmax(days[~strays.out_of_reach(days, found)])))
+    source = "the export's date" if day in np.floor(stated) else "the file's last date"
+    log.notes.append(f"Observation ends on {dates.show(day)}, {source}. --until sets another end.")
+    return day + 1
+
+
+def divide(start: float, end: float, period: str | None, log: Log) -> Floats:
+    """The end of each period."""
+    period = period or ("day" if end - start < _SHORT_HISTORY else "week")
+    edges = periods.edges(start, end, period)
+    note = f"Each period is a {period}."
+    if periods.edges(start, end + 32, period)[len(edges) - 1] > end + 1e-6:
+        days = np.diff(edges, prepend=start)[-1]
+        note += f" The last is partial: {days:.3g} {'day' if days == 1 else 'days'}."
+    log.notes.append(note)
+    return edges
+
+
+def check_quiet_ends(found: Floats, start: float, end: float, log: Log) -> None:
+    """Point out a long quiet spell at either end, which misleads if nobody was testing."""
+    first, last = found.min(), found.max()
+    for quiet, when, flag in (
+        (first - start, f"before {dates.show(first)}", "--since"),
+        (end - last, f"after {dates.show(last)}", "--until"),
+    ):
+        if quiet > max(28, (last - first) / 2):
+            log.warnings.append(
+                f"No fault was found in the {quiet:,.0f} days {when}, and they count as "
+                f"testing. If they were not, set {flag}."
+            )
+
+
+def _day(flag: str, moment: float | dt.date) -> float:
+    if not isinstance(moment, dt.date):
+        raise DataError(f"{flag} is {moment:g}, but the bugs have dates. Give one like 2026-03-27.")
+    if strays.impossible(np.array(dates.to_days(moment))):
+        raise DataError(f"{flag} is {moment}. Give a day on which testing could have run.")
+    return dates.to_days(moment)
+
+
+def _stated_day(text: str) -> float:
+    """The date in a line such as "Generated at Fri Mar 27 10:00:00 UTC 2026 by ...", or NaN."""
+    match = _EXPORTED.search(clean(text[:500]))
+    words = match[1].split()[:8] if match else []
+    for length in range(len(words), 0, -1):
+        candidate = " ".join(words[:length]).rstrip(".,;")
+        readings = {dates.parse(candidate, day_first) for day_first in (True, False)}
+        days = [day for day in readings if not math.isnan(day)]
+        if dates.is_date(candidate) and len(days) == 1:
+            return days[0]
+    return math.nan

@@ -1,0 +1,258 @@
+"""The answer to a release question."""
+
+import datetime as dt
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayes_srgm.curves.base import Array
+from bayes_srgm.data.timeline import Moment, Timeline
+from bayes_srgm.errors import InputError, listed
+from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.release import explain
+from bayes_srgm.release.cost import Cost
+from bayes_srgm.release.optima import own_best
+from bayes_srgm.release.outcome import Outcome
+from bayes_srgm.release.question import Question
+from bayes_srgm.release.requirements import Budget, Overrun, Reliability, Requirement
+from bayes_srgm.release.search import Search
+from bayes_srgm.release.sensitivity import sensitivity
+from bayes_srgm.release.solver import Answer, solve
+
+# A report asks for the same few outcomes again and again. Each can hold megabytes.
+_REMEMBERED = 6
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """The figures of a `Decision`."""
+
+    fit: Posterior
+    search: Search
+    answer: Answer | None
+    _recent: dict[float, Outcome] = field(default_factory=dict, init=False)
+
+    @property
+    def feasible(self) -> bool:
+        """Whether any time meets every requirement. If none does, see `shortfalls`."""
+        return self.answer is not None
+
+    @classmethod
+    def of(cls, fit: Posterior, question: Question) -> Self:
+        search = Search.of(fit.process, question, fit.seed)
+        return cls(fit, search, solve(search, question.requirements, question.goal))
+
+    @property
+    def release_time(self) -> float | None:
+        """The one time to act on. It is not the mean or the median of `optimal_times`."""
+        return self.answer.time if self.answer else None
+
+    @property
+    def release_date(self) -> dt.date | None:
+        """The last day of testing, where the data has dates."""
+        return self.timeline.date(self.answer.time) if self.answer else None
+
+    @property
+    def release_now(self) -> bool:
+        """Whether the answer is to stop testing at once."""
+        return self.release_time == self.now
+
+    @property
+    def cost(self) -> Cost:
+        return self.search.question.cost
+
+    @property
+    def requirements(self) -> tuple[Requirement, ...]:
+        return self.search.question.requirements
+
+    @property
+    def margin(self) -> float:
+        """The overrun whose risk is shown: that of the first `Overrun`, or else 10%."""
+        return next((r.margin for r in self.requirements if isinstance(r, Overrun)), 0.1)
+
+    @property
+    def budget(self) -> float | None:
+        """The amount of the first `Budget`."""
+        return next((r.amount for r in self.requirements if isinstance(r, Budget)), None)
+
+    @property
+    def now(self) -> float:
+        return self.search.ledger.process.now
+
+    @property
+    def timeline(self) -> Timeline:
+        return self.search.ledger.process.timeline
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """The fit's warnings, and then those of this question."""
+        return (*self.fit.warnings, *explain.caveats(self.search, self.answer or self._cheapest))
+
+    @cached_property
+    def binding(self) -> tuple[Requirement, ...]:
+        """The requirements that keep the release from a better time."""
+        return explain.binding(self.search, self.answer) if self.answer else ()
+
+    @cached_property
+    def shortfalls(self) -> tuple[str, ...]:
+        """If nothing is feasible: each requirement that fails, and the best that can be had."""
+        return () if self.answer else explain.shortfalls(self.search)
+
+    @property
+    def cheapest_time(self) -> float:
+        """The time of least expected cost within the dates, without the requirements."""
+        return self._cheapest.time
+
+    @property
+    def cost_of_requirements(self) -> float | None:
+        """How much more `release_time` is expected to cost than `cheapest_time`."""
+        if self.answer is None:
+            return None
+        chosen, least = self.search.expected_cost(np.array([self.answer.time, self.cheapest_time]))
+        return max(float(chosen - least), 0.0)
+
+    @cached_property
+    def optimal_times(self) -> xr.DataArray:
+        """T* of each draw: its cheapest time that meets the dates and its own reliability.
+
+        Risks and budgets concern all draws together, so they count only for known parameters.
+        A draw in which testing always pays has the last time allowed, which may be infinite.
+        """
+        search, goal = self.search, self.search.question.goal
+        if search.ledger.rows == 1 and self.answer and not self.answer.flat:
+            times = np.array([self.answer.time])
+        else:
+            times = own_best(
+                search, [r for r in self.requirements if isinstance(r, Reliability)], goal
+            )
+        times = np.where(times == search.grid.times[-1], search.ledger.terms.last, times)
+        times = times.reshape(self.fit.posterior.sizes["chain"], -1)
+        times.flags.writeable = False
+        coords = {"chain": np.arange(times.shape[0]), "draw": np.arange(times.shape[1])}
+        return xr.DataArray(times, coords, name="optimal_time")
+
+    def optimal_range(self) -> dict[str, float]:
+        """The 5%, 50% and 95% points of `optimal_times`."""
+        points = np.quantile(self.optimal_times, [0.05, 0.5, 0.95], method="inverted_cdf")
+        return dict(zip(("q05", "q50", "q95"), points.tolist(), strict=True))
+
+    @property
+    def prob_now(self) -> float:
+        """The chance that the first time allowed, usually now, is truly the best."""
+        return float((self.optimal_times == self.search.ledger.terms.first).mean())
+
+    @property
+    def prob_at_end(self) -> float:
+        """The chance that testing would truly pay until the last time allowed."""
+        return float((self.optimal_times == self.search.ledger.terms.last).mean())
+
+    @cached_property
+    def value_of_information(self) -> float:
+        """What knowing the true parameters and prices would save, without the requirements."""
+        informed = self.search.ledger.expected(own_best(self.search, [], "cost")[:, None]).mean()
+        return max(self.at(self.cheapest_time).expected_cost - float(informed), 0.0)
+
+    @cached_property
+    def feasible_times(self) -> tuple[tuple[float, float], ...]:
+        """The stretches that meet every requirement, to the resolution of the search's grid."""
+        if self.answer is None:
+            return ()
+        times, last = self.search.grid.times, self.search.ledger.terms.last
+        met = self.search.meets(self.requirements, times)
+        place = np.searchsorted(times, self.answer.time)
+        times, met = np.insert(times, place, self.answer.time), np.insert(met, place, True)
+        edges = np.flatnonzero(np.diff(np.r_[False, met, False])).reshape(-1, 2)
+        return tuple(
+            (float(times[start]), last if stop == len(times) else float(times[stop - 1]))
+            for start, stop in edges
+        )
+
+    def at(self, time: Moment | None) -> Outcome:
+        """What a release at this time or date would bring, feasible or not."""
+        if time is None:
+            raise InputError("No time is feasible: see shortfalls, or ask at(cheapest_time).")
+        ledger = self.search.ledger
+        when = ledger.terms.release_at(time, self.timeline, self.now)
+        if when not in self._recent:
+            if len(self._recent) == _REMEMBERED:
+                self._recent.clear()
+            self._recent[when] = Outcome(when, self.warnings, ledger, self.search.reliability)
+        return self._recent[when]
+
+    def options(self, *times: Moment) -> pd.DataFrame:
+        """Now, the answer and any other `times` side by side, for the release meeting."""
+        tools_from = self.search.ledger.terms.tools_from
+        choices: list[tuple[str, Moment]] = [
+            ("now", self.now) if tools_from <= self.now else ("earliest", tools_from)
+        ]
+        if self.answer:
+            choices.append(("advised", self.answer.time))
+        if self.cheapest_time != self.release_time:
+            choices.append(("cheapest", self.cheapest_time))
+        labels, moments = zip(*choices, *(("asked", time) for time in times), strict=True)
+        outcomes = [self.at(moment) for moment in moments]
+        table = pd.DataFrame([self._row(outcome) for outcome in outcomes])
+        table["feasible"] = self.meets(table["time"].to_numpy())
+        table.index = pd.Index(labels, name="option")
+        return table if self.timeline.start else table.drop(columns="date")
+
+    def meets(self, times: Moment | Iterable[Moment]) -> Array:
+        """Whether each of these times lies within the dates and meets every requirement."""
+        terms = self.search.ledger.terms
+        asked = np.array([self.timeline.time(moment) for moment in listed(times)])
+        within = (asked >= terms.first) & (asked <= terms.last)
+        return within & self.search.meets(self.requirements, asked)
+
+    def sensitivity(
+        self, *subjects: str | Mapping[str, float], changes: Sequence[float] = (-0.2, 0.2)
+    ) -> pd.DataFrame:
+        """The relative change of the release time, S, and of its expected cost, Q.
+
+        A name changes that parameter or price by each share in `changes`; by default, the main
+        ones take turns. ``{"a": 0.1, "fix_in_field": -0.1}`` changes several at once.
+        """
+        return sensitivity(self.search, self.answer, subjects, listed(changes))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The decision as JSON types. An infinite time is None."""
+        outcome = self.at(self.answer.time) if self.answer else None
+        points = self.optimal_range()
+        return {
+            "feasible": self.feasible,
+            "release_time": self.release_time,
+            "release_date": self.release_date.isoformat() if self.release_date else None,
+            "release_now": self.release_now,
+            **{
+                name: getattr(outcome, name, None)
+                for name in ("expected_cost", "cost_sd", "reliability", "faults_left")
+            },
+            "prob_tools_pay": getattr(outcome, "prob_tools_pay", None),
+            "optimal_time": {
+                **{name: time if math.isfinite(time) else None for name, time in points.items()},
+                "prob_now": self.prob_now,
+                "prob_at_end": self.prob_at_end,
+            },
+            "binding": [requirement.describe(self.timeline) for requirement in self.binding],
+            "cheapest_time": self.cheapest_time,
+            "cost_of_requirements": self.cost_of_requirements,
+            "shortfalls": list(self.shortfalls),
+            "converged": self.fit.diagnostics.ok,
+            "warnings": list(self.warnings),
+        }
+
+    @cached_property
+    def _cheapest(self) -> Answer:
+        unconstrained = not self.requirements and self.search.question.goal == "cost"
+        answer = self.answer if unconstrained else solve(self.search, [], "cost")
+        assert answer is not None
+        return answer
+
+    def _row(self, outcome: Outcome) -> dict[str, Any]:
+        row = {**outcome.to_dict(), "prob_overrun": outcome.prob_overrun(self.margin)}
+        return row | ({"prob_over_budget": outcome.prob_over(self.budget)} if self.budget else {})

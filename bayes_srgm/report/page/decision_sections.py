@@ -1,0 +1,158 @@
+"""What the page shows of a decision."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from bayes_srgm.data.timeline import Moment
+from bayes_srgm.release.outcome import Outcome
+from bayes_srgm.release.requirements import Budget, Overrun, Reliability
+from bayes_srgm.release.risk import Simulated
+from bayes_srgm.release.solution import Solution
+from bayes_srgm.report.page import what_if
+from bayes_srgm.report.plots import decision_plots
+from bayes_srgm.report.plots.svg import Picture, picture, room_for
+from bayes_srgm.report.plots.sweep import Sweep
+from bayes_srgm.report.words import decision_tables
+from bayes_srgm.report.words.verdict import best_times, featured, when, within_dates
+from bayes_srgm.text import rounding
+from bayes_srgm.text.rounding import TAILS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def sections(
+    decision: Solution, compare: Sequence[Moment], prior_table: "pd.DataFrame | None"
+) -> dict[str, Any]:
+    """The values that report.html needs for a decision."""
+    outcome, names = featured(decision), decision_tables.choices(decision, compare)
+    sweep = Sweep.of(decision, also=[t for t, name in names.items() if "asked" in name])
+    slider = what_if.what_if(sweep, names, outcome)
+    uncertain = decision.search.ledger.rows > 1
+    # Where nothing is feasible, a "best time" would be read as advice.
+    has_best = uncertain and decision.feasible
+    return {
+        "options": decision_tables.options(decision, compare),
+        "measure": outcome.measure,
+        "slider": slider,
+        "stops": what_if.table(slider),
+        "question": decision_tables.question(decision),
+        "best_time": _best_time(decision) if has_best else None,
+        "best_time_facts": list(_about_the_best_time(decision)) if has_best else [],
+        "curves": _curves(sweep),
+        "cost_pictures": _cost_pictures(outcome, decision.budget),
+        "cost_facts": list(_about_the_cost(outcome, uncertain)),
+        "sensitivity": _sensitivity(decision) if decision.feasible else None,
+        "priors": None
+        if prior_table is None
+        else decision_tables.prior_sensitivity(decision, prior_table),
+    }
+
+
+def _curves(sweep: Sweep) -> list[Picture]:
+    decision, shading = sweep.decision, ""
+    if not decision.feasible:
+        shading = " No time is allowed, so none is shaded green."
+    elif decision_tables.is_restricted(decision):
+        shading = " Green times meet every requirement."
+    cost = f"Testing longer costs time, and saves fixes in the field.{shading}"
+    risk = "The chance that the actual cost passes the limit."
+    if decision.budget is None:
+        risk = (
+            "Each time is measured against its own expected cost, so a low risk need not be cheap."
+        )
+    reliability = f"The {decision.search.reliability.measure(decision.timeline)}, after a release."
+    return [
+        picture("Cost", cost, decision_plots.cost, sweep),
+        picture("Risk", risk, decision_plots.risk, sweep),
+        picture("Reliability", reliability, decision_plots.reliability, sweep, left=0.75),
+    ]
+
+
+def _best_time(decision: Solution) -> Picture:
+    caption = "Each plausible set of parameters has its own best time. This is their spread."
+    return picture("The best time, T*", caption, decision_plots.optimal_time, decision)
+
+
+def _about_the_best_time(decision: Solution) -> Iterator[str]:
+    terms, points = decision.search.ledger.terms, decision.optimal_range()
+    median, rated = when(decision, points["q50"]), _has(decision, Reliability)
+    spread = f" Its median is {median}." if points["q05"] < points["q95"] else ""
+    aside = " It ignores the limits on risk and budget." if _has(decision, Overrun, Budget) else ""
+    yield f"The best time{within_dates(decision)} is {best_times(decision)}.{spread}{aside}"
+    advice = when(decision, featured(decision).time)
+    if not decision.binding and advice != median:
+        yield (
+            f"The advice, {advice}, is the one time that does best across all these cases. It is "
+            "not their median, because stopping too early and too late do not cost the same."
+        )
+    last = "without end" if math.isinf(terms.last) else f"to {when(decision, terms.last)}"
+    never = ", or that the reliability is never reached," if rated else ""
+    yield (
+        f"The chance that {when(decision, terms.first)} is best is "
+        f"{rounding.percent(decision.prob_now)}. The chance that testing should go on "
+        f"{last}{never} is {rounding.percent(decision.prob_at_end)}."
+    )
+    yield (
+        f"Knowing the true parameters and prices would save {_worth_of_knowing(decision)}. "
+        "No further study of when to stop is worth more than that."
+    )
+
+
+def _has(decision: Solution, *kinds: type) -> bool:
+    return any(isinstance(requirement, kinds) for requirement in decision.requirements)
+
+
+def _worth_of_knowing(decision: Solution) -> str:
+    """The value of information, to two digits."""
+    # For those, each draw's least cost on the search's grid will do, and saves a second search.
+    informed = decision.search.costs.min(axis=1).mean()
+    least = decision.at(decision.cheapest_time).expected_cost
+    worth = least - informed
+    return f"about {rounding.amount(worth, 2)}" if worth > 1e-4 * abs(least) else "next to nothing"
+
+
+def _cost_pictures(outcome: Outcome, budget: float | None) -> list[Picture]:
+    spread = "What the release may really cost. The dearest 1% lies off the scale."
+    items = "Costs count from the start of testing, so they include what is already spent."
+    return [
+        picture("The spread of the cost", spread, decision_plots.distribution, outcome, budget),
+        picture("Where the money goes", items, decision_plots.parts, outcome, left=1.3),
+    ]
+
+
+def _about_the_cost(outcome: Outcome, uncertain: bool) -> Iterator[str]:
+    costs = Simulated(outcome.cost_draws())
+    edge = costs.quantile(TAILS[1])
+    tail = edge + costs.excess(edge) / (1 - TAILS[1])
+    yield (
+        f"The expected cost is {rounding.amount(outcome.expected_cost)}, with a standard deviation "
+        f"of {rounding.amount(outcome.cost_sd, 2)}. The chance of costing more than expected is "
+        f"{rounding.percent(outcome.prob_overrun())}."
+    )
+    yield (
+        f"One time in twenty it is over {rounding.amount(edge)}, and then {rounding.amount(tail)} "
+        "on average."
+    )
+    if uncertain:
+        yield (
+            f"More data, or firmer prices, could remove at most "
+            f"{outcome.reducible_share:.0%} of the variance. The rest is the luck of "
+            "which faults turn up."
+        )
+    if error := outcome.risk_error():
+        yield f"Risks are simulated, with a standard error of at most {100 * error:.1g} points."
+    else:
+        given = ", given the draws" if uncertain else ""
+        yield f"These risks are exact{given}. Cost ranges, curves and the slider are simulated."
+
+
+def _sensitivity(decision: Solution) -> dict[str, Any]:
+    table = decision.sensitivity()
+    caption = "Each price or parameter is changed alone, and the decision is made again."
+    left = room_for(table["parameter"])
+    return {
+        "picture": picture("What matters most", caption, decision_plots.tornado, table, left=left),
+        "table": decision_tables.sensitivity(decision, table),
+    }

@@ -1,0 +1,66 @@
+"""What the page shows of the history, the forecast and the model."""
+
+from typing import Any
+
+from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.model.catalogue import catalogue
+from bayes_srgm.release.solution import Solution
+from bayes_srgm.report.plots import fit_plots, prior_plots
+from bayes_srgm.report.plots.fit_plots import Outlook
+from bayes_srgm.report.plots.svg import Picture, picture, room_for
+from bayes_srgm.report.words import fit_tables
+from bayes_srgm.report.words.verdict import featured, outlook_end
+
+_CAPTIONS = {
+    "forecast": (
+        "Faults found",
+        "The forecast is for testing that goes on. Its line is the median, and its band the 90% "
+        "range of the count itself.",
+    ),
+    "backlog": ("Backlog", "Faults found but not yet fixed."),
+    "effort": (
+        "Testing effort",
+        "The forecast counts on the effort shown after now. If that is not your plan, give one.",
+    ),
+    "delay": ("Delay", "How long a fault takes to rectify: the median and the 90% range."),
+    "residuals": (
+        "The model against the history",
+        "About nine periods in ten should lie in the band, with no long run on one side.",
+    ),
+}
+
+
+def sections(fit: Posterior, decision: Solution | None) -> dict[str, Any]:
+    """The values that report.html needs for every fit."""
+    outlook = _outlook(fit, decision)
+    pictures = {
+        kind: picture(*_CAPTIONS[kind], fit_plots.PLOTS[kind], outlook) for kind in outlook.kinds()
+    }
+    entry = catalogue().get(fit.model.name)
+    return {
+        "residuals": pictures.pop("residuals", None),
+        "forecasts": list(pictures.values()),
+        "assumes": entry.assumes if entry else fit.model.detection_row.assumes,
+        "parameters": fit_tables.parameters(fit),
+        "learning": _learning(fit),
+        "checks": fit_tables.checks(fit),
+    }
+
+
+def _outlook(fit: Posterior, decision: Solution | None) -> Outlook:
+    if decision is None:
+        return Outlook.of(fit)
+    beyond = decision.now + 1.25 * (featured(decision).time - decision.now)
+    until = max(outlook_end(fit.process), beyond)
+    return Outlook.of(fit, until, decision.search.question.plan, decision.release_time)
+
+
+def _learning(fit: Posterior) -> Picture | None:
+    if not (names := prior_plots.estimated(fit)):
+        return None
+    caption = (
+        "Each bar is a 90% range after the data. One as wide as the grey prior has learned "
+        "nothing, and one far outside it contradicts the prior."
+    )
+    left = room_for(names)
+    return picture("What the data taught", caption, prior_plots.learning, fit, left=left)

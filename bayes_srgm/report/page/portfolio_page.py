@@ -1,0 +1,76 @@
+"""The report of a portfolio."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from bayes_srgm.curves.base import Array
+from bayes_srgm.files import PathLike
+from bayes_srgm.report.page.writer import write_page
+from bayes_srgm.report.plots import style
+from bayes_srgm.report.plots.svg import picture
+from bayes_srgm.report.words import decision_tables
+from bayes_srgm.report.words.portfolio_tables import Components, overview
+from bayes_srgm.text.table import Table
+
+_MOST_BARS = 10
+_LONGEST_NAME = 16
+
+
+def write_portfolio(portfolio: Components, path: PathLike, command: str | None = None) -> Path:
+    """See `Portfolio.report`."""
+    caption = f"The mean number not yet found, for up to {_MOST_BARS} components."
+    pictures = [picture("Where the faults are", caption, _bars, portfolio, left=1.3)]
+    sums = {"faults_left_now": "Faults left now", "cost": "Cost"}
+    for name in portfolio.draws.columns.intersection(list(sums)):
+        caption = "The components' draws, summed as independent. The far 1% is not drawn."
+        draws = portfolio.draws[name].to_numpy()
+        pictures.append(
+            picture(f"{sums[name]}, whole product", caption, _histogram, draws, sums[name])
+        )
+    first = next(iter(portfolio.fits))
+    return write_page(
+        "portfolio.html",
+        path,
+        portfolio=portfolio,
+        kind=_kind(portfolio),
+        components=Table.from_frame(overview(portfolio)),
+        question=portfolio.question and decision_tables.question(portfolio.decision(first)),
+        pictures=pictures,
+        first=portfolio.fits[first],
+        command=command,
+    )
+
+
+def _kind(portfolio: Components) -> str:
+    if portfolio.errors or not portfolio.table["trusted"].all():
+        return "doubtful"
+    if portfolio.question is None:
+        return "forecast"
+    return (
+        "release" if portfolio.ready else "infeasible" if portfolio.release_time is None else "test"
+    )
+
+
+def _bars(ax: Axes, portfolio: Components) -> None:
+    left = portfolio.table["faults_left_now"].dropna().nlargest(_MOST_BARS)
+    ax.barh(range(len(left)), left, color=style.BLUE)
+    style.rows(
+        ax, [n if len(n) <= _LONGEST_NAME else f"{n[: _LONGEST_NAME - 1]}…" for n in left.index]
+    )
+    style.amounts(ax.xaxis, "Faults left now")
+
+
+def _histogram(ax: Axes, draws: Array, label: str) -> None:
+    low, high = np.floor(draws.min()), np.ceil(np.quantile(draws, 0.99))
+    # Bars of a whole width hold equally many possible counts.
+    width = max(np.ceil((high - low) / 30), 1)
+    edges = np.arange(low - 0.5, high + width, width)
+    ax.stairs(
+        np.histogram(draws, edges)[0] / len(draws), edges, fill=True, color=style.BLUE, alpha=0.6
+    )
+    style.mark(ax, draws.mean(), "Mean")
+    style.amounts(ax.xaxis, label)
+    style.shares(ax.yaxis, "Chance")
+    style.legend(ax)

@@ -1,0 +1,1 @@
+"""The plots, for notebooks and for the page."""

@@ -1,0 +1,207 @@
+"""Plots of a fit against time."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from bayes_srgm.curves.base import NUMPY, Array
+from bayes_srgm.curves.delay import interpolated
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.timeline import Moment
+from bayes_srgm.errors import InputError, unknown
+from bayes_srgm.forecast import labelled, paths
+from bayes_srgm.forecast.clock import Plan, schedule
+from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.forecast.process import Process
+from bayes_srgm.forecast.residuals import Residuals
+from bayes_srgm.report.plots import prior_plots, style
+from bayes_srgm.report.words.verdict import outlook_end
+from bayes_srgm.text.rounding import TAILS
+
+# More draws or points than these would not change a pixel.
+_DRAWS = 1000
+_POINTS = 25
+_PERIODS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """A history and its future up to `end`, with the time of a `release` to mark."""
+
+    process: Process
+    end: float
+    seed: int
+    release: float | None = None
+
+    @classmethod
+    def of(
+        cls,
+        fit: Posterior,
+        until: Moment | None = None,
+        plan: Plan | None = None,
+        release: Moment | None = None,
+    ) -> Self:
+        # A small posterior repeats its draws, each time with other luck.
+        process = fit.process.take(np.arange(_DRAWS) * fit.process.size // _DRAWS)
+        process = replace(process, plan=schedule(plan, process.parts, fit.data))
+        timeline = process.timeline
+        end = outlook_end(process) if until is None else timeline.time(until, "until")
+        if not process.now < end < math.inf:
+            raise InputError(f"until must be a finite time after {timeline.label(process.now)}.")
+        return cls(process, end, fit.seed, None if release is None else timeline.time(release))
+
+    @property
+    def times(self) -> Array:
+        # Most happens early, so the points are closer there.
+        steps = np.linspace(0, 1, _POINTS if self.process.size > 1 else 4 * _POINTS) ** 1.4
+        return self.process.now + (self.end - self.process.now) * steps
+
+    @cached_property
+    def future(self) -> dict[str, Array]:
+        return paths.future(self.process, self.times, _DRAWS, np.random.default_rng([self.seed, 1]))
+
+    @cached_property
+    def past(self) -> FaultData | None:
+        return self.process.data.grouped(_PERIODS) if self.process.data else None
+
+    def kinds(self) -> list[str]:
+        """The plots against time for which there is something to draw."""
+        parts, data = self.process.parts, self.process.data
+        possible = {
+            "forecast": True,
+            "backlog": parts.correction or (data and data.corrected is not None),
+            "effort": parts.effort or (data and data.effort is not None),
+            "delay": "delay" in parts.parameters,
+            "residuals": data,
+        }
+        return [kind for kind, drawable in possible.items() if drawable]
+
+
+def plot(fit: Posterior, kind: str = "forecast", ax: Axes | None = None, **options: Any) -> Axes:
+    """See `Fit.plot`. The options are `until`, `plan` and `release`, a time to mark."""
+    names = [*map(str, fit.posterior), *labelled.columns(fit.posterior)]
+    if kind not in [*PLOTS, "priors", *names]:
+        raise unknown("plot", kind, [*PLOTS, "priors", *map(str, fit.posterior)])
+    if strange := options.keys() - {"until", "plan", "release"}:
+        raise unknown("plot option", min(strange), ["until", "plan", "release"])
+    if kind in PLOTS:
+        outlook = Outlook.of(fit, **options)
+        if kind not in outlook.kinds():
+            raise InputError(f"This fit has no {kind}. It can plot {', '.join(outlook.kinds())}.")
+        PLOTS[kind](ax := style.axes(ax), outlook)
+    elif kind == "priors":
+        prior_plots.learning(ax := style.axes(ax), fit)
+    else:
+        prior_plots.parameter(ax := style.axes(ax), fit, kind)
+    if fit.data and fit.data.name:
+        style.title(ax, fit.data.name)
+    return ax
+
+
+def forecast(ax: Axes, outlook: Outlook) -> None:
+    """Faults found and fixed so far, and the fan of those to come."""
+    past, future = outlook.past, outlook.future
+    if past:
+        _history(ax, past, past.detected, style.INK, "found")
+    style.fan(ax, outlook.times, future["detected"], style.BLUE, "forecast")
+    if past and past.corrected is not None:
+        _history(ax, past, past.corrected, style.ORANGE, "fixed", linestyle=":")
+    if "corrected" in future:
+        # A second band would muddy the first. The backlog's plot has the range of the gap.
+        fixes = np.median(future["corrected"], axis=0)
+        ax.plot(outlook.times, fixes, "--", color=style.ORANGE)
+    _finish(ax, outlook, "Faults, cumulative", outlook.end)
+
+
+def backlog(ax: Axes, outlook: Outlook) -> None:
+    """Faults that are found but not yet fixed."""
+    past = outlook.past
+    if past and past.corrected is not None:
+        _history(ax, past, past.detected - past.corrected, style.INK, "open")
+    ahead = outlook.process.parts.correction
+    if ahead:
+        style.fan(ax, outlook.times, outlook.future["backlog"], style.BLUE, "forecast")
+    _finish(ax, outlook, "Open faults", outlook.end if ahead else outlook.process.now)
+
+
+def effort(ax: Axes, outlook: Outlook) -> None:
+    """The rate of effort: as recorded, and as the model has it."""
+    process, past = outlook.process, outlook.past
+    if past and past.effort is not None:
+        edges = np.r_[0, past.time]
+        rates = np.diff(past.effort, prepend=0) / np.diff(edges)
+        ax.stairs(rates, edges, fill=True, color=style.GREY, alpha=0.45, label="recorded")
+    if process.parts.effort_row:
+        times = np.linspace(0, outlook.end, 121)[1:]
+        style.fan(ax, times, process.clock.pace(times[None]), style.BLUE, "effort curve")
+    else:
+        edges = np.linspace(process.now, outlook.end, 121)
+        rates = np.diff(process.clock.effort(edges[None]).mean(axis=0)) / np.diff(edges)
+        ax.stairs(rates, edges, baseline=None, color=style.BLUE, linewidth=1.5, label="assumed")
+    label = f"Effort per {process.timeline.units.removesuffix('s')}"
+    _finish(ax, outlook, label, outlook.end, whole=False)
+
+
+def delay(ax: Axes, outlook: Outlook) -> None:
+    """Roy and Bagchi's Δ over the history."""
+    process = outlook.process
+    end = process.now or outlook.end
+    times = np.linspace(0, end, 241)
+    style.fan(ax, times, _delays(process, times), style.BLUE, "delay")
+    unit = "effort" if process.parts.effort else process.timeline.units
+    _finish(ax, outlook, f"Delay ({unit})", end, whole=False)
+
+
+def residuals(ax: Axes, outlook: Outlook) -> None:
+    """Each period's new faults, within the range that the model gives them."""
+    seen = Residuals.of(outlook.process, np.random.default_rng([outlook.seed, 8]))
+    low, high = np.quantile(seen.replicated, TAILS, axis=0, method="inverted_cdf")
+    wash: dict[str, Any] = {"color": style.BLUE, "alpha": 0.18, "linewidth": 0}
+    ax.stairs(high, seen.edges, baseline=low, fill=True, label="90% range", **wash)
+    ax.stairs(seen.mean.mean(axis=0), seen.edges, baseline=None, color=style.BLUE, label="model")
+    middles = (seen.edges[:-1] + seen.edges[1:]) / 2
+    outside = (seen.observed < low) | (seen.observed > high)
+    for shown, marker, colour, label in (
+        (~outside, "o", style.INK, "found"),
+        (outside, "D", style.RED, "outside the range"),
+    ):
+        if shown.any():
+            points = middles[shown], seen.observed[shown]
+            ax.plot(*points, marker, color=colour, markersize=3.5, label=label, clip_on=False)
+    _finish(ax, outlook, "New faults per period", outlook.process.now)
+
+
+PLOTS = {draw.__name__: draw for draw in (forecast, backlog, effort, delay, residuals)}
+
+
+def _delays(process: Process, times: Array) -> Array:
+    """Each draw's Δ at these times."""
+    values = process.values
+    x = process.clock.exposure(times[None])
+    if values["delay"].ndim == 2:
+        return values["delay"] * np.ones_like(x)
+    if "grid" in values:
+        return interpolated(NUMPY, x[:, None], values["delay"], values["change_points"])[:, 0]
+    return NUMPY.pick(values["delay"], (x[..., None] > values["change_points"]).sum(axis=-1))
+
+
+def _history(
+    ax: Axes, past: FaultData, counts: Array, colour: str, label: str, linestyle: str = "-"
+) -> None:
+    ax.plot(np.r_[0, past.time], np.r_[0, counts], color=colour, linestyle=linestyle, label=label)
+
+
+def _finish(ax: Axes, outlook: Outlook, label: str, end: float, whole: bool = True) -> None:
+    now = outlook.process.now
+    if 0 < now < end:
+        style.mark(ax, now, "now", style.GREY, ":")
+    if outlook.release is not None and now < outlook.release <= end:
+        style.mark(ax, outlook.release, "release")
+    style.time_axis(ax, outlook.process.timeline, 0, end)
+    style.amounts(ax.yaxis, label, whole)
+    ax.set_ylim(0, max(ax.get_ylim()[1], 1.05 * ax.dataLim.y1, whole))
+    style.legend(ax)

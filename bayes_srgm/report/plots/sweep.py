@@ -1,0 +1,142 @@
+"""Cost, risk and reliability at a few dozen release times, for the curves and the slider."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from bayes_srgm.curves.base import Array
+from bayes_srgm.release import risk
+from bayes_srgm.release.ledger import Account
+from bayes_srgm.release.requirements import Budget, Overrun, is_risk
+from bayes_srgm.release.solution import Solution
+from bayes_srgm.report.words.decision_tables import choices
+
+_MOST_STEPS = 48
+_ROUND_DAYS = (1, 2, 7, 14, 28, 56, 91, 182, 364)
+_SIMULATED = 16_000
+# A simulated risk within this many standard errors of its limit is left to the decision itself.
+_TOO_CLOSE = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """What `decision.at` gives at each of `times`, from all draws but with simulated risks."""
+
+    decision: Solution
+    times: Array
+
+    @classmethod
+    def of(cls, decision: Solution, also: Iterable[float] = ()) -> Self:
+        """At round times around the answer, at the answer itself and `also` at these."""
+        named = np.array(list(choices(decision, list(also))))
+        steps = _round_times(decision, named[0], _horizon(decision, named))
+        terms = decision.search.ledger.terms
+        # The cost has a kink at a deadline, and the allowed times end at these limits.
+        kinks = [t for t in (terms.first, terms.last, terms.deadline) if steps[0] < t < steps[-1]]
+        others = np.unique(np.r_[steps, kinks])
+        apart = ~np.isclose(others[:, None], named, rtol=1e-9, atol=0).any(axis=1)
+        return cls(decision, np.union1d(others[apart], named))
+
+    @cached_property
+    def expected_cost(self) -> Array:
+        return np.broadcast_to(self._account.mean.mean(axis=0), self.times.shape)
+
+    @cached_property
+    def costs(self) -> list[risk.Simulated]:
+        """The distribution of the actual cost at each time."""
+        ledger = self.decision.search.ledger
+        size = ledger.rows * math.ceil(_SIMULATED / ledger.rows)
+        return [
+            risk.simulate(_column(self._account, place), ledger.rows, ledger.seed, size)
+            for place in range(len(self.times))
+        ]
+
+    @cached_property
+    def reliability(self) -> Array:
+        """Of each draw, with the shape (draw, time)."""
+        search = self.decision.search
+        measure = search.reliability
+        return 1 - search.ledger.unreliability(self.times[None], measure.mission, measure.kind)
+
+    @cached_property
+    def faults_left(self) -> Array:
+        left = self.decision.search.ledger.faults_left(self.times[None])
+        return np.maximum(left, 0).mean(axis=0)
+
+    @cached_property
+    def allowed(self) -> Array:
+        """Whether each time lies within the dates and meets every requirement."""
+        decision, times = self.decision, self.times
+        if not decision.feasible:
+            return np.zeros(len(times), dtype=bool)
+        terms, wanted = decision.search.ledger.terms, decision.requirements
+        allowed = (times >= terms.first) & (times <= terms.last)
+        allowed &= decision.search.meets([r for r in wanted if not is_risk(r)], times)
+        close = np.zeros_like(allowed)
+        for requirement in wanted:
+            if isinstance(requirement, Overrun | Budget) and is_risk(requirement):
+                excess = self.risk(requirement) - requirement.limit
+                doubt = _TOO_CLOSE * self.costs[0].error(requirement.limit)
+                allowed &= excess <= doubt
+                close |= excess > -doubt
+        if (close := close & allowed).any():
+            allowed[close] = decision.meets(times[close])
+        return allowed | (times == decision.release_time)
+
+    def risk(self, limit: Overrun | Budget) -> Array:
+        """The chance at each time of going over this margin or this budget."""
+        if isinstance(limit, Overrun):
+            amounts = (1 + limit.margin) * self.expected_cost
+        else:
+            amounts = np.full(len(self.times), limit.amount)
+        return np.array([c.prob_over(a) for c, a in zip(self.costs, amounts, strict=True)])
+
+    def cost_quantile(self, p: float) -> Array:
+        return np.array([costs.quantile(p) for costs in self.costs])
+
+    @cached_property
+    def _account(self) -> Account:
+        return self.decision.search.ledger.account(self.times[None])
+
+
+def _horizon(decision: Solution, named: Array) -> float:
+    """Far enough past every time of interest to show the cost turning up again."""
+    first, terms = named[0], decision.search.ledger.terms
+    reach = max(1.7 * (max(named[-1], terms.first) - first), decision.now / 2)
+    if not decision.feasible or not reach:
+        reach = max(reach, 1.2 * decision.search.grid.focus, decision.now)
+    return min(first + (reach or 1.0), terms.life_end)
+
+
+def _round_times(decision: Solution, first: float, last: float) -> Array:
+    """Even steps of whole days, of the decision's own step or of a round number."""
+    timeline, least = decision.timeline, (last - first) / _MOST_STEPS
+    if not least:
+        return np.array([first])
+    origin, date = 0.0, timeline.date(first)
+    if step := decision.search.question.step:
+        step *= math.ceil(least / step)
+    elif date and (days := least / timeline.length("day")) > 0.1:
+        whole = next((n for n in _ROUND_DAYS if n >= days), 364 * math.ceil(days / 364))
+        origin, step = timeline.time(date), whole * timeline.length("day")
+    else:
+        power = 10.0 ** math.floor(math.log10(least))
+        step = power * next(n for n in (1, 2, 5, 10) if n * power >= least)
+    counts = np.arange(math.ceil((first - origin) / step), math.floor((last - origin) / step) + 1)
+    return np.r_[first, np.clip(origin + step * counts, first, last)]
+
+
+def _column(account: Account, place: int) -> Account:
+    """The account of one time out of several."""
+
+    def pick(value: Array) -> Array:
+        if isinstance(value, dict):
+            return {name: pick(part) for name, part in value.items()}
+        by_time = isinstance(value, np.ndarray) and value.ndim == 2 and value.shape[1] > 1
+        return value[:, [place]] if by_time else value
+
+    return replace(account, **{f.name: pick(getattr(account, f.name)) for f in fields(account)})

@@ -1,0 +1,1 @@
+"""The verdict, and the tables that go with it."""

@@ -1,0 +1,56 @@
+"""Priors, posteriors and checks as tables."""
+
+import numpy as np
+
+from bayes_srgm.curves.base import Parameter
+from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.model.composition import Belief
+from bayes_srgm.model.prior_table import LONGEST_VECTOR, extent_of, sized
+from bayes_srgm.prior import Prior
+from bayes_srgm.text.rounding import TAILS
+from bayes_srgm.text.table import MISSING, Table, number
+
+
+def parameters(fit: Posterior) -> Table:
+    """Each parameter after the data, beside its prior. Known parameters have just a value."""
+    records = []
+    for name in map(str, fit.posterior):
+        parameter, belief = fit.specification.parameter(name), fit.priors.get(name)
+        draws = fit.posterior[name].to_numpy()
+        pooled = draws.ndim == 3 and draws.shape[2] > LONGEST_VECTOR
+        if belief is not None and not isinstance(belief, Prior):
+            cells = {name: (extent_of(belief, parameter), MISSING, "fixed")}
+        elif pooled:
+            cells = {sized(name, parameter): (MISSING, *_ranges(draws, belief, parameter))}
+        else:
+            columns = {name: draws}
+            if draws.ndim == 3:
+                columns = {f"{name}[{i}]": draws[..., i] for i in range(draws.shape[2])}
+            cells = {
+                label: (number(np.median(column)), *_ranges(column, belief, parameter))
+                for label, column in columns.items()
+            }
+        for label, (middle, after, before) in cells.items():
+            shown = {"Median": middle, "90% range": after, "Prior 90% range": before}
+            shown = shown if fit.specification.free else {"Value": middle}
+            records.append({"Parameter": label, **shown, "Meaning": parameter.about})
+    return Table.of(records, words=(0, -1))
+
+
+def checks(fit: Posterior) -> Table:
+    """The sampler's health and each check of the model against the history."""
+    found = [(check.name, check.passed, check.message) for check in fit.checks]
+    if fit.diagnostics.attempts or not fit.diagnostics.ok:
+        found.insert(0, ("sampler", fit.diagnostics.ok, str(fit.diagnostics)))
+    return Table.of(
+        (
+            {"Check": name, "Result": "passed" if passed else "FAILED", "Finding": message}
+            for name, passed, message in found
+        ),
+        words=range(3),
+    )
+
+
+def _ranges(draws: np.ndarray, prior: Belief | None, parameter: Parameter) -> tuple[str, str]:
+    after = " to ".join(map(number, np.quantile(draws, TAILS)))
+    return after, "derived" if prior is None else extent_of(prior, parameter)

@@ -1,0 +1,24 @@
+"""What a fit and a decision show of themselves, in print and in a notebook."""
+
+from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.release.solution import Solution
+from bayes_srgm.report.words import decision_tables, fit_tables
+from bayes_srgm.report.words.verdict import verdict
+from bayes_srgm.text.summary import Summary, key_table
+
+
+def of_fit(fit: Posterior) -> Summary:
+    """The formulas, each parameter before and after the data, and the fit's health."""
+    title, facts = f"Known parameters of {fit.model.title}", []
+    if fit.data:
+        title = f"Fit of {fit.model.title}" + (f" to {fit.data.name}" if fit.data.name else "")
+        facts = [fit.data.describe()[0], str(fit.diagnostics)]
+    lines = [*facts, *fit.model.formulas()]
+    return Summary(title, lines, [fit_tables.parameters(fit)], fit.warnings)
+
+
+def of_decision(decision: Solution) -> Summary:
+    """The verdict, its key figures and the options."""
+    said = verdict(decision.fit, decision)
+    tables = [key_table(said.basis, said.key_figures), decision_tables.options(decision)]
+    return Summary(said.headline, said.reasons, tables, said.warnings)

@@ -1,0 +1,109 @@
+"""The ways to get a `Fit`."""
+
+import secrets
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from typing import Any
+
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.errors import warn, whole
+from bayes_srgm.forecast import labelled
+from bayes_srgm.model.model import Model
+from bayes_srgm.model.specification import specify_known
+from bayes_srgm.prior import Prior
+from bayes_srgm.results import saved_file
+from bayes_srgm.results.fit import Fit
+from bayes_srgm.results.inference import infer, versions
+from bayes_srgm.results.model_file import Study, is_file
+
+type ModelLike = str | PathLike[str] | Model
+"""A model, its name, or the path of a model file."""
+
+
+def fit(
+    data: FaultData,
+    model: ModelLike = "auto",
+    *,
+    priors: Mapping[str, Any] | None = None,
+    effort: str | None = None,
+    correction: str | None = None,
+    noise: str | None = None,
+    change_points: Sequence[float] | None = None,
+    chains: int = 4,
+    draws: int = 1000,
+    seed: int | None = None,
+    progress: bool = True,
+) -> Fit:
+    """Sample the posterior of `model`, given `data`.
+
+    `effort`, `correction` and `noise` swap those parts of the model. A number in `priors` fixes
+    that parameter. `seed` fixes the draws and every forecast and decision made from them.
+    Each of the fit's `warnings` is also issued as a `TrustWarning`.
+    """
+    chosen = as_model(model).changed(
+        priors, effort=effort, correction=correction, noise=noise, change_points=change_points
+    )
+    result = fit_quietly(data, chosen, chosen_seed(seed), chains, draws, progress)
+    warn(result.warnings)
+    return result
+
+
+def chosen_seed(seed: int | None) -> int:
+    """The user's seed, or a fresh one that is short enough to copy from a report."""
+    return secrets.randbelow(10**6) if seed is None else whole("seed", seed, 0)
+
+
+def fit_quietly(
+    data: FaultData,
+    model: Model,
+    seed: int,
+    chains: int = 4,
+    draws: int = 1000,
+    progress: bool = False,
+) -> Fit:
+    """`fit`, for callers that pass on the warnings themselves."""
+    return Fit.of(infer(data, model, seed, chains, draws, progress))
+
+
+def load(path: str | PathLike[str]) -> Fit:
+    """A fit that `Fit.save` wrote. It gives the same forecasts and decisions, without PyMC."""
+    return Fit.of(saved_file.read(path))
+
+
+def fixed(
+    model: ModelLike,
+    /,
+    *,
+    effort: str | None = None,
+    correction: str | None = None,
+    noise: str | None = None,
+    change_points: Sequence[float] | None = None,
+    **parameters: float | Sequence[float],
+) -> Fit:
+    """Known parameters, from time 0 and with nothing observed, as the papers use them.
+
+    A model file gives those in its table [fixed].
+    """
+    chosen = as_model(model).changed(
+        effort=effort, correction=correction, noise=noise, change_points=change_points
+    )
+    stated = Study.load(model).parameters if is_file(model) else {}
+    return known(chosen, {**stated, **parameters})
+
+
+def known(model: Model, parameters: Mapping[str, Any]) -> Fit:
+    """`fixed`, with the values that the model's own priors fix and then `parameters`."""
+    own = {name: value for name, value in model.priors.items() if not isinstance(value, Prior)}
+    chosen = replace(model, priors={**own, **parameters})
+    specification = specify_known(chosen)
+    return Fit(
+        specification, None, labelled.parameters(specification, {}, (1, 1)), versions=versions()
+    )
+
+
+def as_model(model: ModelLike) -> Model:
+    """The model that a name or a model file stands for."""
+    if isinstance(model, Model):
+        return model
+    return Study.load(model).model if is_file(model) else Model.named(str(model))

@@ -1,0 +1,88 @@
+"""A posterior, or a set of known parameters, and the questions that it answers."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+import xarray as xr
+
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.timeline import Moment
+from bayes_srgm.errors import warn
+from bayes_srgm.files import PathLike
+from bayes_srgm.forecast.clock import Plan
+from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.model.model import Model
+from bayes_srgm.release.cost import Cost
+from bayes_srgm.release.question import Question
+from bayes_srgm.release.requirements import Requirement
+from bayes_srgm.report.words import summaries
+from bayes_srgm.results import inference, saved_file
+from bayes_srgm.results.decision import Decision
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Fit(Posterior):
+    """What `fit`, `fixed` and `load` return. Known parameters are one draw and have no `data`."""
+
+    @classmethod
+    def of(cls, posterior: Posterior) -> Self:
+        return cls(*(getattr(posterior, item.name) for item in fields(posterior)))
+
+    @classmethod
+    def from_pymc(cls, idata: xr.DataTree, data: FaultData, model: Model, *, seed: int = 0) -> Self:
+        """A fit from draws of ``model.pymc(data)``, however it was extended or sampled."""
+        result = cls.of(inference.adopt(idata, data, model, seed))
+        warn(result.warnings)
+        return result
+
+    def decide(
+        self,
+        cost: Cost,
+        *requirements: Requirement,
+        maximize: Literal["reliability"] | None = None,
+        minimize: Literal["cost", "time"] | None = None,
+        earliest: Moment | None = None,
+        latest: Moment | None = None,
+        step: float | None = None,
+        plan: Plan | None = None,
+        tolerance: float = 0.001,
+    ) -> "Decision[Self]":
+        """The release time of least expected cost among those that meet the requirements.
+
+        ``maximize="reliability"`` and ``minimize="time"`` are the other goals. `step` limits the
+        release to multiples of a period, and `plan` sets the effort to come, as in `forecast`.
+        Where the cost levels off for good, the answer is the earliest time whose cost is within
+        the share `tolerance` of the least.
+        """
+
+        question = Question(
+            cost, requirements, maximize, minimize, earliest, latest, step, plan, tolerance
+        )
+        decision: Decision[Self] = Decision.of(self, question)
+        warn(decision.warnings[len(self.warnings) :])
+        return decision
+
+    def plot(self, kind: str = "forecast", *, ax: "Axes | None" = None, **options: Any) -> "Axes":
+        """Draw "forecast", "backlog", "effort", "delay", "residuals" or a parameter's name."""
+        from bayes_srgm.report.plots.fit_plots import plot
+
+        return plot(self, kind, ax, **options)
+
+    def report(self, path: PathLike) -> Path:
+        """Write the forecast as one HTML page. `Decision.report` adds costs and a verdict."""
+        from bayes_srgm.report.page.writer import write_report
+
+        return write_report(self, None, path)
+
+    def save(self, path: PathLike) -> Path:
+        """Write the whole fit to one netCDF file, which `load` reads."""
+        return saved_file.write(self, path)
+
+    def __repr__(self) -> str:
+        return summaries.of_fit(self).text()
+
+    def _repr_html_(self) -> str:
+        return summaries.of_fit(self).html()

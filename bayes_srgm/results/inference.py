@@ -1,0 +1,87 @@
+"""From a model and a history to a posterior that has been checked."""
+
+import sys
+from dataclasses import replace
+from functools import cache
+from importlib.metadata import version
+
+import numpy as np
+import xarray as xr
+
+from bayes_srgm.curves.base import Values
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.errors import InputError, whole
+from bayes_srgm.forecast import labelled
+from bayes_srgm.forecast.checks import review
+from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.model.model import Model
+from bayes_srgm.model.specification import Specification, specify
+from bayes_srgm.sampling.diagnostics import Diagnostics
+from bayes_srgm.text.progress import Progress
+
+
+def infer(
+    data: FaultData,
+    model: Model,
+    seed: int,
+    chains: int = 4,
+    draws: int = 1000,
+    progress: bool = False,
+) -> Posterior:
+    """Sample and check the posterior. The caller passes on its warnings."""
+    specification = specify(model, data)
+    chains, draws = whole("chains", chains, 2), whole("draws", draws, 10)
+    if not specification.free:
+        return _assemble(specification, data, {}, {}, Diagnostics(), seed)
+    with Progress(progress) as display:
+        if "pymc" not in sys.modules:
+            display.say("Loading PyMC")
+        from bayes_srgm.sampling.sampler import sample
+
+        run = sample(specification, data, chains, draws, seed, display)
+    return _assemble(specification, data, run.draws, run.statistics, run.diagnostics, seed)
+
+
+def adopt(idata: xr.DataTree, data: FaultData, model: Model, seed: int) -> Posterior:
+    """See `Fit.from_pymc`."""
+    specification = specify(model, data)
+    posterior = idata["posterior"]
+    if missing := [name for name in specification.free if name not in posterior]:
+        raise InputError(f"The posterior lacks {', '.join(missing)}. Sample model.pymc(data).")
+    draws = {name: posterior[name].to_numpy() for name in specification.free}
+    diverging = np.zeros((posterior.sizes["chain"], posterior.sizes["draw"]), dtype=bool)
+    if "sample_stats" in idata and "diverging" in idata["sample_stats"]:
+        diverging = idata["sample_stats"]["diverging"].to_numpy()
+    diagnostics = Diagnostics.of(draws, diverging)
+    return _assemble(specification, data, draws, {"diverging": diverging}, diagnostics, seed)
+
+
+@cache
+def versions() -> dict[str, str]:
+    """The versions that decide what a seed gives."""
+    packages = ("bayes-srgm", "pymc", "pytensor", "nutpie", "numpy", "scipy")
+    return {"python": sys.version.split()[0], **{name: version(name) for name in packages}}
+
+
+def _assemble(
+    specification: Specification,
+    data: FaultData,
+    draws: Values,
+    statistics: Values,
+    diagnostics: Diagnostics,
+    seed: int,
+) -> Posterior:
+    shape = next((values.shape[:2] for values in draws.values()), (1, 1))
+    free = {name: values.reshape(-1, *values.shape[2:]) for name, values in draws.items()}
+    result = Posterior(
+        specification,
+        data,
+        labelled.parameters(specification, free, shape),
+        labelled.dataset({name: values.ravel() for name, values in statistics.items()}, shape),
+        diagnostics,
+        seed=seed,
+        versions=versions(),
+    )
+    rng = np.random.default_rng([seed, 3])
+    prior = specification.complete(specification.prior_draws(1000, rng))
+    return replace(result, checks=review(result.process, prior, rng))

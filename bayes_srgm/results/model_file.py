@@ -1,0 +1,123 @@
+"""Model files: a model, its priors, the prices and the requirements, kept in version control."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass, field, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self, TypeGuard
+
+from bayes_srgm.errors import InputError, unknown
+from bayes_srgm.files import PathLike
+from bayes_srgm.model.model import Model
+from bayes_srgm.prior import decode
+from bayes_srgm.release.cost import Cost, FixTime, Tooling
+from bayes_srgm.release.question import OPTIONS
+from bayes_srgm.release.requirements import Budget, Overrun, Reliability, Requirement
+
+if TYPE_CHECKING:
+    from bayes_srgm.results.decision import Decision
+    from bayes_srgm.results.fit import Fit
+
+_REQUIREMENTS = {"reliability": Reliability, "overrun": Overrun, "budget": Budget}
+_TABLES = ("model", "priors", "fixed", "cost", *_REQUIREMENTS, "decision")
+_MODEL_KEYS = ("name", "detection", "effort", "correction", "noise", "change_points")
+
+
+@dataclass(frozen=True)
+class Study:
+    """What a model file holds.
+
+    `options` are the keywords of `Fit.decide`, and `parameters` the known values for `fixed`.
+    """
+
+    model: Model
+    cost: Cost | None = None
+    requirements: tuple[Requirement, ...] = ()
+    options: Mapping[str, Any] = field(default_factory=dict)
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def load(cls, path: PathLike) -> Self:
+        """Read a TOML file. An unknown table or key is an error."""
+        try:
+            return cls._of(tomllib.loads(Path(path).expanduser().read_text("utf-8-sig")))
+        except OSError as error:
+            raise InputError(f"Cannot read the model file {path}: {error.strerror}.") from None
+        except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
+            raise InputError(f"{path} is not valid TOML in UTF-8: {error}.") from None
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+
+    def decide(self, fit: "Fit") -> "Decision":
+        """The decision that the file asks for."""
+        if self.cost is None:
+            raise InputError("The model file has no [cost] table. Add one, or use fit.decide.")
+        return fit.decide(self.cost, *self.requirements, **self.options)
+
+    @classmethod
+    def _of(cls, tables: dict[str, Any]) -> Self:
+        _checked("table", tables, _TABLES)
+        chosen = _checked("key in [model]", tables.get("model", {}), _MODEL_KEYS)
+        if "detection" in chosen and "name" not in chosen:
+            model = Model(**chosen)
+        else:
+            model = Model.named(**{"name": "auto", **chosen})
+        parameters = _checked("parameter in [fixed]", tables.get("fixed", {}), model.parameters)
+        requirements = tuple(
+            _build(kind, name, table)
+            for name, kind in _REQUIREMENTS.items()
+            for table in _listed(tables.get(name, []))
+        )
+        options = _checked("key in [decision]", tables.get("decision", {}), OPTIONS)
+        if isinstance(options.get("plan"), dict):
+            options["plan"] = {moment(key): rate for key, rate in options["plan"].items()}
+        cost = _cost(tables["cost"]) if "cost" in tables else None
+        return cls(model.changed(tables.get("priors")), cost, requirements, options, parameters)
+
+
+def is_file(model: object) -> TypeGuard[PathLike]:
+    """Whether `model` is the path of a model file, and not the name of a model."""
+    return isinstance(model, os.PathLike) or (
+        isinstance(model, str) and model.lower().endswith(".toml")
+    )
+
+
+def moment(text: str) -> float | str:
+    """A time that was written as text: a number, or else a date."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _cost(table: Any) -> Cost:
+    nested = {"tooling": Tooling, "test_fix_time": FixTime, "field_fix_time": FixTime}
+    values = {
+        key: _build(nested[key], f"cost.{key}", value)
+        if key in nested and isinstance(value, dict)
+        else decode(value)
+        for key, value in _checked("key in [cost]", table, [f.name for f in fields(Cost)]).items()
+    }
+    return Cost(**values)
+
+
+def _build(kind: Any, name: str, table: Any) -> Any:
+    values = _checked(f"key in [{name}]", table, [item.name for item in fields(kind)])
+    for item in fields(kind):
+        if item.default is MISSING and item.name not in values:
+            raise InputError(f"[{name}] needs the key {item.name}.")
+    return kind(**values)
+
+
+def _checked(kind: str, table: Any, valid: Any) -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise InputError(f"Expected a table with a {kind}, not {table!r}.")
+    for key in table:
+        if key not in valid:
+            raise unknown(kind, key, valid)
+    return dict(table)
+
+
+def _listed(tables: Any) -> list[Any]:
+    return tables if isinstance(tables, list) else [tables]

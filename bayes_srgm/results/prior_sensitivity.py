@@ -1,0 +1,42 @@
+"""How much a decision owes to its priors."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from bayes_srgm.errors import InputError, listed, number
+from bayes_srgm.release.sensitivity import with_changes
+from bayes_srgm.release.solution import Solution
+from bayes_srgm.results.inference import infer
+
+
+def prior_sensitivity(decision: Solution, widths: Sequence[float]) -> pd.DataFrame:
+    """See `Decision.prior_sensitivity`."""
+    fit, specification = decision.fit, decision.fit.specification
+    if fit.data is None or not specification.free:
+        raise InputError("Known parameters have no priors. Use sensitivity instead.")
+    chains, draws = fit.posterior.sizes["chain"], fit.posterior.sizes["draw"]
+    decisions = {1.0: decision}
+    for width in sorted({number("A width", width, zero=False) for width in listed(widths)} - {1.0}):
+        # A vector of shocks is scaled by a parameter of its own, whose prior is widened.
+        priors = {
+            name: prior.widened(width, specification.parameter(name).bounds)
+            for name, prior in specification.free.items()
+            if name != "drift"
+        }
+        model = replace(fit.model, priors={**fit.priors, **priors})
+        other = infer(fit.data, model, fit.seed, max(chains, 2), draws)
+        decisions[width] = Solution.of(other, decision.search.question)
+    rows = {width: _row(other) for width, other in sorted(decisions.items())}
+    table = pd.DataFrame([{"prior_width": width, **row} for width, row in rows.items()])
+    table = with_changes(table, **rows[1.0])
+    return table.assign(converged=[decisions[width].fit.diagnostics.ok for width in rows])
+
+
+def _row(decision: Solution) -> dict[str, float]:
+    if decision.release_time is None:
+        return {"release_time": math.nan, "expected_cost": math.nan}
+    cost = decision.at(decision.release_time).expected_cost
+    return {"release_time": decision.release_time, "expected_cost": cost}

@@ -1,0 +1,102 @@
+"""A fit as one netCDF file, which ArviZ opens too.
+
+The groups `posterior` and `sample_stats` hold the draws. The root's attribute `bayes_srgm_format`
+is the format version, and the variable `record` is JSON, in UTF-8, with everything else.
+"""
+
+import hashlib
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.errors import InputError
+from bayes_srgm.files import PathLike, replacing
+from bayes_srgm.forecast.checks import Check
+from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.model.model import Model
+from bayes_srgm.model.specification import Specification
+from bayes_srgm.sampling.diagnostics import Diagnostics
+
+FORMAT = 1
+"""Raise it for any change that an earlier release would misread, and keep a file of each."""
+
+
+def write(fit: Posterior, path: PathLike) -> Path:
+    """See `Fit.save`."""
+    record = {
+        "specification": fit.specification.to_dict(),
+        "data": fit.data.to_dict() if fit.data else None,
+        "diagnostics": asdict(fit.diagnostics),
+        "checks": [asdict(check) for check in fit.checks],
+        "seed": fit.seed,
+        "versions": dict(fit.versions),
+    }
+    text = json.dumps(record).encode()
+    root = xr.Dataset(
+        {"record": ("byte", np.frombuffer(text, dtype=np.uint8))},
+        attrs={"bayes_srgm_format": FORMAT, "sha256": _digest(text, fit.posterior)},
+    )
+    groups = {"/": root, "posterior": fit.posterior, "sample_stats": fit.sample_stats}
+    with replacing(path, ".nc") as partial:
+        xr.DataTree.from_dict(groups).to_netcdf(partial, engine="h5netcdf")
+    return Path(path)
+
+
+def read(path: PathLike) -> Posterior:
+    """See `load`."""
+    source = Path(path).expanduser()
+    if not source.is_file():
+        raise InputError(f"There is no file {source}. Check the name and the folder.")
+    try:
+        with xr.open_datatree(source, engine="h5netcdf", phony_dims="sort") as tree:
+            _check_format(source, tree.attrs.get("bayes_srgm_format"))
+            return _read(tree.load())
+    except InputError:
+        raise
+    except Exception as error:  # HDF5 reports damage through errors of every kind.
+        raise InputError(
+            f"{source} is not a whole saved fit: it is damaged, cut short or another kind of file. "
+            "Copy it again, or fit the data again."
+        ) from error
+
+
+def _check_format(source: Path, found: int | None) -> None:
+    if found is None:
+        raise InputError(f"{source} was not saved by bayes-srgm. Give a file from fit.save(...).")
+    if found > FORMAT:
+        raise InputError(
+            f"{source} has format {found}, from a newer bayes-srgm; this one reads up to format "
+            f"{FORMAT}. Upgrade the package."
+        )
+
+
+def _read(tree: xr.DataTree) -> Posterior:
+    text = tree["record"].to_numpy().tobytes()
+    posterior, sample_stats = (
+        tree.children[name].to_dataset(inherit=False) for name in ("posterior", "sample_stats")
+    )
+    if _digest(text, posterior) != tree.attrs["sha256"]:
+        raise ValueError("The checksum differs.")
+    record = json.loads(text)
+    return Posterior(
+        Specification.from_dict(record["specification"], Model(**record["specification"]["model"])),
+        record["data"] and FaultData.from_dict(record["data"]),
+        posterior,
+        sample_stats,
+        Diagnostics(**record["diagnostics"]),
+        tuple(Check(**check) for check in record["checks"]),
+        record["seed"],
+        record["versions"],
+    )
+
+
+def _digest(record: bytes, posterior: xr.Dataset) -> str:
+    """HDF5 does not notice a changed byte among the draws, and a decision would."""
+    digest = hashlib.sha256(record)
+    for name in sorted(map(str, posterior)):
+        digest.update(posterior[name].to_numpy().astype("<f8").tobytes())
+    return digest.hexdigest()

@@ -1,0 +1,41 @@
+"""Numbers as people read them, rounded to what a few thousand draws support."""
+
+import math
+
+TAILS = (0.05, 0.95)
+"""The ends of every range that is shown."""
+
+
+def amount(value: float, digits: int = 3) -> str:
+    """Money, faults or time to a few significant digits: "32,000", "40.5", "0.0123"."""
+    if not math.isfinite(value):
+        return "unbounded" if value > 0 else "undefined"
+    if value and not 1e-4 <= abs(value) < 1e15:
+        return f"{value:.{digits - 1}e}"
+    return f"{float(f'{value:.{digits}g}'):,.15g}"
+
+
+def faults(value: float) -> str:
+    """A mean number of faults, with a decimal only where there are few."""
+    if 0 < value < 0.05:
+        return "under 0.1"
+    return f"{round(value, 1):g}" if value < 10 else amount(round(value))
+
+
+def percent(share: float) -> str:
+    """An estimated chance, which is never rounded to certainty."""
+    if share < 0.001:
+        return "<0.1%"
+    if share > 0.999:
+        return ">99.9%"
+    return f"{share:.0%}" if 0.0995 <= share < 0.95 else f"{share:.1%}"
+
+
+def stated(share: float) -> str:
+    """A share that the user gave, with all its digits."""
+    return f"{100 * share:.10g}%"
+
+
+def interval(low: float, high: float) -> str:
+    """The range between the `TAILS`."""
+    return f"90% range {amount(low)} to {amount(high)}"
