@@ -44,25 +44,12 @@ class _Tensor:
 TENSOR: Ops = _Tensor()
 
 
-def inputs(specification: Specification, data: FaultData) -> dict[str, Array]:
-    """The value of each `pm.Data` of the model, by its name."""
-    seen = likelihood.observations(data, specification.model)
-    values = {
-        **{f"{name}_data": array for name, array in seen.items()},
-        **specification.known,
-        **specification.settings,
-        "now": specification.now,
-    }
-    for name, prior in specification.free.items():
-        values |= {f"{name}_{key}": value for key, value in prior.keywords.items()}
-    return {name: np.array(value, dtype=float, order="C") for name, value in values.items()}
-
-
 def build(specification: Specification, data: FaultData) -> "pm.Model":
     """The model of `data`, with every published parameter among its named variables."""
     # The transforms keep each parameter in its range, so the checks would only cost time.
-    with pm.Model(check_bounds=False) as model:
-        values = {name: pm.Data(name, value) for name, value in inputs(specification, data).items()}
+    # With no parent, it stays out of any model that the caller has open.
+    with pm.Model(check_bounds=False, model=None) as model:
+        values = {name: pm.Data(name, value) for name, value in specification.inputs(data).items()}
         for name, prior in specification.free.items():
             values[name] = _variable(name, prior, specification.parameter(name), values)
         values = specification.derive(TENSOR, values)

@@ -1,7 +1,7 @@
 """A model that has met its data: every prior resolved, in the data's own units."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, Self
 
@@ -14,6 +14,7 @@ from bayes_srgm.errors import DataError, InputError
 from bayes_srgm.model import learned
 from bayes_srgm.model.composition import Belief, Composition
 from bayes_srgm.model.likelihood import observations
+from bayes_srgm.model.parts import Parts
 from bayes_srgm.prior import Prior, decode, encode
 
 # Without an effort column, the share of a saturating curve's total that is taken to be spent.
@@ -63,6 +64,28 @@ class Specification:
         """Everything that is the same in each draw, in the shapes that formulas take."""
         fixed = {**self.known, **self.settings, "now": self.now}
         return {name: np.asarray(value)[None, None] for name, value in fixed.items()}
+
+    def inputs(self, data: FaultData) -> dict[str, Array]:
+        """The value of each `pm.Data` of the model, by its name."""
+        seen = observations(data, self.model)
+        values = {
+            **{f"{name}_data": array for name, array in seen.items()},
+            **self.known,
+            **self.settings,
+            "now": self.now,
+        }
+        for name, prior in self.free.items():
+            values |= {f"{name}_{key}": value for key, value in prior.keywords.items()}
+        return {name: np.array(value, dtype=float, order="C") for name, value in values.items()}
+
+    @property
+    def structure(self) -> tuple[object, ...]:
+        """What shapes the graph, apart from the names of its `inputs`."""
+        parts = (getattr(self.model, item.name) for item in fields(Parts))
+        free = (
+            (name, prior.family, self.parameter(name).length) for name, prior in self.free.items()
+        )
+        return *parts, *free
 
     def complete(self, draws: Values) -> dict[str, Array]:
         """Every value that formulas need, from `free` draws of the shape (draw, …)."""

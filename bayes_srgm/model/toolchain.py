@@ -1,7 +1,9 @@
-"""Imports PyMC and nutpie, also on a machine where they cannot write to the home folder."""
+"""Imports PyMC, also on a machine where PyTensor cannot write to its usual folder."""
 
 import atexit
+import configparser
 import os
+import shlex
 import shutil
 import sys
 import tempfile
@@ -17,23 +19,34 @@ def _is_writable(folder: Path) -> bool:
     return True
 
 
-def _find_a_cache() -> None:
-    """PyTensor fails on import if it cannot make its cache, so lend it one for this run."""
-    flags = os.environ.get("PYTENSOR_FLAGS", "")
-    if "pytensor" in sys.modules or "compiledir" in flags:
-        return
-    if not _is_writable(Path("~/.pytensor").expanduser()):
-        spare = tempfile.mkdtemp(prefix="bayes-srgm-")
-        atexit.register(shutil.rmtree, spare, ignore_errors=True)
-        os.environ["PYTENSOR_FLAGS"] = f"{flags},base_compiledir={spare}".lstrip(",")
+def _usual_folder() -> Path:
+    if sys.platform == "win32" and (local := os.environ.get("LOCALAPPDATA")):
+        return Path(local) / "PyTensor"
+    return Path(os.path.expanduser("~/.pytensor"))  # noqa: PTH111 (Path's own may raise)
 
 
-_find_a_cache()
+def _is_configured() -> bool:
+    """Whether the user has told PyTensor where to compile."""
+    files = os.environ.get("PYTENSORRC", os.pathsep.join(["~/.pytensorrc", "~/.pytensorrc.txt"]))
+    settings = configparser.ConfigParser()
+    settings.read(map(os.path.expanduser, files.split(os.pathsep)))
+    in_file = any(settings.has_option("global", key) for key in ("base_compiledir", "compiledir"))
+    return in_file or "compiledir" in os.environ.get("PYTENSOR_FLAGS", "")
 
-import nutpie  # noqa: E402
+
+def flags_with_folder(flags: str, folder: str) -> str:
+    """PyTensor splits its flags as a POSIX shell does, so a backslash or a comma needs quotes."""
+    return f"{flags},base_compiledir={shlex.quote(folder)}".lstrip(",")
+
+
+# PyTensor fails on import if it cannot make its folder, so lend it one for this run.
+if not ("pytensor" in sys.modules or _is_configured() or _is_writable(_usual_folder())):
+    _spare = tempfile.mkdtemp(prefix="bayes-srgm-")
+    atexit.register(shutil.rmtree, _spare, ignore_errors=True)
+    os.environ["PYTENSOR_FLAGS"] = flags_with_folder(os.environ.get("PYTENSOR_FLAGS", ""), _spare)
+
 import pymc as pm  # noqa: E402
 import pytensor  # noqa: E402
 import pytensor.tensor as pt  # noqa: E402
-from nutpie.compiled_pyfunc import from_pyfunc  # noqa: E402
 
-__all__ = ["from_pyfunc", "nutpie", "pm", "pt", "pytensor"]
+__all__ = ["pm", "pt", "pytensor"]

@@ -34,8 +34,6 @@ def infer(
     if not specification.free:
         return _assemble(specification, data, {}, {}, Diagnostics(), seed)
     with Progress(progress) as display:
-        if "pymc" not in sys.modules:
-            display.say("Loading PyMC")
         from bayes_srgm.sampling.sampler import sample
 
         run = sample(specification, data, chains, draws, seed, display)

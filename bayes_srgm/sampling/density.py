@@ -1,80 +1,105 @@
 """The PyMC model's log density and gradient, compiled once for each structure of model."""
 
+import contextlib
+import ctypes
+import os
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.model import graph
-from bayes_srgm.model.parts import Parts
 from bayes_srgm.model.specification import Specification
-from bayes_srgm.model.toolchain import pm, pt, pytensor
-from bayes_srgm.model.unconstrained import Unconstrained
+from bayes_srgm.sampling import machine_code, store
+from bayes_srgm.sampling.machine_code import Loaded
 from bayes_srgm.text.progress import Progress
 
-_COMPILED: dict[Hashable, Callable[..., Any]] = {}
-# PyTensor's configuration and PyMC's model context are global.
+_WORD, _ADDRESS = ctypes.c_int64, ctypes.c_void_p
+_LOG_DENSITY = ctypes.CFUNCTYPE(_WORD, _WORD, _ADDRESS, _ADDRESS, _ADDRESS, _ADDRESS)
+_COPY_POINT = ctypes.CFUNCTYPE(_WORD, _WORD, _WORD, _ADDRESS, _ADDRESS, _ADDRESS)
+
+# The machine code has been run on these systems' conventions alone.
+_NATIVE = os.name == "posix"
+
+_COMPILED: dict[str, Loaded | Callable[..., Any]] = {}
+# PyTensor's configuration is global.
 _COMPILING = threading.Lock()
-# These rewrites gain nothing on these graphs, and looking for them is much of the compiling.
-_FRUITLESS = ("dot_diag_to_elemwise", "selection_dot_to_indexing", "local_greedy_distributor")
 
 
-type Density = Callable[[Array], tuple[float, Array]]
-"""The log density and its gradient at one vector of the `Unconstrained` space."""
+class Density:
+    """The posterior of one history, over the `Unconstrained` space."""
+
+    def __init__(self, specification: Specification, data: FaultData, progress: Progress) -> None:
+        self._inputs = specification.inputs(data)
+        structure = repr((specification.structure, *self._inputs))
+        with _COMPILING:
+            if structure not in _COMPILED:
+                _COMPILED[structure] = _compile(structure, specification, data, progress)
+        code, arrays = _COMPILED[structure], self._inputs.values()
+        self.code = code if isinstance(code, Loaded) else _callbacks(code, *arrays)
+        self.inputs = np.array(
+            [word for a in arrays for word in (a.ctypes.data, *a.shape)], np.int64
+        )
+        self._function = _LOG_DENSITY(self.code.log_density)
+
+    def __call__(self, point: Array) -> tuple[float, Array]:
+        """The log density and its gradient. Where either is not finite, they are −∞ and 0."""
+        (logp,), (gradient,) = self.at(point[None])
+        return logp, gradient
+
+    def at(self, points: Array) -> tuple[Array, Array]:
+        """The same for each row of `points`."""
+        points = np.ascontiguousarray(points, dtype=float)
+        logps, gradients, size = np.empty(len(points)), np.empty_like(points), points.shape[1]
+        point, gradient, logp, inputs = (
+            array.ctypes.data for array in (points, gradients, logps, self.inputs)
+        )
+        for row in range(len(points)):
+            offset = 8 * size * row
+            if self._function(size, point + offset, gradient + offset, logp + 8 * row, inputs):
+                logps[row], gradients[row] = -np.inf, 0.0
+        return logps, gradients
 
 
-def density(specification: Specification, data: FaultData, progress: Progress) -> Density:
-    """The posterior of `data`. Only a structure that is new to this process is compiled."""
-    inputs = graph.inputs(specification, data)
-    model = specification.model
-    families = tuple((name, prior.family) for name, prior in specification.free.items())
-    key = (Parts(model.detection, model.effort, model.correction, model.noise), families, *inputs)
-    with _COMPILING:
-        if key not in _COMPILED:
-            progress.say("Compiling the model (slow only the first time on this machine)")
-            _COMPILED[key] = _compile_despite_the_cache(specification, data, progress)
-    function, arguments = _COMPILED[key], tuple(inputs.values())
+def _compile(
+    structure: str, specification: Specification, data: FaultData, progress: Progress
+) -> Loaded | Callable[..., Any]:
+    if _NATIVE and (code := store.fetch(structure)):
+        return machine_code.load(code)
+    progress.say("Compiling the model")
+    from bayes_srgm.sampling.compiler import functions
 
-    def evaluate(point: Array) -> tuple[float, Array]:
+    if _NATIVE:
+        with contextlib.suppress(NotImplementedError):
+            code = functions.object_code(specification, data)
+            store.keep(structure, code)
+            return machine_code.load(code)
+    return functions.through_numba(specification, data)
+
+
+def _callbacks(function: Callable[..., Any], *inputs: Array) -> Loaded:
+    """A Python function in the form of the machine code."""
+
+    def doubles(address: int, size: int) -> Array:
+        return np.frombuffer((ctypes.c_double * size).from_address(address))
+
+    @_LOG_DENSITY
+    def log_density(size: int, point: int, gradient: int, logp: int, _: int) -> int:
         try:
-            return function(point, *arguments)
+            value, slopes = function(doubles(point, size), *inputs)
         except (IndexError, ArithmeticError):
             # A wild step can overflow a parameter, and NaN is no index into a curve's table.
-            return -np.inf, np.zeros_like(point)
+            return 1
+        doubles(logp, 1)[:], doubles(gradient, size)[:] = value, slopes
+        return int(not (np.isfinite(value) and np.isfinite(slopes).all()))
 
-    return evaluate
+    @_COPY_POINT
+    def copy_point(size: int, _size: int, point: int, stored: int, _: int) -> int:
+        ctypes.memmove(stored, point, 8 * size)
+        return 0
 
-
-def _compile_despite_the_cache(
-    specification: Specification, data: FaultData, progress: Progress
-) -> Callable[..., Any]:
-    try:
-        return _compile(specification, data)
-    except Exception:  # A damaged cache file can fail in any way. A real fault fails again.
-        progress.say("Compiling without the cache, which is damaged: run pytensor-cache purge")
-        with pytensor.config.change_flags(numba__cache=False):
-            return _compile(specification, data)
-
-
-def _compile(specification: Specification, data: FaultData) -> Callable[..., Any]:
-    model, inputs = graph.build(specification, data), graph.inputs(specification, data)
-    point = pt.dvector("point")
-    swaps = {model[name]: model[name].type() for name in inputs}
-    arguments = list(swaps.values())
-    space = Unconstrained(specification)
-    for name, place in space.places.items():
-        value = model.rvs_to_values[model[name]]
-        swaps[value] = pt.specify_shape(point[place], value.type.shape)
-    logp = pm.pytensorf.rewrite_pregrad(pytensor.graph.clone_replace(model.logp(), swaps))
-    outputs = [logp, pytensor.grad(logp, point)]
-    mode = pytensor.compile.get_mode("NUMBA").excluding(*_FRUITLESS)
-    compiled = pm.pytensorf.compile(
-        [point, *arguments], outputs, mode=mode, on_unused_input="ignore"
-    )
-    # PyTensor's own wrapper takes longer than the model does.
-    function = compiled.vm.jit_fn
-    function(np.zeros(space.size), *inputs.values())
-    return function
+    both = log_density, copy_point
+    first, second = (ctypes.cast(callback, _ADDRESS).value or 0 for callback in both)
+    return Loaded(first, second, both)

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from bayes_srgm.curves.base import Array, Values
+from bayes_srgm.sampling.mixing import mixing
 
 MOST_R_HAT = 1.01
 LEAST_ESS = 400
@@ -26,14 +27,10 @@ class Diagnostics:
     @classmethod
     def of(cls, draws: Values, diverging: Array, attempts: int = 1) -> Self:
         """Judge draws of the shape (chain, draw, …)."""
-        from arviz_stats.base import array_stats
-
         table = np.concatenate([v.reshape(*v.shape[:2], -1) for v in draws.values()], axis=-1)
         table = np.moveaxis(table, -1, 0)
         with np.errstate(all="ignore"):
-            r_hat = array_stats.rhat(table)
-            bulk = array_stats.ess(table, method="bulk")
-            tail = array_stats.ess(table, method="tail", prob=(0.05, 0.95))
+            r_hat, bulk, tail = mixing(np.ascontiguousarray(table))
         return cls(
             float(np.where(np.isnan(r_hat), np.inf, r_hat).max()),
             float(np.nan_to_num(bulk).min()),

@@ -14,24 +14,24 @@ class Progress:
     def say(self, step: str) -> None:
         """Begin a step."""
         self._step = step
-        if self._is_live():
+        if self.is_live():
             self._rewrite(f"{step}…")
         elif self.shown:
             print(f"{step}...", file=sys.stderr, flush=True)
 
     def advance(self, share: float) -> None:
         """Show how much of the step is done."""
-        if self._is_live():
+        if self.is_live():
             self._rewrite(f"{self._step} {'━' * round(20 * share):<20} {share:.0%}")
 
     def __enter__(self) -> "Progress":
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._is_live():
+        if self.is_live():
             self._rewrite("")
 
-    def _is_live(self) -> bool:
+    def is_live(self) -> bool:
         return self.shown and sys.stderr.isatty()
 
     @staticmethod

@@ -1,0 +1,82 @@
+"""Compiled densities, kept between processes.
+
+The files hold machine code, so only a folder that no one else can write to is used. Each file
+appears whole or not at all, and begins with a checksum. Nothing here ever stops a fit.
+"""
+
+import contextlib
+import functools
+import hashlib
+import os
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+
+import platformdirs
+
+from bayes_srgm.sampling import machine_code
+
+VARIABLE = "BAYES_SRGM_CACHE"
+"""Names the folder, or is "off"."""
+
+_SOURCES = (
+    "prior.py",
+    "curves/*.py",
+    "model/*.py",
+    "sampling/compiler/*.py",
+    "sampling/machine_code.py",
+)
+_MOST_FILES = 500
+
+
+def fetch(structure: str) -> bytes | None:
+    """The code for this structure of model, unless it is absent or damaged."""
+    with contextlib.suppress(OSError):
+        if (path := _path(structure)) and _is_private(path):
+            content = path.read_bytes()
+            if content[:32] == _checksum(path, content[32:]):
+                return content[32:]
+    return None
+
+
+def keep(structure: str, code: bytes) -> None:
+    with contextlib.suppress(OSError):
+        if path := _path(structure):
+            with tempfile.NamedTemporaryFile(dir=path.parent, delete_on_close=False) as file:
+                file.write(_checksum(path, code) + code)
+                file.close()
+                Path(file.name).replace(path)
+            # What earlier versions left is never read again.
+            files = sorted(path.parent.glob("*.density"), key=lambda old: -old.stat().st_mtime)
+            for old in files[_MOST_FILES:]:
+                old.unlink()
+
+
+def _path(structure: str) -> Path | None:
+    chosen = os.environ.get(VARIABLE)
+    if chosen == "off":
+        return None
+    root = Path(os.path.expanduser(chosen or platformdirs.user_cache_dir("bayes-srgm")))  # noqa: PTH111
+    folder = root / "densities"
+    folder.mkdir(0o700, parents=True, exist_ok=True)
+    name = hashlib.sha256(f"{structure} {_versions()}".encode()).hexdigest()[:40]
+    return folder / f"{name}.density" if _is_private(folder) else None
+
+
+def _is_private(path: Path) -> bool:
+    status = path.stat()
+    return status.st_uid == os.getuid() and not status.st_mode & 0o022
+
+
+def _checksum(path: Path, code: bytes) -> bytes:
+    return hashlib.sha256(path.name.encode() + code).digest()
+
+
+@functools.cache
+def _versions() -> str:
+    """All that the code depends on. The source counts, since a checkout keeps its version."""
+    root, source = Path(__file__).parents[1], hashlib.sha256()
+    for path in sorted(path for pattern in _SOURCES for path in root.glob(pattern)):
+        source.update(path.read_bytes())
+    packages = map(version, ("bayes-srgm", "pymc", "pytensor", "llvmlite", "scipy"))
+    return " ".join([source.hexdigest(), machine_code.processor(), *packages])
