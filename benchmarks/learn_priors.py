@@ -1,152 +1,237 @@
-"""Learn the default priors of `auto` from real histories.
+"""Learn the coefficients of `auto`'s outlook from the histories in ../shared/backtest.
 
-    python benchmarks/learn_priors.py FOLDER [--write] [--leave-out]
+    python benchmarks/learn_priors.py [--write] [--weights RELEASES PROJECTS LOGS]
 
-Each history is cut seven times, and each cut is fitted once under wide priors. Reweighting those
-draws gives the forecast under any other priors, so the search for the best needs no more fits.
+It needs JAX, for gradients: pip install ".[learn]". Each history is cut at several points, and the
+past of each cut is sampled once, since no coefficient bears on it. The coefficients then minimize
+the log CRPS of the faults that came later. They are learned again without each of ten sets of
+families, and the scores printed are those of the families left out. With --write, all this goes to
+bayes_srgm/model/learned.toml and benchmarks/left_out.json.
 """
 
 import argparse
-import math
-import warnings
+import json
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from pathlib import Path
-from unittest import mock
+from typing import Any
 
+import jax
+import jax.numpy as jnp
 import numpy as np
-from holdout import CUTS, MANY_CUTS, Case, cases, log_crps, print_scores
+import pandas as pd
+from histories import BACKTEST, KINDS, LEFT_OUT, History, family, histories, score
 from scipy import optimize, special
 
 import bayes_srgm as srgm
-from bayes_srgm.curves.base import Array, Scales
-from bayes_srgm.model import learned
-from bayes_srgm.sampling import sampler
+from bayes_srgm.curves import shaped
+from bayes_srgm.curves.base import NUMPY, Array
+from bayes_srgm.curves.drift import depleting
+from bayes_srgm.model import learned, outlook
+from bayes_srgm.model.specification import specify
+from bayes_srgm.release import quantiles
+from bayes_srgm.sampling.sampler import rough_draws
 
-# Where each search starts, and how far it may go before the wide priors have too few draws.
-SEARCH = {
-    "rate": (0.5, 0.2, 1.2),
-    "rate_by_size": (0.0, -0.6, 0.6),
-    "wander": (1.0, 0.5, 1.3),
-    "early_excess": (0.5, 0.0, 1.5),
-    "overdispersion": (0.5, 0.25, 1.2),
+DRAWS, DRAWS_IN_LEARNING, FOLDS = 256, 64, 10
+# The horizons, in histories from the start, and the weight of each. The last is the history's end.
+HORIZONS, HORIZON_WEIGHTS = np.array([1.2, 1.7, np.inf]), np.array([0.1, 0.1, 0.8])
+WEIGHTS = (1.0, 0.3, 0.12)
+# Penalties: on straying from START, on promising faults beyond any horizon, and on means that run
+# high after a slowdown. The CRPS hardly sees the last two, but every expected cost does.
+SHRINKAGE, STOCK, HIGH_MEANS = 5e-4, 4e-3, 0.02
+START = {
+    "ongoing": {"base": -0.5},
+    "ending_rate": {"base": 0.5},
+    "ongoing_level": {"base": -0.5, "recent": 0.5},
+    "ending": {"rate_spread": 0.6, "level_spread": 0.3, "late_rise": -0.3},
+    "going_on": {"rate": -1.5, "rate_spread": 0.5, "level_spread": 0.35, "late_rise": 0.3},
 }
-HORIZON_WEIGHTS = np.array([0.25, 0.25, 0.5])
-# A few dozen families would pull each lesson as far as chance favours. This holds it back.
-SHRINKAGE = 0.5
-
-# Up to a constant, which the weights do not need.
-LOG_DENSITIES: dict[str, Callable[..., Array]] = {
-    "Normal": lambda x, mu, sigma: -(((x - mu) / sigma) ** 2) / 2,
-    "Weibull": lambda x, alpha, beta: (alpha - 1) * np.log(x) - (x / beta) ** alpha,
-    "LogNormal": lambda x, mu, sigma: -(((np.log(x) - mu) / sigma) ** 2) / 2 - np.log(x),
-    "InverseGamma": lambda x, alpha, beta: -(alpha + 1) * np.log(x) - beta / x,
-}
+LOG_MEANS = np.arange(-7, 9.1, 0.5)
 
 
-def wide_priors(scales: Scales) -> dict[str, srgm.Prior]:
-    noise = 0.25 * (1 + scales.faults / 100)
+class Jax:
+    """JAX's twin of `bayes_srgm.curves.base.NUMPY`, for values of the shape (draw, 1)."""
+
+    softplus, sigmoid = staticmethod(jax.nn.softplus), staticmethod(jax.nn.sigmoid)
+    product, constant = staticmethod(jnp.matmul), staticmethod(jnp.asarray)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(jnp, name)
+
+    @staticmethod
+    def pick(table: Array, index: Array) -> Array:
+        return jnp.take_along_axis(table[:, 0], index, axis=1)
+
+
+def cuts() -> pd.DataFrame:
+    """A row for each cut, with the draws of its past."""
+    rng, rows = np.random.default_rng(0), []
+    for history in histories():
+        length = len(history.time)
+        shares = (1, 2, 3, 4, 6, 8) if history.kind == "releases" else range(2, 10)
+        for share in shares:
+            periods = round(share / 10 * length)
+            if 5 <= periods < length and history.detected[periods - 1] >= 10:
+                rows.append(cut(history, periods, rng) | {"case": f"{history.name}@{share / 10}"})
+    table = pd.DataFrame(rows)
+    scored = {case.name for kind in KINDS for case in score.cases(BACKTEST / kind)}
+    return table.assign(scored=table["case"].isin(scored))
+
+
+def cut(history: History, periods: int, rng: np.random.Generator) -> dict[str, Any]:
+    time, found = history.time / history.time[periods - 1], history.detected
+    data = srgm.FaultData.from_counts(time[:periods], found[:periods])
+    values = rough_draws(specify(srgm.Model.named("auto"), data), data, DRAWS, rng)
+    past = outlook.features(NUMPY, values)
+    # The data says nothing of the scores, so evenly spread ones serve better than sampled ones.
+    even = special.ndtri((np.arange(DRAWS) + 0.5) / DRAWS)
+    for name in ("persistence", "rate_score", "level_score", "tail_score"):
+        values[name] = rng.permutation(even)
+    noise, (burst, luck) = values["overdispersion"], rng.permuted([even, even], axis=1)
+    counts = [
+        quantiles.poisson(luck, noise * quantiles.gamma(burst, np.exp(mean) / noise))
+        for mean in LOG_MEANS
+    ]
+    ends = np.searchsorted(time, HORIZONS).clip(periods, len(time) - 1)
+    so_far = score.History(time, found).head(periods)
     return {
-        "r": srgm.Prior("LogNormal", mu=math.log(0.6 / scales.exposure), sigma=0.9),
-        "wander": srgm.Prior("Weibull", alpha=1.8, beta=1.1),
-        "early_excess": srgm.Prior("Normal", mu=1.0, sigma=0.7),
-        "late_rise": srgm.Prior("Normal", mu=0.35, sigma=0.55),
-        "overdispersion": srgm.Prior("LogNormal", mu=math.log(noise), sigma=1.3),
+        "kind": history.kind,
+        "family": family(history.name),
+        "slowed": so_far.rate(0.25) < so_far.rate(1) / 2,
+        "whole": score.History(time, found),
+        "periods": periods,
+        "draws": {
+            **values,
+            **{f"past_{name}": value * np.ones(DRAWS) for name, value in past.items()},
+            "horizons": np.tile(time[ends], (DRAWS, 1)),
+            "later": np.tile(found[ends] - data.total, (DRAWS, 1)),
+            # Each draw's random count at each of LOG_MEANS, so that the count has a gradient.
+            "log_counts": np.log1p(counts).T,
+        },
     }
 
 
-@dataclass(frozen=True)
-class Trial:
-    """A case fitted under the wide priors. Each horizon's forecast is sorted by `order`."""
-
-    case: Case
-    scales: Scales
-    parameters: Mapping[str, Array]
-    wide_density: Array
-    forecast: Array
-    order: Array
-    outcome: Array
-
-    @classmethod
-    def of(cls, case: Case) -> "Trial":
-        end = case.known.end
-        scales = Scales(case.known.total + 3.0, end, end, end, case.periods)
-        wide = wide_priors(scales)
-        # One case's Monte Carlo error washes out among hundreds, so none is sampled again.
-        with mock.patch.object(sampler, "_ATTEMPTS", sampler._ATTEMPTS[:1]):
-            fit = srgm.fit(case.known, priors=wide, chains=2, seed=1, progress=False)
-        parameters = {name: fit.posterior[name].to_numpy().ravel() for name in wide}
-        draws = case.forecast(fit)
-        density = log_density(wide, parameters)
-        return cls(
-            case, scales, parameters, density, np.sort(draws), np.argsort(draws), case.found_later
-        )
-
-    def weights(self, lessons: Mapping[str, float]) -> Array:
-        """The weight of each entry of `forecast` under the priors that `lessons` give."""
-        density = log_density(learned.priors("drift", self.scales, lessons), self.parameters)
-        return special.softmax(density - self.wide_density)[self.order]
-
-    def error(self, lessons: Mapping[str, float]) -> float:
-        return log_crps(self.forecast, self.outcome, self.weights(lessons)) @ HORIZON_WEIGHTS
+def means(coefficients: Array, draws: dict[str, Array]) -> tuple[Array, Array]:
+    """The mean faults to each horizon, and all those left per fault found, by (cut, draw)."""
+    size = draws["slope"].shape
+    values = {name: v.reshape(-1, 1, *v.shape[2:]) for name, v in draws.items()}
+    values |= {"learned": coefficients, "span": jnp.ones((1, 1))}
+    past = {name[5:]: v for name, v in values.items() if name.startswith("past_")}
+    values |= outlook.outlook(Jax(), values, past)._asdict()
+    left = jnp.exp(past["now"] + values["rebound"]) / values["r"]
+    rates, hazards = shaped.tail(Jax(), values)
+    curve = depleting(Jax(), values["horizons"][:, 0], shaped.FUTURE, left, rates, hazards)
+    return (values["found_so_far"] * curve.found).reshape(*size, -1), left.reshape(size)
 
 
-def log_density(priors: Mapping[str, srgm.Prior], draws: Mapping[str, Array]) -> Array:
-    return sum(LOG_DENSITIES[p.family](draws[name], *p.values) for name, p in priors.items())
-
-
-def learn(trials: Sequence[Trial]) -> dict[str, float]:
-    """The lessons with the least log CRPS, where every family counts the same."""
-    sizes = Counter(trial.case.family for trial in trials)
-    start, low, high = np.array(list(SEARCH.values())).T
-
-    def loss(point: Array) -> float:
-        lessons = dict(zip(SEARCH, point, strict=True))
-        error = sum(trial.error(lessons) / sizes[trial.case.family] for trial in trials)
-        return error + SHRINKAGE * (((point - start) / (high - low)) ** 2).sum()
-
-    best = optimize.minimize(
-        loss, start, bounds=optimize.Bounds(low, high), method="SLSQP", tol=1e-4
+def loss(coefficients: Array, draws: dict[str, Array], weights: Array, slowed: Array) -> Array:
+    mean, left = means(coefficients, draws)
+    place = jnp.clip((jnp.log(mean + 1e-9) - LOG_MEANS[0]) * 2, 0, len(LOG_MEANS) - 1.001)
+    below, above = (
+        jnp.take_along_axis(draws["log_counts"], place.astype(int) + i, axis=-1) for i in (0, 1)
     )
-    return {name: round(float(value), 2) for name, value in zip(SEARCH, best.x, strict=True)}
+    x = below + (above - below) * (place % 1)
+
+    def distance(other: Array) -> Array:
+        return jnp.sqrt((x - other) ** 2 + 1e-3).mean(axis=1)
+
+    spread = sum(distance(jnp.roll(x, shift, axis=1)) for shift in (1, 2, 3, 5)) / 4
+    crps = (distance(jnp.log1p(draws["later"])) - spread / 2) @ HORIZON_WEIGHTS
+    excess = jnp.log((slowed @ mean[..., -1].mean(axis=1)) / (slowed @ draws["later"][:, 0, -1]))
+    return (
+        weights @ (crps + STOCK * left.mean(axis=1)) / weights.sum()
+        + SHRINKAGE * ((coefficients - start()) ** 2).sum()
+        + HIGH_MEANS * jnp.maximum(excess - 0.3, 0) ** 2
+    )
 
 
-def leave_families_out(trials: Sequence[Trial]) -> None:
-    """Score each family under priors that were learned from the others."""
-    lessons = {
-        family: learn([trial for trial in trials if trial.case.family != family])
-        for family in {trial.case.family for trial in trials}
+def start() -> Array:
+    groups = outlook.COEFFICIENTS
+    return outlook.flattened({g: dict.fromkeys(groups[g], 0.0) | START[g] for g in groups})
+
+
+def learner(table: pd.DataFrame, by_kind: tuple[float, ...]) -> Callable[[Array], Array]:
+    """From the cuts to learn on to the coefficients. A large family counts for less per cut."""
+    draws, gradient = stacked(table, DRAWS_IN_LEARNING), jax.jit(jax.value_and_grad(loss))
+    weights = table.groupby("family")["kind"].transform("size") ** -0.3
+    weights *= np.where(table["scored"], 1, 0.6)
+    weights *= table["kind"].map(dict(zip(KINDS, by_kind, strict=True))) / weights.groupby(
+        table["kind"]
+    ).transform("sum")
+    slowed = (table["slowed"] & table["scored"] & (table["kind"] == "releases")).to_numpy(float)
+
+    def learn(used: Array) -> Array:
+        def objective(point: Array) -> list[Array]:
+            found = gradient(point, draws, weights.to_numpy() * used, slowed * used)
+            return [np.asarray(part, float) for part in found]
+
+        options = {"maxiter": 80}
+        return optimize.minimize(objective, start(), jac=True, method="L-BFGS-B", options=options).x
+
+    return learn
+
+
+def stacked(table: pd.DataFrame, count: int) -> dict[str, Array]:
+    return {
+        name: jnp.asarray(np.stack([draws[name][:: DRAWS // count] for draws in table["draws"]]))
+        for name in table["draws"].iloc[0]
     }
-    print(f"Leaving out each of {len(lessons)} families:")
-    for name in SEARCH:
-        values = [lesson[name] for lesson in lessons.values()]
-        print(f"  {name} from {min(values)} to {max(values)}")
-    scored = [trial for trial in trials if trial.case.cut in CUTS]
-    print_scores(
-        np.array([trial.forecast for trial in scored]),
-        np.array([trial.outcome for trial in scored]),
-        np.array([trial.weights(lessons[trial.case.family]) for trial in scored]),
-    )
+
+
+def folds(table: pd.DataFrame, count: int) -> list[list[str]]:
+    """Families, dealt out by kind and size."""
+    sizes = Counter(zip(table["kind"], table["family"], strict=True))
+    order = [name for _, name in sorted(sizes, key=lambda key: (key[0], -sizes[key], key))]
+    return [order[place::count] for place in range(count)]
+
+
+def judged(table: pd.DataFrame, coefficients: Array) -> list[dict[str, Any]]:
+    """The scoring script's figures for these cuts, from the draws at hand."""
+    rng, draws, rows = np.random.default_rng(0), stacked(table, DRAWS), []
+    ends = np.asarray(means(coefficients, draws)[0][..., -1], float)
+    for row, mean in zip(table.itertuples(), ends, strict=True):
+        noise = np.tile(row.draws["overdispersion"], 4)
+        later = rng.poisson(rng.gamma(np.tile(mean, 4) / noise, noise))
+        rows.append((row.kind, score.judge(score.Case("", row.whole, row.periods, []), later)))
+    return rows
+
+
+def named(coefficients: Array) -> dict[str, dict[str, float]]:
+    groups = outlook.named(coefficients.round(2)).items()
+    return {group: {name: float(v) for name, v in values.items()} for group, values in groups}
+
+
+def write(whole: Array, parts: list[dict[str, Any]], table: pd.DataFrame) -> None:
+    lines = [f"# From {len(table)} cuts of real histories, by benchmarks/learn_priors.py."]
+    for group, values in named(whole).items():
+        lines += ["", f"[{group}]", *(f"{name} = {value}" for name, value in values.items())]
+    Path(learned.__file__).with_suffix(".toml").write_text("\n".join(lines) + "\n")
+    LEFT_OUT.write_text("[\n" + ",\n".join(map(json.dumps, parts)) + "\n]\n")
+
+
+def study(
+    table: pd.DataFrame, weights: tuple[float, ...], count: int = FOLDS
+) -> tuple[Array, list]:
+    learn, rows, parts = learner(table, weights), [], []
+    for families in folds(table, count):
+        out = table["family"].isin(families)
+        coefficients = learn(~out.to_numpy())
+        rows += judged(table[out & table["scored"]], coefficients)
+        parts.append({"families": families, "learned": named(coefficients)})
+    for kind in KINDS:
+        print(kind, score.summary([row for of, row in rows if of == kind]), flush=True)
+    return learn(np.ones(len(table))), parts
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Learn the default priors of auto.")
-    parser.add_argument("folder", type=Path, help="CSV files of time and cumulative faults")
-    parser.add_argument("--write", action="store_true", help="replace the package's priors")
-    parser.add_argument("--leave-out", action="store_true", help="score families left out")
-    args = parser.parse_args()
-    warnings.simplefilter("ignore", srgm.TrustWarning)
-
-    trials = [Trial.of(case) for case in cases(args.folder, MANY_CUTS)]
-    histories = len({trial.case.name for trial in trials})
-    text = f"# From {len(trials)} cuts of {histories} histories, by benchmarks/learn_priors.py.\n"
-    text += "".join(f"{name} = {value}\n" for name, value in learn(trials).items())
-    print(text, flush=True)
-    if args.write:
-        Path(learned.__file__).with_suffix(".toml").write_text(text, "utf-8")
-    if args.leave_out:
-        leave_families_out(trials)
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--weights", type=float, nargs=3, default=WEIGHTS)
+    parser.add_argument("--write", action="store_true")
+    options, table = parser.parse_args(), cuts()
+    whole, parts = study(table, options.weights)
+    print(named(whole))
+    if options.write:
+        write(whole, parts, table)
 
 
 if __name__ == "__main__":

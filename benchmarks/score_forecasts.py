@@ -1,41 +1,46 @@
-"""Score a model's forecasts of real histories, and count the fits that converge.
+"""The backtest's own scores, with each history's family left out of what `auto` has learned.
 
-    python benchmarks/score_forecasts.py FOLDER [--model NAME]
+    python benchmarks/score_forecasts.py releases|projects|logs [--earlier] [--advice] [--jobs 2]
 
-Each history is cut after 40%, 60% and 80% of its periods.
+See ../shared/backtest/README.md for the figures. "no model" is a forecast of 0.6 times the last
+quarter's rate, times a log-normal with a spread of 0.7.
 """
 
 import argparse
-import time
-import warnings
-from pathlib import Path
+import json
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
-from holdout import CUTS, cases, print_scores
+from histories import BACKTEST, KINDS, family, leaving_out, score
 
-import bayes_srgm as srgm
+
+def attempt(options: argparse.Namespace, case: score.Case) -> dict[str, float]:
+    with leaving_out(family(case.name.partition("@")[0])):
+        return score.attempt(options, case)
+
+
+def without_a_model(case: score.Case) -> dict[str, float]:
+    rng = np.random.default_rng(0)
+    mean = 0.6 * case.past.rate(0.25) * (case.whole.time[-1] - case.past.time[-1])
+    return score.judge(case, rng.poisson(mean * rng.lognormal(0, 0.7, 4000)))
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Score a model's forecasts of real histories.")
-    parser.add_argument("folder", type=Path, help="CSV files of time and cumulative faults")
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("kind", choices=KINDS)
     parser.add_argument("--model", default="auto")
-    args = parser.parse_args()
-    warnings.simplefilter("ignore", srgm.TrustWarning)
-
-    scored = cases(args.folder, CUTS)
-    forecasts, diagnostics, seconds = [], [], []
-    for case in scored:
-        start = time.process_time()
-        fit = srgm.fit(case.known, args.model, seed=1, progress=False)
-        seconds.append(time.process_time() - start)
-        forecasts.append(case.forecast(fit))
-        diagnostics.append(fit.diagnostics)
-
-    print_scores(np.sort(forecasts), np.array([case.found_later for case in scored]))
-    attempts = [each.attempts for each in diagnostics if each.ok]
-    print(f"{len(attempts)} converged, {attempts.count(1)} of them at the first attempt.")
-    print(f"The median fit took {np.median(seconds):.1f} s of processor time.")
+    parser.add_argument("--earlier", action="store_true", help="give each fit earlier releases")
+    parser.add_argument("--advice", action="store_true", help="score the decisions too")
+    parser.add_argument("--every", type=int, default=1, help="take every nth case; use an odd n")
+    parser.add_argument("--jobs", type=int, default=1)
+    options = parser.parse_args()
+    cases = list(score.cases(BACKTEST / options.kind))[:: options.every]
+    with ProcessPoolExecutor(options.jobs, multiprocessing.get_context("spawn")) as pool:
+        rows = list(pool.map(partial(attempt, options), cases))
+    print(options.model, json.dumps(score.summary(rows)))
+    print("no model", json.dumps(score.summary([without_a_model(case) for case in cases])))
 
 
 if __name__ == "__main__":

@@ -140,7 +140,24 @@ class _NumPy:
     @staticmethod
     def pick(table: Array, index: Array) -> Array:
         """Each draw's entry of a vector, at each of that draw's points."""
+        if len(index) == 1:
+            return table.reshape(len(table), -1)[:, index[0]]
         return table.ravel()[index + table.shape[-1] * np.arange(len(table))[:, None]]
+
+    @staticmethod
+    def product(rows: Array, matrix: Array) -> Array:
+        # NumPy's @ would multiply each draw's row on its own, which is five times slower.
+        return np.tensordot(rows, matrix, 1)
+
+    @staticmethod
+    def surely(condition: Array) -> bool:
+        """Whether it is known to hold everywhere, so that a formula may skip the other case."""
+        return bool(np.all(condition))
+
+    @staticmethod
+    def at_point(curve: Callable[[Array], Curve], x: Array) -> Curve:
+        """The curve at one point for each draw, in the shape of a parameter."""
+        return curve(x)
 
     @staticmethod
     def running_minimum(table: Array) -> Array:

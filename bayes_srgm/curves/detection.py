@@ -6,7 +6,7 @@ To add a curve, write its function and give it a row in `DETECTIONS`. It is then
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
-from bayes_srgm.curves import delay, drift
+from bayes_srgm.curves import delay, drift, shaped
 from bayes_srgm.curves.base import (
     EXPOSURE,
     FAULTS,
@@ -17,6 +17,7 @@ from bayes_srgm.curves.base import (
     Parameter,
     Scales,
     StandIn,
+    Values,
 )
 from bayes_srgm.prior import SHARE
 
@@ -164,6 +165,8 @@ class Detection:
     """A history with more periods than this is grouped."""
     prepare: Callable[..., dict[str, Array]] | None = None
     """Turns the parameters into the formula's arguments, once for any number of points."""
+    history: Callable[[Ops, Values], Callable[[Array], Curve]] | None = None
+    """The same curve up to now alone, where that is quicker."""
     elastic: bool = False
     """Twice the recorded effort may be less than twice the exposure."""
 
@@ -291,6 +294,19 @@ DETECTIONS: dict[str, Detection] = {
         stand_ins=drift.STAND_INS,
         most_periods=20,
         prepare=drift.tabulated,
+        elastic=True,
+    ),
+    "shaped": Detection(
+        shaped.shaped,
+        shaped.PARAMETERS,
+        "∫ exp(trend + bursts) dx up to now, and then a tail that ends at a",
+        "Faults rise, peak and fall in bursts, and go on as they have on real projects",
+        settings=drift.settings,
+        setting_names=("span",),
+        stand_ins=shaped.STAND_INS,
+        most_periods=20,
+        prepare=shaped.prepare,
+        history=shaped.history,
         elastic=True,
     ),
 }

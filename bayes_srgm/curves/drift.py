@@ -1,17 +1,16 @@
-"""The curve of `auto`: a stock of faults, found at a rate that drifts.
+"""A stock of faults, found at a rate that drifts.
 
 Exposure is counted in histories, so that now is 1. The detection rate is straight between
 fixed knots, and its logarithm there is log r plus `wander` times a random path. The path goes
 on past now, so each draw holds its own future. With no wander this is Goel-Okumoto.
 
-Saved fits depend on every constant here. What is learned from real projects is in `learned`.
+Saved fits depend on every constant here. Its priors are in `model.learned`.
 """
 
 import numpy as np
 
 from bayes_srgm.curves.base import (
     FAULTS,
-    NUMPY,
     PER_EXPOSURE,
     Array,
     Curve,
@@ -28,7 +27,6 @@ KNOTS = np.r_[np.linspace(0, 1, 13), 1.1, 1.25, 1.5, 1.9, 2.5, 3.5, 6, 12, 30]
 """After the last, the rate stays as it is."""
 
 _NOW = 12
-_WIDTHS = np.diff(KNOTS)
 
 # In histories: how long a burst or a lull lasts, how far back is recent, how long a start is.
 _MEMORY = 0.35
@@ -52,34 +50,39 @@ def _paths() -> tuple[Array, Array, Array]:
     return bursts - (bursts @ recent)[:, None], early - early @ recent, late
 
 
-def _trapezoids() -> Array:
+def trapezoids(knots: Array) -> Array:
     """The matrix that turns rates at the knots into their integral up to each knot."""
-    each = np.eye(len(KNOTS))
-    areas = (each[:, :-1] + each[:, 1:]) * _WIDTHS / 2
-    return np.c_[np.zeros(len(KNOTS)), areas.cumsum(axis=1)]
+    each = np.eye(len(knots))
+    areas = (each[:, :-1] + each[:, 1:]) * np.diff(knots) / 2
+    return np.c_[np.zeros(len(knots)), areas.cumsum(axis=1)]
 
 
 _BURSTS, _EARLY, _LATE = _paths()
-_INTEGRAL = _trapezoids()
+_INTEGRAL = trapezoids(KNOTS)
 
 
 def tabulated(xp: Ops, a: Array, span: Array, **rate: Array) -> dict[str, Array]:
     """The arguments of `drifting`: the rate and its integral at each knot."""
     rates = _rates(xp, span, rate)
-    return {"a": a, "span": span, "rates": rates, "hazards": _product(xp, rates, _INTEGRAL)}
+    return {"a": a, "span": span, "rates": rates, "hazards": xp.product(rates, _INTEGRAL)}
 
 
 def drifting(xp: Ops, x: Array, a: Array, span: Array, rates: Array, hazards: Array) -> Curve:
     """a(1 − e^(−H)), where H is the integral of the detection rate and `span` the history."""
-    inside = xp.minimum(x / span, KNOTS[-1])
-    cell = xp.searchsorted(KNOTS[1:-1], inside)
-    run = inside - xp.constant(KNOTS)[cell]
+    curve = depleting(xp, x / span, KNOTS, a, rates, hazards)
+    return curve._replace(rate=curve.rate / span)
+
+
+def depleting(xp: Ops, u: Array, knots: Array, stock: Array, rates: Array, hazards: Array) -> Curve:
+    """A stock that is found at a rate that is straight between knots, and level after the last."""
+    inside = xp.minimum(u, knots[-1])
+    cell = xp.searchsorted(knots[1:-1], inside)
+    run = inside - xp.constant(knots)[cell]
     first = xp.pick(rates, cell)
-    last = first + (xp.pick(rates, cell + 1) - first) * run / xp.constant(_WIDTHS)[cell]
-    hazard = xp.pick(hazards, cell) + run * (first + last) / 2
-    hazard = hazard + (x / span - inside) * last
-    left = a * xp.exp(-hazard)
-    return Curve(-a * xp.expm1(-hazard), left, left * last / span)
+    last = first + (xp.pick(rates, cell + 1) - first) * run / xp.constant(np.diff(knots))[cell]
+    hazard = xp.pick(hazards, cell) + run * (first + last) / 2 + (u - inside) * last
+    left = stock * xp.exp(-hazard)
+    return Curve(-stock * xp.expm1(-hazard), left, left * last)
 
 
 def _rates(xp: Ops, span: Array, values: Values) -> Array:
@@ -87,13 +90,8 @@ def _rates(xp: Ops, span: Array, values: Values) -> Array:
     r, wander, early, late = (
         values[name][..., None] for name in ("r", "wander", "early_excess", "late_rise")
     )
-    path = _product(xp, values["drift"], _BURSTS) + early * _EARLY + late * _LATE
+    path = xp.product(values["drift"], _BURSTS) + early * _EARLY + late * _LATE
     return r * span[..., None] * xp.exp(wander * path)
-
-
-def _product(xp: Ops, rows: Array, matrix: Array) -> Array:
-    # NumPy's @ would multiply each draw's row on its own, which is five times slower.
-    return np.tensordot(rows, matrix, 1) if xp is NUMPY else rows @ matrix
 
 
 def _stock(xp: Ops, values: Values) -> Array:
@@ -104,7 +102,9 @@ def _stock(xp: Ops, values: Values) -> Array:
 def settings(scales: Scales | None, _: tuple[float, ...] | None) -> dict[str, Array]:
     """The knots stretch with the history."""
     if scales is None:
-        raise InputError("auto has no known parameters: it is built on a history. Use srgm.fit.")
+        raise InputError(
+            "This model has no known parameters: it is built on a history. Use srgm.fit."
+        )
     return {"span": np.array(scales.exposure)}
 
 

@@ -3,7 +3,7 @@
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.model.parts import Parts
 
-PARTS = Parts("drift", noise="negative-binomial")
+PARTS = Parts("shaped", noise="negative-binomial")
 """The parts that every history gets."""
 
 ASSUMES = PARTS.detection_row.assumes

@@ -1,6 +1,6 @@
 """The named models. Each is a choice of parts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bayes_srgm.curves.detection import DETECTIONS
 from bayes_srgm.model import auto
@@ -43,7 +43,9 @@ def catalogue() -> dict[str, Entry]:
     alone = {
         name: Entry(Parts(name), row.assumes)
         for name, row in DETECTIONS.items()
-        if name != auto.PARTS.detection
+        if name not in (auto.PARTS.detection, "drift")
     }
     everything = "counts or failure times; uses corrections and effort"
-    return {"auto": Entry(auto.PARTS, auto.ASSUMES, everything), **alone, **_COMPOSED}
+    drift = Entry(replace(auto.PARTS, detection="drift"), DETECTIONS["drift"].assumes, everything)
+    default = Entry(auto.PARTS, auto.ASSUMES, everything)
+    return {"auto": default, **alone, **_COMPOSED, "drift": drift}

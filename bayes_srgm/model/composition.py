@@ -10,10 +10,10 @@ from typing import Any, Self
 import numpy as np
 
 from bayes_srgm.curves import correction, effort
-from bayes_srgm.curves.base import Parameter
+from bayes_srgm.curves.base import Parameter, StandIn
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError, number, unknown
-from bayes_srgm.model import auto
+from bayes_srgm.model import auto, faults_left
 from bayes_srgm.model.catalogue import catalogue
 from bayes_srgm.model.parts import ELASTICITY, Parts
 from bayes_srgm.prior import Prior, decode, encode
@@ -34,6 +34,8 @@ class Composition(Parts):
         super().__post_init__()
         if not isinstance(self.priors, Mapping):
             raise InputError('priors must be a dict, such as {"a": srgm.between(300, 600)}.')
+        if faults_left.NAME in self.priors:
+            faults_left.check(self, self.priors)
         table = self.prior_table
         for name in self.priors:
             if name not in table:
@@ -60,9 +62,19 @@ class Composition(Parts):
         changes["priors"] = priors
         return replace(self, **{key: v for key, v in changes.items() if v is not None})
 
+    @property
+    def follows_data(self) -> bool:
+        """Whether the model takes up each column that the data has."""
+        return self.name in ("auto", "drift")
+
+    @property
+    def stand_ins(self) -> dict[str, StandIn]:
+        usual = super().stand_ins
+        return faults_left.stand_ins(self, usual) if faults_left.NAME in self.priors else usual
+
     def for_data(self, data: FaultData) -> Self:
         """This model, with the parts filled in that `auto` takes from the data's columns."""
-        if self.name != "auto":
+        if not self.follows_data:
             return self
         extra: dict[str, Any] = auto.extra_parts(data)
         return self.changed(**{key: v for key, v in extra.items() if getattr(self, key) is None})
@@ -75,7 +87,7 @@ class Composition(Parts):
         others = [
             f"{getattr(self, part) or 'no'} {part}"
             for part in ("effort", "correction", "noise")
-            if getattr(self, part) != getattr(usual, part) and self.name != "auto"
+            if getattr(self, part) != getattr(usual, part) and not self.follows_data
         ]
         return (self.name or self.detection) + (f" ({', '.join(others)})" if others else "")
 
@@ -83,10 +95,12 @@ class Composition(Parts):
     def prior_table(self) -> dict[str, Parameter]:
         """Everything that can take a prior."""
         table = {**self.parameters, **{s.name: s.parameter for s in self.stand_ins.values()}}
-        if self.name == "auto" and not self.correction:
+        if self.follows_data and not self.correction:
             table |= correction.CORRECTIONS["exponential"]
-        if self.name == "auto" and not self.effort:
+        if self.follows_data and not self.effort:
             table["elasticity"] = ELASTICITY
+        if self.detection_row.levels_off:
+            table[faults_left.NAME] = faults_left.PARAMETER
         if self.effort_row:
             table["effort_noise"] = effort.NOISE
         if self.bursty and "correction_rate" in table:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from bayes_srgm.curves.base import Array, Ops, Parameter, Values
+from bayes_srgm.curves.base import Array, Curve, Ops, Parameter, Values
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.model import likelihood
 from bayes_srgm.model.specification import Specification
@@ -30,6 +30,18 @@ class _Tensor:
     @staticmethod
     def pick(table: Array, index: Array) -> Array:
         return table[index]
+
+    @staticmethod
+    def product(rows: Array, matrix: Array) -> Array:
+        return rows @ matrix
+
+    @staticmethod
+    def surely(condition: Array) -> bool:
+        return False
+
+    @staticmethod
+    def at_point(curve: Callable[[Array], Curve], x: Array) -> Curve:
+        return Curve(*(part if isinstance(part, float) else part[0] for part in curve(x[None])))
 
     @staticmethod
     def running_minimum(table: Array) -> Array:

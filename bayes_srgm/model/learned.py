@@ -1,48 +1,49 @@
-"""The default priors of `auto`, learned from real projects by benchmarks/learn_priors.py."""
+"""The default priors that come from real projects."""
 
 import functools
 import math
 import tomllib
-from collections.abc import Mapping
 from importlib import resources
 
-from bayes_srgm.curves.base import Scales
+from bayes_srgm.curves import shaped
+from bayes_srgm.curves.base import Array, Scales
+from bayes_srgm.model import outlook
 from bayes_srgm.prior import Prior
 
-# What size says of a project is held level beyond the sizes that it was learned on.
-_FEWEST, _TYPICAL, _MOST = 10, 100, 500
-
-# The scores would take a tighter prior on r, but few of the histories were cut after they had
-# dried up. This long upper tail lets data that has done so say it.
-_R_SHAPE = 2.5
-
-# The scores hardly tell a large stock found at a steady rate from a smaller one found at a rising
-# rate. This leans to the smaller.
-_LATE_RISE = 0.7
+_TYPICAL = 100
 
 
 @functools.cache
-def constants() -> Mapping[str, float]:
-    """The numbers that were learned."""
+def _file() -> dict[str, dict[str, float]]:
     return tomllib.loads(resources.files(__package__).joinpath("learned.toml").read_text("utf-8"))
 
 
-def priors(
-    detection: str, scales: Scales, learned: Mapping[str, float] | None = None
-) -> dict[str, Prior]:
-    """The priors for a history of these sizes, by default from the package's own `constants`."""
+def coefficients() -> Array:
+    """Those of `outlook`, which benchmarks/learn_priors.py learned."""
+    return outlook.flattened(_file())
+
+
+def priors(detection: str, scales: Scales) -> dict[str, Prior]:
+    """The priors of `auto` or of `drift` for a history of these sizes. Other curves have none."""
+    # Bursts grow with the project, so a huge count is not taken for a precise one.
+    noise = Prior("LogNormal", mu=math.log((1 + scales.faults / _TYPICAL) / 4), sigma=1.0)
+    if detection == "shaped":
+        # Heavy tails let a sharp peak or a sudden end say so.
+        trend = {name: shaped.PARAMETERS[name] for name in ("early_excess", "slope", "bend")}
+        return {
+            **{n: Prior("StudentT", nu=4, mu=p.median, sigma=p.spread) for n, p in trend.items()},
+            "wander": Prior("Weibull", alpha=1.5, beta=0.6),
+            "overdispersion": noise,
+        }
     if detection != "drift":
         return {}
-    learned = learned or constants()
-    size = min(max(scales.faults, _FEWEST), _MOST) / _TYPICAL
-    rate = learned["rate"] * size ** learned["rate_by_size"] / scales.exposure
-    # Bursts grow with the project, so a huge count is not taken for a precise one.
-    noise = learned["overdispersion"] * (1 + scales.faults / _TYPICAL) / 2
+    # These gave the least log CRPS on 44 test campaigns of 34 to 3,207 faults.
+    rate = 0.39 * (min(max(scales.faults, 10), 500) / _TYPICAL) ** 0.41 / scales.exposure
     return {
         # Faults left go as 1/r, which this makes gamma, with a tail too light to upset a mean.
-        "r": Prior("InverseGamma", alpha=_R_SHAPE, beta=_R_SHAPE * rate),
-        "wander": Prior("Weibull", alpha=1.5, beta=learned["wander"]),
-        "early_excess": Prior("Normal", mu=learned["early_excess"], sigma=0.4),
-        "late_rise": Prior("Normal", mu=_LATE_RISE, sigma=0.3),
-        "overdispersion": Prior("LogNormal", mu=math.log(noise), sigma=1.0),
+        "r": Prior("InverseGamma", alpha=2.5, beta=2.5 * rate),
+        "wander": Prior("Weibull", alpha=1.5, beta=0.92),
+        "early_excess": Prior("Normal", mu=0.74, sigma=0.4),
+        "late_rise": Prior("Normal", mu=0.7, sigma=0.3),
+        "overdispersion": noise,
     }

@@ -82,7 +82,7 @@ def expectations(xp: Ops, parts: Parts, values: Values, seen: Values) -> Expecta
     elif parts.effort_row:
         spent = parts.spent(xp, seen["edges"], values)
         x, pace, effort = spent.found, spent.rate, xp.maximum(steps(xp, spent), TINY)
-    curve = parts.faults(xp, values)(x)
+    curve = parts.faults_so_far(xp, values)(x)
     detected = xp.maximum(steps(xp, curve), TINY)
     return Expectations(
         detected,
@@ -100,7 +100,7 @@ def _fix_chance(
     Old and new faults have different chances. Weighing them by their observed numbers keeps
     the mean right when the real backlog strays from the curve's.
     """
-    curve = parts.faults(xp, values)
+    curve = parts.faults_so_far(xp, values)
     start, end = x[..., :-1], x[..., 1:]
     if parts.correction == "exponential":
         if parts.bursty:

@@ -8,6 +8,7 @@ from bayes_srgm.curves.correction import CORRECTIONS
 from bayes_srgm.curves.detection import DETECTIONS, Detection
 from bayes_srgm.curves.effort import EFFORTS, Effort
 from bayes_srgm.errors import unknown
+from bayes_srgm.model import outlook
 from bayes_srgm.prior import SHARE
 
 NOISES = ("poisson", "negative-binomial")
@@ -56,10 +57,16 @@ class Parts:
         return self.effort == "recorded" and self.detection_row.elastic
 
     @property
+    def has_outlook(self) -> bool:
+        """Whether the prior of the future follows from the past, as it did on real projects."""
+        return self.detection == "shaped"
+
+    @property
     def parameters(self) -> dict[str, Parameter]:
         """The parameters that forecasts and decisions need."""
         return {
             **self.detection_row.parameters,
+            **(outlook.PARAMETERS if self.has_outlook else {}),
             **(self.effort_row.parameters if self.effort_row else {}),
             **({"elasticity": ELASTICITY} if self.elastic else {}),
             **CORRECTIONS.get(self.correction or "", {}),
@@ -71,6 +78,7 @@ class Parts:
         """By the parameter that each replaces, in the order in which they resolve."""
         return {
             **(self.effort_row.stand_ins if self.effort_row else {}),
+            **(outlook.STAND_INS if self.has_outlook else {}),
             **self.detection_row.stand_ins,
         }
 
@@ -81,6 +89,10 @@ class Parts:
         if row.prepare:
             arguments = row.prepare(xp, **arguments)
         return lambda x: row.formula(xp, xp.maximum(x, TINY), **arguments)
+
+    def faults_so_far(self, xp: Ops, values: Values) -> Callable[[Array], Curve]:
+        """`faults`, for exposures up to now."""
+        return (self.detection_row.history or self.faults)(xp, values)
 
     def spent(self, xp: Ops, t: Array, values: Values) -> Curve:
         """The effort curve at time `t`."""

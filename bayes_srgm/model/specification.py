@@ -11,7 +11,7 @@ from bayes_srgm.curves import delay
 from bayes_srgm.curves.base import NUMPY, Array, Ops, Parameter, Scales, Values
 from bayes_srgm.data.faults import FaultData, require_history
 from bayes_srgm.errors import DataError, InputError
-from bayes_srgm.model import learned
+from bayes_srgm.model import faults_left, learned
 from bayes_srgm.model.composition import Belief, Composition
 from bayes_srgm.model.likelihood import observations
 from bayes_srgm.model.parts import Parts
@@ -145,7 +145,12 @@ def specify(model: Composition, data: FaultData) -> Specification:
         name: given[name] if name in given else table[name].default(table[name].scale(scales))
         for name in wanted
     }
-    return Specification(model, priors, _settings(model, scales), data.end)
+    settings = _settings(model, scales)
+    if model.has_outlook:
+        settings["learned"] = learned.coefficients()
+    elif faults_left.NAME in priors:
+        settings["exposure_now"] = np.array(scales.exposure)
+    return Specification(model, priors, settings, data.end)
 
 
 def specify_known(model: Composition) -> Specification:
@@ -154,6 +159,8 @@ def specify_known(model: Composition) -> Specification:
     priors: dict[str, Belief] = {**values, **model.priors}
     if uncertain := [name for name, prior in priors.items() if isinstance(prior, Prior)]:
         raise InputError(f"{uncertain[0]} must be a number here. For a prior, use srgm.fit.")
+    if faults_left.NAME in priors:
+        raise InputError("Known parameters have found nothing yet. Give a in place of faults_left.")
     if model.effort == "recorded":
         raise InputError("Known parameters have no recorded effort. Choose an effort curve.")
     if missing := [name for name in model.parameters if name not in priors]:

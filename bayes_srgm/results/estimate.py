@@ -109,8 +109,10 @@ def estimate(
     chosen = as_model(model).changed(
         known, effort=effort, correction=correction, noise=noise, change_points=change_points
     )
-    if chosen.name == "auto":
-        raise InputError("auto rests on its priors and has no point estimate. Name another model.")
+    if chosen.follows_data:
+        raise InputError(
+            f"{chosen.name} rests on its priors and has no point estimate. Name another model."
+        )
     target = _target(effort_target or ("rate" if chosen.correction else "level"))
     if method == "least-squares":
         specification, endless = least_squares(chosen, data, target)

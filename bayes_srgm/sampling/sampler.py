@@ -18,6 +18,7 @@ from bayes_srgm.sampling.nuts import Run, Tuning, nuts
 from bayes_srgm.text.progress import Progress
 
 _ATTEMPTS = (Tuning(0.85, 300, 1), Tuning(0.95, 800, 2), Tuning(0.99, 1500, 4))
+_ROUGH = Tuning(0.8, 120, 1)
 
 _CLIMBS = 40
 _MOST_PEAKS = 8
@@ -62,6 +63,17 @@ def sample(
             break
     best = min(runs, key=lambda run: (len(run.diagnostics.problems), run.diagnostics.r_hat))
     return replace(best, diagnostics=replace(best.diagnostics, attempts=len(runs)))
+
+
+def rough_draws(
+    specification: Specification, data: FaultData, count: int, rng: np.random.Generator
+) -> dict[str, Array]:
+    """Flat draws from two short chains that are not checked, where many pasts are wanted."""
+    silent, space = Progress(False), Unconstrained(specification)
+    target = Density(specification, data, silent)
+    starts = _likely(target, space.pack(specification.prior_draws(50, rng)))[:2]
+    points, _ = nuts(target, starts, count // 2, _ROUGH, rng, silent)
+    return space.unpack(points.reshape(count, -1))
 
 
 def _nuts_retries(

@@ -2,6 +2,7 @@
 
 import itertools
 import tempfile
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -24,7 +25,8 @@ _FOR_OTHER_BACKENDS = ("inplace", "BlasOpt", "cxx_only", "numba")
 
 def object_code(specification: Specification, data: FaultData) -> bytes:
     """Machine code for every history and all priors of this structure. See `machine_code`."""
-    with pytensor.config.change_flags(cxx=""):
+    with pytensor.config.change_flags(cxx=""), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Loop fusion failed")
         expression = pytensor.graph.FunctionGraph(*_expressions(specification, data))
         rewrites = pytensor.graph.RewriteDatabaseQuery(
             ["fast_run"], exclude=[*_FRUITLESS, *_FOR_OTHER_BACKENDS]
