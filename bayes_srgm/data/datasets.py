@@ -15,12 +15,27 @@ __all__ = ["load", "names"]
 
 
 def names() -> list[str]:
-    """The names that `load` takes."""
+    """The names that `load` takes.
+
+    Examples:
+        ```python
+        print(srgm.datasets.names())
+        ```
+    """
     return list(_catalogue())
 
 
 def load(name: str) -> FaultData:
-    """A bundled history. Its `notes` say what it is and who collected it."""
+    """A bundled history. Its `notes` say what it is and who collected it.
+
+    Args:
+        name: One of `names()`.
+
+    Examples:
+        ```python
+        assert srgm.datasets.load("musa-t1").total == 136
+        ```
+    """
     if name not in names():
         raise unknown("data set", name, names())
     entry = _catalogue()[name]

@@ -1,13 +1,17 @@
 """A fault history: counts per period, or the time of each failure."""
 
 import datetime as dt
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bayes_srgm.data.timeline import Moment, Timeline, as_date, naive, unit_name
+from bayes_srgm.data import covariates as covariate_columns
+from bayes_srgm.data import validation
+from bayes_srgm.data.severities import Severities
+from bayes_srgm.data.timeline import Moment, Timeline
 from bayes_srgm.errors import DataError, InputError
 from bayes_srgm.text.summary import Summary
 from bayes_srgm.text.table import Table
@@ -23,9 +27,23 @@ _LAST_ROWS = 5
 class FaultData:
     """What testing has found so far. Build one with `read`, `from_counts` or `from_failure_times`.
 
-    `detected`, `corrected` and `effort` are cumulative at each `time`. For failure times,
-    `time` has one entry per failure and `end` may lie after the last. `notes` say how a file
-    was read, and `warnings` what about it should lower trust.
+    Attributes:
+        time: The end of each period, or the time of each failure.
+        detected: The faults found by each `time`.
+        corrected: The faults corrected by each `time`, if that was recorded.
+        effort: The testing effort spent by each `time`, if that was recorded.
+        end: The end of observation, which may lie after the last failure.
+        timeline: The unit of time, and the date of time 0 if there is one.
+        notes: How the file was read. `warnings` say what about it should lower trust.
+        earlier: The product's earlier releases, oldest first, observed up to the same day.
+        severity: The same counts by severity class.
+        covariates: Each covariate's value in every period. These are not cumulative.
+
+    Examples:
+        ```python
+        data = srgm.read("bugs.csv")
+        print(data.total, data.backlog, data.timeline.label(data.end))
+        ```
     """
 
     time: NDArray[np.float64]
@@ -38,10 +56,15 @@ class FaultData:
     name: str = ""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    earlier: tuple["FaultData", ...] = ()
+    severity: Severities | None = None
+    covariates: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        for column in self._columns().values():
+        for column in (*self._columns().values(), *self.covariates.values()):
             column.flags.writeable = False
+        if self.severity and self.corrected is None:
+            object.__setattr__(self, "severity", replace(self.severity, corrected=None))
 
     @classmethod
     def from_counts(
@@ -54,42 +77,43 @@ class FaultData:
         unit: str | None = None,
         start: str | dt.date | None = None,
         name: str = "",
+        severity: Mapping[str, ArrayLike] | Severities | None = None,
+        covariates: Mapping[str, ArrayLike] | None = None,
     ) -> Self:
-        """Cumulative counts and effort at the end of each period. Periods may be uneven.
+        """A history from cumulative counts. Periods may be uneven.
 
-        Testing begins at time 0, which is the date `start` if one is given.
+        Args:
+            time: The end of each period. Testing begins at 0.
+            detected: The faults found by then.
+            corrected: The faults corrected by then.
+            effort: The testing effort spent by then.
+            unit: The unit of `time`, from "second" to "year".
+            start: The date of time 0.
+            name: A name for reports.
+            severity: Each class's part of `detected`, the most severe class first.
+            covariates: Each covariate's value in every period, not cumulative.
+
+        Examples:
+            ```python
+            classes = {"Blocker": [2, 3, 3], "Minor": [7, 11, 14]}
+            data = srgm.FaultData.from_counts([1, 2, 3], [9, 14, 17], unit="week", severity=classes)
+            ```
         """
-        given = dict(zip(_COLUMNS, (time, detected, corrected, effort), strict=True))
-        columns = {key: _cumulative(key, v) for key, v in given.items() if v is not None}
-        if len({len(column) for column in columns.values()}) > 1:
-            sizes = ", ".join(f"{key} has {len(column)}" for key, column in columns.items())
-            raise DataError(f"Give one value per period in every column: {sizes}.")
-        if (row := _first(np.diff(columns["time"]) == 0)) is not None:
-            raise DataError(
-                f"time is {columns['time'][row]:g} in both rows {row + 1} and {row + 2}. "
-                "Give each period once."
-            )
-        for key in {"detected", "corrected"} & columns.keys():
-            columns[key] = _whole(key, columns[key])
-        if "corrected" in columns:
-            _check_corrected(columns["corrected"], columns["detected"])
-        if len(columns["time"]) and columns["time"][0] == 0:
-            if any(column[0] for column in columns.values()):
-                raise DataError(
-                    "The first row has faults or effort at time 0. time is the end of each "
-                    "period, counted from the start of testing: number the first period 1."
-                )
-            columns = {key: column[1:] for key, column in columns.items()}
-        if not len(columns["time"]):
-            raise DataError("The history is empty. Give at least one period of testing.")
+        given = zip(_COLUMNS, (time, detected, corrected, effort), strict=True)
+        columns = validation.periods({key: v for key, v in given if v is not None})
+        ends, found, fixed = columns["time"], columns["detected"], columns.get("corrected")
+        classes = None if severity is None else Severities.checked(severity, found, fixed)
+        measured = covariate_columns.checked({} if covariates is None else covariates, ends)
+        # A row of zeros at time 0 is the start of testing, not a period.
+        rows = np.flatnonzero(ends > 0)
+        kept: dict[str, Any] = dict.fromkeys(_COLUMNS) | {k: v[rows] for k, v in columns.items()}
         return cls(
-            columns["time"],
-            columns["detected"],
-            columns.get("corrected"),
-            columns.get("effort"),
-            end=float(columns["time"][-1]),
-            timeline=_timeline(unit, start),
+            **kept,
+            end=float(ends[-1]),
+            timeline=Timeline.of(unit, start),
             name=name,
+            severity=classes and classes.after(rows + 1),
+            covariates={key: values[rows] for key, values in measured.items()},
         )
 
     @classmethod
@@ -102,18 +126,23 @@ class FaultData:
         start: str | dt.date | None = None,
         name: str = "",
     ) -> Self:
-        """The time of each failure since testing began, watched until `end` (default: the last)."""
-        time = _cumulative("failure time", times)
-        last = float(time[-1]) if len(time) else 0.0
-        stop = last if end is None else float(_cumulative("end", [end])[0])
-        if stop < last:
-            raise DataError(
-                f"end is {stop:g}, before the last failure at {last:g}. Give a later end."
-            )
-        if stop == 0:
-            raise DataError("No time has been observed. Give the end of observation as end.")
+        """A history from the time of each failure.
+
+        Args:
+            times: The time of each failure since testing began, in order.
+            end: The end of observation. By default, the last failure.
+            unit: The unit of the times, from "second" to "year".
+            start: The date of time 0.
+            name: A name for reports.
+
+        Examples:
+            ```python
+            data = srgm.FaultData.from_failure_times([3, 10, 24, 61], end=100, unit="hour")
+            ```
+        """
+        time, stop = validation.failure_times(times, end)
         counts = np.arange(1, len(time) + 1)
-        return cls(time, counts, None, None, stop, True, _timeline(unit, start), name)
+        return cls(time, counts, None, None, stop, True, Timeline.of(unit, start), name)
 
     @property
     def total(self) -> int:
@@ -126,36 +155,67 @@ class FaultData:
         return 0 if self.corrected is None else self.total - int(self.corrected[-1])
 
     def until(self, moment: Moment) -> Self:
-        """The history as it was known at an earlier time. Counts keep whole periods only."""
+        """The history, and its earlier releases, as they were known at an earlier time.
+
+        Args:
+            moment: A time or a date. Counts keep the whole periods up to it.
+
+        Examples:
+            ```python
+            assert srgm.read("bugs.csv").until("2026-03-01").end == 8
+            ```
+        """
         cut = min(self.timeline.time(moment), self.end)
-        kept = int(np.searchsorted(self.time, cut * (1 + 1e-12), side="right"))
-        if cut == 0 or not (kept or self.has_failure_times):
+        if (data := self._known_at(cut)) is None:
             raise DataError(f"Nothing had been observed by {cut:g}. Choose a later time.")
-        end = cut if self.has_failure_times else float(self.time[kept - 1])
-        return self._rows(np.arange(kept), end)
+        return data
 
     def grouped(self, most: int) -> Self:
-        """Counts in at most `most` periods, as even as the data allows."""
+        """Counts in fewer periods, as even as the data allows. Covariates are averaged over time.
+
+        Args:
+            most: The largest number of periods.
+
+        Examples:
+            ```python
+            assert len(srgm.read("bugs.csv").grouped(6).time) == 6
+            ```
+        """
         edges = np.linspace(0, self.end, most + 1)[1:]
         if self.has_failure_times:
             counts = np.searchsorted(self.time, edges, side="right")
-            return replace(self, time=edges, detected=counts, has_failure_times=False)
+            data = replace(self, time=edges, detected=counts, has_failure_times=False)
+            return replace(data, severity=self.severity and self.severity.after(counts))
         if len(self.time) <= most:
             return self
         middles = (self.time[:-1] + self.time[1:]) / 2
-        return self._rows(np.unique(np.searchsorted(middles, edges)), self.end)
+        return merge_periods(self, np.unique(np.searchsorted(middles, edges)))
 
     def to_frame(self) -> "pd.DataFrame":
-        """The cumulative columns as a table, with the dates where there are any."""
+        """The columns as a table, with any dates, severity classes and covariates.
+
+        Examples:
+            ```python
+            print(srgm.read("bugs.csv").to_frame().tail())
+            ```
+        """
         import pandas as pd
 
-        frame = pd.DataFrame(self._columns())
+        frame = pd.DataFrame(self._columns() | (self.severity.columns() if self.severity else {}))
         if self.timeline.start:
             frame.insert(1, "date", [self.timeline.date(time) for time in self.time])
+        for name, values in self.covariates.items():
+            frame[f"{name} (covariate)" if name in frame else name] = values
         return frame
 
     def to_dict(self) -> dict[str, Any]:
-        """Everything in the history, as JSON types."""
+        """Everything in the history, as JSON types.
+
+        Examples:
+            ```python
+            print(srgm.read("bugs.csv").to_dict()["detected"])
+            ```
+        """
         start = self.timeline.start
         return {
             **dict.fromkeys(_COLUMNS),
@@ -167,21 +227,46 @@ class FaultData:
             "name": self.name,
             "notes": list(self.notes),
             "warnings": list(self.warnings),
+            "earlier": [release.to_dict() for release in self.earlier],
+            "severity": self.severity.to_dict() if self.severity else None,
+            "covariates": {name: values.tolist() for name, values in self.covariates.items()},
         }
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> Self:
-        """The inverse of `to_dict`."""
+        """The inverse of `to_dict`.
+
+        Args:
+            values: What `to_dict` gave, in this or any earlier version.
+
+        Examples:
+            ```python
+            data = srgm.read("bugs.csv")
+            assert srgm.FaultData.from_dict(data.to_dict()) == data
+            ```
+        """
         start = values["start"] and dt.datetime.fromisoformat(values["start"])
         about: dict[str, Any] = {"unit": values["unit"], "start": start, "name": values["name"]}
         if values["kind"] == "failure times":
             data = cls.from_failure_times(values["time"], values["end"], **about)
         else:
-            data = cls.from_counts(*(values[key] for key in _COLUMNS), **about)
+            columns = (values[key] for key in _COLUMNS)
+            data = cls.from_counts(*columns, covariates=values.get("covariates"), **about)
+        if split := values.get("severity"):
+            data = replace(
+                data, severity=Severities.from_dict(split, data.detected, data.corrected)
+            )
+        data = replace(data, earlier=tuple(map(cls.from_dict, values.get("earlier") or ())))
         return replace(data, notes=tuple(values["notes"]), warnings=tuple(values["warnings"]))
 
     def describe(self) -> list[str]:
-        """The span, the totals and how the file was read, a sentence each."""
+        """The span, the totals and how the file was read, a sentence each.
+
+        Examples:
+            ```python
+            print(*srgm.read("bugs.csv").describe(), sep="\\n")
+            ```
+        """
         length = f"{self.end:,.0f}" if self.end >= 1000 else f"{self.end:.4g}"
         span = f"{length} {self.timeline.units}"
         if self.timeline.start:
@@ -194,6 +279,13 @@ class FaultData:
             lines.append(f"{self.corrected[-1]:,} corrected, {self.backlog:,} still open.")
         if self.effort is not None:
             lines.append(f"{self.effort[-1]:,.6g} units of effort spent.")
+        if self.severity:
+            lines.append(self.severity.describe())
+        if self.covariates:
+            lines.append(f"Covariates: {', '.join(self.covariates)}.")
+        if self.earlier:
+            each = (f"{e.name or 'unnamed'} ({e.total:,} faults)" for e in self.earlier)
+            lines.append(f"Earlier releases: {', '.join(each)}.")
         return [*lines, *self.notes]
 
     def __repr__(self) -> str:
@@ -207,16 +299,37 @@ class FaultData:
         return Summary(f"Fault history {self.name}".strip(), lines, last, self.warnings).html()
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, FaultData) and all(
-            np.array_equal(getattr(self, field.name), getattr(other, field.name))
-            for field in fields(self)
-        )
+        return isinstance(other, FaultData) and self.to_dict() == other.to_dict()
 
     def _columns(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in _COLUMNS if getattr(self, key) is not None}
 
-    def _rows(self, rows: NDArray[np.intp], end: float) -> Self:
-        return replace(self, end=end, **{key: v[rows] for key, v in self._columns().items()})
+    def _known_at(self, cut: float) -> Self | None:
+        kept = int(np.searchsorted(self.time, cut * (1 + 1e-12), side="right"))
+        if cut <= 0 or not (kept or self.has_failure_times):
+            return None
+        end = min(cut, self.end) if self.has_failure_times else float(self.time[kept - 1])
+        known = (release._known_at(self._time_in(release, end)) for release in self.earlier)
+        data = merge_periods(self, np.arange(kept))
+        return replace(data, end=end, earlier=tuple(filter(None, known)))
+
+    def _time_in(self, release: "FaultData", time: float) -> float:
+        """The same moment on an earlier release's axis. Without dates, their ends coincide."""
+        own, other = self.timeline, release.timeline
+        scale = other.length(own.unit) if other.unit else 1.0
+        if own.start and other.start:
+            return (own.start - other.start) / dt.timedelta(1) * other.length("day") + time * scale
+        return release.end - (self.end - time) * scale
+
+
+def merge_periods[Data: FaultData](data: Data, last: NDArray[np.intp]) -> Data:
+    """The history in the periods that end with the rows `last`."""
+    return replace(
+        data,
+        severity=data.severity and data.severity.after(last + 1),
+        covariates=covariate_columns.merged(data.covariates, data.time, last),
+        **{key: column[last] for key, column in data._columns().items()},
+    )
 
 
 def require_history(data: object) -> FaultData:
@@ -226,51 +339,3 @@ def require_history(data: object) -> FaultData:
             f"Expected a FaultData, not a {type(data).__name__}. Get one from srgm.read(...)."
         )
     return data
-
-
-def _timeline(unit: str | None, start: str | dt.date | None) -> Timeline:
-    if start is not None and unit is None:
-        raise DataError('A start date needs the unit of time too, such as unit="week".')
-    origin = None if start is None else naive(as_date("start", start))
-    return Timeline(None if unit is None else unit_name(unit), origin)
-
-
-def _first(mask: NDArray[np.bool_]) -> int | None:
-    return int(mask.argmax()) if mask.any() else None
-
-
-def _cumulative(name: str, values: ArrayLike) -> Any:
-    try:
-        if np.asarray(values).dtype.kind in "mM":
-            raise TypeError
-        column = np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        raise DataError(f"{name} must be a list of numbers. For dates, use srgm.read.") from None
-    if column.ndim != 1:
-        raise DataError(f"{name} must be a flat list of numbers, one per row.")
-    if (row := _first(~((column >= 0) & (column < 1e15)))) is not None:
-        raise DataError(
-            f"{name} is {column[row]:g} in row {row + 1}. Give a number from 0 to 1e15."
-        )
-    if (row := _first(np.diff(column) < 0)) is not None:
-        raise DataError(
-            f"{name} falls from {column[row]:g} to {column[row + 1]:g} in row {row + 2}. It must "
-            "be cumulative and in order of time: take np.cumsum of values per period."
-        )
-    return column
-
-
-def _whole(name: str, column: NDArray[np.float64]) -> NDArray[np.int64]:
-    if (row := _first(np.abs(column - column.round()) > 1e-9)) is not None:
-        raise DataError(
-            f"{name} is {column[row]:g} in row {row + 1}. Count faults in whole numbers."
-        )
-    return column.round().astype(np.int64)
-
-
-def _check_corrected(corrected: NDArray[np.int64], detected: NDArray[np.int64]) -> None:
-    if (row := _first(corrected > detected)) is not None:
-        raise DataError(
-            f"corrected is {corrected[row]} in row {row + 1}, but only {detected[row]} faults had "
-            "been detected. Check that the columns are not swapped and count the same faults."
-        )

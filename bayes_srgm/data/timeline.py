@@ -4,7 +4,7 @@ import datetime as dt
 import math
 from dataclasses import dataclass
 
-from bayes_srgm.errors import InputError, number, plain, unknown
+from bayes_srgm.errors import DataError, InputError, number, plain, unknown
 from bayes_srgm.text import rounding
 
 type Moment = float | str | dt.date
@@ -62,6 +62,14 @@ class Timeline:
 
     unit: str | None = None
     start: dt.datetime | None = None
+
+    @classmethod
+    def of(cls, unit: str | None, start: str | dt.date | None) -> "Timeline":
+        """The axis for a unit and a start as a user gives them."""
+        if start is not None and unit is None:
+            raise DataError('A start date needs the unit of time too, such as unit="week".')
+        origin = None if start is None else naive(as_date("start", start))
+        return cls(None if unit is None else unit_name(unit), origin)
 
     def time(self, moment: Moment, name: str = "The time") -> float:
         """The place of a number or a date on the time axis."""
