@@ -1,7 +1,7 @@
 """Every command but `report`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -19,12 +19,19 @@ Cuts = Annotated[int, option("--cuts", "How many cut-offs, over the last 60% of 
 
 def inspect(file: File, reading: ReadOptions, json: Json = False) -> None:
     """Show how a file is read, without fitting anything."""
-    data = arguments.history(file, reading)
+    from bayes_srgm.readers.read import read_with_releases
+
+    releases: dict[str, Any] = {}
+    if arguments.is_saved_fit(file) or file in srgm.datasets.names():
+        data = arguments.history(file, reading)
+    else:
+        data, releases = read_with_releases(file, **reading.keywords())
     terminal.print_warnings(data.warnings)
     if json:
-        arguments.print_json(data.to_dict())
+        arguments.print_json(data.to_dict() | ({"releases": releases} if releases else {}))
     else:
         terminal.print_history(data)
+        terminal.print_releases(releases)
 
 
 def fit(

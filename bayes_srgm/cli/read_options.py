@@ -38,6 +38,20 @@ class ReadOptions:
         list[str] | None,
         _option("--where", "Keep only these rows; != leaves them out. Repeatable.", "COLUMN=VALUE"),
     ] = None
+    release: Annotated[
+        str | None,
+        _option("--release", "One release, such as 5.4, with those before it.", "VERSION"),
+    ] = None
+    release_column: Annotated[
+        str | None, _option("--release-column", "The column of affected versions.", "COLUMN")
+    ] = None
+    severity: Annotated[
+        str | None, _option("--severity", "The column of each fault's severity class.", "COLUMN")
+    ] = None
+    covariate: Annotated[
+        list[str] | None,
+        _option("--covariate", "A column that drives detection. Repeatable, or A,B.", "COLUMN"),
+    ] = None
     since: Annotated[
         str | None, _option("--since", "The first day of testing, such as 2026-01-05.", "DATE")
     ] = None
@@ -67,4 +81,6 @@ class ReadOptions:
 
     def keywords(self) -> dict[str, Any]:
         """The arguments for `read` and `read_by`."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        given = {field.name: getattr(self, field.name) for field in fields(self)}
+        given["covariates"] = given.pop("covariate")
+        return given

@@ -6,7 +6,7 @@ verdict needs them, so that a quick command stays quick.
 
 import sys
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import rich.box
 import rich.table
@@ -55,6 +55,7 @@ def print_verdict(
 def print_history(data: "FaultData", most: int = 10) -> None:
     """How a history was read, and the first and last of its cumulative rows."""
     columns = {name: getattr(data, name) for name in ("time", "detected", "corrected", "effort")}
+    columns |= {f"{name} (per period)": values for name, values in data.covariates.items()}
     count = len(data.time)
     shown = range(count) if count <= most else [*range(most // 2), *range(count - most // 2, count)]
     rows = [
@@ -67,6 +68,17 @@ def print_history(data: "FaultData", most: int = 10) -> None:
     _print([data.name], "bold")
     _print([*data.describe(), ""])
     if rows:
+        _print_table(Table.of(rows, words=()))
+
+
+def print_releases(releases: dict[str, dict[str, Any]]) -> None:
+    """The releases that a file names, if any."""
+    rows = [
+        {"release": name, "faults": f"{about['faults']:,}", "start": about["start"]}
+        for name, about in releases.items()
+    ]
+    if rows:
+        _print(["", "Releases in the file, for --release:"])
         _print_table(Table.of(rows, words=()))
 
 

@@ -47,6 +47,10 @@ class Options:
     day_first: bool | None = None
     cumulative: bool | None = None
     decimal: str | None = None
+    release: str | None = None
+    release_column: str | None = None
+    severity: str | None = None
+    covariates: tuple[str, ...] = ()
     by: str | None = None
 
     @classmethod
@@ -54,6 +58,9 @@ class Options:
         """The options with each value in its one canonical form."""
         parsers: dict[str, Any] = {
             **dict.fromkeys(("time", "detected", "corrected", "effort", "by"), str),
+            **dict.fromkeys(("release_column", "severity"), str),
+            "release": _release,
+            "covariates": lambda names: tuple(map(str, _many(names))),
             "where": _conditions,
             "since": lambda value: _moment("--since", value),
             "until": lambda value: _moment("--until", value),
@@ -72,6 +79,7 @@ class Options:
     def columns(self) -> list[str]:
         """Every column that the user named."""
         names = [self.time, self.detected, self.corrected, self.effort, self.by]
+        names += [self.release_column, self.severity, *self.covariates]
         return [*filter(None, names), *(condition.column for condition in self.where)]
 
 
@@ -113,6 +121,15 @@ def _period(period: str) -> str:
     if name not in PERIODS:
         raise unknown("period", period, PERIODS)
     return name
+
+
+def _release(release: object) -> str:
+    if isinstance(release, float):
+        raise DataError(
+            f"release is the number {release}, and as numbers 2.1 and 2.10 are the same. "
+            f"Give it as text: release='{release}'."
+        )
+    return str(release)
 
 
 def _decimal(mark: str) -> str:

@@ -1,10 +1,14 @@
 """Compare the user's text, and quote it back safely."""
 
 import re
+import shlex
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+
+NO_VALUE = "(none)"
+"""The name of the group or class of rows that have no value."""
 
 _ESCAPES = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]|\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)")
 _TYPOGRAPHY = str.maketrans("‘’‐–—−", "''----")
@@ -61,6 +65,12 @@ def quote(text: object, most: int = 60) -> str:
     """A value for a message: short, on one line and harmless in a terminal."""
     shown = clean(str(text)[: 10 * most])
     return f"'{shown[: most - 3]}...'" if len(shown) > most else f"'{shown}'"
+
+
+def flag(name: str, value: str) -> str:
+    """A flag with its value, as it can be pasted into a shell."""
+    value = clean(value)
+    return f"{name} {value if re.fullmatch(r'[\w=./:-]+', value) else shlex.quote(value)}"
 
 
 def listing(items: Iterable[str], most: int = 12) -> str:

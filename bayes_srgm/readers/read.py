@@ -1,5 +1,6 @@
 """Read a fault history from the file that a team already has."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -36,6 +37,10 @@ def read(
     day_first: bool | None = None,
     cumulative: bool | None = None,
     decimal: str | None = None,
+    release: str | None = None,
+    release_column: str | None = None,
+    severity: str | None = None,
+    covariates: str | Iterable[str] | None = None,
 ) -> FaultData:
     """Read a tracker's export, a table of counts per period, or a list of failure times.
 
@@ -61,27 +66,23 @@ def read(
         day_first: Whether 01/02/2026 is 1 February, where no date in the file shows it.
         cumulative: Whether counts are running totals, or failure times count from the start.
         decimal: "." or ",", where no number in the file shows the decimal mark.
+        release: The release to read from a list of bugs, such as "5.4". Its patch versions
+            count with it, and the result's `earlier` holds the releases before it.
+        release_column: The column of affected versions, where its name does not tell.
+        severity: The column of each fault's severity class.
+        covariates: The columns of a table of counts that drive detection.
 
     Raises:
         DataError: If the file cannot be read with certainty. The message says what to do.
+
+    Examples:
+        ```python
+        data = srgm.read("bugs.csv", where={"Component": "Search"}, severity="Priority")
+        print(data)
+        ```
     """
-    options = Options.checked(
-        sheet=sheet,
-        time=time,
-        detected=detected,
-        corrected=corrected,
-        effort=effort,
-        effort_file=effort_file,
-        where=where,
-        since=since,
-        until=until,
-        period=period,
-        unit=unit,
-        all_rows=all_rows,
-        day_first=day_first,
-        cumulative=cumulative,
-        decimal=decimal,
-    )
+    keywords = dict(locals())
+    options = Options.checked(**{key: v for key, v in keywords.items() if key != "source"})
     file = _File(source, options)
     return file.history(file.contents.rows, name_of(source))
 
@@ -89,8 +90,19 @@ def read(
 def read_by(source: Source, by: str, **keywords: Any) -> dict[str, FaultData | DataError]:
     """One history for each value of the column `by`, all with the same start, periods and end.
 
-    Takes the keywords of `read`. A value whose rows cannot be read gets its error in place of a
-    history. Rows without a value are under "(none)", and a row with several counts in each.
+    A value whose rows cannot be read gets its error in place of a history. Rows without a value
+    are under "(none)", and a row with several counts in each.
+
+    Args:
+        source: The file, as for `read`.
+        by: The column to split by.
+        **keywords: Those of `read`.
+
+    Examples:
+        ```python
+        for component, history in srgm.read_by("bugs.csv", "Component").items():
+            print(component, history.total)
+        ```
     """
     file = _File(source, Options.checked(by=by, **keywords))
     histories: dict[str, FaultData | DataError] = {}
@@ -102,6 +114,13 @@ def read_by(source: Source, by: str, **keywords: Any) -> dict[str, FaultData | D
     return histories
 
 
+def read_with_releases(source: Source, **keywords: Any) -> tuple[FaultData, dict[str, Any]]:
+    """What `read` gives, and the faults and first day of each release that the file names."""
+    file = _File(source, Options.checked(**keywords))
+    releases = file.contents.releases() if isinstance(file.contents, BugList) else {}
+    return file.history(file.contents.rows, name_of(source)), releases
+
+
 class _File:
     """A file read as far as all its groups of rows have in common."""
 
@@ -109,7 +128,9 @@ class _File:
         self.table = load(source, options, lambda table: roles.detect(table, options))
         self.log = self.table.log
         self.contents: BugList | CountsTable | FailureList
-        match roles.detect(self.table, options):
+        layout = roles.detect(self.table, options)
+        roles.check_options(layout, options)
+        match layout:
             case roles.BugColumns() as columns:
                 self.contents = BugList(self.table, columns, options, self.log)
             case roles.CountColumns() as columns:
@@ -128,4 +149,11 @@ class _File:
             raise DataError(str(error)) from None
         if self._effort:
             data = self._effort.added_to(data, log)
-        return replace(data, name=name, notes=tuple(log.notes), warnings=tuple(log.warnings))
+        data = replace(data, notes=tuple(log.notes), warnings=tuple(log.warnings))
+        return _named(data, name)
+
+
+def _named(data: FaultData, name: str) -> FaultData:
+    """The history and its earlier releases, with `name` before each one's release line."""
+    earlier = tuple(_named(release, name) for release in data.earlier)
+    return replace(data, name=f"{name} {data.name}".strip(), earlier=earlier)

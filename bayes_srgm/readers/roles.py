@@ -60,7 +60,7 @@ def detect(table: Table, options: Options) -> Layout:
             return _bugs(table, options, detected)
         return _counts(table, options, time, [detected])
 
-    taken = [table.find(name) for name in options.columns]
+    taken = [*map(table.find, options.columns), covariate_columns(table, options)]
     free = [column for column in table.columns if not any(column in group for group in taken)]
     fields = {names.field(column.name) for column in table.columns}
     itemised = bool(fields & (names.IDENTIFIER | names.PROSE))
@@ -85,6 +85,32 @@ def detect(table: Table, options: Options) -> Layout:
         if column.mostly(numbers.is_number) and not is_period and (is_chosen or not amounts):
             return FailureColumns(column, None)
     raise _unknown_layout(table)
+
+
+def check_options(layout: Layout, options: Options) -> None:
+    """Refuse the options that a table of this kind would otherwise ignore."""
+    if options.covariates and not isinstance(layout, CountColumns):
+        raise DataError(
+            "Covariates have a value for each period, but each row here is one fault. Give a table "
+            "with a row for each period, and name its column of counts with --detected."
+        )
+    if (options.release or options.release_column) and not isinstance(layout, BugColumns):
+        raise DataError(
+            "--release needs a list of bugs, each with its date and version. To choose rows of "
+            "this table, use --where COLUMN=VALUE."
+        )
+
+
+def covariate_columns(table: Table, options: Options) -> list[Column]:
+    """The columns named as covariates. A name that is no column's may list several."""
+    listed = (
+        part.strip()
+        for name in options.covariates
+        for part in (
+            [name] if table.find(name) and "," in table.find(name)[0].name else name.split(",")
+        )
+    )
+    return list(dict.fromkeys(table.one(name, "--covariate") for name in listed if name))
 
 
 def time_column(columns: list[Column]) -> Column | None:
@@ -170,7 +196,8 @@ def _count_columns(columns: list[Column], like_bug_list: bool) -> list[Column]:
 
 
 def _counts(table: Table, options: Options, time: Column | None, found: list[Column]) -> Layout:
-    free = [column for column in table.columns if column is not time and column not in found]
+    taken = [time, *found, *covariate_columns(table, options), *table.find(options.severity or "")]
+    free = [column for column in table.columns if column not in taken]
     if not options.time:
         time = time or time_column(free) or _hours_as_time(free, options)
     free = [column for column in free if column is not time]
@@ -186,7 +213,7 @@ def _counts(table: Table, options: Options, time: Column | None, found: list[Col
         effort = spent[0] if len(spent) == 1 else next(iter(_as_twins(spent)), None)
 
     if not (time or options.time):
-        _require_row_order(table, [*found, corrected, effort])
+        _require_row_order(table, [*taken, corrected, effort])
     elif time and (squash(time.name), squash(detected.name)) == ("time", "fault"):
         indicator = next((c for c in free if squash(c.name) in ("indicator", "type")), None)
         indicator = indicator if indicator and indicator.mostly(numbers.is_number) else None

@@ -12,6 +12,7 @@ from bayes_srgm.readers.columns import dates, names, numbers
 from bayes_srgm.readers.formats import header_row
 from bayes_srgm.readers.options import Condition
 from bayes_srgm.readers.quoting import (
+    NO_VALUE,
     Log,
     clean,
     fold,
@@ -24,8 +25,6 @@ from bayes_srgm.readers.quoting import (
     vocabulary,
 )
 from bayes_srgm.readers.raw_table import Column, Mask, Rows, Table
-
-NO_GROUP = "(none)"
 
 _TOTALS = vocabulary(
     "total totals grandtotal subtotal sum summe gesamt gesamtergebnis average mean overall"
@@ -114,7 +113,7 @@ def groups(table: Table, by: str, rows: Rows, log: Log) -> dict[str, Rows]:
     members: dict[str, list[int]] = defaultdict(list)
     for combination, found in by_cells.items():
         values = [clean(v) for cell in combination for v in split(cell) if not is_blank(v)]
-        for name in {spelling.setdefault(fold(value), value) for value in values or [NO_GROUP]}:
+        for name in {spelling.setdefault(fold(value), value) for value in values or [NO_VALUE]}:
             members[name] += found
         if len(members) > limits.GROUPS:
             raise DataError(

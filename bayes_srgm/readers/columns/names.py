@@ -106,7 +106,7 @@ def only(name: str, kind: frozenset[str]) -> bool:
 
 def field(name: str) -> str:
     """A tracker's field, squashed, without what flattening its JSON adds to the name."""
-    return squash(re.sub(r"^fields\.|\.name$", "", name))
+    return squash(re.sub(r"(?i)^fields\.|\.name$|^custom field (?=\()", "", name))
 
 
 def is_familiar(name: str) -> bool:

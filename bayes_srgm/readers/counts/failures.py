@@ -1,11 +1,14 @@
 """A table with a failure per row: its time, or the time since the one before."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.severities import Severities
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers import selection
-from bayes_srgm.readers.columns import names, numbers, periods
+from bayes_srgm.readers.columns import names, numbers, periods, severity
 from bayes_srgm.readers.counts import window
 from bayes_srgm.readers.options import Options
 from bayes_srgm.readers.quoting import Log, squash
@@ -30,6 +33,7 @@ class FailureList:
         aside = selection.totals(table) | selection.margins(table, column, np.isnan(values))
         self.rows = selection.data_rows(table, aside, options.where, log)
         rows = _oldest_first(table, np.flatnonzero(~aside))
+        self._classes = severity.classify(table, options, rows, log)
         gaps = self._holds_gaps(values, rows)
         # A gap runs from the row before, so every row counts, whether it is chosen or not.
         if gaps:
@@ -54,8 +58,14 @@ class FailureList:
     def history(self, rows: Rows, log: Log) -> FaultData:
         """The history of some of the table's rows."""
         numbers.require(self._layout.time, self._times, rows)
-        times = np.sort(self._times[rows[self._failed[rows]]])
-        return window.of_failures(times, self._end, self._timeline, self._options, log)
+        rows = rows[self._failed[rows]]
+        rows = rows[np.argsort(self._times[rows], kind="stable")]
+        times = self._times[rows]
+        data, kept = window.of_failures(times, self._end, self._timeline, self._options, log)
+        if not self._classes:
+            return data
+        member = np.eye(len(self._classes.names), dtype=np.int64)[self._classes.codes[rows[kept]]]
+        return replace(data, severity=Severities(self._classes.names, member.cumsum(axis=0)))
 
     def _holds_gaps(self, values: Floats, rows: Rows) -> bool:
         column = self._layout.time

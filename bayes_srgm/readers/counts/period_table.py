@@ -6,9 +6,10 @@ from itertools import combinations
 import numpy as np
 
 from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.severities import Severities
 from bayes_srgm.errors import DataError
-from bayes_srgm.readers import selection
-from bayes_srgm.readers.columns import numbers, periods
+from bayes_srgm.readers import roles, selection
+from bayes_srgm.readers.columns import numbers, periods, severity
 from bayes_srgm.readers.counts import measures, window
 from bayes_srgm.readers.counts.measures import Measure
 from bayes_srgm.readers.options import Options
@@ -27,6 +28,7 @@ class CountsTable:
 
     def __init__(self, table: Table, layout: CountColumns, options: Options, log: Log) -> None:
         self._table, self._layout, self._options = table, layout, options
+        self._covariates = roles.covariate_columns(table, options)
         aside = selection.totals(table)
         self._marks = self._read_marks(aside, log)
         unreadable = np.isnan(self._marks.values)
@@ -37,6 +39,7 @@ class CountsTable:
         if not len(placed):
             self._marks.require(self.rows)
         self._axis = periods.lay_out(self._marks, placed, options, log)
+        self._classes = severity.classify(table, options, np.flatnonzero(~aside), log)
         self._series = self._find_series(placed, log)
         series = self._split(placed)
         self._measures = self._read_measures(series)
@@ -49,7 +52,8 @@ class CountsTable:
     def history(self, rows: Rows, log: Log) -> FaultData:
         """The history of some of the table's rows."""
         self._marks.require(rows)
-        parts = [self._totals(series) for series in self._split(rows)]
+        series = self._split(rows)
+        parts = list(map(self._totals, series))
         totals = {role: np.sum([part[role] for part in parts], axis=0) for role in self._measures}
         efforts = [part["effort"] for part in parts if "effort" in part]
         if len(efforts) > 1 and not np.ptp(efforts, axis=0).any():
@@ -59,8 +63,40 @@ class CountsTable:
         if len(rows) < len(ends) * len(parts):
             log.notes.append("A period without a row counts as one in which nothing happened.")
         corrected, effort = totals.get("corrected"), totals.get("effort")
-        data = FaultData.from_counts(ends, totals["detected"], corrected, effort)
+        data = FaultData.from_counts(
+            ends,
+            totals["detected"],
+            corrected,
+            effort,
+            severity=self._by_class(series, parts),
+            covariates={column.name: self._covariate(column, rows) for column in self._covariates},
+        )
         return window.of_counts(data, self._axis.timeline, self._options, log)
+
+    def _by_class(self, series: list[Rows], parts: list[dict[str, Floats]]) -> Severities | None:
+        if not self._classes:
+            return None
+        member = np.eye(len(self._classes.names))[self._classes.codes[[s[0] for s in series]]]
+        tables = (
+            (np.transpose([part[role] for part in parts]) @ member).round().astype(np.int64)
+            for role in ("detected", "corrected")
+            if role in self._measures
+        )
+        return Severities(self._classes.names, *tables)
+
+    def _covariate(self, column: Column, rows: Rows) -> Floats:
+        """A covariate's value in each period, on which the period's rows must agree."""
+        values, index = self._numbers(column, whole=False), self._axis.index[rows]
+        column.refuse(rows[~np.isfinite(values[rows])], ". A covariate needs a number there.")
+        found = np.full(len(self._axis.ends), np.nan)
+        found[index] = values[rows]
+        column.refuse(
+            rows[found[index] != values[rows]],
+            ", unlike in another row of that period. Choose one series with --where or --by.",
+        )
+        if np.isnan(found).any():
+            raise DataError(f"{column} has no value for a period without a row. Add the row.")
+        return found
 
     def _read_marks(self, totals: Mask, log: Log) -> periods.Marks:
         layout, options = self._layout, self._options
@@ -103,7 +139,8 @@ class CountsTable:
     def _find_series(self, rows: Rows, log: Log) -> Rows:
         """A number for each row that tells apart the rows of one period."""
         index = self._axis.index[rows]
-        by = self._table.find(self._options.by)[:1] if self._options.by else []
+        given = filter(None, (self._options.by, self._options.severity))
+        by = [column for name in given for column in self._table.find(name)[:1]]
         # A period or two given twice is a mistake, not a second series.
         if self._layout.lengths or len(rows) < 1.4 * len(self._axis.ends):
             return _codes(by, len(self._table))
@@ -198,12 +235,13 @@ class CountsTable:
 
     def _unused(self) -> list[Column]:
         used = [value for value in vars(self._layout).values() if isinstance(value, Column)]
+        used += [*self._covariates, *self._table.find(self._options.severity or "")]
         return [column for column in self._table.columns if column not in used]
 
     def _note_unused(self, log: Log) -> None:
         if unused := [column for column in self._unused() if column.mostly(numbers.is_number)]:
             has_effort = self._layout.effort or self._options.effort_file is not None
-            hint = "" if has_effort else " Name one with --effort if it is testing effort."
+            hint = "" if has_effort else " --effort or --covariate takes one that measures testing."
             log.notes.append(f"Columns of numbers not used: {listing(map(str, unused))}.{hint}")
 
 

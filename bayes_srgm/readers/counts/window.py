@@ -2,16 +2,18 @@
 
 import datetime as dt
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.faults import FaultData, merge_periods
+from bayes_srgm.data.severities import Severities
 from bayes_srgm.data.timeline import UNIT_DAYS, Timeline
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers.columns import dates, periods
 from bayes_srgm.readers.options import Options
 from bayes_srgm.readers.quoting import Log, several
-from bayes_srgm.readers.raw_table import Floats
+from bayes_srgm.readers.raw_table import Floats, Mask
 
 _TOLERANCE = 1 + 1e-9
 
@@ -34,40 +36,50 @@ def of_counts(data: FaultData, timeline: Timeline, options: Options, log: Log) -
         timeline = Timeline(timeline.unit, dates.from_days(start))
     elif origin:
         log.notes.append(f"Time is counted from the end of {timeline.label(origin)}.")
-    if options.period:
-        kept = kept[_period_ends(data.time[kept] - origin, timeline, options.period, log)]
-    time, detected, corrected, effort = (
-        None if column is None else column[kept] - (column[before] if origin else 0)
-        for column in (data.time, data.detected, data.corrected, data.effort)
-    )
-    assert time is not None and detected is not None
+
+    def rebased(column: Any) -> Any:
+        return None if column is None else column[kept] - (column[before] if origin else 0)
+
+    corrected, split = rebased(data.corrected), data.severity
     if corrected is not None and origin and data.until(origin).backlog:
         corrected = None
         log.warnings.append(
             "Corrections are left out: the counts cannot tell those of faults found before "
             "--since from the rest."
         )
-    return replace(FaultData.from_counts(time, detected, corrected, effort), timeline=timeline)
+    data = FaultData.from_counts(
+        rebased(data.time),
+        rebased(data.detected),
+        corrected,
+        rebased(data.effort),
+        severity=split
+        and Severities(split.names, *map(rebased, (split.detected, split.corrected))),
+        covariates={name: values[kept] for name, values in data.covariates.items()},
+    )
+    if options.period:
+        data = merge_periods(data, _period_ends(data.time, timeline, options.period, log))
+    return replace(data, timeline=timeline)
 
 
 def of_failures(
     times: Floats, end: float, timeline: Timeline, options: Options, log: Log
-) -> FaultData:
-    """The failures after `since`, watched until `until`, which may lie after the last."""
+) -> tuple[FaultData, Mask]:
+    """The failures after `since`, watched until `until`, and which of `times` those are."""
     since, until = _bounds(timeline, options)
     end = end if options.until is None else until
     if end <= since and (options.since, options.until) != (None, None):
         raise DataError(
             f"Observation would end at {end:g}, not after {since:g}. Check --since and --until."
         )
-    kept = times[(times <= end) & ((times > since) | (since == 0))]
-    if outside := len(times) - len(kept):
+    kept = (times <= end) & ((times > since) | (since == 0))
+    if outside := int((~kept).sum()):
         log.notes.append(f"Left out {several(outside, 'failure')} outside --since and --until.")
     if since:
         log.notes.append(f"Time is counted from {timeline.label(since)}.")
     if options.period:
         log.notes.append("--period has no effect on failure times.")
-    return replace(FaultData.from_failure_times(kept - since, end - since), timeline=timeline)
+    data = FaultData.from_failure_times(times[kept] - since, end - since)
+    return replace(data, timeline=timeline), kept
 
 
 def _bounds(timeline: Timeline, options: Options) -> tuple[float, float]:

@@ -2,19 +2,21 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.severities import Severities
 from bayes_srgm.data.timeline import UNIT_DAYS, Timeline
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers import selection
-from bayes_srgm.readers.columns import dates, names, strays
+from bayes_srgm.readers.columns import dates, names, periods, severity, strays
 from bayes_srgm.readers.options import Options
 from bayes_srgm.readers.quoting import Log
-from bayes_srgm.readers.raw_table import Column, Mask, Rows, Table
+from bayes_srgm.readers.raw_table import Column, Floats, Mask, Rows, Table
 from bayes_srgm.readers.roles import BugColumns
-from bayes_srgm.readers.trackers import findings, fixes, span, triage
+from bayes_srgm.readers.trackers import findings, fixes, releases, span, triage
 from bayes_srgm.readers.trackers.findings import Finding
 
 _OUTSIDE = "Left out {rows} found outside --since and --until."
@@ -53,38 +55,89 @@ class BugList:
         since, until = span.bounds(options)
         self._omit_by_date(since, until, garbled)
 
-        found = self._found[findings.without(self._omissions, self.rows, Log())]
-        found = found[~np.isnan(found)]
-        if not len(found):
+        faults = self._counted(self._omissions)
+        if not len(faults):
             self._faults(self.rows, log)
-        self._start = since if math.isfinite(since) else math.floor(found.min())
         if not math.isfinite(until):
             events = [self._found, self._fixes.days, *map(reader.read, changed)]
             footers = [" ".join(table.row(row)) for row in np.flatnonzero(aside)[-20:]]
-            until = span.export_end(found, events, [*table.title, *footers], log)
-        self._edges = span.divide(self._start, until, options.period, log)
-        span.check_quiet_ends(found, self._start, until, log)
+            until = span.export_end(self._found[faults], events, [*table.title, *footers], log)
+        self._end = until
+        # An enhancement in Bugzilla's severities is no class of fault.
+        graded = table.find(options.severity or "")
+        ungraded = [omission for omission in self._omissions if omission.column in graded]
+        known = findings.without(ungraded, np.flatnonzero(self._found < until), Log())
+        self._classes = severity.classify(table, options, known, log)
+
+        # The releases before this one are read from their own starts, whatever --since says.
+        late = Finding(self._found >= until, _OUTSIDE)
+        self._in_any_release = [late if o.text == _OUTSIDE else o for o in self._omissions]
+        self._in_any_release.append(Finding(strays.impossible(self._found), _STRAY))
+        counted = self._counted(self._in_any_release)
+        self._releases = releases.find(table, options, self._found, counted, until, log)
+        self._chosen = None
+        if self._releases and options.release is not None:
+            self._chosen = self._releases.choose(options.release, since, log)
+            self._omissions = self._chosen.omissions(self._omissions)
+            since, faults = self._chosen.start, self._counted(self._omissions)
+            if not len(faults):
+                self._faults(self.rows, log)
+        found = self._found[faults]
+        self._start = since if math.isfinite(since) else math.floor(found.min())
+        self._period = span.period(self._start, until, options.period, log)
+        # Reports on a release dry up once the next is out, and that is no flaw in the file.
+        said = log.notes if self._chosen else log.warnings
+        said += span.quiet_ends(found, self._start, until)
         _check_completeness(table, int((~aside).sum()), log)
 
     def history(self, rows: Rows, log: Log) -> FaultData:
         """The history of some of the table's rows."""
-        rows = self._faults(rows, log)
+        faults = self._faults(rows, log)
         for remark in self._remarks:
-            remark.report(rows, log)
-        detected, corrected = (
-            np.searchsorted(np.sort(days[rows]), self._edges)
-            for days in (self._found, self._fixes.days)
-        )
-        time = (self._edges - self._start) / UNIT_DAYS[self._unit]
-        data = FaultData.from_counts(time, detected, corrected if self._layout.fixed else None)
-        return replace(data, timeline=Timeline(self._unit, dates.from_days(self._start)))
+            remark.report(faults, log)
+        data = self._count(faults, self._start)
+        if not (self._releases and self._chosen):
+            return data
+        faults = findings.without(self._in_any_release, rows, Log())
+        earlier = []
+        for name, start, own in self._releases.before(self._chosen, faults):
+            self._require_dates(own)
+            earlier.append(replace(self._count(own, start), name=name))
+        return replace(data, name=self._chosen.name, earlier=tuple(earlier))
+
+    def releases(self) -> dict[str, Any]:
+        """The faults and the first day of each release that the table names."""
+        return self._releases.summary() if self._releases else {}
+
+    def _count(self, rows: Rows, start: float) -> FaultData:
+        edges = periods.edges(start, self._end, self._period)
+        events = [self._found, self._fixes.days] if self._layout.fixed else [self._found]
+
+        def counts(days: Floats, rows: Rows) -> Rows:
+            return np.searchsorted(np.sort(days[rows]), edges)
+
+        split = None
+        if classes := self._classes:
+            members = [rows[classes.codes[rows] == code] for code in range(len(classes.names))]
+            tables = (np.transpose([counts(days, each) for each in members]) for days in events)
+            split = Severities(classes.names, *tables)
+        time = (edges - start) / UNIT_DAYS[self._unit]
+        data = FaultData.from_counts(time, *(counts(days, rows) for days in events))
+        return replace(data, severity=split, timeline=Timeline(self._unit, dates.from_days(start)))
+
+    def _counted(self, omissions: list[Finding]) -> Rows:
+        rows = findings.without(omissions, self.rows, Log())
+        return rows[~np.isnan(self._found[rows])]
+
+    def _require_dates(self, rows: Rows) -> None:
+        for column, unreadable in self._unreadable:
+            column.refuse(rows[unreadable[rows]], dates.ADVICE)
 
     def _faults(self, rows: Rows, log: Log) -> Rows:
         """The rows that count, provided that there are some and their dates can be read."""
         reasons = Log()
         rows = findings.without(self._omissions, rows, reasons)
-        for column, unreadable in self._unreadable:
-            column.refuse(rows[unreadable[rows]], dates.ADVICE)
+        self._require_dates(rows)
         if not len(rows):
             raise DataError(" ".join(["No faults are left.", *reasons.notes, *reasons.warnings]))
         log.notes += reasons.notes

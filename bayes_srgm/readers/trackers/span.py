@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -38,19 +38,19 @@ def export_end(found: Floats, events: list[Floats], margins: Iterable[str], log:
     return day + 1
 
 
-def divide(start: float, end: float, period: str | None, log: Log) -> Floats:
-    """The end of each period."""
-    period = period or ("day" if end - start < _SHORT_HISTORY else "week")
+def period(start: float, end: float, given: str | None, log: Log) -> str:
+    """The period to count by."""
+    period = given or ("day" if end - start < _SHORT_HISTORY else "week")
     edges = periods.edges(start, end, period)
     note = f"Each period is a {period}."
     if periods.edges(start, end + 32, period)[len(edges) - 1] > end + 1e-6:
         days = np.diff(edges, prepend=start)[-1]
         note += f" The last is partial: {days:.3g} {'day' if days == 1 else 'days'}."
     log.notes.append(note)
-    return edges
+    return period
 
 
-def check_quiet_ends(found: Floats, start: float, end: float, log: Log) -> None:
+def quiet_ends(found: Floats, start: float, end: float) -> Iterator[str]:
     """Point out a long quiet spell at either end, which misleads if nobody was testing."""
     first, last = found.min(), found.max()
     for quiet, when, flag in (
@@ -58,7 +58,7 @@ def check_quiet_ends(found: Floats, start: float, end: float, log: Log) -> None:
         (end - last, f"after {dates.show(last)}", "--until"),
     ):
         if quiet > max(28, (last - first) / 2):
-            log.warnings.append(
+            yield (
                 f"No fault was found in the {quiet:,.0f} days {when}, and they count as "
                 f"testing. If they were not, set {flag}."
             )

@@ -1,0 +1,215 @@
+"""The releases in a list of bugs: which bugs each has, and when its history starts."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bayes_srgm.errors import DataError
+from bayes_srgm.readers import lexicon
+from bayes_srgm.readers.columns import dates, names
+from bayes_srgm.readers.columns.versions import Line, Scheme
+from bayes_srgm.readers.options import Options
+from bayes_srgm.readers.quoting import Log, flag, fold, listing, quote, several
+from bayes_srgm.readers.raw_table import Column, Floats, Rows, Table
+from bayes_srgm.readers.trackers.findings import Finding
+
+_MOST_EARLIER = 6
+# Reports have really begun with three bugs in four weeks and six in twelve.
+_RUNS = ((3, 28), (6, 84))
+_FEWEST_BUGS = 10
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The release asked for. `others` are the rows of other releases, `strays` its early ones."""
+
+    line: Line
+    start: float
+    others: list[Finding]
+    strays: list[Finding]
+
+    @property
+    def name(self) -> str:
+        return self.line.name
+
+    def omissions(self, rest: list[Finding]) -> list[Finding]:
+        """All reasons to leave a row out, in an order that reports only on this release's rows."""
+        return [*self.others, *rest, *self.strays]
+
+
+class Releases:
+    """Each row's release line. A bug that names several belongs to the oldest, which had it first.
+
+    `faults` are the rows that count, and `end` is the end of observation.
+    """
+
+    def __init__(self, columns: list[Column], found: Floats, faults: Rows, end: float) -> None:
+        self.column, self._columns, self._found, self._end = columns[0], columns, found, end
+        cells = Counter(cell for column in columns for cell in column.cells)
+        self._scheme = Scheme(cells)
+        self._named = {cell: self._scheme.lines(cell) for cell in cells}
+        self._lines = sorted({line for lines in self._named.values() for line in lines})
+        places = {line: place for place, line in enumerate(self._lines)}
+
+        def oldest(cell: str) -> int:
+            return min(map(places.__getitem__, self._named[cell]), default=len(places))
+
+        self._codes = np.min([column.map(oldest, np.intp) for column in columns], axis=0)
+        self._days = {line: np.sort(found[rows]) for line, rows in self._members(faults).items()}
+
+    def __len__(self) -> int:
+        return len(self._days)
+
+    def summary(self) -> dict[str, Any]:
+        """Each release's number of faults, and the first day of its history."""
+        starts = {line: self._start(line) for line in self._days}
+        return {
+            line.name: {
+                "faults": int((days >= starts[line]).sum()),
+                "start": dates.from_days(starts[line]).date().isoformat(),
+            }
+            for line, days in self._days.items()
+        }
+
+    def choose(self, wanted: str, since: float, log: Log) -> Choice:
+        """The release that the user named. It starts on `since` if that is finite."""
+        line = self._line(wanted)
+        own = self._codes == self._lines.index(line)
+        unversioned = self._codes == len(self._lines)
+        naming = [c.map(lambda cell: line in self._named[cell]) for c in self._columns]
+        name = _literal(quote(line.name))
+        log.notes.append(f"Release {quote(line.name)}, with its patch versions, by {self.column}.")
+        shared = f"Left out {{rows}} naming both {name} and an older release: a bug counts once, "
+        others = [
+            Finding(np.any(naming, axis=0) & ~own, shared + "in the oldest that it affects."),
+            Finding(unversioned, "Left out {rows} without a version."),
+            Finding(~own, "Left out {rows} of other releases."),
+        ]
+        self._check_lost_zeros(line, log)
+        if math.isfinite(since):
+            return Choice(line, since, others, [])
+        start, days = self._start(line), self._days[line]
+        remedy = flag("--since", dates.from_days(math.floor(days[0])).date().isoformat())
+        text = (
+            f"Left out {{rows}} reported before {dates.show(start)}, when steady reports on "
+            f"{name} began. {remedy} counts them."
+        )
+        many = bool((days < start).mean() > 0.2)
+        return Choice(line, start, others, [Finding(self._found < start, text, alarming=many)])
+
+    def before(self, chosen: Choice, faults: Rows) -> list[tuple[str, float, Rows]]:
+        """The name, start and rows of the latest releases that began before the chosen one."""
+        found = []
+        for line, rows in self._members(faults).items():
+            if line == chosen.line or not line.is_like(chosen.line) or line not in self._days:
+                continue
+            if (start := self._start(line)) < chosen.start:
+                # A row with an unreadable date stays, to be refused.
+                rows = rows[~(self._found[rows] < start)]
+                found += [(line.name, start, rows)] * (len(rows) >= _FEWEST_BUGS)
+        return sorted(found, key=lambda release: release[1])[-_MOST_EARLIER:]
+
+    def _members(self, rows: Rows) -> dict[Line, Rows]:
+        rows = rows[self._codes[rows] < len(self._lines)]
+        rows = rows[np.argsort(self._codes[rows], kind="stable")]
+        codes, firsts = np.unique(self._codes[rows], return_index=True)
+        parts = np.split(rows, firsts)[1:]
+        return {self._lines[code]: part for code, part in zip(codes, parts, strict=True)}
+
+    def _start(self, line: Line) -> float:
+        days = self._days[line]
+        start = _steady_start(days, math.inf) or _steady_start(days, self._end)
+        # Where most bugs came before the run, they are a slow history and not strays.
+        return start if start and (days < start).mean() <= 0.5 else math.floor(days[0])
+
+    def _line(self, wanted: str) -> Line:
+        spelt = [line for line in self._lines if fold(line.name) == fold(wanted)]
+        lines = spelt or self._scheme.lines(wanted)
+        if len(lines) == 1 and lines[0] in self._days:
+            return self._lines[self._lines.index(lines[0])]
+        problem = f"There is no release {quote(wanted)} in {self.column}."
+        if len(lines) == 1 and lines[0] in self._lines:
+            problem = (
+                f"No fault counts in release {quote(wanted)}: its rows are left out, come after "
+                "--until, or name an older release too."
+            )
+        real = [f"{quote(line.name)} ({len(days):,})" for line, days in self._days.items()]
+        raise DataError(f"{problem} The releases are {listing(real[::-1], most=60) or 'none'}.")
+
+    def _check_lost_zeros(self, chosen: Line, log: Log) -> None:
+        """Point out a column that was once stored as numbers, in which 2.10 became 2.1."""
+        if len(chosen.number) < 2:
+            return
+        major = chosen.number[0]
+        minors = {line.number[-1] for line in self._lines if line.number[:1] == (major,)}
+        if {1, 9, 11} <= minors and 10 not in minors:
+            log.warnings.append(
+                f"{self.column} has {major}.9 and {major}.11 but no {major}.10, which may have "
+                f"become {major}.1 in a spreadsheet or a DataFrame. Keep versions as text."
+            )
+
+
+def find(
+    table: Table, options: Options, found: Floats, faults: Rows, end: float, log: Log
+) -> Releases | None:
+    """The releases, if the table has a column of affected versions. `--release` needs one."""
+    if options.release_column:
+        columns = table.named(options.release_column, "--release-column")
+    else:
+        candidates = _filled(table, "column.affected_version") or _filled(table, "column.version")
+        if len(candidates) != 1:
+            if options.release is None:
+                return None
+            raise _no_column(table, candidates)
+        columns = table.find(candidates[0])
+    releases = Releases(columns, found, faults, end)
+    if options.release is not None and not releases:
+        raise DataError(f"No fault has a version in {columns[0]}. Check --release-column.")
+    if options.release is None and len(releases) > 1:
+        log.notes.append(
+            f"{columns[0]} names {several(len(releases), 'release')}, which are read as one "
+            "history. --release chooses one."
+        )
+    return releases
+
+
+def _steady_start(days: Floats, end: float) -> float | None:
+    """The day of the first run of reports. A run that `end` cuts short need not be complete."""
+    days = np.floor(days)
+    steady = np.ones(len(days), bool)
+    for bugs, length in _RUNS:
+        within = np.searchsorted(days, days + length) - np.arange(len(days))
+        steady &= (within >= bugs) | (days + length > end)
+    return float(days[steady.argmax()]) if steady.any() else None
+
+
+def _filled(table: Table, meaning: str) -> list[str]:
+    """The distinct names of the columns with a meaning that are not empty."""
+    columns = (c for c in table.columns if names.field(c.name) in lexicon.words(meaning))
+    return list(dict.fromkeys(column.name for column in columns if column.sample))
+
+
+def _no_column(table: Table, candidates: list[str]) -> DataError:
+    if candidates:
+        return DataError(
+            f"Several columns could hold the affected version: {listing(map(quote, candidates))}. "
+            f"Choose one, as in {flag('--release-column', candidates[0])}."
+        )
+    if fixed := _filled(table, "column.fix_version"):
+        return DataError(
+            f"No column holds the affected version. {quote(fixed[0])} says where a bug is to be "
+            "fixed, not where it was found. Export the affected version too, or use that one "
+            f"all the same with {flag('--release-column', fixed[0])}."
+        )
+    return DataError(
+        "No column is known to hold the affected version. Name it with --release-column. "
+        + table.contents()
+    )
+
+
+def _literal(text: str) -> str:
+    """The user's text, safe within a finding's template."""
+    return text.replace("{", "{{").replace("}", "}}")
