@@ -52,6 +52,10 @@ class ReadOptions:
         list[str] | None,
         _option("--covariate", "A column that drives detection. Repeatable, or A,B.", "COLUMN"),
     ] = None
+    identifier: Annotated[
+        str | None,
+        _option("--identifier", "The column that tells bugs apart, or 'none'.", "COLUMN"),
+    ] = None
     since: Annotated[
         str | None, _option("--since", "The first day of testing, such as 2026-01-05.", "DATE")
     ] = None
@@ -77,6 +81,9 @@ class ReadOptions:
     ] = None
     decimal: Annotated[
         str | None, _option("--decimal", "The decimal mark in a number like 1,204.", "MARK")
+    ] = None
+    encoding: Annotated[
+        str | None, _option("--encoding", "The text's encoding, such as cp1250 or gbk.", "NAME")
     ] = None
 
     def keywords(self) -> dict[str, Any]:

@@ -1,9 +1,4 @@
-"""The words of trackers and languages, from the files in `words/`.
-
-Each file has tables such as `[column]` and `[value]`, whose keys are meanings and whose values list
-the words for them, with commas between. Words are compared squashed, so case, accents, spaces and
-punctuation do not matter.
-"""
+"""The words of trackers and languages, from the files in `words/`, whose README gives the keys."""
 
 import tomllib
 from collections import defaultdict
@@ -15,23 +10,33 @@ from bayes_srgm.readers.quoting import squash
 
 @cache
 def words(*meanings: str) -> frozenset[str]:
-    """Every word for any of some meanings, such as "column.status"."""
-    return frozenset(word for meaning in meanings for word in ordered(meaning))
+    """Every word for any of some meanings, such as "column.status", as `keyword` spells it."""
+    return frozenset(keyword(word) for meaning in meanings for word in written(meaning))
+
+
+def written(meaning: str) -> list[str]:
+    """The words for one meaning, as and in the order in which the files give them."""
+    table, key = meaning.split(".")
+    return _tables()[table][key]
+
+
+def keys(table: str) -> list[str]:
+    """The keys of a table."""
+    return list(_tables()[table])
+
+
+def keyword(text: str) -> str:
+    """The form in which words are compared: squashed, unless it is a lone sign such as "#"."""
+    return squash(text) or text.strip()
 
 
 @cache
-def ordered(meaning: str) -> tuple[str, ...]:
-    """The words for one meaning, in the order in which the files give them."""
-    listed = (word for text in _entries()[meaning] for word in text.split(","))
-    return tuple(filter(None, map(squash, listed)))
-
-
-@cache
-def _entries() -> dict[str, list[str]]:
-    entries = defaultdict(list)
+def _tables() -> dict[str, dict[str, list[str]]]:
+    tables: dict[str, dict[str, list[str]]] = defaultdict(dict)
     folder = resources.files("bayes_srgm.readers").joinpath("words")
     for file in sorted(folder.iterdir(), key=lambda file: file.name):
-        for table, meanings in tomllib.loads(file.read_text("utf-8")).items():
-            for meaning, text in meanings.items():
-                entries[f"{table}.{meaning}"].append(text)
-    return dict(entries)
+        if file.name.endswith(".toml"):
+            for table, entries in tomllib.loads(file.read_text("utf-8")).items():
+                for key, text in entries.items():
+                    tables[table].setdefault(key, []).extend(map(str.strip, text.split(",")))
+    return dict(tables)

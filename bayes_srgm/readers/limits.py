@@ -19,6 +19,16 @@ def check(size: int, limit: int, what: str) -> None:
         )
 
 
+def check_sheet(rows: int, columns: int, filled: int) -> None:
+    """Refuse a sheet whose cells are so scattered that its table would dwarf them."""
+    check_shape(rows, columns)
+    if rows * columns > 2_000_000 + 200 * filled:
+        raise DataError(
+            f"The sheet's {filled:,} cells are scattered over {rows:,} rows and {columns:,} "
+            "columns. Copy the table alone into a new sheet."
+        )
+
+
 def check_shape(rows: int, columns: int) -> None:
     """Refuse a table that is too long or too wide."""
     check(rows, ROWS, "rows")

@@ -51,6 +51,8 @@ class Options:
     release_column: str | None = None
     severity: str | None = None
     covariates: tuple[str, ...] = ()
+    identifier: str | None = None
+    encoding: str | None = None
     by: str | None = None
 
     @classmethod
@@ -58,7 +60,8 @@ class Options:
         """The options with each value in its one canonical form."""
         parsers: dict[str, Any] = {
             **dict.fromkeys(("time", "detected", "corrected", "effort", "by"), str),
-            **dict.fromkeys(("release_column", "severity"), str),
+            **dict.fromkeys(("release_column", "severity", "identifier"), str),
+            "encoding": _encoding,
             "release": _release,
             "covariates": lambda names: tuple(map(str, _many(names))),
             "where": _conditions,
@@ -79,7 +82,7 @@ class Options:
     def columns(self) -> list[str]:
         """Every column that the user named."""
         names = [self.time, self.detected, self.corrected, self.effort, self.by]
-        names += [self.release_column, self.severity, *self.covariates]
+        names += [self.release_column, self.severity, self.identifier, *self.covariates]
         return [*filter(None, names), *(condition.column for condition in self.where)]
 
 
@@ -130,6 +133,16 @@ def _release(release: object) -> str:
             f"Give it as text: release='{release}'."
         )
     return str(release)
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"a".decode(str(name), "replace")
+    except (LookupError, ValueError):
+        raise DataError(
+            f"--encoding is {quote(name)}. Give a name such as utf-8, cp1250, gbk or shift-jis."
+        ) from None
+    return str(name)
 
 
 def _decimal(mark: str) -> str:

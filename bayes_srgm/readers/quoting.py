@@ -13,7 +13,9 @@ NO_VALUE = "(none)"
 _ESCAPES = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]|\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)")
 _TYPOGRAPHY = str.maketrans("‘’‐–—−", "''----")
 _KEYWORD = 200
-_BLANKS = frozenset({"", "-", "--", "n/a", "#n/a", "na", "<na>", "nan", "nat", "none", "null"})
+_BLANKS = frozenset(
+    ("", "-", "--", "---", "?", "??", "???", "n/a", "#n/a", "na", "<na>", "nan", "nat")
+) | {"none", NO_VALUE, "null", "\\n"}
 
 
 @dataclass
@@ -42,7 +44,9 @@ def fold(text: str) -> str:
 
 def unaccented(text: str) -> str:
     """The folded text without its accents, as far as a keyword could reach."""
-    letters = unicodedata.normalize("NFD", fold(text[:_KEYWORD]))
+    if (folded := fold(text[:_KEYWORD])).isascii():
+        return folded
+    letters = unicodedata.normalize("NFD", folded)
     return "".join(char for char in letters if not unicodedata.combining(char))
 
 
@@ -80,13 +84,13 @@ def listing(items: Iterable[str], most: int = 12) -> str:
     return ", ".join(items[:most]) + more
 
 
-def tally(cells: Iterable[str]) -> str:
+def tally(cells: Iterable[str], most: int = 8) -> str:
     """The commonest values with their counts."""
     counts: Counter[str] = Counter()
     for cell, count in Counter(cells).items():
         counts[quote(cell) if clean(cell) else "empty"] += count
     ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
-    return listing((f"{value} ({count:,})" for value, count in ranked), most=8)
+    return listing((f"{value} ({count:,})" for value, count in ranked), most)
 
 
 def several(count: int, noun: str) -> str:

@@ -3,7 +3,7 @@
 import difflib
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
 from typing import Any
@@ -34,11 +34,18 @@ def pack(cells: Sequence[str]) -> Cells:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """A named column. `lines` are the row numbers that the user sees in a spreadsheet."""
+    """A named column. `lines` are the row numbers that the user sees in a spreadsheet.
+
+    `across` says that it was a row in the file, `unit` that its cells were durations, and
+    `is_list` that they join the values of several rows.
+    """
 
     name: str
     cells: Cells
     lines: Rows
+    across: bool = False
+    unit: str | None = None
+    is_list: bool = False
 
     def __str__(self) -> str:
         return quote(self.name)
@@ -48,6 +55,11 @@ class Column:
         values, codes = self._distinct
         return np.fromiter(map(function, values), dtype, len(values))[codes]
 
+    @property
+    def values(self) -> list[str]:
+        """The distinct cells."""
+        return self._distinct[0]
+
     @cached_property
     def _distinct(self) -> tuple[list[str], Rows]:
         """The distinct cells, and each row's place among them."""
@@ -56,12 +68,15 @@ class Column:
         return list(places), codes
 
     def take(self, rows: Rows | Mask) -> "Column":
-        return Column(self.name, self.cells[rows], self.lines[rows])
+        return replace(self, cells=self.cells[rows], lines=self.lines[rows])
 
     @cached_property
     def sample(self) -> list[str]:
         """Some cells that are not blank, from all parts of the column."""
-        filled = self.cells[self.cells != ""]
+        # Looking at every cell of a long column is needed only if few are filled.
+        some = self.cells[:: len(self.cells) // 5000 | 1]
+        if len(filled := some[some != ""]) < _SAMPLE:
+            filled = self.cells[self.cells != ""]
         return [cell for cell in filled[:: len(filled) // _SAMPLE + 1] if not is_blank(cell)]
 
     def mostly(self, test: Callable[[str], object]) -> bool:
@@ -72,6 +87,8 @@ class Column:
         """A cell's place and value, to begin a sentence."""
         cell = self.cells[row]
         value = quote(cell) if cell.strip() else "empty"
+        if self.across:
+            return f"Column {self.lines[row]}, row {self} is {value}"
         return f"Row {self.lines[row]}, column {self} is {value}"
 
     def refuse(self, rows: Rows, problem: str) -> None:
@@ -85,13 +102,15 @@ class Table:
     """Columns of equal length.
 
     `separator` is that of a text file, and None where numbers came typed. `title` holds the
-    text above the header.
+    text around the table. `is_whole` is what an API's answer says of itself, if it says anything.
     """
 
     columns: list[Column]
     lines: Rows
     separator: str | None = None
     is_json: bool = False
+    is_whole: bool | None = None
+    has_header: bool = True
     title: tuple[str, ...] = ()
     log: Log = field(default_factory=Log)
 

@@ -7,11 +7,12 @@ from typing import Any
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import DataError, InputError
-from bayes_srgm.readers import roles, selection
+from bayes_srgm.readers import selection
 from bayes_srgm.readers.counts import effort_file as effort_files
 from bayes_srgm.readers.counts.failures import FailureList
 from bayes_srgm.readers.counts.period_table import CountsTable
 from bayes_srgm.readers.formats.source import load, name_of
+from bayes_srgm.readers.layouts import roles
 from bayes_srgm.readers.options import Options, Source, Where
 from bayes_srgm.readers.raw_table import Rows
 from bayes_srgm.readers.trackers.bugs import BugList
@@ -41,6 +42,8 @@ def read(
     release_column: str | None = None,
     severity: str | None = None,
     covariates: str | Iterable[str] | None = None,
+    identifier: str | None = None,
+    encoding: str | None = None,
 ) -> FaultData:
     """Read a tracker's export, a table of counts per period, or a list of failure times.
 
@@ -48,7 +51,7 @@ def read(
 
     Args:
         source: A path, "-" for standard input, an open file or a DataFrame. Files may be CSV,
-            TSV, Excel, OpenDocument, JSON or JSON Lines.
+            TSV, Excel, OpenDocument, JSON, JSON Lines, XML or HTML.
         sheet: A workbook's sheet, by name or by number from 1.
         time: The column of each period's number or date, or of the failure times; "none" if
             the rows are periods in order.
@@ -71,6 +74,9 @@ def read(
         release_column: The column of affected versions, where its name does not tell.
         severity: The column of each fault's severity class.
         covariates: The columns of a table of counts that drive detection.
+        identifier: The column that tells bugs apart, so that several rows of one count once;
+            "none" if every row is a bug of its own.
+        encoding: The encoding of a text file, such as "cp1250", where the guess is wrong.
 
     Raises:
         DataError: If the file cannot be read with certainty. The message says what to do.
@@ -133,6 +139,7 @@ class _File:
         match layout:
             case roles.BugColumns() as columns:
                 self.contents = BugList(self.table, columns, options, self.log)
+                self.table = self.contents.table
             case roles.CountColumns() as columns:
                 self.contents = CountsTable(self.table, columns, options, self.log)
             case roles.FailureColumns() as columns:

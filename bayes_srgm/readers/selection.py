@@ -7,8 +7,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from bayes_srgm.errors import DataError
-from bayes_srgm.readers import limits
-from bayes_srgm.readers.columns import dates, names, numbers
+from bayes_srgm.readers import lexicon, limits
+from bayes_srgm.readers.columns import dates, lists, names, numbers
 from bayes_srgm.readers.formats import header_row
 from bayes_srgm.readers.options import Condition
 from bayes_srgm.readers.quoting import (
@@ -22,14 +22,11 @@ from bayes_srgm.readers.quoting import (
     several,
     squash,
     tally,
-    vocabulary,
 )
 from bayes_srgm.readers.raw_table import Column, Mask, Rows, Table
 
-_TOTALS = vocabulary(
-    "total totals grandtotal subtotal sum summe gesamt gesamtergebnis average mean overall"
-)
-_LISTS = names.LABELS | vocabulary("component components componenten versions systemtags")
+_TOTALS = lexicon.words("word.summary")
+_EXAMPLES = ("eg", "example", "beispiel", "exemple", "ejemplo")
 
 
 def totals(table: Table) -> Mask:
@@ -43,22 +40,30 @@ def totals(table: Table) -> Mask:
 def margins(table: Table, key: Column, unreadable: Mask) -> Mask:
     """The rows that have no readable `key` because they are totals, headings or footers."""
     found = np.zeros(len(table), bool)
-    last = np.flatnonzero(~unreadable).max(initial=-1)
-    if last < 0:
+    if unreadable.all():
         return found
+    first, last = np.flatnonzero(~unreadable)[[0, -1]]
+    unnamed = [bool(re.fullmatch(r"column \d+", column.name)) for column in table.columns]
     for row in np.flatnonzero(unreadable):
         cells = table.row(row)
         filled = [cell for cell in cells if not is_blank(cell)]
         # In a single column, one word is more likely a bad value than a footer.
         is_text = bool(filled) and _is_prose(filled[0]) and (len(cells) > 1 or " " in filled[0])
+        # "about 4" is a value that needs correcting, at the top or the bottom as anywhere.
+        if filled == [key.cells[row]] and len(cells) < 3:
+            is_text &= not re.fullmatch(r"[^\d:]{1,14}[\d.,]+\D{0,10}", filled[0])
         found[row] = (
             (not filled and len(cells) > 1)
             or clean(key.cells[row]) == key.name
             or (row == 0 and header_row.is_units(cells))
+            or (row < min(first, 3) and _is_hints(key.cells[row], filled))
+            or (any(unnamed) and all(u or is_blank(c) for u, c in zip(unnamed, cells, strict=True)))
             or any(_is_total(cell) for cell in (*filled[:1], key.cells[row]))
             or (is_text and len(filled) == 1 and (len(cells) > 2 or row == 0))
             or (is_text and row > last and (filled[0].strip().endswith(":") or _is_note(cells)))
         )
+    # A template shows how to fill a row in, with a date like any other.
+    found[first] |= squash(table.row(first)[0]) in _EXAMPLES and last > first
     return found
 
 
@@ -90,10 +95,10 @@ def data_rows(table: Table, aside: Mask, where: Iterable[Condition], log: Log) -
 
 def matching(columns: list[Column], wanted: set[str]) -> Mask:
     """The rows in which one of the columns has one of the folded values."""
-    listed = _holds_lists(columns[0])
+    listed = lists.holds_lists(columns[0])
 
     def matches(cell: str) -> bool:
-        return not wanted.isdisjoint(map(_key, [cell, *(items(cell) if listed else ())]))
+        return not wanted.isdisjoint(map(_key, [cell, *(_spellings(cell) if listed else ())]))
 
     if "" not in wanted or len(columns) == 1:
         return np.any([column.map(matches) for column in columns], axis=0)
@@ -105,7 +110,7 @@ def matching(columns: list[Column], wanted: set[str]) -> Mask:
 def groups(table: Table, by: str, rows: Rows, log: Log) -> dict[str, Rows]:
     """The rows of each value of a column. A row that lists several values is in each."""
     columns = table.named(by, "--by")
-    split = items if _holds_lists(columns[0]) else lambda cell: [cell]
+    split = lists.items if lists.holds_lists(columns[0]) else lambda cell: [cell]
     by_cells: dict[tuple[str, ...], list[int]] = defaultdict(list)
     for row, *cells in zip(rows.tolist(), *(c.cells[rows] for c in columns), strict=True):
         by_cells[tuple(cells)].append(row)
@@ -125,13 +130,11 @@ def groups(table: Table, by: str, rows: Rows, log: Log) -> dict[str, Rows]:
     return {name: np.sort(members[name]) for name in sorted(members, key=fold)}
 
 
-def items(cell: str) -> list[str]:
-    """The values of a cell that lists several."""
-    return [item.strip("[]'\" ") for item in re.split("[,;]", cell)]
-
-
-def _holds_lists(column: Column) -> bool:
-    return names.field(column.name) in _LISTS or names.has(column.name, _LISTS)
+def _spellings(cell: str) -> list[str]:
+    """The values of a list. "[UI]" may be a name, or a list of the one name "UI"."""
+    return [
+        form for item in lists.items(cell) for form in (item, re.sub(r"^\[(.*)\]$", r"\1", item))
+    ]
 
 
 def _key(value: str) -> str:
@@ -146,6 +149,13 @@ def _is_total(cell: str) -> bool:
 def _is_prose(cell: str) -> bool:
     """Whether a cell is words, rather than a mistyped number or date."""
     return not clean(cell)[:1].isdigit() and sum(map(str.isalpha, cell)) >= 3
+
+
+def _is_hints(key: str, filled: list[str]) -> bool:
+    """Whether a row tells how to fill the table in: it has no values, and its key is a hint."""
+    has_values = any(numbers.is_number(cell) or dates.is_date(cell) for cell in filled)
+    is_hint = header_row.is_hint(key) or (is_blank(key) and all(map(header_row.is_hint, filled)))
+    return is_hint and len(filled) > 1 and not has_values
 
 
 def _is_note(cells: list[str]) -> bool:

@@ -1,8 +1,12 @@
 import io
+import json
+import re
+import shlex
 from textwrap import dedent
 
 import pytest
 
+from bayes_srgm.cli import app
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers.read import read, read_by
 
@@ -35,6 +39,37 @@ def refusal(load):
         return str(caught.value)
 
     return refusal
+
+
+@pytest.fixture
+def inspect(tmp_path, capsys):
+    """The JSON of the command `inspect` for a path, or for a file given as its text or bytes."""
+
+    def inspect(file, *flags):
+        if isinstance(file, str | bytes):
+            content, file = file, tmp_path / "input"
+            file.write_bytes(as_file(content).getvalue())
+        app(["inspect", str(file), *flags, "--json"], standalone_mode=False)
+        return json.loads(capsys.readouterr().out)
+
+    return inspect
+
+
+@pytest.fixture
+def advised(inspect):
+    """What a file gives with the flags that its warning or its refusal spells out."""
+
+    def advised(file, *flags, only=""):
+        try:
+            (message,) = inspect(file, *flags)["warnings"]
+        except DataError as error:
+            message = str(error).rpartition("that may be")[2]
+        pattern = r"--(?:where|since|identifier|time|detected|corrected) (?:'[^']*'|\S+)|--new"
+        advice = [text.rstrip(".,;") for text in re.findall(pattern, message) if only in text]
+        assert advice, message
+        return inspect(file, *flags, *shlex.split(" ".join(advice)))
+
+    return advised
 
 
 @pytest.fixture(scope="session")

@@ -199,7 +199,7 @@ def test_a_running_total_that_disagrees_is_pointed_out(load):
         (table("week,new", ["Mar-02", "Mar-09", "Mar-16", "Mar-23"], NEW), "Add the year"),
         (table("Key,Due date", "ab", ["2026-03-01", "2026-03-09"]), "Use --detected"),
         (table("failure time", [3, 9, "oops"]), "Row 4, column 'failure time' is 'oops'"),
-        ("Week,1,2,3,4\nBugs,9,4,6,1", "Transpose"),
+        ("Week,1,2,3,4\nBugs,9,x,6,1", "Column 3, row 'Bugs' is 'x'"),
         (table("1,9", WEEKS, NEW), "values, not names"),
         ("week,new\n1,4\n2,1,204", "Row 3 has 3 cells"),
         ("week,new\n", "no rows of data"),

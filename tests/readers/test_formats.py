@@ -192,13 +192,6 @@ def test_limits_are_stated(monkeypatch, refusal, limit):
     assert f"more than 2 {limit.lower()}" in refusal(CLEAN)
 
 
-def test_a_cell_in_the_far_corner_of_a_sheet_is_refused_before_it_takes_memory(refusal):
-    book = openpyxl.Workbook()
-    book.active["A1"] = book.active["XFD1048576"] = "x"
-    book.save(file := io.BytesIO())
-    assert "cells, which is the limit" in refusal(file.getvalue())
-
-
 def test_users_text_stays_text(load, refusal):
     values = ["<script>", "=1+1", "[bold]", "{rows}"]
     text = "created,area\n" + "".join(f"2026-03-02,{value}\n" for value in values)

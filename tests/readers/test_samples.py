@@ -10,33 +10,23 @@ from bayes_srgm.errors import DataError
 from bayes_srgm.readers.read import read
 
 SHARED = Path(__file__).parents[3] / "shared"
-EXPECTED = SHARED / "inputs" / "expected.json"
-CASES = json.loads(EXPECTED.read_text("utf-8")) if EXPECTED.exists() else []
+INPUTS = SHARED / "inputs"
+LISTS = [path for name in ("expected.json", "wanted.json") if (path := INPUTS / name).exists()]
+CASES = [case for path in LISTS for case in json.loads(path.read_text("utf-8"))]
 
 pytestmark = pytest.mark.skipif(not CASES, reason="the sample files in ../shared are absent")
 
 
-def keywords(arguments):
-    """The keywords for flags such as ["--sheet", "J1", "--all-rows"]."""
-    following = [*arguments[1:], "--"]
-    return {
-        flag[2:].replace("-", "_"): value.startswith("--") or value
-        for flag, value in zip(arguments, following, strict=False)
-        if flag.startswith("--")
-    }
-
-
 @pytest.mark.parametrize("case", CASES, ids=lambda case: " ".join([case["file"], *case["args"]]))
-def test_sample_reads_as_expected(case):
-    path = EXPECTED.with_name(case["file"])
+def test_sample_reads_as_expected(case, inspect):
     if "refused" in case:
         with pytest.raises(DataError) as refusal:
-            read(path, **keywords(case["args"]))
+            inspect(INPUTS / case["file"], *case["args"])
         assert case["refused"] in str(refusal.value)
         return
-    data = read(path, **keywords(case["args"])).to_dict()
+    data = inspect(INPUTS / case["file"], *case["args"])
     found = {key: data[key][-1] for key in ("detected", "corrected", "effort") if data[key]}
-    found |= {"end": data["end"], "rows": len(data["time"])}
+    found |= {"end": data["end"], "rows": len(data["time"]), "warns": bool(data["warnings"])}
     expected = {key: case[key] for key in case.keys() - {"file", "args"}}
     assert {key: found.get(key) for key in expected} == pytest.approx(expected)
 

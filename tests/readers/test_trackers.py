@@ -84,9 +84,9 @@ def rest_issue(found, fixed, **more):
 
 REST = [rest_issue(*bug) for bug in BUGS]
 REST_EXTRAS = [
-    rest_issue(LATER, LATER, pull_request={"url": "u"}),
-    rest_issue(LATER, LATER, state_reason="duplicate"),
-    rest_issue(LATER, None, labels=[{"name": "bug"}, {"name": "invalid"}]),
+    rest_issue(LATER, LATER, id=4, pull_request={"url": "u"}),
+    rest_issue(LATER, LATER, id=5, state_reason="duplicate"),
+    rest_issue(LATER, None, id=6, labels=[{"name": "bug"}, {"name": "invalid"}]),
 ]
 GH = [{"createdAt": found, "closedAt": fixed or "0001-01-01T00:00:00Z"} for found, fixed in BUGS]
 JIRA_API = [

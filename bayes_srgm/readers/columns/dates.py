@@ -7,6 +7,7 @@ where a zone is given. NaN stands for a cell that holds no date.
 import datetime as dt
 import math
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cache, cached_property, partial
 from itertools import repeat
@@ -16,33 +17,27 @@ import numpy as np
 
 from bayes_srgm.data.timeline import naive
 from bayes_srgm.errors import DataError
+from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import numbers
-from bayes_srgm.readers.quoting import Log, fold, is_blank, squash, unaccented, vocabulary
+from bayes_srgm.readers.quoting import Log, fold, is_blank, squash, unaccented
 from bayes_srgm.readers.raw_table import Column, Floats, Mask
 
 ADVICE = ", which is not a date. Write it like 2026-03-27 or 27 Mar 2026 14:30."
 
-_MONTH_NAMES = (
-    "january januar janvier enero",
-    "february februar fevrier febrero",
-    "march marz mrz mars marzo",
-    "april avril abril",
-    "may mai mayo",
-    "june juni juin junio",
-    "july juli juillet julio",
-    "august aout agosto",
-    "september septembre septiembre",
-    "october oktober octobre octubre",
-    "november novembre noviembre",
-    "december dezember decembre diciembre",
-)
-MONTHS = {
-    name[:length]: number
-    for number, names in enumerate(_MONTH_NAMES, 1)
-    for name in names.split()
-    for length in (3, 4, None)
-    if name[:length] != "jui"
-}
+
+def _months() -> dict[str, int]:
+    """Each month's names, and the abbreviations of them that no other month has."""
+    numbers = defaultdict(set)
+    for number in lexicon.keys("month"):
+        for name in lexicon.words(f"month.{number}"):
+            for length in (3, 4, None):
+                numbers[name[:length]].add(int(number))
+    return {name: min(found) for name, found in numbers.items() if len(found) == 1}
+
+
+MONTHS = _months()
+_HALVES = {word: half for half in ("am", "pm") for word in lexicon.written(f"clock.{half}")}
+_HALF = re.compile("|".join(map(re.escape, _HALVES)))
 _ZONE_HOURS = {
     **{"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7},
     **{"bst": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2, "eest": 3, "jst": 9},
@@ -56,7 +51,7 @@ _CLOCK = re.compile(
     r" ?(?:(?P<sign>[+-])(?P<hours>\d{1,2}):?(?P<minutes>\d\d)?)?(?: \(.*\))?"
 )
 _YEAR_LAST = re.compile(r"(.*?) (\d{1,2}:\d\d.*) (\d{4})")
-_NOT_YET = vocabulary("open tbd pending unresolved notfixed notyet no 00000000 00000000000000")
+_NOT_YET = lexicon.words("value.no_date")
 _SPREADSHEET_ZERO = dt.date(1899, 12, 30).toordinal()
 _UNIX_ZERO = dt.date(1970, 1, 1).toordinal()
 _LAST_DAY = dt.date.max.toordinal()
@@ -122,6 +117,10 @@ class DateReader:
                 days[colons == colon] = np.fromiter(map(add, day, clock), float)
         rest = np.isnan(days) & (cells != "")
         days[rest] = [_moment(cell, self._day, self._clock) for cell in cells[rest]]
+        if column.mostly(numbers.is_number):
+            # Among serial numbers or Unix times, one that is out of range is a stray date.
+            rest &= np.isnan(days)
+            days[rest] = [_UNIX_ZERO if numbers.parse(c) > 0 else np.nan for c in cells[rest]]
         return days
 
     @cached_property
@@ -189,6 +188,9 @@ def _moment(text: str, day: Callable[[str], float], clock: Callable[[str], float
     days = day(day_text) + clock(clock_text)
     if math.isnan(days) and len(text) < 80 and (match := _YEAR_LAST.fullmatch(text.strip())):
         return day(f"{match[1]} {match[3]}") + clock(match[2])
+    if math.isnan(days) and (half := _HALF.search(text[:80])):
+        day_text, clock_text = _split(text.replace(half[0], " "))
+        return day(day_text) + clock(f"{clock_text} {_HALVES[half[0]]}")
     return days
 
 
@@ -207,10 +209,12 @@ def _day(text: str, day_first: Callable[[], bool]) -> float:
     text = _bare(text)
     if match := _YEAR_FIRST.fullmatch(text) or re.fullmatch(r"(19\d\d|20\d\d)(\d\d)(\d\d)", text):
         return _ordinal(match[1], int(match[2]), match[3])
+    if match := re.fullmatch(r"(\d\d?)/(\d\d?)月/(\d\d|\d{4})", text):
+        return _ordinal(match[3], int(match[2]), match[1])
     if match := _NUMERIC.fullmatch(text):
         day, month = (match[1], match[3]) if day_first() else (match[3], match[1])
         return _ordinal(match[4], int(month), day)
-    tokens = re.findall(r"\d+|[a-z]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b| de\b| of\b", "", text))
+    tokens = re.findall(r"\d+|[^\W\d_]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b| de\b| of\b", "", text))
     figures = [token for token in tokens if token.isdigit()]
     months = [MONTHS[token] for token in tokens if token in MONTHS]
     if (len(tokens), len(figures), len(months)) == (3, 2, 1):

@@ -3,75 +3,43 @@
 import re
 from functools import lru_cache
 
-from bayes_srgm.data.timeline import UNIT_DAYS
-from bayes_srgm.readers.quoting import clean, squash, unaccented, vocabulary
+from bayes_srgm.readers import lexicon
+from bayes_srgm.readers.quoting import clean, squash, unaccented
 
-# Names that trackers give to their fields, squashed.
-KIND = vocabulary(
-    "issuetype workitemtype systemworkitemtype tracker vorgangstyp typedeticket tipodeincidencia"
-)
-LOOSE_KIND = vocabulary("type kind bugtype tickettype typ severity bugseverity")
-LABELS = vocabulary("labels label tags keywords")
-STATUS = vocabulary("status state bugstatus systemstate etat estado")
-RESOLUTION = vocabulary(
-    """resolution statereason reason resolvedreason systemreason microsoftvstscommonresolvedreason
-    disposition outcome losung resolucion"""
-)
-IDENTIFIER = vocabulary("issuekey key issueid bugid defectid workitemid id number iid")
-PROSE = vocabulary("summary title subject description shortdesc")
-TRACKER = KIND | LOOSE_KIND | LABELS | STATUS | RESOLUTION | IDENTIFIER | PROSE | {"priority"}
-FAILURE_TIME = vocabulary("ft failuretime failuretimes timeoffailure timetofailure ttf")
-GAP = vocabulary("if gap gaps tbf tbfs interfailure interarrival inter between since")
 
-# Words of which other names are made.
-ONE_FAULT = vocabulary("bug defect fault failure error issue ticket")
-FAULTS = ONE_FAULT | vocabulary(
-    "bugs defects faults failures errors issues tickets problems incidents crashes fehler fc cfc"
-)
-FOUND = vocabulary(
-    """created creation opened reported found detected detections detection discovered submitted
-    raised logged filed entered arrivals incoming erstellt angelegt gefunden gefundene gemeldet
-    creee cree creada creado"""
-)
-FIXED = vocabulary(
-    """resolved resolution fixed fix fixes corrected corrections correction repaired removed solved
-    erledigt behoben behobene gelost resolue resolu resuelta"""
-)
-CLOSED = vocabulary("closed close closing closure completed done geschlossen ferme cerrada")
-CHANGED = vocabulary("updated changed modified change delta aktualisiert")
-COUNT = vocabulary("count counts number num no n # anzahl")
-NEW = vocabulary("new neu neue fc per this weekly daily monthly incremental")
-CUMULATIVE = vocabulary(
-    "cumulative cumulated accumulated cum cumul running far todate cfc kumuliert kumulierte"
-)
-TOTAL = vocabulary("total gesamt")
-EFFORT = vocabulary("effort hours hrs cpu manhours person man aufwand stunden teststunden")
-DATE = vocabulary("date datum fecha timestamp datetime when")
-PERIOD = vocabulary(
-    "week weeks wk woche kw day days tag month months monat year period interval sprint iteration"
-)
-STARTS = vocabulary("starting start beginning begin commencing from wc")
-ENDS = vocabulary("ending ended end we")
-CLOCK = vocabulary("time times t zeit seconds minutes hours hour elapsed")
-_FILLER = vocabulary(
-    """at on am of the so to utc gmt ts time system fields cf last first microsoft vsts common
-    test testing"""
-)
+def _words(*keys: str) -> frozenset[str]:
+    return lexicon.words(*(f"word.{key}" for key in keys))
+
+
+# Words of which names are made.
+ONE_FAULT = _words("one_fault")
+FAULTS = _words("one_fault", "faults")
+FOUND, FIXED, CLOSED, CHANGED = map(_words, ("found", "fixed", "closed", "changed"))
+COUNT, NEW, CUMULATIVE, TOTAL = map(_words, ("count", "new", "cumulative", "total"))
+EFFORT, DATE, CLOCK, GAP = map(_words, ("effort", "date", "clock", "gap"))
+STARTS, ENDS, LENGTH = map(_words, ("starts", "ends", "length"))
+PERIOD = _words("period") | lexicon.words("unit.day", "unit.week", "unit.month")
+_FILLER = _words("filler")
 # A column of faults with one of these words does not count the faults found.
-_OTHER_MEASURES = vocabulary(
-    """open remaining backlog outstanding active unresolved pending reopened rate density percent
-    % ratio average avg mean expected predicted planned plan forecast estimated estimate target
-    budget id key rejected duplicate duplicates invalid deferred age cost offen offene not net code
-    severity priority level type line version"""
-)
+_OTHER_MEASURES = _words("other_measure")
 _KNOWN = frozenset().union(
     *(FAULTS, FOUND, FIXED, CLOSED, CHANGED, COUNT, NEW, CUMULATIVE, TOTAL, EFFORT, DATE),
-    *(PERIOD, STARTS, ENDS, CLOCK, GAP, _FILLER, _OTHER_MEASURES),
+    *(PERIOD, STARTS, ENDS, CLOCK, GAP, LENGTH, _FILLER, _OTHER_MEASURES),
 )
-_UNITS = {
-    **{name + plural: name for name in UNIT_DAYS for plural in ("", "s")},
-    **{"wk": "week", "woche": "week", "kw": "week", "tag": "day", "monat": "month"},
-    **{"hrs": "hour", "h": "hour", "min": "minute", "sec": "second"},
+_FAMILIAR = _KNOWN - _FILLER | CLOCK
+_OFTEN_MISSPELT = sorted(w for w in FAULTS | FOUND | FIXED | CUMULATIVE if len(w) > 4)
+_UNITS = {word: unit for unit in lexicon.keys("unit") for word in lexicon.words(f"unit.{unit}")}
+_EVENTS = {FOUND: "found", FIXED: "fixed", CLOSED: "closed", CHANGED: "changed"}
+_TRACKER_FIELDS = (
+    *("kind", "loose_kind", "category", "severity", "labels", "status", "resolution", "reason"),
+    *("identifier", "prose"),
+)
+_ADDED = re.compile(r"(?i)^fields\.|\.name$|^custom field (?=\()")
+# The last words of names such as "Defect status" and "Close reason", and the fields they make.
+_LAST_WORDS = {
+    **dict.fromkeys(("status", "state"), "status"),
+    **dict.fromkeys(("resolution", "disposition", "reason"), "resolution"),
+    **dict.fromkeys(("id", "key", "number", "no", "ref", "#"), "identifier"),
 }
 
 
@@ -81,17 +49,33 @@ def words(name: str) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", clean(name[:200]))
     joined = re.sub(r"\b(?:(w)/([ce])|(to)[ _-](date))\b", r"\1\2\3\4", unaccented(spaced))
     tokens = re.findall(r"[^\W_]+|[#%]", joined)
-    return tuple(word for token in tokens for word in _split(token) or [token])
+    return tuple(word for token in tokens for word in _split(token) or [_respelt(token)])
 
 
 @lru_cache(maxsize=4096)
 def _split(token: str) -> tuple[str, ...]:
     if token in _KNOWN:
         return (token,)
-    for cut in range(len(token) - 2, 1, -1):
+    shortest = 2 if token.isascii() else 1
+    for cut in range(len(token) - shortest, shortest - 1, -1):
         if token[:cut] in _KNOWN and (rest := _split(token[cut:])):
             return (token[:cut], *rest)
     return ()
+
+
+def _respelt(token: str) -> str:
+    """The known word that a token misses by one letter, as "falts" does, or else the token."""
+    # A reporter or a fixer is a person, not a slip.
+    if len(token) < 5 or token.endswith(("er", "or", "t")):
+        return token
+    for word in _OFTEN_MISSPELT:
+        if word[0] == token[0] and _shortened(word) & _shortened(token):
+            return word
+    return token
+
+
+def _shortened(word: str) -> set[str]:
+    return {word[:place] + word[place + 1 :] for place in range(len(word) + 1)}
 
 
 def has(name: str, kind: frozenset[str]) -> bool:
@@ -104,22 +88,45 @@ def only(name: str, kind: frozenset[str]) -> bool:
     return has(name, kind) and set(words(name)) <= kind | _FILLER
 
 
+@lru_cache(maxsize=4096)
 def field(name: str) -> str:
-    """A tracker's field, squashed, without what flattening its JSON adds to the name."""
-    return squash(re.sub(r"(?i)^fields\.|\.name$|^custom field (?=\()", "", name))
+    """A tracker's field as a keyword, without what an export or flattening its JSON adds."""
+    return lexicon.keyword(_ADDED.sub("", name[:200]))
+
+
+def is_field(name: str, *meanings: str) -> bool:
+    """Whether a name is that of a tracker's field, such as "status" or "identifier"."""
+    if field(name) in lexicon.words(*(f"column.{meaning}" for meaning in meanings)):
+        return True
+    *first, last = words(_ADDED.sub("", name[:200])) or ("",)
+    if not first or _LAST_WORDS.get(last) not in meanings:
+        return False
+    own = ONE_FAULT | _words("item")
+    if last == "reason":
+        ending = FIXED | CLOSED | {"status", "state", "rejection", "reject"}
+        return set(first) <= own | ending and not ending.isdisjoint(first)
+    return set(first) <= own
+
+
+def is_tracker_field(name: str) -> bool:
+    """Whether a name is one that lists of bugs have."""
+    return is_field(name, *_TRACKER_FIELDS) or field(name) == "priority"
 
 
 def is_familiar(name: str) -> bool:
     """Whether a cell could be the name of a column that is read."""
     if len(name) > 60:
         return False
-    return field(name) in TRACKER | FAILURE_TIME or has(name, _KNOWN - _FILLER | CLOCK)
+    dated = is_field(name, "failure_time", *_EVENTS.values())
+    return dated or is_tracker_field(name) or has(name, _FAMILIAR)
 
 
 def dates_event(name: str, event: frozenset[str]) -> bool:
     """Whether a name could be that of the date of an event, such as "Date found"."""
+    if is_field(name, _EVENTS[event]):
+        return True
     if has(name, DATE) and event is FOUND:
-        event |= {"open", "report", "create", "submit"}
+        event |= {"open", "report", "create", "submit", "entry", "submission", "discovery"}
     return has(name, event) and only(name, event | DATE | ONE_FAULT)
 
 
@@ -142,8 +149,13 @@ def counts_found(name: str) -> int:
     subject = FAULTS | FOUND
     if has(name, subject):
         return 2 if only(name, subject | COUNT | NEW | CUMULATIVE | TOTAL | PERIOD) else 1
-    bare = NEW | CUMULATIVE | TOTAL | {"count", "counts", "n", "anzahl"}
+    bare = NEW | CUMULATIVE | TOTAL | COUNT - {"number", "num", "no", "#"}
     return int(only(name, bare))
+
+
+def may_count_fixed(name: str) -> bool:
+    """Whether a name speaks of corrections, and of nothing that rules out a count of them."""
+    return has(name, FIXED) and not has(name, EFFORT | DATE | CLOCK | PERIOD | _OTHER_MEASURES)
 
 
 def counts_fixed(name: str) -> int:
@@ -153,6 +165,11 @@ def counts_fixed(name: str) -> int:
     if not only(name, FIXED | CLOSED | FAULTS | COUNT | NEW | CUMULATIVE | TOTAL | PERIOD):
         return int(has(name, FAULTS))
     return 3 if has(name, FIXED) else 2
+
+
+def measures(name: str) -> bool:
+    """Whether a name is that of an amount, which rows cannot share."""
+    return bool(counts_found(name) or counts_fixed(name) or measures_effort(name))
 
 
 def measures_effort(name: str) -> int:
@@ -166,7 +183,7 @@ def measures_effort(name: str) -> int:
 
 def places_period(name: str) -> bool:
     """Whether a name could be that of the column that says which period a row is."""
-    if has(name, FAULTS | FOUND | FIXED | NEW | GAP | EFFORT - CLOCK):
+    if has(name, FAULTS | FOUND | FIXED | NEW | GAP | LENGTH | EFFORT - CLOCK):
         return False
     return has(name, PERIOD | DATE | CLOCK - EFFORT) or only(name, STARTS | ENDS)
 

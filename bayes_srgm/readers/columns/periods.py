@@ -9,6 +9,7 @@ import numpy as np
 
 from bayes_srgm.data.timeline import UNIT_DAYS, Timeline
 from bayes_srgm.errors import DataError
+from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import dates, names, numbers, strays
 from bayes_srgm.readers.options import Options
 from bayes_srgm.readers.quoting import Log, squash, unaccented
@@ -72,9 +73,11 @@ def read_marks(column: Column, table: Table, options: Options, log: Log) -> Mark
     if column.mostly(numbers.is_number):
         values = numbers.read(column, table, options.decimal)
         values[(values < 0) | (values > 1e14)] = np.nan
-        return Marks(column, values, starts=starts, unit=names.unit(column.name))
+        _place_carry_over(column, values)
+        return Marks(column, values, starts=starts, unit=column.unit or names.unit(column.name))
     label = re.sub(r"\d", " ", column.sample[0]) if column.sample else ""
-    return Marks(column, column.map(_label, float), unit=names.unit(f"{column.name} {label}"))
+    _place_carry_over(column, values := column.map(_label, float))
+    return Marks(column, values, unit=names.unit(f"{column.name} {label}"))
 
 
 def lay_out(marks: Marks, rows: Rows, options: Options, log: Log) -> Axis:
@@ -117,6 +120,13 @@ def edges(start: float, end: float, period: str) -> Floats:
     else:
         inner = np.arange(start + UNIT_DAYS[period], end, UNIT_DAYS[period])
     return np.append(inner[inner < end - 1e-6], end)
+
+
+def _place_carry_over(column: Column, values: Floats) -> None:
+    """Make a first row such as "Carried over" the period before the first."""
+    is_first = len(values) > 2 and np.isnan(values[0]) and values[1] == 1
+    if is_first and names.has(column.cells[0], lexicon.words("word.carried")):
+        values[0] = 0
 
 
 def _label(cell: str) -> float:
@@ -183,7 +193,8 @@ def _check_order(marks: Marks, rows: Rows, steps: Floats, distinct: Floats) -> N
         marks.column.refuse(
             rows[1:][steps < 0],
             ", less than in the row before. The column must give the end of each period, "
-            "counted from the start of testing: correct it, or name another with --time.",
+            "counted from the start of testing. Correct it, name another with --time, or put "
+            "'length' in its name if it says how long each period lasted.",
         )
 
 
@@ -195,7 +206,13 @@ def _numbered_periods(marks: Marks, ends: Floats, log: Log) -> Floats:
         log.notes.append(f"{marks.column} is the start of each period.")
         return np.append(ends[1:], ends[-1] + step) - ends[0]
     log.notes.append(f"{marks.column} is the end of each period.")
-    if is_counter and (steps > 1).any():
+    if len(steps) > 3 and steps.max() > 4 * step and np.isclose(steps, step).mean() >= 0.75:
+        after = int(steps.argmax())
+        log.warnings.append(
+            f"{marks.column} jumps from {ends[after]:g} to {ends[after + 1]:g}, and all between "
+            "counts as testing. Check the number."
+        )
+    elif is_counter and (steps > 1).any():
         log.notes.append("A period whose number is missing is taken as part of the next.")
     if is_counter and len(steps) and ends[0] > 1:
         log.warnings.append(

@@ -90,5 +90,5 @@ def _ranks(key: str) -> tuple[float, float]:
 
 @cache
 def _scale() -> dict[str, int]:
-    known = [word for level in _LEVELS for word in lexicon.ordered(f"severity.{level}")]
+    known = [squash(word) for level in _LEVELS for word in lexicon.written(f"severity.{level}")]
     return {word: known.index(word) for word in known}

@@ -7,10 +7,11 @@ import numpy as np
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import UNIT_DAYS, Timeline
 from bayes_srgm.errors import DataError
-from bayes_srgm.readers import roles, selection
+from bayes_srgm.readers import selection
 from bayes_srgm.readers.columns import dates, numbers, periods
 from bayes_srgm.readers.counts import measures
 from bayes_srgm.readers.formats import source
+from bayes_srgm.readers.layouts import roles
 from bayes_srgm.readers.options import Options, Source
 from bayes_srgm.readers.quoting import Log
 from bayes_srgm.readers.raw_table import Column, Floats, Table

@@ -76,13 +76,16 @@ def detected_is_cumulative(detected: Measure, corrected: Measure | None) -> bool
     if answer is not None:
         return answer
     numbers.require(detected.column, detected.values, detected.rows, whole=True)
-    cause = f"{detected.column} never falls, and its name does not say whether it holds"
     if detected.falls:
         later = np.concatenate([rows[1:] for rows in detected.series])
         fall = detected.column.cite(later[detected.steps < 0][0])
-        cause = f"{fall}, less than in the period before. The column could hold"
+        raise DataError(
+            f"{fall}, less than in the period before, though the column looks cumulative. Correct "
+            "it, or use --new (cumulative=False) if it holds the new faults of each period."
+        )
     raise DataError(
-        f"{cause} the new faults of each period or a cumulative count. "
+        f"{detected.column} never falls, and its name does not say whether it holds the new "
+        "faults of each period or a cumulative count. "
         "Say which with --new or --cumulative (cumulative=False or True)."
     )
 

@@ -8,14 +8,15 @@ import numpy as np
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.severities import Severities
 from bayes_srgm.errors import DataError
-from bayes_srgm.readers import roles, selection
-from bayes_srgm.readers.columns import numbers, periods, severity
-from bayes_srgm.readers.counts import measures, window
+from bayes_srgm.readers import selection
+from bayes_srgm.readers.columns import names, numbers, periods, severity
+from bayes_srgm.readers.counts import measures, oddities, window
 from bayes_srgm.readers.counts.measures import Measure
+from bayes_srgm.readers.layouts import roles
+from bayes_srgm.readers.layouts.roles import CountColumns
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import Log, fold, is_blank, listing, several, squash
+from bayes_srgm.readers.quoting import Log, flag, fold, is_blank, listing, several, squash
 from bayes_srgm.readers.raw_table import Column, Floats, Mask, Rows, Table
-from bayes_srgm.readers.roles import CountColumns
 
 _MEANINGS = {"detected": "faults found", "corrected": "faults corrected", "effort": "effort"}
 
@@ -33,7 +34,7 @@ class CountsTable:
         self._marks = self._read_marks(aside, log)
         unreadable = np.isnan(self._marks.values)
         aside |= selection.margins(table, self._marks.column, unreadable)
-        aside |= self._unlabelled_total(aside, unreadable)
+        aside |= self._unlabelled_totals(aside, unreadable, log)
         self.rows = self._already_run(selection.data_rows(table, aside, options.where, log), log)
         placed = self.rows[~unreadable[self.rows]]
         if not len(placed):
@@ -71,6 +72,8 @@ class CountsTable:
             severity=self._by_class(series, parts),
             covariates={column.name: self._covariate(column, rows) for column in self._covariates},
         )
+        if self._options.since is None:
+            log.warnings += oddities.carried_over(replace(data, timeline=self._axis.timeline))
         return window.of_counts(data, self._axis.timeline, self._options, log)
 
     def _by_class(self, series: list[Rows], parts: list[dict[str, Floats]]) -> Severities | None:
@@ -103,11 +106,16 @@ class CountsTable:
         if layout.time and not layout.lengths:
             return periods.read_marks(layout.time, self._table, options, log)
         if layout.time:
-            log.notes.append(f"{layout.time} is the length of each period, as in pysrat.")
+            log.notes.append(f"{layout.time} is the length of each period.")
             lengths = self._numbers(layout.time, whole=False)
             lengths[totals | (lengths < 0) | (lengths > 1e12)] = np.nan
             ends = np.where(np.isnan(lengths), np.nan, np.nancumsum(lengths))
-            return periods.Marks(layout.time, ends, counted=True)
+            return periods.Marks(
+                layout.time,
+                ends,
+                counted=True,
+                unit=layout.time.unit or names.unit(layout.time.name),
+            )
         log.notes.append("No column gives the time, so each row is one period, oldest first.")
         # Every row up to the last count is a period, so that a missing count is noticed.
         last = np.flatnonzero(layout.detected.map(numbers.is_number) & ~totals).max(initial=0)
@@ -115,13 +123,21 @@ class CountsTable:
         places = np.where(is_period, np.cumsum(is_period), np.nan)
         return periods.Marks(layout.detected, places, counted=True)
 
-    def _unlabelled_total(self, aside: Mask, unreadable: Mask) -> Mask:
-        """A last row that has no period, and the sum of the faults above it."""
+    def _unlabelled_totals(self, aside: Mask, unreadable: Mask, log: Log) -> Mask:
+        """The rows at either end that have no period, and the sum or the mean of the faults."""
         found = np.zeros(len(aside), bool)
-        rows = np.flatnonzero(~aside)
-        if len(rows) > 2 and unreadable[rows[-1]] and is_blank(self._marks.column.cells[rows[-1]]):
-            counts = self._numbers(self._layout.detected, whole=True)
-            found[rows[-1]] = counts[rows[-1]] == np.nansum(counts[rows[:-1]])
+        counts = self._numbers(self._layout.detected, whole=True)
+        placed = np.flatnonzero(~aside & ~unreadable)
+        if self._marks.counted and oddities.ends_with_total(counts[placed]):
+            log.warnings.append(
+                f"{self._layout.detected.cite(placed[-1])}, the sum of the rows above, and is "
+                "left out as their total. If it is a period, add a column that numbers them."
+            )
+            found[placed[-1]] = True
+        for row in np.flatnonzero(~aside & unreadable)[:20] if len(placed) else ():
+            if is_blank(self._marks.column.cells[row]) and not placed[0] < row < placed[-1]:
+                found[row] = oddities.is_summary(counts[row], counts[placed])
+                found[row] |= is_blank(self._layout.detected.cells[row])
         return found
 
     def _already_run(self, rows: Rows, log: Log) -> Rows:
@@ -202,7 +218,7 @@ class CountsTable:
     def _totals(self, rows: Rows) -> dict[str, Floats]:
         """The cumulative values of one series at the end of every period."""
         index = self._axis.index[rows]
-        if not self._layout.lengths:
+        if not self._may_tie():
             self._marks.column.refuse(
                 rows[1:][np.diff(index) == 0],
                 ", as in another row. Give each period once, or choose rows with --where.",
@@ -220,6 +236,14 @@ class CountsTable:
                     "columns count the same faults, or leave it out with --corrected none."
                 )
         return totals
+
+    def _may_tie(self) -> bool:
+        """Whether rows can share a time: two failures can come at once, unlike two weeks."""
+        name, steps = self._marks.column.name, np.diff(self._axis.ends)
+        is_clock = not (self._marks.dated or names.has(name, names.PERIOD))
+        is_irregular = len(steps) > 2 and len(set(steps.round(9))) > len(steps) / 2
+        in_order = (np.diff(self._axis.index[self.rows]) >= 0).all()
+        return self._layout.lengths or bool(is_clock and is_irregular and in_order)
 
     def _check_running_total(self, column: Column, rows: Rows, log: Log) -> None:
         stated = self._numbers(column, whole=True)[rows]
@@ -240,6 +264,12 @@ class CountsTable:
 
     def _note_unused(self, log: Log) -> None:
         if unused := [column for column in self._unused() if column.mostly(numbers.is_number)]:
+            fixes = [c for c in unused if names.may_count_fixed(c.name)]
+            if fixes and not (self._layout.corrected or self._options.corrected):
+                log.warnings.append(
+                    f"{fixes[0]} is not used. If it counts the faults corrected, say so with "
+                    f"{flag('--corrected', fixes[0].name)}; otherwise with --corrected none."
+                )
             has_effort = self._layout.effort or self._options.effort_file is not None
             hint = "" if has_effort else " --effort or --covariate takes one that measures testing."
             log.notes.append(f"Columns of numbers not used: {listing(map(str, unused))}.{hint}")

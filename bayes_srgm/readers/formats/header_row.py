@@ -7,16 +7,20 @@ from itertools import batched, chain, islice, zip_longest
 import numpy as np
 
 from bayes_srgm.errors import DataError
-from bayes_srgm.readers import limits
+from bayes_srgm.readers import lexicon, limits
 from bayes_srgm.readers.columns import names
 from bayes_srgm.readers.columns.dates import is_date
 from bayes_srgm.readers.columns.numbers import is_number
-from bayes_srgm.readers.quoting import Log, clean, quote, squash, vocabulary
+from bayes_srgm.readers.formats import sideways
+from bayes_srgm.readers.quoting import Log, clean, quote, squash, unaccented, vocabulary
 from bayes_srgm.readers.raw_table import Cells, Table, pack
 
 HEAD = 60
 """How many rows at the top may hold the header."""
 
+EMPTY = "The input is empty. Check that the export finished."
+
+_HINTS = lexicon.words("word.hint")
 _UNITS = vocabulary(
     "h hrs hours min s days weeks count counts number n no date text unit units pcs yyyymmdd"
 )
@@ -24,19 +28,21 @@ _UNITS = vocabulary(
 
 def find_header(head: Sequence[Sequence[str]], named: Iterable[str]) -> tuple[int, int]:
     """The index of the row most like a header, and how many familiar names it has."""
-    wanted = set(map(squash, named))
+    wanted = {squash(name) for name in named if not name.isdigit()}
     rows = [[cell for cell in row[:500] if cell.strip()] for row in head]
     wide = sum(len(cells) > 1 for cells in rows) > sum(len(cells) == 1 for cells in rows)
     best, best_rank, data_rows = 0, (0, 0, 0), 0
     for index, cells in enumerate(rows):
-        if not cells or (best_rank[0] > 1 and index == best + 1 and is_units(cells)):
+        is_next = best_rank[0] > 1 and index == best + 1
+        if not cells or (is_next and (is_units(cells) or _are_hints(cells, rows[best]))):
             continue
         # "Bug", "Fixed" and "Closed" are values as well as names, but only data has dates.
-        values = sum(is_number(cell) or is_date(cell) for cell in cells)
+        values = sum(map(_is_value, cells))
         familiar = {c for c in cells if names.is_familiar(c) or squash(c) in wanted}
         unfit = 4 * values > len(cells) or (wide and len(cells) == 1)
         rank = (0 if unfit else max(len(familiar) - 3 * values, 0), len(cells) * (not values), 1)
         under_title = rank == best_rank and len(cells) == 1 and not (values or data_rows)
+        under_title = under_title and not re.search(r"\d", cells[0])
         if rank > best_rank or (under_title and not is_units(cells)):
             best, best_rank, data_rows = index, rank, 0
         data_rows += bool(values)
@@ -54,50 +60,82 @@ def is_units(row: Sequence[str]) -> bool:
     )
 
 
+def is_hint(cell: str) -> bool:
+    """Whether a cell tells what to write in its column, as templates do under the header."""
+    text = clean(cell[:200])
+    words = re.findall(r"[^\W\d_]+", unaccented(text).replace("e.g", "eg"))
+    is_marked = text[:1] in "<([" or text.endswith("?") or len(words) > 2
+    return bool(words) and (
+        is_marked or (len(words) > 1 and not _HINTS.isdisjoint(words)) or words == ["eg"]
+    )
+
+
 def tabulate(
-    rows: Iterable[Sequence[str]], named: Iterable[str], log: Log, separator: str | None = None
+    rows: Iterable[Sequence[str]],
+    named: Iterable[str],
+    log: Log,
+    separator: str | None = None,
+    numbers: Sequence[int] = range(1, 1 << 40),
 ) -> Table:
-    """The table under the header, without its empty rows."""
+    """The table under the header, without its empty rows. `numbers` are those of the rows."""
     rows = iter(rows)
     head = list(islice(rows, HEAD))
     if not any(cell.strip() for row in head for cell in row):
-        raise DataError("The input is empty. Check that the export finished.")
+        raise DataError(EMPTY)
     limits.check_shape(1, max(map(len, head)))
-    _refuse_sideways(head)
-    top, _ = find_header(head, named)
-    header = [clean(cell) for cell in head[top]]
-    cells, lines = _transpose(chain(head[top + 1 :], rows), top + 2, len(header))
+    if across := sideways.find(head):
+        log.notes.append("The periods run across the columns.")
+        turned = sideways.columns(chain(head[across[0] :], rows), across[1])
+        return Table(turned, turned[0].lines, separator, log=log)
+    top, familiar = find_header(head, named)
+    first = None if familiar else _first_of_values(head, top)
+    if first is None:
+        header, first = [clean(cell) for cell in head[top]], top + 1
+    else:
+        header, top = [str(place + 1) for place in range(max(map(len, head[first:])))], first
+        log.notes.append("The table has no header, so its columns are numbered from 1.")
+    numbered = zip(numbers[first:], chain(head[first:], rows), strict=False)
+    cells, lines = _transpose(numbered, len(header))
     columns = [
         (name or f"column {place}", column)
         for place, (name, column) in enumerate(zip(header, cells, strict=True), 1)
-        if name or any(map(str.strip, column))
+        if (name and top < first) or any(map(str.strip, column))
     ]
     title = tuple(" ".join(row) for row in head[:top])
     if any(is_number(cell) for row in head[:top] for cell in row):
-        log.notes.append(f"The header is row {top + 1}. The rows above it are not read.")
-    return Table.of(columns, np.array(lines, np.intp), separator=separator, title=title, log=log)
+        log.notes.append(f"The table begins in row {numbers[top]}. The rows above are not read.")
+    about = {"separator": separator, "has_header": top < first, "title": title, "log": log}
+    return Table.of(columns, np.array(lines, np.intp), **about)
 
 
-def _refuse_sideways(head: Sequence[Sequence[str]]) -> None:
-    rows = [cells for row in head if len(cells := [c for c in row if c.strip()]) > 3]
-    labelled = [
-        name
-        for name, *cells in rows
-        if names.is_familiar(name) and all(is_number(cell) or is_date(cell) for cell in cells)
-    ]
-    if len(labelled) == len(rows) > 1 and any(map(names.counts_found, labelled[1:])):
-        raise DataError(
-            f"The periods seem to run across the columns, with names such as {quote(labelled[0])} "
-            "down the side. Transpose the table, so that each period is a row."
-        )
+def _are_hints(cells: list[str], header: list[str]) -> bool:
+    is_wordier = len("".join(cells)) > len("".join(header)) and len(cells) <= len(header)
+    return is_wordier and 2 * sum(map(is_hint, cells)) > len(cells)
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or is_date(cell)
+
+
+def _first_of_values(head: Sequence[Sequence[str]], top: int) -> int | None:
+    """The first row of a table that has no header, or None if row `top` is one."""
+    shapes = [[_is_value(cell) for cell in row[:500] if cell.strip()] for row in head]
+    first = next((index for index, shape in enumerate(shapes) if any(shape)), None)
+    if first is None:
+        return None
+    # One cell above a wide table is its title.
+    if top < first and (len(shapes[top]) > 1 or len(shapes[first]) == 1):
+        return None
+    later = [shape for shape in shapes[first + 1 :] if shape]
+    return first if not later or max(map(sum, later)) <= 2 * sum(shapes[first]) else None
 
 
 def _transpose(
-    rows: Iterable[Sequence[str]], first: int, width: int
+    rows: Iterable[tuple[int, Sequence[str]]], width: int
 ) -> tuple[list[Cells], list[int]]:
     columns = [[pack([])] for _ in range(width)]
     lines: list[int] = []
-    filled = ((line, row) for line, row in enumerate(rows, first) if "".join(row).strip())
+    filled = (item for item in rows if item[1] and (item[1][0].strip() or "".join(item[1]).strip()))
     for batch in batched(filled, 500):
         numbered, chunk = zip(*batch, strict=True)
         lines += numbered
@@ -112,7 +150,7 @@ def _transpose(
 def _fit(line: int, row: Sequence[str], width: int) -> Sequence[str]:
     if not "".join(row[width:]).strip():
         return row[:width]
-    if not any(is_number(cell) or is_date(cell) for cell in row):
+    if not any(map(_is_value, row)):
         return [" ".join(row)]
     raise DataError(
         f"Row {line} has {len(row)} cells, but the header has {width}: {quote(' | '.join(row))}. "

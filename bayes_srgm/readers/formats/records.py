@@ -3,12 +3,14 @@
 import datetime as dt
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from itertools import batched, chain, repeat
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bayes_srgm.data.timeline import naive
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers import limits
 from bayes_srgm.readers.quoting import Log, clean, quote
@@ -17,11 +19,52 @@ from bayes_srgm.readers.raw_table import Cells, Table, pack
 if TYPE_CHECKING:
     import pandas as pd
 
-_LISTS = ("issues", "bugs", "value", "items", "nodes", "edges", "data", "results", "records")
-_TOTALS = ("total", "total_count")
-_WRAPPERS = ("fields", "node")
-_NAMES = ("name", "title", "value", "login", "displayName", "nodes")
+_LISTS = (
+    *("issues", "bugs", "value", "items", "nodes", "edges", "data", "results", "records"),
+    *("result", "values", "tickets", "workItems"),
+)
+_TOTALS = ("total", "total_count", "totalCount", "total_matches")
+_NEXT = ("nextPageToken", "next", "next_page", "nextPage", "@odata.nextLink", "continuationToken")
+_WRAPPERS = ("fields", "node", "_links")
+_CUSTOM = ("customFields", "custom_fields")
+_NESTED = frozenset((*_WRAPPERS, *_CUSTOM))
+_NAMES = ("name", "title", "value", "login", "displayName", "nodes", "edges", "node")
 _SPACE = re.compile(r"\s*")
+
+
+@dataclass
+class Paging:
+    """What an API's pages say of the whole: how many there are, and whether more pages follow."""
+
+    totals: list[int] = field(default_factory=list)
+    more: list[bool] = field(default_factory=list)
+
+    def take_from(self, envelope: dict[str, Any]) -> None:
+        self.totals += [envelope[key] for key in _TOTALS if type(envelope.get(key)) is int]
+        page = envelope.get("pageInfo")
+        flags = {**envelope, **(page if isinstance(page, dict) else {})}
+        if isinstance(flags.get("isLast"), bool):
+            self.more.append(not flags["isLast"])
+        elif said := flags.keys() & {*_NEXT, "hasNextPage", "has_more"}:
+            self.more.append(any(flags[key] for key in said))
+
+    def is_whole(self, count: int, log: Log) -> bool | None:
+        """Whether `count` records are all that there are, if the pages say."""
+        if (total := max(self.totals, default=0)) > count:
+            problem = f"The file holds {count:,} of {total:,} issues, by its own total."
+        elif self.more and all(self.more):
+            problem = f"The file says that more pages follow its {count:,} issues."
+        else:
+            return True if self.totals or self.more else None
+        log.warnings.append(f"{problem} Export every page.")
+        return False
+
+
+def cell_text(value: Any) -> str:
+    """A spreadsheet's value as a cell. A duration over a day may come as a date in 1900."""
+    if isinstance(value, dt.date) and (value.year, value.month) < (1900, 3):
+        value = naive(value) - dt.datetime(1899, 12, 31)
+    return text_of(value)
 
 
 def text_of(value: Any, depth: int = 0) -> str:
@@ -36,6 +79,10 @@ def text_of(value: Any, depth: int = 0) -> str:
         case dt.datetime() if value.time() == dt.time():
             # Typed dates often come as midnight, which a zone must not move to the day before.
             return value.date().isoformat()
+        case dt.timedelta() if value >= dt.timedelta(0):
+            minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
+            clock = f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+            return clock.removesuffix(".000")
         case dict() | list() | tuple() | np.ndarray():
             limits.check(depth, limits.NESTING, "levels of nesting")
             if isinstance(value, dict):
@@ -60,9 +107,15 @@ def from_frame(frame: "pd.DataFrame") -> Table:
 
 def from_json(text: str, log: Log) -> Table:
     """The records of one JSON document, or of several in a row as JSON Lines and paging give."""
+    paging = Paging()
+    records = (record for document in _documents(text) for record in _records(document, 0, paging))
+    return replace(tabulate(records, paging, log), is_json=True)
+
+
+def tabulate(records: Iterable[dict[str, Any]], paging: Paging, log: Log) -> Table:
+    """A row for each record, and a column for each key that any of them has."""
     columns: dict[str, list[Cells]] = {}
-    count, totals = 0, [0]
-    records = (record for document in _documents(text) for record in _records(document, 0, totals))
+    count = 0
     for batch in batched(records, 500):
         for key in dict.fromkeys(chain.from_iterable(batch)):
             if key not in columns:
@@ -73,13 +126,8 @@ def from_json(text: str, log: Log) -> Table:
         for key, column in columns.items():
             values = map(dict.get, batch, repeat(key))
             column.append(pack([v if type(v) is str else text_of(v) for v in values]))
-    if max(totals) > count:
-        log.warnings.append(
-            f"The file holds {count:,} of {max(totals):,} issues, by its own total. "
-            "Export every page."
-        )
     named = ((clean(key), np.concatenate(parts)) for key, parts in columns.items())
-    return Table.of(named, np.arange(1, count + 1), is_json=True, log=log)
+    return Table.of(named, np.arange(1, count + 1), is_whole=paging.is_whole(count, log), log=log)
 
 
 def _documents(text: str) -> Iterator[Any]:
@@ -101,15 +149,15 @@ def _documents(text: str) -> Iterator[Any]:
         yield document
 
 
-def _records(value: Any, depth: int, totals: list[int]) -> Iterator[dict[str, Any]]:
-    """The records in a value. How many an API says there are in all is added to `totals`."""
+def _records(value: Any, depth: int, paging: Paging) -> Iterator[dict[str, Any]]:
+    """The records in a value."""
     if isinstance(value, dict) and _is_record(value):
         yield _unwrapped(value)
         return
     limits.check(depth, limits.NESTING, "levels of nesting")
     if isinstance(value, list):
         for item in value:
-            yield from _records(item, depth + 1, totals)
+            yield from _records(item, depth + 1, paging)
     elif not isinstance(value, dict):
         raise DataError(
             f"The JSON has {quote(value)} where a record should be. Give a list of objects, "
@@ -119,9 +167,8 @@ def _records(value: Any, depth: int, totals: list[int]) -> Iterator[dict[str, An
         header = list(map(text_of, value["columns"]))
         rows = (row if isinstance(row, list) else [row] for row in value["data"])
         yield from (dict(zip(header, row, strict=False)) for row in rows)
-    elif (items := _find_list(value, depth)) is not None:
-        totals += [value[key] for key in _TOTALS if isinstance(value.get(key), int)]
-        yield from _records(items, depth + 1, totals)
+    elif (items := _find_list(value, depth, paging)) is not None:
+        yield from _records(items, depth + 1, paging)
     else:
         yield from (_by_column(value) if depth == 0 else None) or [_unwrapped(value)]
 
@@ -132,24 +179,34 @@ def _is_record(value: dict[str, Any]) -> bool:
     return is_plain and value.keys().isdisjoint(_LISTS)
 
 
-def _find_list(envelope: dict[str, Any], depth: int) -> list[Any] | None:
+def _find_list(envelope: dict[str, Any], depth: int, paging: Paging) -> list[Any] | None:
     """The records inside an API's answer, such as Jira's {"total": 9, "issues": [...]}."""
     limits.check(depth, limits.NESTING, "levels of nesting")
     lone = list(envelope) if len(envelope) == 1 else []
     for key in lone or filter(envelope.__contains__, _LISTS):
-        inner = envelope[key]
-        if isinstance(inner, list) and all(isinstance(item, dict) for item in inner):
-            return inner
-        if isinstance(inner, dict) and (found := _find_list(inner, depth + 1)) is not None:
+        found = envelope[key]
+        if isinstance(found, dict):
+            found = _find_list(found, depth + 1, paging)
+        if isinstance(found, list) and all(isinstance(item, dict) for item in found):
+            paging.take_from(envelope)
             return found
     return None
 
 
 def _unwrapped(record: dict[str, Any]) -> dict[str, Any]:
+    """The record with its nested and custom fields beside the others."""
+    if _NESTED.isdisjoint(record):
+        return record
     for key in _WRAPPERS:
         if isinstance(record.get(key), dict):
             record = record | record[key]
             del record[key]
+    for key in (*_CUSTOM, "fields"):
+        if isinstance(listed := record.get(key), list):
+            fields = (item for item in listed if isinstance(item, dict))
+            custom = {text_of(f.get("name") or f.get("field")): f.get("value") for f in fields}
+            record = {name: value for name, value in record.items() if name != key}
+            record |= {name: value for name, value in custom.items() if name not in record}
     return record
 
 
@@ -164,7 +221,8 @@ def _by_column(document: dict[str, Any]) -> list[dict[str, Any]]:
         for key, column in document.items()
         if isinstance(column, list) and column and isinstance(column[0], int | float)
     }
-    if not lists:
+    # A bug that lists the bugs that it blocks is one record, with one identifier.
+    if not lists or any(isinstance(document.get(key), str | int) for key in ("id", "key")):
         return []
     lists = {key: column for key, column in document.items() if isinstance(column, list)}
     if len(set(map(len, lists.values()))) > 1:

@@ -4,42 +4,67 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers import limits
-from bayes_srgm.readers.formats import decoding, delimited, records, workbook
+from bayes_srgm.readers.columns import durations
+from bayes_srgm.readers.formats import (
+    casre,
+    decoding,
+    delimited,
+    html_table,
+    records,
+    sheets,
+    workbook,
+    xml_export,
+)
 from bayes_srgm.readers.options import Options, Source
 from bayes_srgm.readers.quoting import Log, clean, quote
 from bayes_srgm.readers.raw_table import Table
 
 _JSON = re.compile(r'\s*(?://.*\s*)?(?:\{\s*["}]|\[\s*(?:[\[\]{"]|[-\d.]+\s*,|$))')
-_MARKUP = re.compile(r"\s*<(?:!doctype|html|\?xml|table|rss)\b", re.IGNORECASE)
+_PROLOG = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
+_HTML = re.compile(r"(?i)<(?:!doctype html|html|head|body|meta|table|style|div|h\d|p)\b")
+_XML = re.compile(r"(?i)<!doctype|<[\w:.-]+(?:\s[^<>]*)?>\s*<")
 
 
 def load(source: Source, options: Options, check: Callable[[Table], object]) -> Table:
     """The table in `source`. In a workbook, `check` raises for the sheets that are no use."""
+    found = _open(source, options)
+    if isinstance(found, list):
+        found = sheets.choose(found, options, lambda table: check(_numeric(table, options)))
+    elif options.sheet is not None:
+        raise DataError("Only a workbook has sheets, and this is not one. Leave out --sheet.")
+    return durations.as_numbers(found, options)
+
+
+def _numeric(table: Table, options: Options) -> Table:
+    return durations.as_numbers(replace(table, log=Log()), options)
+
+
+def _open(source: Source, options: Options) -> Table | list[sheets.Sheet]:
     # Whoever holds a DataFrame has imported pandas. Nobody else should wait for it.
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(source, pandas.DataFrame | pandas.Series):
         return records.from_frame(pandas.DataFrame(source))
     content = _content(source)
     if isinstance(content, bytes) and content.startswith(workbook.SIGNATURES):
-        return workbook.read(content, options.sheet, options.columns, check)
-    if options.sheet is not None:
-        raise DataError("Only a workbook has sheets, and this is not one. Leave out --sheet.")
+        return workbook.sheets(content)
     log = Log()
-    content = content if isinstance(content, str) else decoding.decode(content, log)
+    content = content if isinstance(content, str) else decoding.decode(content, options, log)
     text = _unfenced(content.lstrip("\ufeff").removesuffix("\x1a"))
-    if _MARKUP.match(text):
-        raise DataError(
-            "The input is a web page or XML, as a login page and some trackers' 'Excel' exports "
-            "are. Export CSV, or open it in a spreadsheet and save it as .xlsx."
-        )
+    begin = prolog.end() if (prolog := _PROLOG.match(text)) else 0
+    if _HTML.match(text, begin):
+        return html_table.read(text, options, log)
+    if _XML.match(text, begin) or (text[:begin].strip() and text.startswith("<", begin)):
+        root = xml_export.parse(text)
+        return xml_export.sheets(root) if root.tag == "Workbook" else xml_export.issues(root, log)
     if _JSON.match(text):
         return records.from_json(text, log)
-    return delimited.read(text, options.columns, log)
+    return casre.read(text, log) or delimited.read(text, options.columns, log)
 
 
 def name_of(source: Source) -> str:

@@ -12,12 +12,14 @@ from bayes_srgm.data.timeline import UNIT_DAYS, Timeline
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers import selection
 from bayes_srgm.readers.columns import dates, names, periods, severity, strays
+from bayes_srgm.readers.layouts.roles import BugColumns
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import Log
+from bayes_srgm.readers.quoting import Log, flag, listing
 from bayes_srgm.readers.raw_table import Column, Floats, Mask, Rows, Table
-from bayes_srgm.readers.roles import BugColumns
-from bayes_srgm.readers.trackers import findings, fixes, releases, span, triage
+from bayes_srgm.readers.trackers import completeness, findings, fixes, releases, span, updates
+from bayes_srgm.readers.trackers.fields import Fields
 from bayes_srgm.readers.trackers.findings import Finding
+from bayes_srgm.readers.trackers.triage import Triage
 
 _OUTSIDE = "Left out {rows} found outside --since and --until."
 _UNDATED = "Left out {rows} without a date. {first}."
@@ -26,69 +28,54 @@ _LONE = (
     "Counted {rows} dated months away from the rest. {first}. Check the year, or set the span "
     "of testing with --since and --until."
 )
-# The numbers of rows at which Jira, Bugzilla, Redmine and GitHub stop by default.
-_EXPORT_CAPS = (500, 1000, 10_000)
-_API_PAGES = (30, 100)
 
 
 class BugList:
     """The bugs of an export, and the periods shared by the histories of all its groups."""
 
     def __init__(self, table: Table, layout: BugColumns, options: Options, log: Log) -> None:
+        self.table = updates.merged(table, layout.found, options)
+        same = dict(zip(table.columns, self.table.columns, strict=True))
+        layout = BugColumns(same[layout.found], [same[column] for column in layout.fixed])
         self._layout, self._unit = layout, options.unit or "week"
         changed = [
             column
-            for column in table.columns
+            for column in self.table.columns
             if names.dates_event(column.name, names.CHANGED) and column.mostly(dates.is_date)
         ]
-        _describe_columns(layout, changed, options, log)
+        _describe_columns(self.table, layout, changed, options, log)
         reader = dates.DateReader([layout.found, *layout.fixed, *changed], options.day_first, log)
         self._found = reader.read(layout.found)
-        aside = selection.margins(table, layout.found, np.isnan(self._found))
-        self.rows = selection.data_rows(table, aside, options.where, log)
+        aside = selection.margins(self.table, layout.found, np.isnan(self._found))
+        self.rows = selection.data_rows(self.table, aside, options.where, log)
+        margins = [" ".join(self.table.row(row)) for row in np.flatnonzero(aside)[-20:]]
+        margins += table.title
 
+        fields = Fields(self.table)
+        triage = Triage(fields, options)
         garbled = dates.unreadable(layout.found, self._found)
-        self._fixes = fixes.read(table, layout.fixed, self._found, reader)
+        self._fixes = fixes.read(fields, layout.fixed, self._found, reader)
         self._unreadable = [(layout.found, garbled), *self._fixes.unreadable]
-        self._remarks = [*triage.unmarked(table, options), *self._fixes.remarks]
-        self._omissions = [*triage.repeats(table), *triage.non_faults(table, options)]
-        since, until = span.bounds(options)
-        self._omit_by_date(since, until, garbled)
-
-        faults = self._counted(self._omissions)
-        if not len(faults):
-            self._faults(self.rows, log)
-        if not math.isfinite(until):
+        self._remarks = [*triage.doubts, *self._fixes.remarks]
+        self._omissions = triage.omissions
+        since, self._end = span.bounds(options)
+        self._omit_by_date(since, self._end, garbled)
+        if not math.isfinite(self._end):
             events = [self._found, self._fixes.days, *map(reader.read, changed)]
-            footers = [" ".join(table.row(row)) for row in np.flatnonzero(aside)[-20:]]
-            until = span.export_end(self._found[faults], events, [*table.title, *footers], log)
-        self._end = until
-        # An enhancement in Bugzilla's severities is no class of fault.
-        graded = table.find(options.severity or "")
-        ungraded = [omission for omission in self._omissions if omission.column in graded]
-        known = findings.without(ungraded, np.flatnonzero(self._found < until), Log())
-        self._classes = severity.classify(table, options, known, log)
+            self._end = span.export_end(self._days_of_faults(), events, margins, log)
+        self._classes = self._classify(options, log)
+        since = self._choose_release(since, options, log)
 
-        # The releases before this one are read from their own starts, whatever --since says.
-        late = Finding(self._found >= until, _OUTSIDE)
-        self._in_any_release = [late if o.text == _OUTSIDE else o for o in self._omissions]
-        self._in_any_release.append(Finding(strays.impossible(self._found), _STRAY))
-        counted = self._counted(self._in_any_release)
-        self._releases = releases.find(table, options, self._found, counted, until, log)
-        self._chosen = None
-        if self._releases and options.release is not None:
-            self._chosen = self._releases.choose(options.release, since, log)
-            self._omissions = self._chosen.omissions(self._omissions)
-            since, faults = self._chosen.start, self._counted(self._omissions)
-            if not len(faults):
-                self._faults(self.rows, log)
-        found = self._found[faults]
+        found = self._days_of_faults()
         self._start = since if math.isfinite(since) else math.floor(found.min())
-        self._period = span.period(self._start, until, options.period, log)
-        # Reports on a release dry up once the next is out, and that is no flaw in the file.
-        said = log.notes if self._chosen else log.warnings
-        said += span.quiet_ends(found, self._start, until)
-        _check_completeness(table, int((~aside).sum()), log)
+        self._period = span.period(self._start, self._end, options.period, log)
+        # One release or component falls quiet while reports on others go on, which is no flaw.
+        is_part = self._chosen or (options.where and (self._found > self._end - 14).any())
+        said = log.notes if is_part else log.warnings
+        said += span.quiet_ends(found, self._start, self._end)
+        log.warnings += completeness.cut_off(table, len(table) - int(aside.sum()), margins)
+        log.warnings += completeness.all_open(fields, int((~aside).sum()))
+        log.warnings += completeness.imported(found)
 
     def history(self, rows: Rows, log: Log) -> FaultData:
         """The history of some of the table's rows."""
@@ -98,7 +85,7 @@ class BugList:
         data = self._count(faults, self._start)
         if not (self._releases and self._chosen):
             return data
-        faults = findings.without(self._in_any_release, rows, Log())
+        faults = findings.without(self._in_any_release, rows)
         earlier = []
         for name, start, own in self._releases.before(self._chosen, faults):
             self._require_dates(own)
@@ -108,6 +95,32 @@ class BugList:
     def releases(self) -> dict[str, Any]:
         """The faults and the first day of each release that the table names."""
         return self._releases.summary() if self._releases else {}
+
+    def _classify(self, options: Options, log: Log) -> severity.Classes | None:
+        # An enhancement among Bugzilla's severities is no class of fault.
+        graded = self.table.find(options.severity or "")
+        ungraded = [omission for omission in self._omissions if omission.column in graded]
+        known = findings.without(ungraded, np.flatnonzero(self._found < self._end))
+        return severity.classify(self.table, options, known, log)
+
+    def _choose_release(self, since: float, options: Options, log: Log) -> float:
+        """Leave out the rows of other releases, if one is asked for, and give the first day."""
+        # The releases before this one are read from their own starts, whatever --since says.
+        late = Finding((self._found >= self._end) | strays.impossible(self._found), _OUTSIDE)
+        self._in_any_release = [late if o.text == _OUTSIDE else o for o in self._omissions]
+        faults = self._counted(self._in_any_release)
+        self._releases = releases.find(self.table, options, self._found, faults, self._end, log)
+        self._chosen: releases.Choice | None = None
+        if not self._releases or options.release is None:
+            return since
+        self._chosen = self._releases.choose(options.release, since, log)
+        self._omissions = self._chosen.omissions(self._omissions)
+        return self._chosen.start
+
+    def _days_of_faults(self) -> Floats:
+        """When each fault was found. A table without any is refused, with the reasons."""
+        rows = self._counted(self._omissions)
+        return self._found[rows if len(rows) else self._faults(self.rows, Log())]
 
     def _count(self, rows: Rows, start: float) -> FaultData:
         edges = periods.edges(start, self._end, self._period)
@@ -126,7 +139,7 @@ class BugList:
         return replace(data, severity=split, timeline=Timeline(self._unit, dates.from_days(start)))
 
     def _counted(self, omissions: list[Finding]) -> Rows:
-        rows = findings.without(omissions, self.rows, Log())
+        rows = findings.without(omissions, self.rows)
         return rows[~np.isnan(self._found[rows])]
 
     def _require_dates(self, rows: Rows) -> None:
@@ -151,7 +164,7 @@ class BugList:
             Finding(np.isnan(found) & ~garbled, _UNDATED, column, alarming=True),
         ]
         rest = np.full(len(found), np.nan)
-        rows = findings.without(self._omissions, self.rows, Log())
+        rows = findings.without(self._omissions, self.rows)
         rest[rows] = found[rows]
         # A date within bounds that the user set is no stray, however lonely.
         stray = strays.far_off(rest) & math.isinf(until - since)
@@ -161,25 +174,21 @@ class BugList:
 
 
 def _describe_columns(
-    layout: BugColumns, changed: list[Column], options: Options, log: Log
+    table: Table, layout: BugColumns, changed: list[Column], options: Options, log: Log
 ) -> None:
     log.notes.append(f"Each row is a bug, found on the date in {layout.found}.")
+    if names.is_field(layout.found.name, "planned") and not (options.detected or options.time):
+        log.warnings.append(
+            f"No column says when each bug was created, so {layout.found} stands in. That is "
+            "when work was to begin, and may be long after. Export the date of creation too, or "
+            f"confirm this one with {flag('--detected', layout.found.name)}."
+        )
     if layout.fixed:
         columns = ", or else ".join(map(str, layout.fixed))
         log.notes.append(f"It is corrected on the date in {columns}.")
     elif not options.corrected:
         other = f" {changed[0]} is the last change, not the fix." if changed else ""
+        dated = (c for c in table.columns if c.mostly(dates.is_date))
+        unused = [str(c) for c in dated if c is not layout.found and c not in changed]
+        other += f" Dates not used: {listing(unused)}." * bool(unused)
         log.notes.append(f"No fix dates were found.{other} --corrected names their column.")
-
-
-def _check_completeness(table: Table, count: int, log: Log) -> None:
-    if count in _EXPORT_CAPS or (table.is_json and count in _API_PAGES):
-        log.warnings.append(
-            f"The file has exactly {count:,} rows, where trackers often cut an export off. "
-            "Check that it is complete."
-        )
-    if count >= 5 and triage.is_open(table).sum() >= count:
-        log.warnings.append(
-            "Every bug in the file is open. If closed ones were not exported, the history is "
-            "wrong: export all states."
-        )

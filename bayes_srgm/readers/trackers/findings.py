@@ -1,9 +1,10 @@
 """What there is to say about some rows of a bug list, worded for any group of them."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from bayes_srgm.readers.quoting import Log, several, tally
+from bayes_srgm.readers.quoting import Log, flag, several, tally
 from bayes_srgm.readers.raw_table import Column, Mask, Rows
 
 
@@ -12,7 +13,8 @@ class Finding:
     """A sentence about the rows of a mask: a note, or if `alarming` a warning.
 
     `text` may hold {rows} for their number. With a `column`, {values} lists what they have in
-    it, and {first} cites the first of them.
+    it, {first} cites the first of them, and {keep} and {drop} are the flags that keep only their
+    commonest value or leave it out.
     """
 
     rows: Mask
@@ -28,13 +30,28 @@ class Finding:
         details = {"rows": several(len(rows), "row")}
         if column := self.column:
             details |= {"column": str(column), "first": column.cite(rows[0])}
-            details["values"] = tally(column.cells[rows]) if "{values}" in self.text else ""
+        if column and "{values}" in self.text:
+            counts = Counter(column.cells[rows])
+            commonest, count = counts.most_common(1)[0]
+            if "{drop}" in self.text and count == len(among):
+                return  # One value for all tells no rows apart, and leaving it out leaves none.
+            details |= {
+                "values": tally(counts),
+                "keep": flag("--where", f"{column.name}={commonest}"),
+                "drop": flag("--where", f"{column.name}!={commonest}"),
+            }
         (log.warnings if self.alarming else log.notes).append(self.text.format(**details))
 
 
-def without(omissions: Iterable[Finding], rows: Rows, log: Log) -> Rows:
+def without(omissions: Iterable[Finding], rows: Rows, log: Log | None = None) -> Rows:
     """The rows that remain. Each row left out is reported once, under its first reason."""
     for omission in omissions:
-        omission.report(rows, log)
+        if log:
+            omission.report(rows, log)
         rows = rows[~omission.rows[rows]]
     return rows
+
+
+def literal(text: str) -> str:
+    """The user's text, safe within a finding's sentence."""
+    return text.replace("{", "{{").replace("}", "}}")

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayes_srgm.readers.columns import dates, strays
-from bayes_srgm.readers.raw_table import Column, Floats, Mask, Table
-from bayes_srgm.readers.trackers import triage
+from bayes_srgm.readers.raw_table import Column, Floats, Mask
+from bayes_srgm.readers.trackers.fields import Fields
 from bayes_srgm.readers.trackers.findings import Finding
+from bayes_srgm.readers.trackers.meanings import State
 
 _STRAY = "Counted as open: {rows} with a fix date years away from the rest. {first}."
 _EARLY = "Counted as fixed at once: {rows} with a fix date before the bug was found. {first}."
 _REOPENED = "Counted as open: {rows} with a fix date but an open status."
+_UNFIXED = "Counted as corrected: {rows} closed without a fix, by {column}: {values}."
 _UNDATED = "Counted as open: {rows} with a closed status but no fix date."
 
 
@@ -24,9 +26,9 @@ class Fixes:
     remarks: list[Finding]
 
 
-def read(table: Table, columns: list[Column], found: Floats, reader: dates.DateReader) -> Fixes:
+def read(fields: Fields, columns: list[Column], found: Floats, reader: dates.DateReader) -> Fixes:
     """Take each row's date from the first of `columns` that has one."""
-    fixed = np.full(len(table), np.nan)
+    fixed = np.full(len(found), np.nan)
     unreadable, remarks = [], []
     for column in columns:
         days, pending = reader.read(column), np.isnan(fixed)
@@ -47,9 +49,12 @@ def read(table: Table, columns: list[Column], found: Floats, reader: dates.DateR
         fixed = np.where(pending, np.maximum(days, found), fixed)
     if columns:
         # Redmine, Bugzilla and Azure DevOps keep the date when a bug is reopened.
-        reopened = triage.is_open(table) & ~np.isnan(fixed)
-        undated = triage.is_closed(table) & np.isnan(fixed)
+        reopened = fields.is_open() & ~np.isnan(fixed)
+        undated = fields.in_state("status", State.CLOSED) & np.isnan(fixed)
         fixed[reopened] = np.nan
         remarks += [Finding(reopened, _REOPENED), Finding(undated, _UNDATED, alarming=True)]
-        remarks += triage.closed_unfixed(table, ~np.isnan(fixed))
+        remarks += [
+            Finding(field.among(State.UNFIXED) & ~np.isnan(fixed), _UNFIXED, field.column)
+            for field in fields.states
+        ]
     return Fixes(fixed, unreadable, remarks)

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from bayes_srgm.errors import DataError
-from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import dates, names
 from bayes_srgm.readers.columns.versions import Line, Scheme
 from bayes_srgm.readers.options import Options
 from bayes_srgm.readers.quoting import Log, flag, fold, listing, quote, several
 from bayes_srgm.readers.raw_table import Column, Floats, Rows, Table
-from bayes_srgm.readers.trackers.findings import Finding
+from bayes_srgm.readers.trackers.findings import Finding, literal
 
 _MOST_EARLIER = 6
 # Reports have really begun with three bugs in four weeks and six in twelve.
@@ -80,7 +79,7 @@ class Releases:
         own = self._codes == self._lines.index(line)
         unversioned = self._codes == len(self._lines)
         naming = [c.map(lambda cell: line in self._named[cell]) for c in self._columns]
-        name = _literal(quote(line.name))
+        name = literal(quote(line.name))
         log.notes.append(f"Release {quote(line.name)}, with its patch versions, by {self.column}.")
         shared = f"Left out {{rows}} naming both {name} and an older release: a bug counts once, "
         others = [
@@ -159,7 +158,7 @@ def find(
     if options.release_column:
         columns = table.named(options.release_column, "--release-column")
     else:
-        candidates = _filled(table, "column.affected_version") or _filled(table, "column.version")
+        candidates = _filled(table, "affected_version") or _filled(table, "version")
         if len(candidates) != 1:
             if options.release is None:
                 return None
@@ -188,7 +187,7 @@ def _steady_start(days: Floats, end: float) -> float | None:
 
 def _filled(table: Table, meaning: str) -> list[str]:
     """The distinct names of the columns with a meaning that are not empty."""
-    columns = (c for c in table.columns if names.field(c.name) in lexicon.words(meaning))
+    columns = (c for c in table.columns if names.is_field(c.name, meaning))
     return list(dict.fromkeys(column.name for column in columns if column.sample))
 
 
@@ -198,7 +197,7 @@ def _no_column(table: Table, candidates: list[str]) -> DataError:
             f"Several columns could hold the affected version: {listing(map(quote, candidates))}. "
             f"Choose one, as in {flag('--release-column', candidates[0])}."
         )
-    if fixed := _filled(table, "column.fix_version"):
+    if fixed := _filled(table, "fix_version"):
         return DataError(
             f"No column holds the affected version. {quote(fixed[0])} says where a bug is to be "
             "fixed, not where it was found. Export the affected version too, or use that one "
@@ -208,8 +207,3 @@ def _no_column(table: Table, candidates: list[str]) -> DataError:
         "No column is known to hold the affected version. Name it with --release-column. "
         + table.contents()
     )
-
-
-def _literal(text: str) -> str:
-    """The user's text, safe within a finding's template."""
-    return text.replace("{", "{{").replace("}", "}}")

@@ -1,148 +1,188 @@
-"""What a tracker's fields say about each row: whether it is a fault, and whether it is closed."""
+"""Which rows of a bug list are faults, and which of those are in doubt.
 
-import re
+A value that is not understood is never passed over: it is shown, with the flag that settles it.
+"""
+
+from collections import Counter
 from collections.abc import Callable, Iterator
 
-import numpy as np
-
-from bayes_srgm.readers import selection
-from bayes_srgm.readers.columns import names
+from bayes_srgm.readers import lexicon
+from bayes_srgm.readers.columns import lists, names
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import is_blank, squash, vocabulary
-from bayes_srgm.readers.raw_table import Column, Mask, Table
-from bayes_srgm.readers.trackers.findings import Finding
+from bayes_srgm.readers.quoting import flag, is_blank, squash
+from bayes_srgm.readers.raw_table import Column, Mask
+from bayes_srgm.readers.trackers import meanings
+from bayes_srgm.readers.trackers.fields import Field, Fields, is_free_text
+from bayes_srgm.readers.trackers.findings import Finding, literal
+from bayes_srgm.readers.trackers.meanings import Kind, State
 
-_FAULTS = re.compile(
-    "(?<!de)bug|defect|fault|failure|error|incident|problem|regression|crash|vulnerab|fehler|anomal"
-)
-_OTHER_KINDS = vocabulary(
-    """task subtask technicaltask story userstory epic initiative feature newfeature featurerequest
-    enhancement improvement wish suggestion idea proposal question support documentation docs chore
-    spike test testcase requirement changerequest productbacklogitem aufgabe unteraufgabe"""
-)
-_REJECTED = vocabulary(
-    """duplicate duplicated duplikat invalid rejected cannotreproduce cantreproduce
-    couldnotreproduce notreproducible unreproducible unabletoreproduce norepro worksforme notabug
-    notadefect notaproblem notanissue notapplicable asdesigned bydesign worksasdesigned
-    worksasintended workingasintended nichtreproduzierbar"""
-)
-_UNFIXED = vocabulary("wontfix wontdo notplanned deferred later abandoned obsolete")
-_OPEN = vocabulary("open opened reopened new active inprogress assigned confirmed todo offen")
-_CLOSED = vocabulary("closed resolved fixed done verified geschlossen erledigt")
 _KEEP = " --all-rows keeps them."
+_OTHER_TYPE = "Left out {rows} of another type, by {column}: {values}." + _KEEP
+_REJECTED = "Left out {rows} rejected, by {column}: {values}." + _KEEP
+_ODD_TYPE = (
+    "Left out {rows} of a type that is not understood, by {column}: {values}. Name each type that "
+    "is a fault, as in "
+)
+_UNKNOWN_TYPE = (
+    "Counted {rows} of a type that is not understood, by {column}: {values}. Name each type that "
+    "is a fault, as in {keep}."
+)
+_UNKNOWN_STATE = (
+    "Counted {rows} whose {column} is not understood: {values}. Leave out each value that means "
+    "no fault, as in {drop}."
+)
+_UNMARKED = "Counted {rows} not marked as a bug, though others are. To count only those, use "
+_NONE_MARKED = (
+    "Counted {rows} though none is marked as a bug, and others are marked as other work. Check "
+    "that the project tracks its bugs here, and choose them with --where COLUMN=VALUE."
+)
+_LABELLED = "Left out {rows} labelled as a feature, question or the like, and not as a bug." + _KEEP
 
 
-def non_faults(table: Table, options: Options) -> Iterator[Finding]:
-    """The rows to leave out, by reason. What `where` asks for is never among them."""
-    for column in table.columns:
-        if names.field(column.name).startswith("pullrequest") and column.sample:
-            rows = column.map(lambda cell: not is_blank(cell) and squash(cell) != "false")
-            yield Finding(rows, "Left out {rows} for pull requests.")
-    if options.all_rows:
-        return
-    asked = {
-        squash(value)
-        for condition in options.where
-        if not condition.negated
-        for value in (condition.value, _label(condition.value))
-    }
-    kinds = _fields(table, names.KIND | names.LOOSE_KIND)
-    for column in kinds:
-        # A tracker's own list of types has the faults under one name, so the rest are not.
-        closed_list = names.field(column.name) in names.KIND and column.map(_is_fault).any()
-        rows = _with(column, _OTHER_KINDS)
-        if closed_list:
-            rows = column.map(lambda cell: not (is_blank(cell) or _is_fault(cell)))
-        rows &= ~_with(column, asked)
-        yield Finding(
-            rows, "Left out {rows} of another type, by {column}: {values}." + _KEEP, column
+class Triage:
+    """The `omissions` of a table by reason, and the `doubts` about the rows that count.
+
+    What `where` asks for is never left out, and a column that it names is in no doubt.
+    """
+
+    def __init__(self, fields: Fields, options: Options) -> None:
+        self._fields = fields
+        self._asked = {
+            squash(value)
+            for condition in options.where
+            if not condition.negated
+            for value in (condition.value, meanings.label(condition.value))
+        }
+        self._settled = {c for rule in options.where for c in fields.table.find(rule.column)}
+        self.omissions = list(self._pull_requests())
+        self.doubts: list[Finding] = []
+        if options.all_rows:
+            return
+        # Rows numbered under "Bug ID" are faults by the file's own word.
+        self._is_bug_list = bool(fields.named("fault_identifier"))
+        typed = fields.any(field.among(Kind.BUG, Kind.FAULT) for field in fields.kinds)
+        self._marked = typed | self._labelled(lambda label: meanings.kind(label) <= Kind.FAULT)
+        self._kinds = self._deciding_kinds()
+        for field in self._kinds:
+            self._by_kind(field)
+        for field in fields.states:
+            self._by_state(field)
+        self._by_labels()
+        self.omissions += self._dismissals()
+        self.doubts += self._unmarked()
+
+    def _deciding_kinds(self) -> list[Field]:
+        """Beside a type that names the bugs, a category only says what kind of bug each is."""
+        kinds = self._fields.kinds
+        for role in ("kind", "loose_kind"):
+            if own := [f for f in kinds if f.role == role and f.among(Kind.BUG).any()]:
+                return own + [field for field in kinds if field.role == "severity"]
+        return kinds
+
+    def _by_kind(self, field: Field) -> None:
+        column, has_bugs = field.column, field.among(Kind.BUG).any()
+        other, unknown = field.among(Kind.WORK), field.among(Kind.UNKNOWN)
+        is_strict = field.role == "kind"
+        lists_types = field.role != "severity" and (is_strict or has_bugs or other.mean() >= 0.5)
+        if lists_types:
+            other |= field.among(Kind.DOUBTFUL)
+        if is_strict and has_bugs:
+            other |= field.among(Kind.NEUTRAL)
+            unknown |= field.among(Kind.FLAW)
+        free = ~column.map(lambda cell: squash(cell) in self._asked)
+        self.omissions.append(Finding(other & free, _OTHER_TYPE, column))
+        faults = field.among(Kind.BUG, Kind.FAULT)
+        in_doubt = column not in self._settled
+        if is_strict and faults.any():
+            # A tracker's own list of types has the faults under their name, so the rest are not.
+            known = " ".join(literal(_keep(column, value)) for value in _common(column, faults))
+            self.omissions.append(
+                Finding(unknown & free, f"{_ODD_TYPE}{known} {{keep}}.", column, in_doubt)
+            )
+        elif field.role != "severity" and not has_bugs and not is_free_text(column):
+            classes_flaws = field.among(Kind.FAULT, Kind.FLAW).any() or self._is_bug_list
+            may_be_type = lists_types or (field.role == "loose_kind" and not classes_flaws)
+            alarming = in_doubt and may_be_type and not self._is_bug_list
+            self.doubts.append(Finding(unknown & ~self._marked, _UNKNOWN_TYPE, column, alarming))
+
+    def _by_state(self, field: Field) -> None:
+        column = field.column
+        free = ~column.map(lambda cell: squash(cell) in self._asked)
+        self.omissions.append(Finding(field.among(State.REJECTED) & free, _REJECTED, column))
+        if field.role == "reason" or is_free_text(column):
+            return
+        unknown = field.among(State.UNKNOWN) & free
+        if field.role == "status":
+            unknown &= ~self._fields.in_state("resolution", State.CLOSED, State.UNFIXED)
+        self.doubts.append(Finding(unknown, _UNKNOWN_STATE, column, column not in self._settled))
+
+    def _by_labels(self) -> None:
+        rejected = lexicon.words("state.rejected") - self._asked
+        rows = self._labelled(lambda label: squash(label) in rejected)
+        self.omissions.append(
+            Finding(rows, "Left out {rows} labelled as duplicate or invalid." + _KEEP)
         )
-    for column in _fields(table, names.RESOLUTION | names.STATUS):
-        rows = _with(column, _REJECTED - asked)
-        yield Finding(rows, "Left out {rows} rejected, by {column}: {values}." + _KEEP, column)
-    if labels := _fields(table, names.LABELS):
-        rows = _labelled(labels, (_REJECTED - asked).__contains__)
-        yield Finding(rows, "Left out {rows} labelled as duplicate or invalid." + _KEEP)
-        rows = _labelled(labels, (_OTHER_KINDS - asked - {"test"}).__contains__)
-        text = "Left out {rows} labelled as a feature, question or the like, and not as a bug."
-        yield Finding(rows & ~_marked_as_faults(table), text + _KEEP)
+        work = lexicon.words("kind.work", "kind.label") - self._asked
+        rows = self._labelled(lambda label: squash(label) in work) & ~self._marked
+        self.omissions.append(Finding(rows, _LABELLED))
+
+    def _unmarked(self) -> Iterator[Finding]:
+        """The rows that count as faults though the tracker marks only others as such."""
+        columns = [*(f.column for f in self._kinds if f.role != "severity"), *self._fields.labels]
+        if self._is_bug_list or not self._settled.isdisjoint(columns):
+            return
+        flawed = self._fields.any(field.among(Kind.FLAW) for field in self._kinds)
+        unmarked = ~(self._marked | flawed)
+        for field in self._kinds:
+            if field.role != "severity" and (bugs := field.among(Kind.BUG)).any():
+                advice = literal(_keep(field.column, _common(field.column, bugs)[0]))
+                text = f"{_UNMARKED}{advice}. The rest have {{values}}."
+                yield Finding(unmarked, text, field.column, alarming=True)
+                return
+        for column in self._fields.labels:
+            listed = (item for cell in column.values for item in lists.items(cell))
+            if bug := next((i for i in listed if meanings.kind(meanings.label(i)) == Kind.BUG), ""):
+                text = f"{_UNMARKED}{literal(_keep(column, bug))}."
+                yield Finding(unmarked, text, alarming=True)
+                return
+        by_type = [o.rows for o in self.omissions if o.text in (_OTHER_TYPE, _LABELLED)]
+        is_classed = any(field.role in ("category", "severity") for field in self._kinds)
+        if self._fields.any(by_type).any() and not (is_classed or (~unmarked).any()):
+            doubted = self._fields.any(doubt.rows for doubt in self.doubts if doubt.alarming)
+            yield Finding(unmarked & ~doubted, _NONE_MARKED, alarming=True)
+
+    def _pull_requests(self) -> Iterator[Finding]:
+        for column in self._fields.table.columns:
+            if names.field(column.name).removeprefix("is").startswith("pullrequest"):
+                yield Finding(column.map(_is_set), "Left out {rows} for pull requests.")
+
+    def _dismissals(self) -> Iterator[Finding]:
+        for column in self._fields.named("dismissal"):
+            if column not in self._settled and not self._asked_for_rejected():
+                text = "Left out {rows} rejected, by an entry in {column}." + _KEEP
+                yield Finding(column.map(_is_set), text, column)
+
+    def _asked_for_rejected(self) -> bool:
+        return any(meanings.state(value) == State.REJECTED for value in self._asked)
+
+    def _labelled(self, test: Callable[[str], bool]) -> Mask:
+        def passes(cell: str) -> bool:
+            return any(
+                test(label)
+                for item in lists.items(cell)
+                if not is_blank(label := meanings.label(item))
+            )
+
+        return self._fields.any(column.map(passes) for column in self._fields.labels)
 
 
-def unmarked(table: Table, options: Options) -> Iterator[Finding]:
-    """The rows that count as faults though the tracker marks only others as such."""
-    marked = _marked_as_faults(table)
-    columns = _fields(table, names.KIND | names.LABELS | {"type", "kind"})
-    chosen = [table.find(c.column)[0] for c in options.where if not c.negated]
-    by_type = any(names.field(column.name) in names.KIND for column in columns)
-    if marked.any() and not (options.all_rows or by_type or set(chosen) & set(columns)):
-        text = (
-            "Counted {rows} not marked as a bug, though others are. To count only those marked, "
-            "use --where, as in --where Type=Bug or --where labels=bug."
-        )
-        yield Finding(~marked, text, alarming=True)
+def _is_set(cell: str) -> bool:
+    return not is_blank(cell) and squash(cell) not in lexicon.words("value.no", "value.no_date")
 
 
-def closed_unfixed(table: Table, has_fix: Mask) -> Iterator[Finding]:
-    """The rows that count as corrected though they were closed without a fix."""
-    for column in _fields(table, names.RESOLUTION):
-        text = "Counted as corrected: {rows} closed without a fix, by {column}: {values}."
-        yield Finding(has_fix & _with(column, _UNFIXED), text, column)
+def _common(column: Column, rows: Mask) -> list[str]:
+    return [value for value, _ in Counter(column.cells[rows]).most_common(5)]
 
 
-def is_open(table: Table) -> Mask:
-    """The rows whose status is plainly open, with no resolution to say otherwise."""
-    opened = [_with(column, _OPEN) for column in _fields(table, names.STATUS)]
-    resolutions = _fields(table, frozenset({"resolution"}))
-    resolved = [~_with(column, {"", "unresolved"}) for column in resolutions]
-    return _any(table, opened) & ~_any(table, resolved)
-
-
-def is_closed(table: Table) -> Mask:
-    """The rows whose status is plainly closed."""
-    return _any(table, [_with(column, _CLOSED) for column in _fields(table, names.STATUS)])
-
-
-def repeats(table: Table) -> Iterator[Finding]:
-    """The rows that repeat an earlier one, identifier and all, as overlapping pages do."""
-    identifiers = [column for column in _fields(table, names.IDENTIFIER) if column.sample]
-    if not identifiers or len(set(identifiers[0].cells)) == len(table):
-        return
-    first: dict[tuple[str, ...], int] = {}
-    rows = enumerate(zip(*(column.cells for column in table.columns), strict=True))
-    again = np.array([first.setdefault(cells, row) != row for row, cells in rows])
-    yield Finding(again & ~identifiers[0].map(is_blank), "Left out {rows} listed a second time.")
-
-
-def _fields(table: Table, wanted: frozenset[str]) -> list[Column]:
-    return [column for column in table.columns if names.field(column.name) in wanted]
-
-
-def _any(table: Table, masks: list[Mask]) -> Mask:
-    return np.any([np.zeros(len(table), bool), *masks], axis=0)
-
-
-def _with(column: Column, keywords: frozenset[str] | set[str]) -> Mask:
-    return column.map(lambda cell: squash(cell) in keywords)
-
-
-def _is_fault(cell: str) -> bool:
-    return bool(_FAULTS.search(squash(cell))) and squash(cell) not in _REJECTED
-
-
-def _label(label: str) -> str:
-    """A label without its scope: "type::bug", "kind/bug" and "C-bug" are all "bug"."""
-    return squash(re.sub(r"^.*[:/]|^\w-", "", label))
-
-
-def _labelled(columns: list[Column], test: Callable[[str], bool]) -> Mask:
-    def passes(cell: str) -> bool:
-        return any(test(_label(label)) for label in selection.items(cell))
-
-    return np.any([column.map(passes) for column in columns], axis=0)
-
-
-def _marked_as_faults(table: Table) -> Mask:
-    masks = [column.map(_is_fault) for column in _fields(table, names.KIND | {"type", "kind"})]
-    if labels := _fields(table, names.LABELS):
-        masks.append(_labelled(labels, _is_fault))
-    return _any(table, masks)
+def _keep(column: Column, value: str) -> str:
+    return flag("--where", f"{column.name}={value}")

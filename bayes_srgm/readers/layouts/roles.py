@@ -7,9 +7,10 @@ import numpy as np
 
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers.columns import dates, names, numbers, periods
+from bayes_srgm.readers.layouts import advice, censoring, evidence
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import fold, listing, squash
-from bayes_srgm.readers.raw_table import Column, Floats, Table
+from bayes_srgm.readers.quoting import fold, squash
+from bayes_srgm.readers.raw_table import Column, Table
 
 
 @dataclass(frozen=True)
@@ -54,16 +55,17 @@ def detect(table: Table, options: Options) -> Layout:
     if not len(table):
         raise DataError("The input has a header but no rows of data. Check the export's filter.")
     time = _named(table, options.time, "--time")
+    if censoring.is_surpyval(table):
+        return FailureColumns(table.one("x", "--time"), False)
     if options.detected:
         detected = table.one(options.detected, "--detected")
-        if _holds_dates(detected):
+        if evidence.holds_dates(detected):
             return _bugs(table, options, detected)
         return _counts(table, options, time, [detected])
 
     taken = [*map(table.find, options.columns), covariate_columns(table, options)]
     free = [column for column in table.columns if not any(column in group for group in taken)]
-    fields = {names.field(column.name) for column in table.columns}
-    itemised = bool(fields & (names.IDENTIFIER | names.PROSE))
+    itemised = any(map(_tells_items_apart, table.columns))
     created = _event_dates([time] if time else table.columns, names.FOUND)
     counts = _count_columns(free, itemised or bool(created))
     if created and (itemised or not counts):
@@ -71,20 +73,26 @@ def detect(table: Table, options: Options) -> Layout:
     if created:
         return _counts(table, options, created[0], counts)
     if failures := _failure_column([time] if time else free, counts):
-        return _bugs(table, options, failures.time) if _holds_dates(failures.time) else failures
+        return (
+            _bugs(table, options, failures.time)
+            if evidence.holds_dates(failures.time)
+            else failures
+        )
+    if not time and itemised and (planned := _planned_start(free, counts)):
+        return _bugs(table, options, planned)
     if counts and not (itemised and names.counts_found(counts[0].name) < 2):
         return _counts(table, options, time, counts)
     if not counts and (column := time or time_column(free)):
         # Rows are single events only if nothing suggests periods whose counts went unrecognised.
-        amounts = any(_is_amount(other) for other in free if other is not column)
+        amounts = any(evidence.is_amount(other) for other in free if other is not column)
         is_period = names.has(column.name, names.PERIOD) and not time
         is_plain = time is not None or names.only(column.name, names.DATE | names.CLOCK)
-        if _holds_dates(column) and is_plain and (itemised or not amounts):
+        if evidence.holds_dates(column) and is_plain and (itemised or not amounts):
             return _bugs(table, options, column)
-        is_chosen = time is not None and len(set(_steps(time))) > 1
+        is_chosen = time is not None and len(set(evidence.steps(time))) > 1
         if column.mostly(numbers.is_number) and not is_period and (is_chosen or not amounts):
             return FailureColumns(column, None)
-    raise _unknown_layout(table)
+    raise advice.unknown_layout(table)
 
 
 def check_options(layout: Layout, options: Options) -> None:
@@ -120,7 +128,7 @@ def time_column(columns: list[Column]) -> Column | None:
 
     def merit(column: Column) -> tuple[bool, bool, bool, int]:
         return (
-            _holds_dates(column),
+            evidence.holds_dates(column),
             names.has(column.name, names.ENDS),
             names.has(column.name, names.PERIOD),
             len(set(column.sample)),
@@ -134,14 +142,19 @@ def effort_columns(columns: list[Column]) -> list[Column]:
     return _best(columns, names.measures_effort)
 
 
-def _holds_dates(column: Column) -> bool:
-    serial = names.has(column.name, names.DATE | names.FOUND | names.FIXED | names.CLOSED)
-    if serial and column.mostly(numbers.is_number):
-        # Large counts pass through the range of serial dates, but do not begin there.
-        numeric = filter(numbers.is_number, column.sample)
-        small = any(numbers.parse(cell) < 20_000 for cell in numeric)
-        return not small and column.mostly(lambda cell: dates.is_date(cell, serial=True))
-    return column.mostly(dates.is_date)
+def _tells_items_apart(column: Column) -> bool:
+    """Whether a column is one that single bugs have. Any table may number its rows with "No"."""
+    is_plain = len(names.field(column.name)) < 4 and names.field(column.name) not in ("id", "key")
+    is_numbering = is_plain and names.field(column.name) != "iid"
+    return names.is_field(column.name, "prose", "kind", *["identifier"] * (not is_numbering))
+
+
+def _planned_start(columns: list[Column], counts: list[Column]) -> Column | None:
+    """The start date of a list of bugs that has no better one."""
+    dated = list(filter(evidence.holds_dates, columns))
+    if counts or any(names.only(column.name, names.DATE | names.CLOCK) for column in dated):
+        return None
+    return next((column for column in dated if names.is_field(column.name, "planned")), None)
 
 
 def _event_dates(columns: list[Column], event: frozenset[str]) -> list[Column]:
@@ -151,7 +164,7 @@ def _event_dates(columns: list[Column], event: frozenset[str]) -> list[Column]:
         return sum(map(str.isdigit, cell)) >= 4 and not numbers.is_number(cell)
 
     named = [column for column in columns if names.dates_event(column.name, event)]
-    return [column for column in named if _holds_dates(column) or column.mostly(is_figures)]
+    return [column for column in named if evidence.holds_dates(column) or column.mostly(is_figures)]
 
 
 def _bugs(table: Table, options: Options, found: Column) -> BugColumns:
@@ -168,7 +181,7 @@ def _bugs(table: Table, options: Options, found: Column) -> BugColumns:
 
 
 def _failure_column(columns: list[Column], counts: list[Column]) -> FailureColumns | None:
-    if not all(map(_numbers_rows, counts)):
+    if not all(map(evidence.numbers_rows, counts)):
         return None
     gaps = [c for c in columns if names.names_gaps(c.name) and c.mostly(numbers.is_number)]
     for column in columns:
@@ -176,7 +189,7 @@ def _failure_column(columns: list[Column], counts: list[Column]) -> FailureColum
         if column in gaps or words & names.FIXED or not column.sample:
             continue
         is_time = words & names.FAULTS and words & {"time", "times"}
-        if is_time or names.field(column.name) in names.FAILURE_TIME:
+        if is_time or names.is_field(column.name, "failure_time"):
             # "Time to failure" is used in both senses.
             return FailureColumns(column, None if words & {"to", "ttf"} else False)
     return FailureColumns(gaps[0], True) if gaps else None
@@ -189,9 +202,9 @@ def _count_columns(columns: list[Column], like_bug_list: bool) -> list[Column]:
             return False
         distinct = len(set(column.sample)) == len(column.sample)
         large = all(len(cell.strip()) > 2 for cell in column.sample)
-        return _numbers_rows(column) or (distinct and (large or like_bug_list))
+        return evidence.numbers_rows(column) or (distinct and (large or like_bug_list))
 
-    candidates = [c for c in columns if names.counts_found(c.name) and not _holds_dates(c)]
+    candidates = [c for c in columns if names.counts_found(c.name) and not evidence.holds_dates(c)]
     return _best([c for c in candidates if c.sample and not is_identifier(c)], names.counts_found)
 
 
@@ -205,13 +218,16 @@ def _counts(table: Table, options: Options, time: Column | None, found: list[Col
     corrected = effort = None
     if options.corrected:
         corrected = _named(table, options.corrected, "--corrected")
-    elif fixed := _best([c for c in free if not _holds_dates(c)], names.counts_fixed):
+    elif fixed := _best([c for c in free if not evidence.holds_dates(c)], names.counts_fixed):
         corrected, _ = _one_of(fixed, "faults corrected", "--corrected")
     if options.effort and options.effort_file is None:
         effort = _named(table, options.effort, "--effort")
     elif options.effort_file is None and (spent := effort_columns(free)):
         effort = spent[0] if len(spent) == 1 else next(iter(_as_twins(spent)), None)
 
+    if lengths := _lengths(time, [c for c in free if c is not corrected], options):
+        effort = None if effort is lengths else effort
+        return CountColumns(lengths, detected, corrected, effort, running_total, True)
     if not (time or options.time):
         _require_row_order(table, [*taken, corrected, effort])
     elif time and (squash(time.name), squash(detected.name)) == ("time", "fault"):
@@ -219,9 +235,33 @@ def _counts(table: Table, options: Options, time: Column | None, found: list[Col
         indicator = indicator if indicator and indicator.mostly(numbers.is_number) else None
         if indicator and not any(map(numbers.parse, detected.cells)):
             return FailureColumns(time, True, indicator)
-        if indicator or (not _orders_rows(time) and all(c.mostly(numbers.is_number) for c in free)):
+        if indicator or (
+            not evidence.orders_rows(time) and all(c.mostly(numbers.is_number) for c in free)
+        ):
             return CountColumns(time, detected, corrected, effort, None, True, indicator)
     return CountColumns(time, detected, corrected, effort, running_total)
+
+
+def _lengths(time: Column | None, others: list[Column], options: Options) -> Column | None:
+    """The column that says how long each period lasted, where the periods have no dates."""
+    if time and (evidence.holds_dates(time) or options.time):
+        others = []
+    for column in filter(None, [time, *others]):
+        is_effort = names.measures_effort(column.name) and "length" not in names.words(column.name)
+        is_named = names.has(column.name, names.LENGTH) and not names.has(column.name, names.FIXED)
+        is_calendar = time is not None and time is not column and names.unit(time.name)
+        if is_named and column.mostly(numbers.is_number) and not (is_effort or is_calendar):
+            return column
+    # Under "days", numbers that stay level or go up and down are lengths, and not a count of days.
+    if time and names.unit(time.name) and names.words(time.name)[-1].endswith("s"):
+        steps = evidence.steps(time)
+        is_series = any(
+            not column.mostly(numbers.is_number) and len(column.values) < len(steps)
+            for column in others
+        )
+        if len(steps) > 1 and max((steps > 0).mean(), (steps < 0).mean()) < 0.6 and not is_series:
+            return time
+    return None
 
 
 def _hours_as_time(columns: list[Column], options: Options) -> Column | None:
@@ -229,7 +269,7 @@ def _hours_as_time(columns: list[Column], options: Options) -> Column | None:
     hours = [
         column
         for column in effort_columns(columns)
-        if names.has(column.name, names.CLOCK) and _orders_rows(column)
+        if names.has(column.name, names.CLOCK) and evidence.orders_rows(column)
     ]
     return hours[0] if hours and not options.effort else None
 
@@ -238,11 +278,8 @@ def _require_row_order(table: Table, used: list[Column | None]) -> None:
     """Rows count as periods in order only if no column could be saying otherwise."""
     for column in table.columns:
         labels_rows = column is table.columns[0] or not column.mostly(numbers.is_number)
-        if column not in used and (labels_rows or _orders_rows(column)):
-            raise DataError(
-                f"No column is known to hold the periods; it may be {column}. Name it with --time, "
-                f"or use --time none if each row is one period, oldest first. {table.contents()}"
-            )
+        if column not in used and (labels_rows or evidence.orders_rows(column)):
+            raise advice.unknown_periods(table, column)
 
 
 def _named(table: Table, name: str | None, flag: str) -> Column | None:
@@ -263,10 +300,7 @@ def _one_of(columns: list[Column], what: str, flag: str) -> tuple[Column, Column
         return columns[0], None
     if twins := _as_twins(columns):
         return twins[0], twins[1]
-    raise DataError(
-        f"Several columns could hold the {what}: {listing(map(str, columns))}. "
-        f"Choose one with {flag}."
-    )
+    raise advice.several_columns(columns, what, flag)
 
 
 def _as_twins(columns: list[Column]) -> list[Column]:
@@ -284,42 +318,3 @@ def _as_twins(columns: list[Column]) -> list[Column]:
 
 def _is_total(column: Column) -> bool:
     return names.has(column.name, names.TOTAL)
-
-
-def _steps(column: Column) -> Floats:
-    values = np.array([numbers.parse(cell) for cell in column.cells[:200]])
-    return np.diff(values[np.isfinite(values)])
-
-
-def _numbers_rows(column: Column) -> bool:
-    """Whether a column counts up or down by one, as row numbers do."""
-    steps = _steps(column)
-    return len(steps) > 1 and bool(np.all(steps == 1) or np.all(steps == -1))
-
-
-def _orders_rows(column: Column) -> bool:
-    """Whether a column moves one way only, and in most rows."""
-    steps = np.sign(_steps(column))
-    return bool(len(steps) and np.ptp(steps) < 2 and abs(steps.mean()) > 0.5)
-
-
-def _is_amount(column: Column) -> bool:
-    """Whether a column holds, or is named as if it held, numbers that are not identifiers."""
-    if names.counts_found(column.name) == 2 and not names.has(column.name, names.ONE_FAULT):
-        return True
-    if names.field(column.name) in names.TRACKER | {"fn"} or _numbers_rows(column):
-        return False
-    return column.mostly(numbers.is_number) and not names.has(column.name, frozenset({"id", "#"}))
-
-
-def _unknown_layout(table: Table) -> DataError:
-    if any(numbers.is_number(c.name) or dates.is_date(c.name) for c in table.columns):
-        return DataError(
-            f"The first row holds values, not names. {table.contents()} Give each period or bug a "
-            "row, under a header such as 'week,new faults', 'created,resolved' or 'failure time'."
-        )
-    return DataError(
-        f"No column is known to hold the faults found. {table.contents()} Use --detected to name "
-        "the one with the number of faults, or with the date on which each bug was found; "
-        "use --time for a column of failure times."
-    )

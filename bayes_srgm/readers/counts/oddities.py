@@ -1,0 +1,44 @@
+"""Signs that a table of counts holds a slip, or more than this testing found."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.readers.raw_table import Floats
+
+
+def carried_over(data: FaultData) -> Iterator[str]:
+    """The warning that the first period dwarfs the rest, as it does with earlier faults in it."""
+    new = np.diff(data.detected, prepend=0)
+    lengths = np.diff(data.time, prepend=0)
+    if len(new) < 5 or new[0] < 20:
+        return
+    rates = new / lengths
+    # Even a steep curve falls by steps: its second period then stands out from its third.
+    fall = max(1.0, rates[1] / max(rates[2], 1 / lengths[2])) if rates[1] == rates[1:].max() else 1
+    if new[0] > 4 * new[1:].max() and rates[0] > max(4, 2 * fall) * rates[1:].max():
+        second = data.timeline.date(data.time[0] + lengths[1] * 1e-3)
+        yield (
+            f"The first period has {new[0]:,} faults, and no other more than {new[1:].max():,}. If "
+            "it carries over faults found earlier, start after it with "
+            f"--since {second or format(data.time[0], '.12g')}."
+        )
+
+
+def is_summary(value: float, others: Floats) -> bool:
+    """Whether a number is the sum, the mean or the largest of others, as a last row may hold."""
+    others = others[~np.isnan(others)]
+    if len(others) < 2:
+        return False
+    is_running_total = bool((np.diff(others) >= 0).all()) and value == others[-1]
+    is_mean = not value.is_integer() and abs(value - others.mean()) <= 0.051
+    return bool(
+        np.isclose(value, [others.sum(), others.mean()]).any() or is_mean or is_running_total
+    )
+
+
+def ends_with_total(values: Floats) -> bool:
+    """Whether the last of some numbers is the sum of the rest, beyond any chance."""
+    *others, last = values.tolist() or [0]
+    return bool(np.count_nonzero(others) >= 4 and np.isclose(last, sum(others)) and last >= 10)

@@ -1,0 +1,63 @@
+"""What to tell a user whose table fits no layout: the flags that would make it fit."""
+
+from bayes_srgm.errors import DataError
+from bayes_srgm.readers.columns import dates, names, numbers, periods
+from bayes_srgm.readers.layouts import evidence
+from bayes_srgm.readers.quoting import flag, listing
+from bayes_srgm.readers.raw_table import Column, Table
+
+
+def unknown_layout(table: Table) -> DataError:
+    """The refusal of a table in which no column is known to hold the faults."""
+    if not table.has_header:
+        problem = "The first row holds values, not names, so the columns are numbered from 1."
+    else:
+        problem = f"No column is known to hold the faults found. {table.contents()}"
+    return DataError(
+        f"{problem} Use --detected to name the one with the number of faults, or with the date on "
+        f"which each bug was found; use --time for a column of failure times.{_guess(table)}"
+    )
+
+
+def unknown_periods(table: Table, column: Column) -> DataError:
+    """The refusal of a table of counts in which `column` could be saying which period a row is."""
+    named = ""
+    if column.mostly(periods.is_period):
+        named = f"Name it with {flag('--time', column.name)}, or use"
+    return DataError(
+        f"No column is known to hold the periods; it may be {column}. {named or 'Use'} --time none "
+        f"if each row is one period, oldest first. {table.contents()}"
+    )
+
+
+def several_columns(columns: list[Column], what: str, name: str) -> DataError:
+    """The refusal of a table in which several columns have an equal claim to one part."""
+    return DataError(
+        f"Several columns could hold the {what}: {listing(map(str, columns))}. "
+        f"Choose one with {name}."
+    )
+
+
+def _guess(table: Table) -> str:
+    dated = [c for c in table.columns if c.mostly(dates.is_date)]
+    numeric = [c for c in table.columns if c.mostly(numbers.is_number)]
+    amounts = list(filter(evidence.is_amount, numeric))
+    has_text = len(dated) + len(numeric) < len(table.columns) - 1
+    if dated and (has_text or not amounts):
+        # A bug is found before anything else happens to it, and every bug has that date.
+        found = min(dated, key=lambda c: (names.has(c.name, names.CHANGED), (c.cells == "").sum()))
+        return f" For a bug in each row, that may be {flag('--detected', found.name)}."
+    ordered = dated or list(filter(evidence.orders_rows, numeric))
+    if ordered and (counts := [c for c in amounts if c is not ordered[0] and _is_whole(c)]):
+        flags = f"{flag('--time', ordered[0].name)} {flag('--detected', counts[0].name)}"
+        return f" For a period in each row, that may be {flags}."
+    if len(amounts) == 1:
+        gaps = "" if evidence.orders_rows(amounts[0]) else " --new"
+        return f" For a failure in each row, that may be {flag('--time', amounts[0].name)}{gaps}."
+    return ""
+
+
+def _is_whole(column: Column) -> bool:
+    return all(
+        numbers.parse(cell).is_integer() for cell in column.sample if numbers.is_number(cell)
+    )

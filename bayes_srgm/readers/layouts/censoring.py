@@ -1,0 +1,69 @@
+"""The rows of a list of failures that mark the end of observation, and are no failure."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayes_srgm.readers import lexicon
+from bayes_srgm.readers.columns import names
+from bayes_srgm.readers.quoting import is_blank, squash
+from bayes_srgm.readers.raw_table import Column, Mask, Table
+
+_YES, _NO = lexicon.words("value.yes"), lexicon.words("value.no")
+_FAILED, _ENDED = lexicon.words("value.failure"), lexicon.words("value.censored")
+
+
+@dataclass(frozen=True)
+class Censoring:
+    """The column that says so, and the rows without a failure."""
+
+    column: Column
+    rows: Mask
+
+
+def is_surpyval(table: Table) -> bool:
+    """Whether the columns are surpyval's: time, item, censoring and number of failures."""
+    fields = {names.field(column.name) for column in table.columns}
+    return {"x", "c"} <= fields <= {"x", "i", "c", "n"}
+
+
+def find(table: Table, time: Column, rows: Mask) -> Censoring | None:
+    """What the table says of censoring in its `rows` of data."""
+    for column in table.columns:
+        if column is time or not rows.any():
+            continue
+        words = column.map(lambda cell: "" if is_blank(cell) else _word(cell), object)
+        seen = set(words[rows])
+        if names.is_field(column.name, "censored") or (column.name == "c" and is_surpyval(table)):
+            return _marked(column, words, rows, _YES | _ENDED, _NO | _FAILED | {""})
+        if names.is_field(column.name, "failed") and seen <= _YES | _NO and seen & _YES:
+            return _marked(column, words, rows, _NO, _YES)
+        # A lone "C" or "S" is more often a grade, unless the other rows are failures by name.
+        ends = seen & _ENDED if seen & _FAILED else {w for w in seen & _ENDED if len(w) > 1}
+        if ends:
+            return Censoring(column, rows & np.isin(words, list(ends)))
+    return None
+
+
+def suspect(table: Table, time: Column, rows: Mask, last: int) -> Column | None:
+    """A column of yes and no in which only the `last` row differs, as if it were censored."""
+    others = rows & (np.arange(len(rows)) != last)
+    for column in table.columns:
+        if column is not time and others.sum() > 3 and len(column.values) < 6:
+            usual, own = {_word(cell) for cell in column.cells[others]}, _word(column.cells[last])
+            if len(usual) == 1 and own not in usual and usual | {own} <= _YES | _NO | {""}:
+                return column
+    return None
+
+
+def _word(cell: str) -> str:
+    return squash(cell.strip().removesuffix(".0"))
+
+
+def _marked(
+    column: Column, words: np.ndarray, rows: Mask, ended: frozenset[str], failed: frozenset[str]
+) -> Censoring:
+    # In surpyval, -1 and 2 are other kinds of censoring.
+    is_odd = ~np.isin(words, list(ended | failed)) | column.map(lambda cell: "-1" in cell)
+    column.refuse(np.flatnonzero(rows & is_odd), ". Give 1 or 0.")
+    return Censoring(column, rows & np.isin(words, list(ended)))

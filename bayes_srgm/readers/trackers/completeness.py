@@ -1,0 +1,54 @@
+"""Signs that a list of bugs is not the whole history, or is more than it."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from bayes_srgm.readers import lexicon
+from bayes_srgm.readers.columns import dates, names
+from bayes_srgm.readers.quoting import flag
+from bayes_srgm.readers.raw_table import Floats, Table
+from bayes_srgm.readers.trackers.fields import Fields
+
+# The numbers of rows at which Jira, Bugzilla, Redmine and GitHub stop by default.
+_EXPORT_CAPS = (500, 1000, 10_000)
+_LARGEST_PAGE = 100
+_SHOWN = re.compile(r"(?i)\b(?:displaying|showing)\b\D{0,12}(?:\d+ ?(?:to|-|–) ?)?\d+ of (\d{1,9})")
+
+
+def cut_off(table: Table, count: int, margins: Iterable[str]) -> Iterator[str]:
+    """Warnings that the file's `count` rows are only the first page of an export."""
+    if table.is_whole is not None:
+        return
+    stated = (_SHOWN.search(" ".join(text[:500].replace(",", "").split())) for text in margins)
+    total = max((int(match[1]) for match in stated if match), default=0)
+    fields = {names.field(column.name) for column in table.columns}
+    pages = [int(size) for size in lexicon.keys("page") if fields & lexicon.words(f"page.{size}")]
+    if total > count:
+        yield f"The file holds {count:,} of {total:,} issues, by its own total. Export every page."
+    elif not total and count in (*_EXPORT_CAPS, *[_LARGEST_PAGE, *pages] * table.is_json):
+        yield (
+            f"The file has exactly {count:,} rows, where trackers often cut an export off. "
+            "Check that it is complete."
+        )
+
+
+def all_open(fields: Fields, count: int) -> Iterator[str]:
+    """The warning that an export of `count` bugs seems to have been filtered by status."""
+    if count >= 5 and fields.is_open().sum() >= count:
+        yield (
+            "Every bug in the file is open. If closed ones were not exported, the history is "
+            "wrong: export all states."
+        )
+
+
+def imported(found: Floats) -> Iterator[str]:
+    """The warning that the first day's bugs were brought over from another tracker."""
+    days, counts = np.unique(np.floor(found), return_counts=True)
+    if len(days) >= 10 and counts[0] >= max(20, 5 * counts[1:].max(), len(found) / 10):
+        since = flag("--since", dates.from_days(days[0] + 1).date().isoformat())
+        yield (
+            f"{counts[0]:,} faults are dated {dates.show(days[0])}, the first day, and at most "
+            f"{counts[1:].max():,} any other. If they were imported then, use {since}."
+        )

@@ -1,0 +1,124 @@
+"""Find the columns of a bug list that give a row's type and state: by name, or else by value."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bayes_srgm.readers import lexicon
+from bayes_srgm.readers.columns import dates, names
+from bayes_srgm.readers.quoting import is_blank
+from bayes_srgm.readers.raw_table import Column, Mask, Table
+from bayes_srgm.readers.trackers import meanings
+from bayes_srgm.readers.trackers.meanings import Kind, State
+
+# A tracker's list of types or states is short. More values than this are free text.
+_MOST_VALUES = 60
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column with the meaning of each cell. Its `role` is a key of the words' `column` table."""
+
+    column: Column
+    role: str
+    meanings: NDArray[np.int8]
+
+    def among(self, *wanted: int) -> Mask:
+        return np.isin(self.meanings, wanted)
+
+
+class Fields:
+    """The fields of one table."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.labels = self.named("labels")
+        self.kinds = [
+            _field(column, role, meanings.kind if role.endswith("kind") else _category)
+            for role in ("kind", "loose_kind", "category", "severity")
+            for column in self.named(role)
+        ]
+        self.states = [
+            _field(column, role, self._state if role == "status" else meanings.state)
+            for role in ("resolution", "status", "reason")
+            for column in self.named(role)
+            if not column.mostly(dates.is_date)
+        ]
+        self._add_unnamed()
+
+    def named(self, *roles: str) -> list[Column]:
+        """The columns named as one of some fields, unless they are empty."""
+        return [c for c in self.table.columns if names.is_field(c.name, *roles) and c.sample]
+
+    def any(self, masks: Iterable[Mask]) -> Mask:
+        """The rows that are in any of some masks."""
+        return np.any([np.zeros(len(self.table), bool), *masks], axis=0)
+
+    def in_state(self, role: str, *states: State) -> Mask:
+        """The rows whose status, or whose resolution, is one of some."""
+        return self.any(field.among(*states) for field in self.states if field.role == role)
+
+    def is_open(self) -> Mask:
+        """The rows whose status is plainly open, with nothing else to say otherwise."""
+        settled = self.in_state("resolution", *set(State) - {State.BLANK, State.OPEN})
+        closed = self.in_state("status", State.CLOSED)
+        return self.in_state("status", State.OPEN) & ~settled & ~closed
+
+    def _state(self, cell: str) -> State:
+        if cell.strip().isdigit() and any(
+            names.field(column.name) in lexicon.words("servicenow.column")
+            for column in self.table.columns
+        ):
+            for state in (State.OPEN, State.CLOSED, State.REJECTED):
+                if cell.strip() in lexicon.words(f"servicenow.{state.name.lower()}"):
+                    return state
+        return meanings.state(cell)
+
+    def _add_unnamed(self) -> None:
+        """Take a column of an unknown name as a missing field, if its values are that field's."""
+        has_kind = any(field.among(Kind.BUG).any() or field.role == "kind" for field in self.kinds)
+        roles = {field.role for field in self.states}
+        for column in filter(_could_be_field, self.table.columns):
+            kinds = list(map(meanings.exact_kind, column.sample))
+            states = list(map(meanings.exact_state, column.sample))
+            if not has_kind and _mostly(kinds, Kind.BUG, Kind.WORK):
+                self.kinds.append(_field(column, "loose_kind", meanings.kind))
+            elif _mostly(states, State.OPEN, State.CLOSED, State.REJECTED, State.UNFIXED):
+                role = "status" if "status" not in roles and State.OPEN in states else "resolution"
+                field = _field(column, role, meanings.state)
+                if role not in roles and (role == "status" or field.among(State.REJECTED).any()):
+                    self.states.append(field)
+                    roles.add(role)
+
+
+def is_free_text(column: Column) -> bool:
+    """Whether a column holds sentences or one-off values, rather than a choice from a list."""
+    filled = [value for value in column.values[: _MOST_VALUES + 2] if not is_blank(value)]
+    is_wordy = 2 * sum(len(value.split()) > 4 for value in filled) > len(filled)
+    rarely_repeats = len(filled) > 8 and len(set(column.sample)) > 0.7 * len(column.sample)
+    return len(filled) > _MOST_VALUES or is_wordy or rarely_repeats
+
+
+def _field(column: Column, role: str, meaning: Callable[[str], int]) -> Field:
+    return Field(column, role, column.map(meaning, np.int8))
+
+
+def _category(cell: str) -> Kind:
+    """Categories are often parts of the product, so "Task list" among them is not a task."""
+    exact = meanings.exact_kind(cell)
+    return Kind.FAULT if exact == Kind.UNKNOWN and meanings.kind(cell) <= Kind.FAULT else exact
+
+
+def _could_be_field(column: Column) -> bool:
+    is_other = names.has(column.name, lexicon.words("word.elsewhere"))
+    if is_other or names.is_tracker_field(column.name):
+        return False
+    is_text = column.mostly(lambda cell: len(cell) < 40 and not re.search(r"\d", cell))
+    return is_text and not names.is_field(column.name, "component", "project")
+
+
+def _mostly(found: list[Kind] | list[State], *wanted: int) -> bool:
+    return sum(meaning in wanted for meaning in found) >= 0.6 * len(found)

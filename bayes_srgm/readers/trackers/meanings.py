@@ -1,0 +1,128 @@
+"""What a value of a tracker's type, status or resolution means."""
+
+import re
+from enum import IntEnum, auto
+from functools import cache, lru_cache
+
+from bayes_srgm.readers import lexicon
+from bayes_srgm.readers.quoting import is_blank, squash, unaccented
+
+
+class Kind(IntEnum):
+    """What an issue type says. `words/README.md` describes them; a FAULT has a stem."""
+
+    BLANK = auto()
+    BUG = auto()
+    FAULT = auto()
+    FLAW = auto()
+    NEUTRAL = auto()
+    WORK = auto()
+    DOUBTFUL = auto()
+    UNKNOWN = auto()
+
+
+class State(IntEnum):
+    """What a status or a resolution says. MIDWAY is a fault that may or may not be fixed yet."""
+
+    BLANK = auto()
+    REJECTED = auto()
+    UNFIXED = auto()
+    OPEN = auto()
+    CLOSED = auto()
+    MIDWAY = auto()
+    UNKNOWN = auto()
+
+
+_NOT_FAULTS = ("state.rejected", "state.withdrawn")
+_STATES = {
+    State.REJECTED: _NOT_FAULTS,
+    State.UNFIXED: ("state.unfixed",),
+    State.OPEN: ("state.open",),
+    State.CLOSED: ("state.closed",),
+}
+_KINDS = {
+    Kind.BUG: ("kind.bug",),
+    Kind.WORK: ("kind.work", "state.rejected"),
+    Kind.DOUBTFUL: ("kind.doubtful",),
+    Kind.FLAW: ("kind.flaw",),
+    Kind.NEUTRAL: ("kind.neutral",),
+}
+_PARTS = re.compile(r"[/:(),;>|（）]|\s-\s|\s(?:as|by)\s|^\d+\W*")
+
+
+def exact_kind(cell: str) -> Kind:
+    """The meaning of a type that is known word for word."""
+    if is_blank(cell):
+        return Kind.BLANK
+    word = squash(cell)
+    return next(
+        (kind for kind, keys in _KINDS.items() if word in lexicon.words(*keys)), Kind.UNKNOWN
+    )
+
+
+@lru_cache(maxsize=4096)
+def kind(cell: str) -> Kind:
+    """The meaning of a type, also of a team's own such as "Production Defect" or "QA Task"."""
+    if (known := exact_kind(cell)) != Kind.UNKNOWN:
+        return known
+    words = _words(cell)
+    parts = set(map(exact_kind, words))
+    if not words.isdisjoint({"not", "non"}):
+        return Kind.UNKNOWN
+    if not words.isdisjoint({"bug", "bugs", "defect", "defects"}):
+        return Kind.BUG
+    if Kind.BUG in parts or _stems().search(squash(cell)):
+        return Kind.FAULT
+    # "Design issue" is a flaw, and "Design task" is not.
+    if Kind.NEUTRAL in parts and Kind.WORK not in parts:
+        return Kind.FLAW if Kind.FLAW in parts else Kind.UNKNOWN
+    return next((k for k in (Kind.WORK, Kind.DOUBTFUL, Kind.FLAW) if k in parts), Kind.UNKNOWN)
+
+
+def exact_state(cell: str) -> State:
+    """The meaning of a status or resolution that is known word for word."""
+    if is_blank(cell):
+        return State.BLANK
+    word = squash(cell)
+    found = (state for state, keys in _STATES.items() if word in lexicon.words(*keys))
+    return next(found, State.MIDWAY if word in lexicon.words("state.midway") else State.UNKNOWN)
+
+
+@lru_cache(maxsize=4096)
+def state(cell: str) -> State:
+    """The meaning of a status or resolution, also of one such as "Closed - Duplicate"."""
+    if (known := exact_state(cell)) != State.UNKNOWN:
+        return known
+    text = unaccented(cell)
+    parts = {exact_state(part) for part in _PARTS.split(text)} - {State.BLANK}
+    first, *rest = re.split(r"[\s_-]+", text, maxsplit=1)
+    if rest and exact_state(first) == State.CLOSED:
+        parts |= {State.CLOSED, exact_state(rest[0])}
+    # "Rejected by QA" may be said of the fix, which leaves the bug open.
+    if State.REJECTED in parts and parts.isdisjoint({State.MIDWAY, State.OPEN}):
+        return State.REJECTED
+    words = set(map(exact_state, _words(cell)))
+    if State.REJECTED in parts | words or not _words(cell).isdisjoint({"not", "no", "non"}):
+        return State.UNKNOWN
+    if State.UNFIXED in parts:
+        return State.UNFIXED
+    if len(parts) == 1 and State.UNKNOWN not in parts:
+        return parts.pop()
+    # After "Closed" comes the reason, which is what must be understood.
+    if State.CLOSED in parts and State.MIDWAY not in words and len(words - {State.CLOSED}) > 0:
+        return State.CLOSED if "solved" in _words(cell) else State.UNKNOWN
+    return State.MIDWAY if words - {State.UNKNOWN, State.BLANK} else State.UNKNOWN
+
+
+def label(text: str) -> str:
+    """A label without its scope: "type::bug", "kind/bug" and "C-bug" are all "bug"."""
+    return re.sub(r"^.*[:/]|^\w-", "", re.sub(r":\w+:", "", text[:200]).strip() or text[:200])
+
+
+def _words(cell: str) -> set[str]:
+    return set(re.findall(r"[^\W_]+", unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell[:200]))))
+
+
+@cache
+def _stems() -> re.Pattern[str]:
+    return re.compile("|".join(lexicon.words("kind.stem")).replace("bug", "(?<!de)bug"))

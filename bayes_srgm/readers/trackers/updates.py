@@ -1,0 +1,176 @@
+"""One row for each bug, from a table that has several: a log of updates, or overlapping pages."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from bayes_srgm.readers import lexicon
+from bayes_srgm.readers.columns import dates, lists, names
+from bayes_srgm.readers.options import Options
+from bayes_srgm.readers.quoting import Log, flag, fold, is_blank, several, tally
+from bayes_srgm.readers.raw_table import Column, Floats, Rows, Table, pack
+from bayes_srgm.readers.trackers import meanings
+
+_CODE = re.compile(r"[^\W\d]*[-_#]?\d+")
+# Rows for each identifier beyond which repeats are the table's habit, and not a slip.
+_HABIT = 1.25
+
+
+def merged(table: Table, found: Column, options: Options) -> Table:
+    """The table with each bug's rows made one, which shows its latest state."""
+    if options.identifier:
+        if fold(options.identifier) == "none" and not table.find("none"):
+            return table
+        column = table.one(options.identifier, "--identifier")
+        return _merge(table, _groups([column]), column, found, options)
+    identifiers = _named(table, "identifier", "fault_identifier")
+    if not identifiers:
+        _point_out_unnamed(table, found)
+    repeating = [c for c in identifiers if len(set(c.cells)) < len(table) and _groups([c])]
+    if not repeating:
+        return table
+    # Two projects can both have a bug 7.
+    key = [*repeating, *_named(table, "project")]
+    is_sole = len(repeating) == len(identifiers)
+    shorter = _merge(table, _one_bug(table, key, found, is_sole), key[0], found, options)
+    key = [shorter.columns[table.columns.index(column)] for column in key]
+    if is_sole and (left := _groups(key)):
+        table.log.warnings.append(_reused(key[0], left))
+    return shorter
+
+
+def _one_bug(table: Table, key: list[Column], found: Column, is_sole: bool) -> list[Rows]:
+    """The sets of rows that are surely one bug's. `is_sole` says that no other column is unique."""
+    titles = _named(table, "prose")[:1]
+    is_timed = bool(_changes(table)) or found.mostly(lambda cell: ":" in cell)
+    groups = _groups([*key, *([] if is_timed else titles)])
+    if any(len({*found.cells[rows]} - {""}) > 1 for rows in groups):
+        if is_sole and _is_habit(table, alike := _groups([*key, *titles])):
+            table.log.warnings.append(
+                f"{key[0]} repeats with other dates in {found}: {_repeats(key[0], alike)}. These "
+                "are read as updates of one bug, found on the first date. "
+                f"{flag('--identifier', key[0].name)} confirms that, and --identifier none counts "
+                "every row."
+            )
+            return alike
+        groups = _groups([*key, found, *([] if is_timed else titles)])
+    telling = [*_changes(table), *_named(table, "status", "resolution", "labels", "component")]
+    if _is_habit(table, groups) or any(_differs(column, groups) for column in telling):
+        return groups
+    # A few rows that differ in something else may be different bugs after all.
+    return _groups([key[0], *table.columns])
+
+
+def _named(table: Table, *fields: str) -> list[Column]:
+    return [c for c in table.columns if names.is_field(c.name, *fields) and c.sample]
+
+
+def _changes(table: Table) -> list[Column]:
+    return [c for c in table.columns if names.dates_event(c.name, names.CHANGED) and c.sample]
+
+
+def _groups(key: list[Column]) -> list[Rows]:
+    """The sets of rows that agree in all the columns of `key`, the first of which is not blank."""
+    rows: dict[tuple[str, ...], list[int]] = defaultdict(list)
+    for row, cells in enumerate(zip(*(map(str.strip, c.cells) for c in key), strict=True)):
+        rows[cells].append(row)
+    return [
+        np.array(found)
+        for (first, *_), found in rows.items()
+        if len(found) > 1 and first != key[0].name and not is_blank(first)
+    ]
+
+
+def _surplus(groups: list[Rows]) -> int:
+    return sum(map(len, groups)) - len(groups)
+
+
+def _is_habit(table: Table, groups: list[Rows]) -> bool:
+    return len(groups) > 1 and len(table) > _HABIT * (len(table) - _surplus(groups))
+
+
+def _differs(column: Column, groups: list[Rows]) -> bool:
+    return any(len({*column.cells[rows]} - {""}) > 1 for rows in groups)
+
+
+def _repeats(column: Column, groups: list[Rows]) -> str:
+    return tally(column.cells[np.concatenate(groups)], most=3)
+
+
+def _reused(column: Column, groups: list[Rows]) -> str:
+    return (
+        f"{column} looks like an identifier, but repeats in {several(_surplus(groups), 'row')}: "
+        f"{_repeats(column, groups)}. Each row counts as a bug. "
+        f"{flag('--identifier', column.name)} counts each value once, and --identifier none "
+        "confirms that the rows are different bugs."
+    )
+
+
+def _point_out_unnamed(table: Table, found: Column) -> None:
+    """Warn of a column of codes, such as INC0012, that seems to tie rows to one bug."""
+    for column in table.columns[:3]:
+        is_other = names.has(column.name, lexicon.words("word.elsewhere") | names.PERIOD)
+        if column is found or is_other or names.is_field(column.name, "version", "severity"):
+            continue
+        if not column.mostly(_CODE.fullmatch) or not 5 <= len(column.values) < len(table):
+            continue
+        groups = _groups([column])
+        is_key = column.mostly(lambda cell: re.fullmatch(r"[A-Z]{2,}-?\d+", cell))
+        is_key = is_key and column is table.columns[0] and len(column.values) > len(table) / 12
+        if _is_habit(table, groups) and (is_key or not _differs(found, groups)):
+            table.log.warnings.append(_reused(column, groups))
+            return
+
+
+def _merge(
+    table: Table, groups: list[Rows], identifier: Column, found: Column, options: Options
+) -> Table:
+    if not groups:
+        return table
+    changes, statuses = _changes(table)[:1], _named(table, "status")
+    reader = dates.DateReader([found, *changes], options.day_first, Log())
+    days = np.nan_to_num(reader.read(found), nan=np.inf)
+    order = _order(reader.read(changes[0]) if changes else days, groups, statuses)
+    groups = [rows[np.argsort(order[rows])] for rows in groups]
+    latest = np.array([rows[-1] for rows in groups])
+    kept = np.ones(len(table), bool)
+    kept[np.concatenate(groups)] = False
+    kept[latest] = True
+    # An export that joins tables has a row for each label or area, all in the same state.
+    is_join = not any(_differs(column, groups) for column in (found, *changes, *statuses))
+    columns = []
+    for column in table.columns:
+        cells, is_list = column.cells.copy(), False
+        if column is found:
+            cells[latest] = cells[[rows[days[rows].argmin()] for rows in groups]]
+        elif is_join and _may_list(column) and _differs(column, groups):
+            joined = (", ".join(dict.fromkeys(filter(None, cells[rows]))) for rows in groups)
+            cells[latest], is_list = pack(list(joined)), True
+        elif is_join or not names.is_field(column.name, "resolution", "dismissal"):
+            # A log may give a field only in the rows that change it.
+            last = (next(filter(None, cells[rows[::-1]]), "") for rows in groups)
+            cells[latest] = pack(list(last))
+        columns.append(replace(column, cells=cells, is_list=is_list).take(kept))
+    table.log.notes.append(
+        f"Left out {several(_surplus(groups), 'row')} listed a second time, by {identifier}. "
+        "Each bug counts once, in its latest state."
+    )
+    return replace(table, columns=columns, lines=table.lines[kept])
+
+
+def _may_list(column: Column) -> bool:
+    is_single = names.is_tracker_field(column.name) or column.mostly(dates.is_date)
+    return lists.holds_lists(column) or not is_single
+
+
+def _order(days: Floats, groups: list[Rows], statuses: list[Column]) -> Rows:
+    """Each row's rank in time. Rows of one moment keep their order, unless it is newest first."""
+    ends = np.array([rows[[0, -1]] for rows in groups[:500]]).T
+    first, last = (
+        sum(meanings.state(cell) == meanings.State.OPEN for c in statuses for cell in c.cells[rows])
+        for rows in ends
+    )
+    way = -1 if last > first else 1
+    return np.argsort(np.lexsort((way * np.arange(len(days)), np.nan_to_num(days, nan=np.inf))))
