@@ -38,6 +38,24 @@ class ReadOptions:
         list[str] | None,
         _option("--where", "Keep only these rows; != leaves them out. Repeatable.", "COLUMN=VALUE"),
     ] = None
+    release: Annotated[
+        str | None,
+        _option("--release", "One release, such as 5.4, with those before it.", "VERSION"),
+    ] = None
+    release_column: Annotated[
+        str | None, _option("--release-column", "The column of affected versions.", "COLUMN")
+    ] = None
+    severity: Annotated[
+        str | None, _option("--severity", "The column of each fault's severity class.", "COLUMN")
+    ] = None
+    covariate: Annotated[
+        list[str] | None,
+        _option("--covariate", "A column that drives detection. Repeatable, or A,B.", "COLUMN"),
+    ] = None
+    identifier: Annotated[
+        str | None,
+        _option("--identifier", "The column that tells bugs apart, or 'none'.", "COLUMN"),
+    ] = None
     since: Annotated[
         str | None, _option("--since", "The first day of testing, such as 2026-01-05.", "DATE")
     ] = None
@@ -64,7 +82,12 @@ class ReadOptions:
     decimal: Annotated[
         str | None, _option("--decimal", "The decimal mark in a number like 1,204.", "MARK")
     ] = None
+    encoding: Annotated[
+        str | None, _option("--encoding", "The text's encoding, such as cp1250 or gbk.", "NAME")
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         """The arguments for `read` and `read_by`."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        given = {field.name: getattr(self, field.name) for field in fields(self)}
+        given["covariates"] = given.pop("covariate")
+        return given

@@ -1,15 +1,21 @@
 """Compare the user's text, and quote it back safely."""
 
 import re
+import shlex
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+NO_VALUE = "(none)"
+"""The name of the group or class of rows that have no value."""
+
 _ESCAPES = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]|\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)")
 _TYPOGRAPHY = str.maketrans("‘’‐–—−", "''----")
 _KEYWORD = 200
-_BLANKS = frozenset({"", "-", "--", "n/a", "#n/a", "na", "<na>", "nan", "nat", "none", "null"})
+_BLANKS = frozenset(
+    ("", "-", "--", "---", "?", "??", "???", "n/a", "#n/a", "na", "<na>", "nan", "nat")
+) | {"none", NO_VALUE, "null", "\\n"}
 
 
 @dataclass
@@ -38,7 +44,9 @@ def fold(text: str) -> str:
 
 def unaccented(text: str) -> str:
     """The folded text without its accents, as far as a keyword could reach."""
-    letters = unicodedata.normalize("NFD", fold(text[:_KEYWORD]))
+    if (folded := fold(text[:_KEYWORD])).isascii():
+        return folded
+    letters = unicodedata.normalize("NFD", folded)
     return "".join(char for char in letters if not unicodedata.combining(char))
 
 
@@ -63,6 +71,12 @@ def quote(text: object, most: int = 60) -> str:
     return f"'{shown[: most - 3]}...'" if len(shown) > most else f"'{shown}'"
 
 
+def flag(name: str, value: str) -> str:
+    """A flag with its value, as it can be pasted into a shell."""
+    value = clean(value)
+    return f"{name} {value if re.fullmatch(r'[\w=./:-]+', value) else shlex.quote(value)}"
+
+
 def listing(items: Iterable[str], most: int = 12) -> str:
     """The first few items, and how many more there are."""
     items = list(items)
@@ -70,13 +84,13 @@ def listing(items: Iterable[str], most: int = 12) -> str:
     return ", ".join(items[:most]) + more
 
 
-def tally(cells: Iterable[str]) -> str:
+def tally(cells: Iterable[str], most: int = 8) -> str:
     """The commonest values with their counts."""
     counts: Counter[str] = Counter()
     for cell, count in Counter(cells).items():
         counts[quote(cell) if clean(cell) else "empty"] += count
     ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
-    return listing((f"{value} ({count:,})" for value, count in ranked), most=8)
+    return listing((f"{value} ({count:,})" for value, count in ranked), most)
 
 
 def several(count: int, noun: str) -> str:

@@ -1,16 +1,18 @@
 """Read a fault history from the file that a team already has."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import DataError, InputError
-from bayes_srgm.readers import roles, selection
+from bayes_srgm.readers import selection
 from bayes_srgm.readers.counts import effort_file as effort_files
 from bayes_srgm.readers.counts.failures import FailureList
 from bayes_srgm.readers.counts.period_table import CountsTable
 from bayes_srgm.readers.formats.source import load, name_of
+from bayes_srgm.readers.layouts import roles
 from bayes_srgm.readers.options import Options, Source, Where
 from bayes_srgm.readers.raw_table import Rows
 from bayes_srgm.readers.trackers.bugs import BugList
@@ -36,6 +38,12 @@ def read(
     day_first: bool | None = None,
     cumulative: bool | None = None,
     decimal: str | None = None,
+    release: str | None = None,
+    release_column: str | None = None,
+    severity: str | None = None,
+    covariates: str | Iterable[str] | None = None,
+    identifier: str | None = None,
+    encoding: str | None = None,
 ) -> FaultData:
     """Read a tracker's export, a table of counts per period, or a list of failure times.
 
@@ -43,7 +51,7 @@ def read(
 
     Args:
         source: A path, "-" for standard input, an open file or a DataFrame. Files may be CSV,
-            TSV, Excel, OpenDocument, JSON or JSON Lines.
+            TSV, Excel, OpenDocument, JSON, JSON Lines, XML or HTML.
         sheet: A workbook's sheet, by name or by number from 1.
         time: The column of each period's number or date, or of the failure times; "none" if
             the rows are periods in order.
@@ -61,27 +69,26 @@ def read(
         day_first: Whether 01/02/2026 is 1 February, where no date in the file shows it.
         cumulative: Whether counts are running totals, or failure times count from the start.
         decimal: "." or ",", where no number in the file shows the decimal mark.
+        release: The release to read from a list of bugs, such as "5.4". Its patch versions
+            count with it, and the result's `earlier` holds the releases before it.
+        release_column: The column of affected versions, where its name does not tell.
+        severity: The column of each fault's severity class.
+        covariates: The columns of a table of counts that drive detection.
+        identifier: The column that tells bugs apart, so that several rows of one count once;
+            "none" if every row is a bug of its own.
+        encoding: The encoding of a text file, such as "cp1250", where the guess is wrong.
 
     Raises:
         DataError: If the file cannot be read with certainty. The message says what to do.
+
+    Examples:
+        ```python
+        data = srgm.read("bugs.csv", where={"Component": "Search"}, severity="Priority")
+        print(data)
+        ```
     """
-    options = Options.checked(
-        sheet=sheet,
-        time=time,
-        detected=detected,
-        corrected=corrected,
-        effort=effort,
-        effort_file=effort_file,
-        where=where,
-        since=since,
-        until=until,
-        period=period,
-        unit=unit,
-        all_rows=all_rows,
-        day_first=day_first,
-        cumulative=cumulative,
-        decimal=decimal,
-    )
+    keywords = dict(locals())
+    options = Options.checked(**{key: v for key, v in keywords.items() if key != "source"})
     file = _File(source, options)
     return file.history(file.contents.rows, name_of(source))
 
@@ -89,8 +96,19 @@ def read(
 def read_by(source: Source, by: str, **keywords: Any) -> dict[str, FaultData | DataError]:
     """One history for each value of the column `by`, all with the same start, periods and end.
 
-    Takes the keywords of `read`. A value whose rows cannot be read gets its error in place of a
-    history. Rows without a value are under "(none)", and a row with several counts in each.
+    A value whose rows cannot be read gets its error in place of a history. Rows without a value
+    are under "(none)", and a row with several counts in each.
+
+    Args:
+        source: The file, as for `read`.
+        by: The column to split by.
+        **keywords: Those of `read`.
+
+    Examples:
+        ```python
+        for component, history in srgm.read_by("bugs.csv", "Component").items():
+            print(component, history.total)
+        ```
     """
     file = _File(source, Options.checked(by=by, **keywords))
     histories: dict[str, FaultData | DataError] = {}
@@ -102,6 +120,13 @@ def read_by(source: Source, by: str, **keywords: Any) -> dict[str, FaultData | D
     return histories
 
 
+def read_with_releases(source: Source, **keywords: Any) -> tuple[FaultData, dict[str, Any]]:
+    """What `read` gives, and the faults and first day of each release that the file names."""
+    file = _File(source, Options.checked(**keywords))
+    releases = file.contents.releases() if isinstance(file.contents, BugList) else {}
+    return file.history(file.contents.rows, name_of(source)), releases
+
+
 class _File:
     """A file read as far as all its groups of rows have in common."""
 
@@ -109,9 +134,12 @@ class _File:
         self.table = load(source, options, lambda table: roles.detect(table, options))
         self.log = self.table.log
         self.contents: BugList | CountsTable | FailureList
-        match roles.detect(self.table, options):
+        layout = roles.detect(self.table, options)
+        roles.check_options(layout, options)
+        match layout:
             case roles.BugColumns() as columns:
                 self.contents = BugList(self.table, columns, options, self.log)
+                self.table = self.contents.table
             case roles.CountColumns() as columns:
                 self.contents = CountsTable(self.table, columns, options, self.log)
             case roles.FailureColumns() as columns:
@@ -128,4 +156,11 @@ class _File:
             raise DataError(str(error)) from None
         if self._effort:
             data = self._effort.added_to(data, log)
-        return replace(data, name=name, notes=tuple(log.notes), warnings=tuple(log.warnings))
+        data = replace(data, notes=tuple(log.notes), warnings=tuple(log.warnings))
+        return _named(data, name)
+
+
+def _named(data: FaultData, name: str) -> FaultData:
+    """The history and its earlier releases, with `name` before each one's release line."""
+    earlier = tuple(_named(release, name) for release in data.earlier)
+    return replace(data, name=f"{name} {data.name}".strip(), earlier=earlier)

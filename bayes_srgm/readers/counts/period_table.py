@@ -6,15 +6,17 @@ from itertools import combinations
 import numpy as np
 
 from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.severities import Severities
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers import selection
-from bayes_srgm.readers.columns import numbers, periods
-from bayes_srgm.readers.counts import measures, window
+from bayes_srgm.readers.columns import names, numbers, periods, severity
+from bayes_srgm.readers.counts import measures, oddities, window
 from bayes_srgm.readers.counts.measures import Measure
+from bayes_srgm.readers.layouts import roles
+from bayes_srgm.readers.layouts.roles import CountColumns
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import Log, fold, is_blank, listing, several, squash
+from bayes_srgm.readers.quoting import Log, flag, fold, is_blank, listing, several, squash
 from bayes_srgm.readers.raw_table import Column, Floats, Mask, Rows, Table
-from bayes_srgm.readers.roles import CountColumns
 
 _MEANINGS = {"detected": "faults found", "corrected": "faults corrected", "effort": "effort"}
 
@@ -27,16 +29,18 @@ class CountsTable:
 
     def __init__(self, table: Table, layout: CountColumns, options: Options, log: Log) -> None:
         self._table, self._layout, self._options = table, layout, options
+        self._covariates = roles.covariate_columns(table, options)
         aside = selection.totals(table)
         self._marks = self._read_marks(aside, log)
         unreadable = np.isnan(self._marks.values)
         aside |= selection.margins(table, self._marks.column, unreadable)
-        aside |= self._unlabelled_total(aside, unreadable)
+        aside |= self._unlabelled_totals(aside, unreadable, log)
         self.rows = self._already_run(selection.data_rows(table, aside, options.where, log), log)
         placed = self.rows[~unreadable[self.rows]]
         if not len(placed):
             self._marks.require(self.rows)
         self._axis = periods.lay_out(self._marks, placed, options, log)
+        self._classes = severity.classify(table, options, np.flatnonzero(~aside), log)
         self._series = self._find_series(placed, log)
         series = self._split(placed)
         self._measures = self._read_measures(series)
@@ -49,7 +53,8 @@ class CountsTable:
     def history(self, rows: Rows, log: Log) -> FaultData:
         """The history of some of the table's rows."""
         self._marks.require(rows)
-        parts = [self._totals(series) for series in self._split(rows)]
+        series = self._split(rows)
+        parts = list(map(self._totals, series))
         totals = {role: np.sum([part[role] for part in parts], axis=0) for role in self._measures}
         efforts = [part["effort"] for part in parts if "effort" in part]
         if len(efforts) > 1 and not np.ptp(efforts, axis=0).any():
@@ -59,19 +64,58 @@ class CountsTable:
         if len(rows) < len(ends) * len(parts):
             log.notes.append("A period without a row counts as one in which nothing happened.")
         corrected, effort = totals.get("corrected"), totals.get("effort")
-        data = FaultData.from_counts(ends, totals["detected"], corrected, effort)
+        data = FaultData.from_counts(
+            ends,
+            totals["detected"],
+            corrected,
+            effort,
+            severity=self._by_class(series, parts),
+            covariates={column.name: self._covariate(column, rows) for column in self._covariates},
+        )
+        if self._options.since is None:
+            log.warnings += oddities.carried_over(replace(data, timeline=self._axis.timeline))
         return window.of_counts(data, self._axis.timeline, self._options, log)
+
+    def _by_class(self, series: list[Rows], parts: list[dict[str, Floats]]) -> Severities | None:
+        if not self._classes:
+            return None
+        member = np.eye(len(self._classes.names))[self._classes.codes[[s[0] for s in series]]]
+        tables = (
+            (np.transpose([part[role] for part in parts]) @ member).round().astype(np.int64)
+            for role in ("detected", "corrected")
+            if role in self._measures
+        )
+        return Severities(self._classes.names, *tables)
+
+    def _covariate(self, column: Column, rows: Rows) -> Floats:
+        """A covariate's value in each period, on which the period's rows must agree."""
+        values, index = self._numbers(column, whole=False), self._axis.index[rows]
+        column.refuse(rows[~np.isfinite(values[rows])], ". A covariate needs a number there.")
+        found = np.full(len(self._axis.ends), np.nan)
+        found[index] = values[rows]
+        column.refuse(
+            rows[found[index] != values[rows]],
+            ", unlike in another row of that period. Choose one series with --where or --by.",
+        )
+        if np.isnan(found).any():
+            raise DataError(f"{column} has no value for a period without a row. Add the row.")
+        return found
 
     def _read_marks(self, totals: Mask, log: Log) -> periods.Marks:
         layout, options = self._layout, self._options
         if layout.time and not layout.lengths:
             return periods.read_marks(layout.time, self._table, options, log)
         if layout.time:
-            log.notes.append(f"{layout.time} is the length of each period, as in pysrat.")
+            log.notes.append(f"{layout.time} is the length of each period.")
             lengths = self._numbers(layout.time, whole=False)
             lengths[totals | (lengths < 0) | (lengths > 1e12)] = np.nan
             ends = np.where(np.isnan(lengths), np.nan, np.nancumsum(lengths))
-            return periods.Marks(layout.time, ends, counted=True)
+            return periods.Marks(
+                layout.time,
+                ends,
+                counted=True,
+                unit=layout.time.unit or names.unit(layout.time.name),
+            )
         log.notes.append("No column gives the time, so each row is one period, oldest first.")
         # Every row up to the last count is a period, so that a missing count is noticed.
         last = np.flatnonzero(layout.detected.map(numbers.is_number) & ~totals).max(initial=0)
@@ -79,13 +123,21 @@ class CountsTable:
         places = np.where(is_period, np.cumsum(is_period), np.nan)
         return periods.Marks(layout.detected, places, counted=True)
 
-    def _unlabelled_total(self, aside: Mask, unreadable: Mask) -> Mask:
-        """A last row that has no period, and the sum of the faults above it."""
+    def _unlabelled_totals(self, aside: Mask, unreadable: Mask, log: Log) -> Mask:
+        """The rows at either end that have no period, and the sum or the mean of the faults."""
         found = np.zeros(len(aside), bool)
-        rows = np.flatnonzero(~aside)
-        if len(rows) > 2 and unreadable[rows[-1]] and is_blank(self._marks.column.cells[rows[-1]]):
-            counts = self._numbers(self._layout.detected, whole=True)
-            found[rows[-1]] = counts[rows[-1]] == np.nansum(counts[rows[:-1]])
+        counts = self._numbers(self._layout.detected, whole=True)
+        placed = np.flatnonzero(~aside & ~unreadable)
+        if self._marks.counted and oddities.ends_with_total(counts[placed]):
+            log.warnings.append(
+                f"{self._layout.detected.cite(placed[-1])}, the sum of the rows above, and is "
+                "left out as their total. If it is a period, add a column that numbers them."
+            )
+            found[placed[-1]] = True
+        for row in np.flatnonzero(~aside & unreadable)[:20] if len(placed) else ():
+            if is_blank(self._marks.column.cells[row]) and not placed[0] < row < placed[-1]:
+                found[row] = oddities.is_summary(counts[row], counts[placed])
+                found[row] |= is_blank(self._layout.detected.cells[row])
         return found
 
     def _already_run(self, rows: Rows, log: Log) -> Rows:
@@ -103,7 +155,8 @@ class CountsTable:
     def _find_series(self, rows: Rows, log: Log) -> Rows:
         """A number for each row that tells apart the rows of one period."""
         index = self._axis.index[rows]
-        by = self._table.find(self._options.by)[:1] if self._options.by else []
+        given = filter(None, (self._options.by, self._options.severity))
+        by = [column for name in given for column in self._table.find(name)[:1]]
         # A period or two given twice is a mistake, not a second series.
         if self._layout.lengths or len(rows) < 1.4 * len(self._axis.ends):
             return _codes(by, len(self._table))
@@ -165,7 +218,7 @@ class CountsTable:
     def _totals(self, rows: Rows) -> dict[str, Floats]:
         """The cumulative values of one series at the end of every period."""
         index = self._axis.index[rows]
-        if not self._layout.lengths:
+        if not self._may_tie():
             self._marks.column.refuse(
                 rows[1:][np.diff(index) == 0],
                 ", as in another row. Give each period once, or choose rows with --where.",
@@ -184,6 +237,14 @@ class CountsTable:
                 )
         return totals
 
+    def _may_tie(self) -> bool:
+        """Whether rows can share a time: two failures can come at once, unlike two weeks."""
+        name, steps = self._marks.column.name, np.diff(self._axis.ends)
+        is_clock = not (self._marks.dated or names.has(name, names.PERIOD))
+        is_irregular = len(steps) > 2 and len(set(steps.round(9))) > len(steps) / 2
+        in_order = (np.diff(self._axis.index[self.rows]) >= 0).all()
+        return self._layout.lengths or bool(is_clock and is_irregular and in_order)
+
     def _check_running_total(self, column: Column, rows: Rows, log: Log) -> None:
         stated = self._numbers(column, whole=True)[rows]
         added = np.cumsum(self._measures["detected"].values[rows])
@@ -198,12 +259,19 @@ class CountsTable:
 
     def _unused(self) -> list[Column]:
         used = [value for value in vars(self._layout).values() if isinstance(value, Column)]
+        used += [*self._covariates, *self._table.find(self._options.severity or "")]
         return [column for column in self._table.columns if column not in used]
 
     def _note_unused(self, log: Log) -> None:
         if unused := [column for column in self._unused() if column.mostly(numbers.is_number)]:
+            fixes = [c for c in unused if names.may_count_fixed(c.name)]
+            if fixes and not (self._layout.corrected or self._options.corrected):
+                log.warnings.append(
+                    f"{fixes[0]} is not used. If it counts the faults corrected, say so with "
+                    f"{flag('--corrected', fixes[0].name)}; otherwise with --corrected none."
+                )
             has_effort = self._layout.effort or self._options.effort_file is not None
-            hint = "" if has_effort else " Name one with --effort if it is testing effort."
+            hint = "" if has_effort else " --effort or --covariate takes one that measures testing."
             log.notes.append(f"Columns of numbers not used: {listing(map(str, unused))}.{hint}")
 
 
