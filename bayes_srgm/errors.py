@@ -64,6 +64,14 @@ def number(name: str, value: object, *, zero: bool = True, infinite: bool = Fals
     )
 
 
+def finite(name: str, value: object) -> float:
+    """Return `value` as a float of either sign, or say what is wrong with it."""
+    value = plain(value)
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value):
+        return float(value)
+    raise InputError(f"{name} must be a finite number, not {value!r}.")
+
+
 def probability(name: str, value: object) -> float:
     """Return `value` as a float strictly between 0 and 1, or say what is wrong with it."""
     if isinstance(value, numbers.Real) and 0 < float(value) < 1:

@@ -17,7 +17,7 @@ from holdout import CUTS, Case, cut_short, log_crps
 
 import bayes_srgm as srgm
 from bayes_srgm.curves.base import Array
-from bayes_srgm.forecast.clock import Plan
+from bayes_srgm.forecast.plan import Plan
 
 type Scores = Iterator[tuple[str, float]]
 

@@ -1,53 +1,19 @@
 """From calendar time to effort and exposure: recorded, on a curve, or as planned."""
 
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from bayes_srgm.curves.base import FOREVER, NUMPY, Array, Values
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.data.timeline import Moment, Timeline
-from bayes_srgm.errors import InputError, number
-from bayes_srgm.model.likelihood import elastic_exposure, observations
+from bayes_srgm.forecast.plan import Schedule, recent_levels
+from bayes_srgm.model import covariates
+from bayes_srgm.model.likelihood import as_fitted, elastic_exposure, observations
 from bayes_srgm.model.parts import Parts
-
-type Plan = float | Mapping[Moment, float]
-"""Effort per unit of time: one rate from now on, or the rate from each of several times on."""
-
-type Schedule = tuple[tuple[float, float], ...]
-
-
-def schedule(plan: Plan | None, parts: Parts, data: FaultData | None) -> Schedule:
-    """A plan as checked (time, rate) pairs in order of time."""
-    if plan is None:
-        return ()
-    require_effort("An effort plan", parts, data)
-    timeline, now = (data.timeline, data.end) if data else (Timeline(), 0.0)
-    changes = plan.items() if isinstance(plan, Mapping) else [(now, plan)]
-    pairs = sorted(
-        (timeline.time(moment, "A time in the plan"), number("Planned effort", rate))
-        for moment, rate in changes
-    )
-    if pairs and pairs[-1][0] >= FOREVER:
-        raise InputError("The plan changes effort at an infinite time. Give a time or a date.")
-    if pairs and pairs[0][0] < now:
-        raise InputError(
-            f"The plan changes effort at {timeline.label(pairs[0][0])}, which is past. "
-            f"Start it at {timeline.label(now)} or later."
-        )
-    return tuple(pairs)
-
-
-def require_effort(what: str, parts: Parts, data: FaultData | None) -> None:
-    """Refuse a rate of effort where the model has no way to turn it into faults."""
-    if parts.effort is None and data is not None and data.effort is not None:
-        raise InputError(
-            f"{what} needs a model that uses the data's effort, and this one ignores it. "
-            'Use auto or huang-lyu, or fit with effort="recorded".'
-        )
 
 
 def recent_effort_rate(data: FaultData) -> float:
@@ -64,25 +30,34 @@ class Clock:
     parts: Parts
     values: Values
     data: FaultData | None
-    plan: Schedule = ()
+    plan: Schedule = Schedule()  # noqa: RUF009 (frozen)
 
     @property
     def runs_out(self) -> bool:
         """Whether testing comes to a stop by itself."""
-        if self.plan:
-            return self.plan[-1][1] == 0
+        if self.plan.effort:
+            return self.plan.effort[-1][1] == 0
         return bool(self.parts.effort_row and self.parts.effort_row.runs_out)
 
     def exposure(self, t: Array) -> Array:
         """The argument x of the detection curve."""
-        return self._with_plan(t, self._unplanned, self.pace_at)
+        plain = self.plain_exposure(t)
+        if not self.parts.covariates:
+            return plain
+        times, at_times, exposure, speeds = self._activities
+        piece = np.searchsorted(times, t, side="right") - 1
+        since = plain - NUMPY.pick(at_times, piece)
+        return NUMPY.pick(exposure, piece) + NUMPY.pick(speeds, piece) * since
 
     def pace(self, t: Array) -> Array:
         """Exposure per unit of time."""
         rate = self._unplanned(np.minimum(t, FOREVER))[1]
-        for start, planned in self.plan:
+        for start, planned in self.plan.effort:
             rate = np.where(t >= start, self.pace_at(planned), rate)
-        return rate
+        if not self.parts.covariates:
+            return rate
+        times, _, _, speeds = self._activities
+        return rate * NUMPY.pick(speeds, np.searchsorted(times, t, side="right") - 1)
 
     def pace_at(self, rate: float) -> Array:
         """Exposure per unit of time at this much effort per unit of time."""
@@ -96,13 +71,42 @@ class Clock:
         """The effort to pay for: what was recorded up to now, and the model's after that."""
         data = self.data
         if data is None or data.effort is None:
-            return self.exposure(t)
+            return self.plain_exposure(t)
         if self.parts.effort is None:
             return self._recorded(t)[0]
         if self.parts.elastic:
             return self._with_plan(t, self._recorded, float)
-        later = self.exposure(np.maximum(t, data.end)) - self.exposure(np.full((1, 1), data.end))
+        later = self.plain_exposure(np.maximum(t, data.end))
+        later = later - self.plain_exposure(np.full((1, 1), data.end))
         return self._recorded(np.minimum(t, data.end))[0] + later
+
+    def plain_exposure(self, t: Array) -> Array:
+        """The exposure as it would be with no covariates."""
+        return self._with_plan(t, self._unplanned, self.pace_at)
+
+    @cached_property
+    def _activities(self) -> tuple[Array, Array, Array, Array]:
+        """When the covariates change, the plain and the real exposure then, and its new speed."""
+        names, data = self.parts.covariates, self.data
+        past = as_fitted(data, self.parts) if data else None
+        times = [0.0, *past.time] if past else [0.0]
+        ahead = [recent_levels(data) if data else dict.fromkeys(names, 0.0)]
+        for time, levels in self.plan.activities:
+            times.append(time)
+            ahead.append({**ahead[-1], **levels})
+        plain, later = self.plain_exposure(np.array([times])), pd.DataFrame(ahead)
+        if past is None:
+            effects = (self.values[covariates.effect_name(n)] * later[n].to_numpy() for n in names)
+            speeds = np.exp(sum(effects))
+        else:
+            seen = {key: z[None] for key, z in covariates.observed(past, names).items()}
+            levels = {
+                k: np.r_[seen[k][0], later[n]][None] for k, n in zip(seen, names, strict=True)
+            }
+            so_far = plain[:, : len(past.time) + 1]
+            speeds = covariates.speeds(NUMPY, names, self.values, seen, so_far, levels)
+        exposure = np.pad(np.cumsum(np.diff(plain) * speeds[:, :-1], axis=1), ((0, 0), (1, 0)))
+        return np.array(times), plain, exposure, speeds
 
     def _with_plan(
         self,
@@ -111,13 +115,13 @@ class Clock:
         pace_at: Callable[[float], Array],
     ) -> Array:
         t = np.minimum(t, FOREVER)
-        if not self.plan:
+        if not (changes := self.plan.effort):
             return unplanned(t)[0]
-        pieces = itertools.pairwise((*self.plan, (FOREVER, 0.0)))
+        pieces = itertools.pairwise((*changes, (FOREVER, 0.0)))
         planned = sum(
             pace_at(rate) * np.clip(t - start, 0, end - start) for (start, rate), (end, _) in pieces
         )
-        return unplanned(np.minimum(t, self.plan[0][0]))[0] + planned
+        return unplanned(np.minimum(t, changes[0][0]))[0] + planned
 
     def _unplanned(self, t: Array) -> tuple[Array, Array]:
         if self.parts.elastic:

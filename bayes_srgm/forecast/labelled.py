@@ -33,7 +33,7 @@ def dataset(draws: Values, shape: tuple[int, int], last: str | None = None) -> x
     """Flat draws with the dimensions (chain, draw), and `last` for a third."""
     variables = {
         name: (
-            ("chain", "draw", last or f"{name}_piece")[: values.ndim + 1],
+            ("chain", "draw", last or f"{name}_piece", "severity")[: values.ndim + 1],
             values.reshape(*shape, *values.shape[1:]),
         )
         for name, values in draws.items()

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from bayes_srgm.curves.base import TINY, Array
+from bayes_srgm.curves import correction
+from bayes_srgm.curves.base import NUMPY, TINY, Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError
+from bayes_srgm.forecast import severity
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.model.likelihood import random_effort
 
@@ -12,7 +14,10 @@ _MOST_SIMULATED = 10_000_000
 
 
 def future(process: Process, times: Array, rows: int, rng: np.random.Generator) -> dict[str, Array]:
-    """Paths through rising `times`, each with the shape (rows, time). The past is as observed."""
+    """Paths through rising `times`, of the shape (rows, time), or with a last axis for severity.
+
+    The past is as observed.
+    """
     data, clock = process.data, process.clock
     ahead = np.maximum(times, process.now)[None]
     x = clock.exposure(np.c_[process.now, ahead])
@@ -32,24 +37,72 @@ def future(process: Process, times: Array, rows: int, rng: np.random.Generator) 
         "expected": before + mean.cumsum(axis=1),
         "intensity": process.at(times).rate * clock.pace(times[None]),
     }
+    by_class = _by_severity(process, times, x, mean, new, rng) if severity.names(data) else {}
     if process.parts.correction:
+        if by_class:
+            backlog = by_class["backlog_by_severity"].sum(axis=-1)
+        else:
+            backlog = _backlog(process, x, mean, new, rng)
         past = before - known(data.corrected if data else None)
-        paths["backlog"] = np.where(times < process.now, past, _backlog(process, x, mean, new, rng))
+        paths["backlog"] = np.where(times < process.now, past, backlog)
         paths["corrected"] = paths["detected"] - paths["backlog"]
     if process.parts.effort:
         paths["effort"] = clock.effort(times[None])
-    return {name: np.broadcast_to(path, shape).copy() for name, path in paths.items()}
+    return {name: np.broadcast_to(path, shape).copy() for name, path in paths.items()} | by_class
+
+
+def _by_severity(
+    process: Process, times: Array, x: Array, mean: Array, new: Array, rng: np.random.Generator
+) -> dict[str, Array]:
+    data = process.data
+    assert data is not None and data.severity is not None
+    shares = process.values[severity.SHARE]
+    split = rng.multinomial(new, shares)
+    before = data.severity.after(np.array(np.searchsorted(data.time, times, side="right")))
+    paths = {"detected_by_severity": before.detected + split.cumsum(axis=1)}
+    if process.parts.correction:
+        fresh = severity.still_open(process, x[:, :-1], x[:, 1:])
+        ahead = severity.classes(process, x, np.inf) if process.parts.correction == "gamma" else []
+        backlogs = []
+        for place, count in enumerate(severity.backlog(process)):
+            reach = process.values[severity.FIX_SPEED][..., place] * np.diff(x)
+            stay = _staying(ahead[place].open, fresh[place]) if ahead else _survival(process, reach)
+            fresh_stay = fresh[place] / np.maximum(shares[..., place] * mean, TINY)
+            backlogs.append(_thinned(count, split[..., place], stay, fresh_stay, rng))
+        backlog = np.stack(backlogs, axis=-1)
+        if before.corrected is not None:
+            past = before.detected - before.corrected
+            backlog = np.where(times[:, None] < process.now, past, backlog)
+        paths["backlog_by_severity"] = backlog
+    return paths
 
 
 def _backlog(
     process: Process, x: Array, mean: Array, new: Array, rng: np.random.Generator
 ) -> Array:
-    """Each step keeps a binomial share of the open faults and of the newly found."""
     fresh = process.still_open(x[:, :-1], x[:, 1:])
-    expected = process.backlog * process.backlog_survival(x) + process.still_open(x[:, :1], x)
-    old_stay = np.clip((expected[:, 1:] - fresh) / np.maximum(expected[:, :-1], TINY), 0, 1)
-    backlog = rng.binomial(new, np.clip(fresh / np.maximum(mean, TINY), 0, 1))
-    carried = np.full(len(new), process.backlog)
+    if process.parts.correction == "exponential":
+        stay = _survival(process, np.diff(x))
+    else:
+        stay = _staying(severity.classes(process, x, np.inf)[0].open, fresh)
+    return _thinned(process.backlog, new, stay, fresh / np.maximum(mean, TINY), rng)
+
+
+def _survival(process: Process, exposure: Array) -> Array:
+    return correction.survival(NUMPY, exposure, process.values)
+
+
+def _staying(expected: Array, fresh: Array) -> Array:
+    """The chance of an open fault to stay so for a step, that keeps the backlog's mean right."""
+    return (expected[:, 1:] - fresh) / np.maximum(expected[:, :-1], TINY)
+
+
+def _thinned(
+    open_now: int, new: Array, old_stay: Array, new_stay: Array, rng: np.random.Generator
+) -> Array:
+    """Each step keeps a binomial share of the open faults and of the newly found."""
+    backlog = rng.binomial(new, np.clip(new_stay, 0, 1))
+    carried, old_stay = np.full(len(new), open_now), np.clip(old_stay, 0, 1)
     for step in range(new.shape[1]):
         backlog[:, step] += rng.binomial(carried, old_stay[:, step])
         carried = backlog[:, step]
@@ -67,7 +120,7 @@ def counts_history(process: Process, times: Array, rng: np.random.Generator) -> 
         fixed_at = found_at + rng.gamma(shape, 1 / values["correction_rate"].item(), len(found_at))
         corrected = np.searchsorted(np.sort(fixed_at), process.clock.exposure(times[None])[0])
     if process.parts.effort:
-        spent = np.diff(process.clock.exposure(edges[None]))
+        spent = np.diff(process.clock.plain_exposure(edges[None]))
         if "effort_noise" in values:
             spent = random_effort(spent, values["effort_noise"], rng)
         effort = spent[0].cumsum()

@@ -12,11 +12,12 @@ import xarray as xr
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
-from bayes_srgm.errors import InputError, listed, number, unknown, whole
+from bayes_srgm.errors import InputError, listed, number, unknown, warn, whole
 from bayes_srgm.forecast import labelled, paths
 from bayes_srgm.forecast.checks import Check
-from bayes_srgm.forecast.clock import Plan, schedule
+from bayes_srgm.forecast.plan import Plan, schedule
 from bayes_srgm.forecast.process import Process
+from bayes_srgm.forecast.severity import names as severity_names
 from bayes_srgm.model.composition import Belief
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import Specification
@@ -36,6 +37,7 @@ class Posterior:
     checks: tuple[Check, ...] = ()
     seed: int = 0
     versions: Mapping[str, str] = field(default_factory=dict)
+    severity: xr.Dataset = field(default_factory=xr.Dataset)
 
     @property
     def posterior(self) -> xr.Dataset:
@@ -78,6 +80,7 @@ class Posterior:
         """The draws in the form that the formulas take."""
         varying = [name for name in self.posterior if name not in self.specification.known]
         draws = {str(name): labelled.flat(self.posterior[name])[:, None] for name in varying}
+        draws |= {str(name): labelled.flat(v)[:, None] for name, v in self.severity.items()}
         return Process(self.specification.model, self.specification.constants() | draws, self.data)
 
     def summary(self) -> pd.DataFrame:
@@ -102,13 +105,17 @@ class Posterior:
         rng = np.random.default_rng([self.seed, 1])
         future = paths.future(process, rising, process.futures, rng)
         coords: dict[str, Any] = {"time": wanted}
+        if classes := severity_names(self.data):
+            coords["severity"] = list(classes)
         if process.timeline.start:
             dates = [process.timeline.date(time) for time in wanted]
             coords["date"] = ("time", np.array(dates, dtype="datetime64[s]"))
         forecast = labelled.dataset(
             {n: path[:, place] for n, path in future.items()}, shape, "time"
         )
-        about = {"converged": int(self.diagnostics.ok), "warnings": "\n".join(self.warnings)}
+        warn(doubts := list(process.plan.doubts(self.data)))
+        warnings = "\n".join([*self.warnings, *doubts])
+        about = {"converged": int(self.diagnostics.ok), "warnings": warnings}
         return forecast.assign_coords(coords).assign_attrs(about)
 
     def simulate(

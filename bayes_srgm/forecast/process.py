@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from bayes_srgm.curves import correction
 from bayes_srgm.curves.base import NUMPY, TINY, Array, Curve, Values, gain
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Timeline
-from bayes_srgm.forecast.clock import Clock, Schedule
+from bayes_srgm.forecast.clock import Clock
+from bayes_srgm.forecast.plan import Schedule
 from bayes_srgm.model.parts import Parts
 
 MOST_FAULTS = 1e15
@@ -30,7 +32,7 @@ class Process:
     parts: Parts
     values: Values
     data: FaultData | None = None
-    plan: Schedule = ()
+    plan: Schedule = Schedule()  # noqa: RUF009 (frozen)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         # What is cached holds functions, which do not pickle.
@@ -49,6 +51,11 @@ class Process:
     def clock(self) -> Clock:
         return Clock(self.parts, self.values, self.data, self.plan)
 
+    @cached_property
+    def unplanned(self) -> "Process":
+        """A plan is for testing. Use in the field goes on as this process does."""
+        return replace(self, plan=Schedule()) if self.plan else self
+
     @property
     def now(self) -> float:
         return self.data.end if self.data else 0.0
@@ -56,6 +63,14 @@ class Process:
     @property
     def timeline(self) -> Timeline:
         return self.data.timeline if self.data else Timeline()
+
+    @cached_property
+    def period(self) -> float | None:
+        """The usual length of the history's periods, if it has any."""
+        if self.data is None or self.data.has_failure_times:
+            return None
+        lengths = np.diff(self.data.time, prepend=0)
+        return float(f"{np.quantile(lengths, 0.5, method='higher'):.12g}")
 
     @property
     def found(self) -> int:
@@ -101,18 +116,18 @@ class Process:
         mean = still_open(NUMPY, self.curve, start, end, self.values)
         return np.minimum(mean, MOST_FAULTS)
 
-    def backlog_survival(self, x: Array) -> Array:
-        """The chance that a fault open now is still open at the exposure `x`."""
+    def backlog_survival(self, x: Array, speed: Array = 1.0) -> Array:
+        """The chance that a fault open now, fixed at this `speed`, is open at the exposure `x`."""
         if not self.backlog:
             return np.zeros_like(x)
         more = x - self.exposure_now
         if self.parts.correction == "exponential":
-            return correction.survival(NUMPY, more, self.values)
+            return correction.survival(NUMPY, speed * more, self.values)
         ages, weights = self._cohorts
 
         def staying(extra: Array) -> Array:
             return sum(
-                weight * correction.survival(NUMPY, age[:, None] + extra, self.values)
+                weight * correction.survival(NUMPY, speed * (age[:, None] + extra), self.values)
                 for age, weight in zip(ages.T, weights, strict=True)
             )
 
@@ -123,6 +138,13 @@ class Process:
         if not self.parts.bursty:
             return -mean
         return -mean * np.log1p(self.overdispersion) / self.overdispersion
+
+    def chance_of_at_most(self, count: Array, mean: Array, kept: Array = 1.0) -> Array:
+        """Of a count with this mean, which holds the share `kept` of the faults of each burst."""
+        if not self.parts.bursty:
+            return special.gammaincc(count + 1, mean)
+        burst = np.maximum(self.overdispersion * kept, 1e-9)
+        return special.betainc(np.maximum(mean, TINY) / burst, count + 1, 1 / (1 + burst))
 
     def counts(self, mean: Array, rng: np.random.Generator) -> Array:
         """Random counts with these means. Sums of them follow the same law."""

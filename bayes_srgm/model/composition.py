@@ -4,6 +4,7 @@ import itertools
 import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from types import MappingProxyType
 from typing import Any, Self
 
@@ -13,7 +14,7 @@ from bayes_srgm.curves import correction, effort
 from bayes_srgm.curves.base import Parameter, StandIn
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError, number, unknown
-from bayes_srgm.model import auto, faults_left
+from bayes_srgm.model import auto, covariates, faults_left
 from bayes_srgm.model.catalogue import catalogue
 from bayes_srgm.model.parts import ELASTICITY, Parts
 from bayes_srgm.prior import Prior, decode, encode
@@ -32,6 +33,7 @@ class Composition(Parts):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        object.__setattr__(self, "covariates", tuple(self.covariates))
         if not isinstance(self.priors, Mapping):
             raise InputError('priors must be a dict, such as {"a": srgm.between(300, 600)}.')
         if faults_left.NAME in self.priors:
@@ -73,11 +75,10 @@ class Composition(Parts):
         return faults_left.stand_ins(self, usual) if faults_left.NAME in self.priors else usual
 
     def for_data(self, data: FaultData) -> Self:
-        """This model, with the parts filled in that `auto` takes from the data's columns."""
-        if not self.follows_data:
-            return self
-        extra: dict[str, Any] = auto.extra_parts(data)
-        return self.changed(**{key: v for key, v in extra.items() if getattr(self, key) is None})
+        """This model with the data's covariates, and the parts that `auto` takes from it."""
+        extra: dict[str, Any] = auto.extra_parts(data) if self.follows_data else {}
+        extra = {part: name for part, name in extra.items() if getattr(self, part) is None}
+        return replace(self, covariates=tuple(data.covariates), **extra)
 
     @property
     def title(self) -> str:
@@ -99,6 +100,8 @@ class Composition(Parts):
             table |= correction.CORRECTIONS["exponential"]
         if self.follows_data and not self.effort:
             table["elasticity"] = ELASTICITY
+        # The covariates come with the data, which may be yet to come.
+        table |= {n: covariates.EFFECT for n in self.priors if str(n).startswith(covariates.PREFIX)}
         if self.detection_row.levels_off:
             table[faults_left.NAME] = faults_left.PARAMETER
         if self.effort_row:
@@ -116,6 +119,11 @@ class Composition(Parts):
             lines.append(f"effort: W(t) = {curve}")
         if self.elastic:
             lines.append("exposure: x grows as W′(t) to the power elasticity")
+        if self.covariates:
+            terms = " + ".join(
+                f"{covariates.effect_name(name)} · {name}" for name in self.covariates
+            )
+            lines.append(f"covariates: x grows in proportion to exp({terms})")
         if self.correction:
             lines.append(f"corrected: after a random, {self.correction} amount of x")
         return [*lines, f"noise: {self.noise}"]
@@ -126,7 +134,7 @@ class Composition(Parts):
         return {**plain, "priors": {name: encode(v) for name, v in self.priors.items()}}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), tuple(self.to_dict().values())
+        return partial(type(self), **self.to_dict()), ()
 
     def _checked_change_points(self) -> tuple[float, ...] | None:
         if self.change_points is None:

@@ -9,6 +9,7 @@ from scipy import special
 from bayes_srgm.curves import correction
 from bayes_srgm.curves.base import NUMPY, TINY, Array, Ops, Values, steps
 from bayes_srgm.data.faults import FaultData
+from bayes_srgm.model import covariates
 from bayes_srgm.model.parts import Parts
 
 MOST_FAILURE_TIMES = 2000
@@ -42,6 +43,7 @@ def observations(data: FaultData, parts: Parts) -> dict[str, Array]:
         first = np.r_[data.time[data.time > 0], data.end][0]
         return {"edges": np.r_[0, np.maximum(data.time, first / 2), data.end]}
     arrays = {"edges": np.r_[0, data.time], "detected": np.diff(data.detected, prepend=0)}
+    arrays |= covariates.observed(data, parts.covariates)
     if parts.effort == "recorded":
         arrays["exposure"] = np.r_[0, data.effort]
     elif parts.effort and data.effort is not None:
@@ -82,6 +84,8 @@ def expectations(xp: Ops, parts: Parts, values: Values, seen: Values) -> Expecta
     elif parts.effort_row:
         spent = parts.spent(xp, seen["edges"], values)
         x, pace, effort = spent.found, spent.rate, xp.maximum(steps(xp, spent), TINY)
+    if parts.covariates:
+        x = covariates.exposure(xp, parts.covariates, values, seen, x)
     curve = parts.faults_so_far(xp, values)(x)
     detected = xp.maximum(steps(xp, curve), TINY)
     return Expectations(

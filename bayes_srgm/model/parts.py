@@ -1,7 +1,7 @@
 """A model as a choice of parts, and the formulas that the choice selects."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from bayes_srgm.curves.base import TINY, Array, Curve, Ops, Parameter, StandIn, Values
 from bayes_srgm.curves.correction import CORRECTIONS
@@ -9,6 +9,7 @@ from bayes_srgm.curves.detection import DETECTIONS, Detection
 from bayes_srgm.curves.effort import EFFORTS, Effort
 from bayes_srgm.errors import unknown
 from bayes_srgm.model import outlook
+from bayes_srgm.model.covariates import EFFECT, effect_name
 from bayes_srgm.prior import SHARE
 
 NOISES = ("poisson", "negative-binomial")
@@ -28,6 +29,7 @@ class Parts:
     effort: str | None = None
     correction: str | None = None
     noise: str = "poisson"
+    covariates: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         for kind, name, valid in (
@@ -69,6 +71,7 @@ class Parts:
             **(outlook.PARAMETERS if self.has_outlook else {}),
             **(self.effort_row.parameters if self.effort_row else {}),
             **({"elasticity": ELASTICITY} if self.elastic else {}),
+            **{effect_name(name): EFFECT for name in self.covariates},
             **CORRECTIONS.get(self.correction or "", {}),
             **({"overdispersion": OVERDISPERSION} if self.bursty else {}),
         }

@@ -11,7 +11,7 @@ from bayes_srgm.curves import delay
 from bayes_srgm.curves.base import NUMPY, Array, Ops, Parameter, Scales, Values
 from bayes_srgm.data.faults import FaultData, require_history
 from bayes_srgm.errors import DataError, InputError
-from bayes_srgm.model import faults_left, learned
+from bayes_srgm.model import covariates, faults_left, learned
 from bayes_srgm.model.composition import Belief, Composition
 from bayes_srgm.model.likelihood import observations
 from bayes_srgm.model.parts import Parts
@@ -140,7 +140,7 @@ def specify(model: Composition, data: FaultData) -> Specification:
             f"The prior on {min(unused)} has no use, because the data lacks the column that it "
             "describes. Leave it out."
         )
-    given = {**learned.priors(model.detection, scales), **given}
+    given = {**learned.priors(model.detection, scales), **covariates.priors(data), **given}
     priors = {
         name: given[name] if name in given else table[name].default(table[name].scale(scales))
         for name in wanted
@@ -174,7 +174,8 @@ def specify_known(model: Composition) -> Specification:
 def _settings(model: Composition, scales: Scales | None) -> dict[str, Array]:
     settings = model.detection_row.settings
     points = None if model.change_points is None else tuple(model.change_points)
-    return settings(scales, points) if settings else {}
+    raw = {"raw_exposure": np.array(float(scales is None))} if model.covariates else {}
+    return (settings(scales, points) if settings else {}) | raw
 
 
 def _check_effort(model: Composition, data: FaultData) -> None:

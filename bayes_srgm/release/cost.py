@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Literal
 
@@ -10,12 +10,17 @@ import numpy as np
 from scipy import special
 
 from bayes_srgm.curves.base import Array
+from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment, as_date, unit_name
 from bayes_srgm.errors import InputError, number, plain, unknown
+from bayes_srgm.forecast import severity
 from bayes_srgm.prior import POSITIVE, Prior
 
 type Price = float | Prior
 """An amount of money, or a distribution of one that the team is unsure of."""
+
+type PriceOfFix = Price | Mapping[str, Price]
+"""One price, or one for each severity class by its name, with "other" for the rest."""
 
 PRICES = ("fix_in_test", "fix_in_field", "per_time", "per_effort", "setup", "failure_loss")
 
@@ -110,8 +115,8 @@ class Cost:
             no effort, 1 is as hard as testing. By default, use goes on as testing would have.
     """
 
-    fix_in_test: Price = 0.0
-    fix_in_field: Price = 0.0
+    fix_in_test: PriceOfFix = 0.0
+    fix_in_field: PriceOfFix = 0.0
     per_time: Price = 0.0
     per_effort: Price = 0.0
     exponent: float = 1.0
@@ -133,10 +138,11 @@ class Cost:
             value = plain(getattr(self, item.name))
             object.__setattr__(self, item.name, item.default if value is None else value)
         for name, price in self.prices().items():
-            if isinstance(price, Prior):
-                price.restricted(name, POSITIVE)
+            if isinstance(price, Mapping) and price and name.startswith("fix_in"):
+                by_class = {str(key): _checked(f"{name} of {key}", v) for key, v in price.items()}
+                object.__setattr__(self, name, by_class)
             else:
-                number(name, price)
+                _checked(name, price)
         if number("exponent", self.exponent, zero=False) > 10:
             raise InputError(f"exponent is a power near 1, such as 0.95, not {self.exponent}.")
         number("warranty", self.warranty, zero=False, infinite=True)
@@ -164,6 +170,16 @@ class Cost:
         names = PRICES if callable(self.late_penalty) else (*PRICES, "late_penalty")
         return {name: getattr(self, name) for name in names}
 
+    @property
+    def is_priced(self) -> bool:
+        return any(any(each(price)) for price in self.prices().values())
+
+    @property
+    def is_uncertain(self) -> bool:
+        return any(
+            isinstance(one, Prior) for price in self.prices().values() for one in each(price)
+        )
+
     def fix_times(self) -> tuple[FixTime | None, FixTime | None]:
         """The time that a fix takes in test and in the field, or None for a price per fix."""
         test, field = (
@@ -188,3 +204,30 @@ def check_moment(name: str, moment: Moment | None, *, infinite: bool = False) ->
         as_date(name, moment)
     elif moment is not None:
         number(name, moment, infinite=infinite)
+
+
+def each(price: PriceOfFix) -> list[Price]:
+    """The price of each class, or the one price."""
+    return list(price.values()) if isinstance(price, Mapping) else [price]
+
+
+def price_keys(name: str, price: PriceOfFix, data: FaultData | None) -> list[str | None]:
+    """For each severity class, the key of its price. A single price has the key None."""
+    if not isinstance(price, Mapping):
+        return [None] * max(len(severity.names(data)), 1)
+    classes = severity.names(data)
+    named = [key for key in price if key != "other"]
+    keys = dict(zip(severity.places(named, data), named, strict=True)) if named else {}
+    unpriced = [label for place, label in enumerate(classes) if place not in keys]
+    if unpriced and "other" not in price:
+        raise InputError(
+            f"{name} has no price for {', '.join(unpriced)}. Give one for each, or one for other."
+        )
+    return [keys.get(place, "other") for place in range(max(len(classes), 1))]
+
+
+def _checked(name: str, price: Any) -> Price:
+    if isinstance(price, Prior):
+        price.restricted(name, POSITIVE)
+        return price
+    return number(name, price)

@@ -6,7 +6,8 @@ import numpy as np
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.forecast.process import Process
-from bayes_srgm.release.ledger import Account, Ledger
+from bayes_srgm.release.account import Account
+from bayes_srgm.release.ledger import Ledger
 from bayes_srgm.release.requirements import Reliability, Requirement
 from bayes_srgm.release.search import Search
 from bayes_srgm.release.solver import Answer
@@ -62,6 +63,7 @@ def caveats(search: Search, answer: Answer) -> tuple[str, ...]:
     return (
         *_about_the_end(search, answer),
         *_about_effort(search, times, account),
+        *ledger.process.plan.doubts(ledger.process.data),
         *_about_reliability(search, answer.time),
         *_about_quiet_periods(ledger.process),
         *_about_the_prices(search, account),
@@ -71,7 +73,14 @@ def caveats(search: Search, answer: Answer) -> tuple[str, ...]:
 
 def _about_the_end(search: Search, answer: Answer) -> Iterator[str]:
     ledger = search.ledger
-    if answer.flat:
+    if answer.flat and _testing_has_a_price(ledger):
+        yield (
+            "The cost hardly changes towards the last time allowed: there, testing costs about "
+            "what it saves. The answer is the earliest time within "
+            f"{rounding.stated(search.question.tolerance)} of the least cost. Check the life cycle "
+            "and the price of testing."
+        )
+    elif answer.flat:
         cause, remedy = "testing has no price", "Give a price per unit of time."
         if ledger.process.clock.runs_out:
             cause = "the planned effort runs out first"
@@ -81,17 +90,30 @@ def _about_the_end(search: Search, answer: Answer) -> Iterator[str]:
             f"earliest time within {rounding.stated(search.question.tolerance)} of the least cost. "
             f"{remedy}"
         )
-    elif answer.time == ledger.terms.life_end and search.question.goal == "cost":
+    elif search.question.goal != "cost":
+        if answer.time >= 0.98 * ledger.terms.life_end:
+            yield (
+                "The answer is all but the end of the life cycle, where few faults are left only "
+                "because little time is. Relax the requirement, or count over a stated length."
+            )
+    elif answer.time == ledger.terms.life_end:
         yield (
             "The answer is the very end of the life cycle: at these prices testing pays for as "
             "long as faults cost anything. Check the life cycle and the price of testing."
         )
 
 
+def _testing_has_a_price(ledger: Ledger) -> bool:
+    """Also in the long run, when the effort may have run out."""
+    cost = ledger.cost
+    by_effort = cost.per_effort and not ledger.process.clock.runs_out
+    return bool(cost.per_time or cost.late_penalty or by_effort)
+
+
 def _about_effort(search: Search, times: Array, account: Account) -> Iterator[str]:
     ledger = search.ledger
     process, cost = ledger.process, ledger.cost
-    if process.clock.runs_out and cost.field_usage is None:
+    if process.unplanned.clock.runs_out and cost.field_usage is None:
         unreached = float(np.mean(ledger.unreached(times)))
         if unreached > max(0.5, 0.25 * float(account.later.mean())):
             rated = any(isinstance(r, Reliability) for r in search.question.requirements)
@@ -164,7 +186,7 @@ def _about_the_prices(search: Search, account: Account) -> Iterator[str]:
             "As published, the tools find more faults than are left: (1 + P)·m(T) exceeds m(T_LC). "
             "The expected cost is too low. The risks count only the faults that exist."
         )
-    dearer = np.mean(account.field.moment(1)) > np.mean(account.test.moment(1))
+    dearer = np.mean(account.saving_per_fault) > 0
     if search.question.ignores_the_field:
         yield "Faults in the field cost nothing here, so testing never pays. Give fix_in_field."
     elif ledger.cost.fix_in_test and not dearer:

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayes_srgm.curves.base import Array
+from bayes_srgm.release import quality
 from bayes_srgm.release.ledger import Ledger
 from bayes_srgm.release.question import Question
-from bayes_srgm.release.requirements import Reliability
+from bayes_srgm.release.requirements import Reliability, is_quality
 
 _POINTS_FOR_KNOWN = 2000
 _POINTS_FOR_POSTERIOR = 140
@@ -30,7 +31,7 @@ class Grid:
     def snapped(self, times: Array) -> Array:
         """The nearest allowed times, in order and each once."""
         if self.step:
-            times = np.round(times / self.step) * self.step
+            times = np.where(times == self.times[0], times, np.round(times / self.step) * self.step)
         return np.unique(np.clip(times, self.times[0], self.times[-1]))
 
 
@@ -47,7 +48,8 @@ def make_grid(ledger: Ledger, question: Question) -> Grid:
     span = terms.last - terms.first
     if math.isinf(span):
         span = _FAR * max(focus, question.step or 0)
-        span = math.ceil(span / question.step) * question.step if question.step else span
+        if question.step:
+            span = math.ceil((terms.first + span) / question.step) * question.step - terms.first
     last = terms.first + span if math.isinf(terms.last) else terms.last
     count = _POINTS_FOR_KNOWN if ledger.rows == 1 else _POINTS_FOR_POSTERIOR
     ends = Grid(np.array([terms.first, last]), focus, question.step)
@@ -60,7 +62,7 @@ def make_grid(ledger: Ledger, question: Question) -> Grid:
         np.geomspace(near, span, count // 4 if near < span else 1),
         np.linspace(0, span, count // 12),
     ]
-    kinks = [terms.deadline, terms.life_end - terms.warranty, *(time for time, _ in terms.plan)]
+    kinks = [terms.deadline, terms.life_end - terms.warranty, *terms.plan.times]
     times = np.r_[terms.first + np.concatenate(offsets), kinks]
     times = ends.snapped(times[np.isfinite(times)])
     apart = np.r_[np.diff(times) > 1e-9 * times[1:], True]
@@ -85,10 +87,13 @@ def _focus(ledger: Ledger, question: Question) -> float:
     if not now and (ledger.process.parts.detection_row.levels_off or math.isfinite(span)):
         places.append(np.argmax(new >= new[-1] / 2))
     for wanted in question.requirements:
-        if isinstance(wanted, Reliability):
-            chance = ledger.unreliability(times, wanted.mission, wanted.kind).mean(axis=0)
-            if chance[-1] <= 1 - wanted.target:
-                places.extend(np.flatnonzero(chance > 1 - wanted.target)[-1:])
+        if is_quality(wanted):
+            on_average = (
+                replace(wanted, probability=None) if isinstance(wanted, Reliability) else wanted
+            )
+            failing = quality.shortfall(ledger, on_average, times).mean(axis=0) > on_average.limit
+            if not failing[-1]:
+                places.extend(np.flatnonzero(failing)[-1:])
     unscaled = not now and math.isinf(span)
     warranty = terms.warranty if unscaled and math.isfinite(terms.warranty) else 0.0
     return min(max(float(offsets[max(places)]), now / 3, warranty), span)

@@ -1,94 +1,26 @@
 """What a release at a given time costs in each draw, and how reliable it is."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from bayes_srgm.curves.base import FOREVER, TINY, Array, Curve
 from bayes_srgm.errors import InputError
+from bayes_srgm.forecast import severity
 from bayes_srgm.forecast.process import MOST_FAULTS, Process
+from bayes_srgm.forecast.severity import Class
 from bayes_srgm.prior import POSITIVE, Prior
-from bayes_srgm.release.cost import Cost, FixTime
+from bayes_srgm.release.account import Account, Fix, Priced
+from bayes_srgm.release.cost import Cost, price_keys
 from bayes_srgm.release.question import Terms
 
 # Known parameters get this many rows where a price is uncertain.
 _PRICE_DRAWS = 4000
-
-
-@dataclass(frozen=True)
-class Fix:
-    """The cost of one fix: its price, times its random time where it has one."""
-
-    price: Array
-    time: FixTime | None
-
-    def moment(self, power: int) -> Array:
-        return self.price**power * (self.time.moment(power) if self.time else 1.0)
-
-
-@dataclass(frozen=True)
-class Account:
-    """Mean counts and the costs that hang on no count, each of the shape (draw or 1, time).
-
-    Faults come from three sources: the `backlog` open now, those `new` before the release, and
-    those found `later`. Some of each are fixed at the other side's price.
-    """
-
-    charges: dict[str, Array]
-    test: Fix
-    field: Fix
-    fixed: int
-    backlog: int
-    backlog_stays: Array
-    new: Array
-    new_open: Array
-    later: Array
-    by_tools: Array
-    """Later faults that the tools find in test. It is capped at `later` for every risk."""
-    overdispersion: Array
-
-    @property
-    def parts(self) -> dict[str, Array]:
-        """The expected cost, item by item."""
-        carried = self.backlog * self.backlog_stays + self.new_open
-        in_test = self.fixed + self.backlog + self.new - carried + self.by_tools
-        return {
-            "fixes in test": self.test.moment(1) * in_test,
-            "fixes in the field": self.field.moment(1) * (carried + self.later - self.by_tools),
-            **self.charges,
-        }
-
-    @property
-    def mean(self) -> Array:
-        return sum(self.parts.values())
-
-    @property
-    def certain(self) -> Array:
-        """The cost that is settled once the parameters and prices are."""
-        return sum(self.charges.values()) + self.fixed * self.test.moment(1)
-
-    @property
-    def sources(self) -> list[tuple[Array, Array]]:
-        """The mean count of new and of later faults, each with its share at the field price."""
-        return [
-            (self.new, np.minimum(self.new_open / np.maximum(self.new, TINY), 1)),
-            (self.later, 1 - np.minimum(self.by_tools, self.later) / np.maximum(self.later, TINY)),
-        ]
-
-    @property
-    def variance(self) -> Array:
-        """Of the cost, given the parameters and prices."""
-
-        def moment(power: int, in_field: Array) -> Array:
-            return (1 - in_field) * self.test.moment(power) + in_field * self.field.moment(power)
-
-        stays = self.backlog_stays
-        return self.backlog * np.maximum(moment(2, stays) - moment(1, stays) ** 2, 0) + sum(
-            count * (moment(2, share) + self.overdispersion * moment(1, share) ** 2)
-            for count, share in self.sources
-        )
+_FIXES = ("fix_in_test", "fix_in_field")
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,8 +35,8 @@ class Ledger:
     @cached_property
     def rows(self) -> int:
         """The number of draws, of the parameters or else of the prices."""
-        uncertain = any(isinstance(price, Prior) for price in self.cost.prices().values())
-        return _PRICE_DRAWS if uncertain and self.process.size == 1 else self.process.size
+        known = self.process.size == 1
+        return _PRICE_DRAWS if self.cost.is_uncertain and known else self.process.size
 
     @cached_property
     def prices(self) -> dict[str, Array]:
@@ -113,36 +45,55 @@ class Ledger:
         The order is the same for every fit, so that a portfolio's components share their prices.
         """
         rng = np.random.default_rng(0)
-        return {
-            name: price.quantile((rng.permutation(self.rows)[:, None] + 0.5) / self.rows, POSITIVE)
-            if isinstance(price, Prior)
-            else float(price)
-            for name, price in self.cost.prices().items()
-        }
 
-    def account(self, times: Array) -> Account:
-        process, tooling = self.process, self.cost.tooling
+        def drawn(price: Any) -> Any:
+            if isinstance(price, Mapping):
+                return {key: drawn(one) for key, one in price.items()}
+            if not isinstance(price, Prior):
+                return float(price)
+            return price.quantile((rng.permutation(self.rows)[:, None] + 0.5) / self.rows, POSITIVE)
+
+        return {name: drawn(price) for name, price in self.cost.prices().items()}
+
+    def account(self, times: Array, carried: Sequence[Array] | None = None) -> Account:
+        """With `carried`, each class has that many faults open, in place of their mean."""
+        process = self.process
         x = process.clock.exposure(times)
         curve = process.curve(x)
         new = process.rise(process.curve_now, curve)
-        until = np.minimum(times + self.terms.warranty, self.terms.life_end)
-        later = process.rise(curve, self._in_field(times, x, until))
-        by_tools = tooling.share * new if tooling else 0.0
-        test_time, field_time = self.cost.fix_times()
+        later = process.rise(curve, self._in_field(times, x, self._paid_until(times)))
+        if carried is None:
+            classes = severity.classes(process, x, new)
+        else:
+            now = severity.classes(process, process.exposure_now, 0.0)
+            pairs = zip(now, carried, strict=True)
+            classes = [one._replace(backlog_stays=0.0, new_open=count) for one, count in pairs]
         return Account(
-            charges=self._charges(times, curve),
-            test=Fix(self.prices["fix_in_test"], test_time),
-            field=Fix(self.prices["fix_in_field"], field_time),
-            fixed=process.found - process.backlog,
-            backlog=process.backlog,
-            backlog_stays=process.backlog_survival(x),
-            new=new,
-            new_open=np.minimum(process.still_open(process.exposure_now, x), new),
-            later=later,
-            # Huang and Lyu's equation 23 has no cap, and known parameters follow it.
-            by_tools=np.minimum(by_tools, later) if tooling and process.data else by_tools,
-            overdispersion=process.overdispersion,
+            self._charges(times, curve),
+            self._groups(classes),
+            new,
+            later,
+            self._by_tools(curve, later),
+            process.overdispersion,
         )
+
+    @cached_property
+    def spent(self) -> Array:
+        """Each draw's cost up to now, which no decision changes."""
+        if self.process.data is None:
+            return np.zeros((1, 1))
+        account = self.account(np.full((1, 1), self.process.now))
+        to_come = ["loss from failure", *["tools"] * (self.terms.tools_from >= self.process.now)]
+        return account.certain - sum(account.charges.get(name, 0.0) for name in to_come)
+
+    @cached_property
+    def price_groups(self) -> dict[tuple[str | None, ...], list[int]]:
+        """The places of the severity classes, by the keys of their prices in test and field."""
+        keys = (price_keys(name, getattr(self.cost, name), self.process.data) for name in _FIXES)
+        groups: dict[tuple[str | None, ...], list[int]] = {}
+        for place, pair in enumerate(zip(*keys, strict=True)):
+            groups.setdefault(pair, []).append(place)
+        return groups
 
     def expected(self, times: Array) -> Array:
         """Each draw's expected cost, with the shape (row, time)."""
@@ -157,17 +108,36 @@ class Ledger:
             found = process.found + process.rise(process.curve_now, curve)
             return left / np.maximum(found + self.undetected(times), TINY)
         if kind == "testing":
-            mean = process.rise(curve, process.at(times + mission))
+            onward = self._as_unplanned(times, process.clock.exposure(times), times + mission)
+            mean = process.rise(curve, onward) * self._spared_by_tools(times)
             return -np.expm1(process.no_failure(mean))
         return self._failure_chance(times, curve, mission)
 
+    def intensity(self, times: Array, curve: Curve | None = None) -> Array:
+        """Failures per unit of time in the field, just after the release."""
+        pace = self.process.unplanned.clock.pace(times) if self._usage is None else self._usage
+        return (curve or self.process.at(times)).rate * pace * self._spared_by_tools(times)
+
+    def to_come(self, times: Array, until: Array | None = None) -> Array:
+        """Mean faults that come to light after the release, by default for as long as they cost.
+
+        With no end at all, that is every fault left.
+        """
+        if until is None:
+            if math.isinf(self.terms.life_end) and math.isinf(self.terms.warranty):
+                return np.maximum(self.faults_left(times), 0)
+            until = self._paid_until(times)
+        x = self.process.clock.exposure(times)
+        curve = self.process.curve(x)
+        later = self.process.rise(curve, self._in_field(times, x, until))
+        if self.cost.tooling is None:
+            return later
+        paid = self.process.rise(curve, self._in_field(times, x, self._paid_until(times)))
+        return later * np.maximum(1 - self._by_tools(curve, paid) / np.maximum(paid, TINY), 0)
+
     def faults_left(self, times: Array) -> Array:
         """Mean faults that are not yet found, whether or not any effort will reach them."""
-        left = self.undetected(times)
-        if self.cost.tooling is None:
-            return left
-        account = self.account(times)
-        return left - np.minimum(account.by_tools, account.later)
+        return self.undetected(times) - self._removed_by_tools(times)
 
     def unreached(self, times: Array) -> Array:
         """Of the faults left, those that use in the field never finds either."""
@@ -196,16 +166,61 @@ class Ledger:
             return usage
         return self.process.clock.pace_at(usage / self.terms.unit)
 
+    def _paid_until(self, times: Array) -> Array:
+        if math.isinf(self.terms.warranty):
+            return np.full((1, 1), self.terms.life_end)
+        return np.minimum(times + self.terms.warranty, self.terms.life_end)
+
     def _in_field(self, times: Array, x: Array, until: Array) -> Curve:
-        """The detection curve at `until`, after a release at `times`."""
-        if self._usage is not None:
-            return self.process.curve(x + self._usage * np.clip(until - times, 0, FOREVER))
-        same_end = math.isinf(self.terms.warranty)
-        return self.process.at(self.terms.life_end if same_end else until)
+        """The detection curve at `until`, after a release at `times` with the exposure `x`."""
+        if self._usage is None:
+            return self._as_unplanned(times, x, until)
+        return self.process.curve(x + self._usage * np.clip(until - times, 0, FOREVER))
+
+    def _as_unplanned(self, times: Array, x: Array, until: Array) -> Curve:
+        if not self.process.plan:
+            return self.process.at(until)
+        exposure = self.process.unplanned.clock.exposure
+        return self.process.curve(x + (exposure(np.atleast_2d(until)) - exposure(times)))
+
+    def _groups(self, classes: Sequence[Class]) -> tuple[Priced, ...]:
+        def fixes(keys: tuple[str | None, ...]) -> list[Fix]:
+            return [
+                Fix(self.prices[name] if key is None else self.prices[name][key], time)
+                for name, key, time in zip(_FIXES, keys, self.cost.fix_times(), strict=True)
+            ]
+
+        return tuple(
+            Priced(severity.merged([classes[place] for place in places]), *fixes(keys))
+            for keys, places in self.price_groups.items()
+        )
+
+    def _by_tools(self, curve: Curve, later: Array) -> Array:
+        process, tooling = self.process, self.cost.tooling
+        if tooling is None:
+            return 0.0
+        if process.data is None:
+            # Huang and Lyu's equation 23 counts from time 0 and has no cap.
+            return tooling.share * process.rise(process.curve_now, curve)
+        start = process.at(max(self.terms.tools_from, process.now))
+        return np.minimum(tooling.share * process.rise(start, curve), later)
+
+    def _removed_by_tools(self, times: Array) -> Array:
+        if self.cost.tooling is None:
+            return 0.0
+        x = self.process.clock.exposure(times)
+        curve = self.process.curve(x)
+        later = self.process.rise(curve, self._in_field(times, x, self._paid_until(times)))
+        return np.minimum(self._by_tools(curve, later), later)
+
+    def _spared_by_tools(self, times: Array) -> Array:
+        """The share of the undetected faults that can still fail. As published, it is all."""
+        if self.cost.tooling is None or self.process.data is None:
+            return 1.0
+        return 1 - self._removed_by_tools(times) / np.maximum(self.undetected(times), TINY)
 
     def _failure_chance(self, times: Array, curve: Curve, mission: float) -> Array:
-        pace = self.process.clock.pace(times) if self._usage is None else self._usage
-        return -np.expm1(self.process.no_failure(curve.rate * pace * mission))
+        return -np.expm1(self.process.no_failure(self.intensity(times, curve) * mission))
 
     def _charges(self, times: Array, curve: Curve) -> dict[str, Array]:
         cost, terms, prices, effort = self.cost, self.terms, self.prices, self.process.clock.effort

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
 from bayes_srgm.curves.base import Array
-from bayes_srgm.release.grid import tabulate
-from bayes_srgm.release.requirements import Reliability
+from bayes_srgm.release import quality
+from bayes_srgm.release.requirements import Quality
 from bayes_srgm.release.search import Search
 from bayes_srgm.release.solver import SAME_COST
 
@@ -16,27 +15,29 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 _ITERATIONS = 16
 
 
-def own_best(search: Search, requirements: Sequence[Reliability], goal: str) -> Array:
-    """Each draw's cheapest time, or its earliest, that meets its own reliability requirements.
+def own_best(search: Search, requirements: Sequence[Quality], goal: str) -> Array:
+    """Each draw's cheapest time, or its earliest, that meets its own requirements of quality.
 
     A draw whose cost never turns up again, or that never meets them, gets the grid's last time.
     """
     floor = np.full((search.ledger.rows, 1), search.grid.times[0])
     for wanted in requirements:
-        floor = np.maximum(floor, _reliable_from(search, wanted))
+        floor = np.maximum(floor, _met_from(search, wanted))
     if step := search.grid.step:
-        floor = np.clip(np.ceil(floor / step - 1e-9) * step, floor.min(), search.grid.times[-1])
+        later = np.clip(np.ceil(floor / step - 1e-9) * step, floor.min(), search.grid.times[-1])
+        floor = np.where(floor == search.grid.times[0], floor, later)
     return floor[:, 0] if goal == "time" else _cheapest(search, floor)
 
 
-def _reliable_from(search: Search, wanted: Reliability) -> Array:
-    times = search.grid.times
-    chance = partial(search.ledger.unreliability, mission=wanted.mission, kind=wanted.kind)
+def _met_from(search: Search, wanted: Quality) -> Array:
+    times, limit = search.grid.times, quality.own_limit(wanted)
 
     def fails(times: Array) -> Array:
-        return chance(times) > 1 - wanted.target
+        return quality.shortfall(search.ledger, wanted, times) > limit
 
-    failing = tabulate(fails, times, search.ledger.rows)
+    failing = search.shortfalls(wanted) > limit
+    if not quality.must_stay_met(search.ledger.process, wanted):
+        failing = np.logical_and.accumulate(failing, axis=1)
     after = np.where(failing.any(axis=1), len(times) - failing[:, ::-1].argmax(axis=1), 0)[:, None]
     low, high = times[np.maximum(after - 1, 0)], times[np.minimum(after, len(times) - 1)]
     for _ in range(_ITERATIONS):

@@ -10,7 +10,8 @@ import numpy as np
 from bayes_srgm.curves.base import Array
 from bayes_srgm.errors import number, probability
 from bayes_srgm.release import risk
-from bayes_srgm.release.ledger import Account, Ledger
+from bayes_srgm.release.account import Account
+from bayes_srgm.release.ledger import Ledger
 from bayes_srgm.release.requirements import Reliability
 from bayes_srgm.text import rounding
 from bayes_srgm.text.rounding import TAILS
@@ -88,8 +89,7 @@ class Outcome:
     @property
     def backlog(self) -> float:
         """The mean number of faults found but still open, where the model has corrections."""
-        account = self._account
-        return float(np.mean(account.backlog * account.backlog_stays + account.new_open))
+        return float(np.mean(sum(group.faults.open for group in self._account.groups)))
 
     @property
     def prob_tools_pay(self) -> float | None:
@@ -97,7 +97,7 @@ class Outcome:
         account = self._account
         if "tools" not in account.charges:
             return None
-        saved = account.by_tools * (account.field.moment(1) - account.test.moment(1))
+        saved = account.by_tools * account.saving_per_fault
         return float(np.mean(account.charges["tools"] <= saved))
 
     def prob_over(self, budget: float) -> float:

@@ -9,10 +9,20 @@ from typing import Any, Literal
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment, Timeline
 from bayes_srgm.errors import InputError, number, plain, unknown
-from bayes_srgm.forecast.clock import Clock, Plan, Schedule, require_effort, schedule
+from bayes_srgm.forecast import severity
+from bayes_srgm.forecast.clock import Clock
+from bayes_srgm.forecast.plan import Plan, Schedule, require_effort, schedule
 from bayes_srgm.model.parts import Parts
-from bayes_srgm.release.cost import Cost, check_moment
-from bayes_srgm.release.requirements import Budget, Overrun, Reliability, Requirement
+from bayes_srgm.release.cost import Cost, check_moment, price_keys
+from bayes_srgm.release.requirements import (
+    KINDS_BY_NAME,
+    Budget,
+    FaultsLeft,
+    OpenFaults,
+    Overrun,
+    Requirement,
+    is_quality,
+)
 
 
 @dataclass(frozen=True)
@@ -58,10 +68,11 @@ class Question:
         if not isinstance(self.cost, Cost):
             raise InputError(f"The first argument must be a srgm.Cost, not {self.cost!r}.")
         for requirement in self.requirements:
-            if not isinstance(requirement, Reliability | Overrun | Budget):
+            if not isinstance(requirement, tuple(KINDS_BY_NAME.values())):
                 raise InputError(
-                    f"{requirement!r} is not a requirement. Give srgm.Reliability, srgm.Overrun "
-                    "or srgm.Budget, each as an argument of its own."
+                    f"{requirement!r} is not a requirement. Give srgm.Reliability, "
+                    "srgm.FaultsLeft, srgm.OpenFaults, srgm.Overrun or srgm.Budget, each as an "
+                    "argument of its own."
                 )
         if self.maximize not in (None, "reliability"):
             raise unknown("goal to maximize", self.maximize, ["reliability"])
@@ -71,7 +82,7 @@ class Question:
             raise InputError("Give maximize or minimize, not both. Make the other a requirement.")
         if self.minimize == "time" and not self.requirements:
             raise InputError("The earliest release needs a requirement, such as a reliability.")
-        if self.goal == "cost" and not any(self.cost.prices().values()):
+        if self.goal == "cost" and not self.cost.is_priced:
             raise InputError("Every price is 0. Give at least fix_in_field and a price of testing.")
         check_moment("earliest", self.earliest)
         check_moment("latest", self.latest, infinite=True)
@@ -90,7 +101,7 @@ class Question:
     @property
     def ignores_the_field(self) -> bool:
         """Whether nothing at all speaks against releasing with every fault still in."""
-        reliable = any(isinstance(requirement, Reliability) for requirement in self.requirements)
+        reliable = any(map(is_quality, self.requirements))
         return not (self.cost.fix_in_field or self.cost.failure_loss or self.maximize or reliable)
 
     def terms(self, parts: Parts, data: FaultData | None) -> Terms:
@@ -113,7 +124,7 @@ class Question:
         earliest = 0.0 if self.earliest is None else timeline.time(self.earliest, "earliest")
         latest = math.inf if self.latest is None else timeline.time(self.latest, "latest")
         terms = Terms(
-            *self._window(max(now, earliest, tools_from), min(latest, life_end), timeline),
+            *self._window(max(now, earliest, tools_from), min(latest, life_end), now, timeline),
             life_end=life_end,
             warranty=cost.warranty * unit,
             deadline=math.inf if cost.deadline is None else priced("deadline", cost.deadline),
@@ -124,9 +135,12 @@ class Question:
         if cost.field_usage is not None:
             require_effort("field_usage", parts, data)
         self._check_bounded(terms, parts, data)
+        self._check_classes(parts, data)
         return terms
 
-    def _window(self, first: float, last: float, timeline: Timeline) -> tuple[float, float]:
+    def _window(
+        self, first: float, last: float, now: float | None, timeline: Timeline
+    ) -> tuple[float, float]:
         if first > last:
             raise InputError(
                 f"No release can come before {timeline.label(first)} (now, earliest or the start "
@@ -135,17 +149,42 @@ class Question:
             )
         if self.step is None:
             return first, last
-        start = max(math.ceil(first / self.step - 1e-9) * self.step, first)
+        if first and not 1e-9 < self.step / first < 1e6:
+            raise InputError(
+                f"step={self.step:g} is out of all proportion to the {timeline.span(first)} of "
+                "testing before the first release allowed. Give it in the data's unit of time."
+            )
+        # A team can always release now, also in the middle of a step.
+        start = (
+            max(math.ceil(first / self.step - 1e-9) * self.step, first) if first != now else first
+        )
         if start > last:
             raise InputError(f"No multiple of step={self.step:g} lies from {first:g} to {last:g}.")
         if math.isfinite(last):
             last = min(math.floor(last / self.step + 1e-9) * self.step, last)
         return start, max(start, last)
 
+    def _check_classes(self, parts: Parts, data: FaultData | None) -> None:
+        for name in ("fix_in_test", "fix_in_field"):
+            price_keys(name, getattr(self.cost, name), data)
+        for wanted in self.requirements:
+            if isinstance(wanted, FaultsLeft | OpenFaults) and wanted.classes:
+                severity.places(wanted.classes, data)
+            if isinstance(wanted, OpenFaults) and not parts.correction:
+                remedy = 'Use auto, a peng model or correction="exponential".'
+                if data and data.corrected is None:
+                    remedy = "Give data that says when each fault was fixed."
+                raise InputError(f"A limit on open faults needs a model of the fixes. {remedy}")
+
     def _check_bounded(self, terms: Terms, parts: Parts, data: FaultData | None) -> None:
-        stops = Clock(parts, {}, data, terms.plan).runs_out and self.cost.field_usage is None
+        stops = Clock(parts, {}, data).runs_out and self.cost.field_usage is None
+        counted = any(isinstance(r, FaultsLeft) and not r.within for r in self.requirements)
         endless = math.isinf(terms.life_end) and math.isinf(terms.warranty)
-        if endless and not (parts.detection_row.levels_off or stops):
+        if (
+            endless
+            and (self.cost.is_priced or counted)
+            and not (parts.detection_row.levels_off or stops)
+        ):
             raise InputError(
                 f"The {parts.detection} curve never levels off, so an infinite life cycle has no "
                 "finite cost. Give a life_cycle or a warranty."
@@ -166,8 +205,18 @@ def asked(
     for name in options:
         if name not in OPTIONS:
             raise unknown("option", name, OPTIONS)
-    if cost is not None:
+    cost = Cost() if cost is None else cost
+    if not isinstance(cost, Cost) or cost.is_priced:
         return Question(cost, tuple(requirements), **options)
-    if requirements or options:
-        raise InputError("Requirements and dates need prices too. Give at least fix_in_field.")
-    return None
+    if any(isinstance(requirement, Overrun | Budget) for requirement in requirements):
+        raise InputError("A limit on the cost needs prices too. Give at least fix_in_field.")
+    if options and not (requirements or options.get("maximize")):
+        raise InputError(
+            "Dates and plans need prices or a requirement. Give fix_in_field or faults_left."
+        )
+    goal = {} if options.get("maximize") else {"minimize": "time"}
+    return (
+        Question(cost, tuple(requirements), **{**goal, **options})
+        if requirements or options
+        else None
+    )

@@ -1,10 +1,11 @@
 """What a release time must satisfy."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeGuard
 
 from bayes_srgm.data.timeline import Timeline
-from bayes_srgm.errors import number, probability, unknown
+from bayes_srgm.errors import InputError, listed, number, probability, unknown
 from bayes_srgm.text import rounding
 
 KINDS = ("operational", "testing", "share-found")
@@ -108,9 +109,108 @@ class Budget:
         return f"a {rounding.percent(figure)} risk" if self.risk else rounding.amount(figure, 4)
 
 
-type Requirement = Reliability | Overrun | Budget
+@dataclass(frozen=True)
+class _Count:
+    count: int = 0
+    probability: float = 0.9
+    severity: str | Sequence[str] | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if (count := number("The number of faults", self.count)) != int(count):
+            raise InputError(f"The number of faults must be whole, not {count:g}.")
+        probability("The probability", self.probability)
+        object.__setattr__(self, "count", int(count))
+        if self.severity is not None and not isinstance(self.severity, str):
+            if not (classes := tuple(map(str, listed(self.severity)))):
+                raise InputError("severity is an empty list. Name a class, or leave it out.")
+            object.__setattr__(self, "severity", classes)
+
+    @property
+    def classes(self) -> list[str]:
+        return [] if self.severity is None else listed(self.severity)
+
+    @property
+    def limit(self) -> float:
+        return 1 - self.probability
+
+    def show(self, figure: float) -> str:
+        return f"{rounding.percent(1 - figure)} certainty"
+
+    def _described(self, state: str) -> str:
+        kind = f"{' or '.join(self.classes)} fault".strip() + "s" * (self.count > 1)
+        count = f"at most {self.count:,}" if self.count else "no"
+        return f"{count} {kind} {state}, with {rounding.stated(self.probability)} certainty"
+
+
+@dataclass(frozen=True)
+class FaultsLeft(_Count):
+    """At most this many faults come to light after the release.
+
+    They are counted to the end of the life cycle or warranty, or for ever where there is none.
+
+    Args:
+        count: The most faults.
+        probability: How sure that must be.
+        severity: A class, or a list of classes, whose faults alone count.
+        within: Count only this long after the release, in the data's unit of time.
+
+    Examples:
+        ```python
+        print(fit.when(srgm.FaultsLeft(10, probability=0.9, within=12)).release_date)
+        ```
+    """
+
+    within: float | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.within is not None:
+            number("within", self.within, zero=False)
+
+    def describe(self, timeline: Timeline) -> str:
+        return self._described(
+            f"to come in {timeline.span(self.within)}" if self.within else "left"
+        )
+
+
+@dataclass(frozen=True)
+class OpenFaults(_Count):
+    """At most this many faults are found but not fixed at the release. It needs the fixes' dates.
+
+    Args:
+        count: The most faults.
+        probability: How sure that must be.
+        severity: A class, or a list of classes, whose faults alone count.
+
+    Examples:
+        ```python
+        print(fit.when(srgm.OpenFaults(0, probability=0.9)).release_date)
+        ```
+    """
+
+    def describe(self, timeline: Timeline) -> str:
+        return self._described("open")
+
+
+type Quality = Reliability | FaultsLeft | OpenFaults
+"""A requirement of the software's state, which needs no prices."""
+
+type Requirement = Quality | Overrun | Budget
+
+KINDS_BY_NAME: dict[str, type] = {
+    "reliability": Reliability,
+    "faults_left": FaultsLeft,
+    "open_faults": OpenFaults,
+    "overrun": Overrun,
+    "budget": Budget,
+}
+"""As model files and flags call them."""
+
+
+def is_quality(requirement: Requirement) -> TypeGuard[Quality]:
+    return not isinstance(requirement, Overrun | Budget)
 
 
 def is_risk(requirement: Requirement) -> bool:
     """Whether the requirement needs the whole distribution of the cost."""
-    return not isinstance(requirement, Reliability) and requirement.risk is not None
+    return isinstance(requirement, Overrun | Budget) and requirement.risk is not None

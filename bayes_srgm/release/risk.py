@@ -1,7 +1,9 @@
 """The distribution of the actual cost of one release time, over both parameters and counts."""
 
 import functools
+import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,8 +12,8 @@ from scipy import special
 
 from bayes_srgm.curves.base import TINY, Array
 from bayes_srgm.release import quantiles
+from bayes_srgm.release.account import Account, Fix
 from bayes_srgm.release.cost import FixTime
-from bayes_srgm.release.ledger import Account, Fix
 
 # Probabilities in the exact sums, over all draws. Beyond this, simulating is as good and faster.
 _LARGEST_TABLE = 3_000_000
@@ -128,16 +130,17 @@ type Distribution = Exact | Simulated
 
 def distribution(account: Account, rows: int, seed: int) -> Distribution:
     """Exact where the theorems apply, for the `account` of one time."""
-    fixes = (account.test, account.field)
-    plain = not any(fix.time or np.ndim(fix.price) for fix in fixes)
-    if plain and not account.backlog and not np.any(account.overdispersion):
-        in_field = sum(count * share for count, share in account.sources)
+    group = account.groups[0]
+    plain = not any(fix.time or np.ndim(fix.price) for fix in (group.test, group.field))
+    poisson = not group.faults.backlog and not np.any(account.overdispersion)
+    if plain and poisson and len(account.groups) == 1:
+        in_field = sum(count * share for count, share in account.sources(group))
         in_test = np.maximum(account.new + account.later - in_field, 0)
         if rows * (_width(in_test) + _width(in_field)) <= _LARGEST_TABLE:
             certain, test, field = (
                 np.broadcast_to(v, (rows, 1)) for v in (account.certain, in_test, in_field)
             )
-            return Exact(certain, (account.test.price, account.field.price), (test, field))
+            return Exact(certain, (group.test.price, group.field.price), (test, field))
     return simulate(account, rows, seed)
 
 
@@ -147,39 +150,68 @@ def simulate(account: Account, rows: int, seed: int, size: int | None = None) ->
         size = (
             _SIMULATED_FOR_KNOWN if rows == 1 else rows * math.ceil(_SIMULATED_FOR_POSTERIOR / rows)
         )
-    return Simulated(np.sort(_costs(account, rows, seed, _scores(size, seed))))
+    return Simulated(np.sort(_costs(account, rows, seed, _scores(_needed(account), size, seed))))
 
 
 def independent_costs(account: Account, rows: int, size: int, rng: np.random.Generator) -> Array:
     """Costs in the order of the draws, whose luck has nothing in common with any other's."""
-    return _costs(account, rows, int(rng.integers(2**32)), rng.standard_normal((7, size)))
+    seed = int(rng.integers(2**32))
+    return _costs(account, rows, seed, rng.standard_normal((_needed(account), size)))
+
+
+def costs_after(account: Account, found: Sequence[Array], rng: np.random.Generator) -> Array:
+    """A cost at each time of futures in which each group has `found` so many more faults."""
+    later, total = account.later, account.certain
+    if np.any(account.overdispersion):
+        later = rng.gamma(later / account.overdispersion, account.overdispersion)
+    for group, new in zip(account.groups, found, strict=True):
+        faults, in_field = group.faults, account.sources(group)[1][1]
+        escaped = rng.poisson(np.broadcast_to(later * faults.share, new.shape))
+        by_tools = rng.binomial(escaped, 1 - in_field) if np.any(account.by_tools) else 0
+        counts = faults.backlog + new - faults.open + by_tools, faults.open + escaped - by_tools
+        for fix, count in zip((group.test, group.field), counts, strict=True):
+            if fix.time:
+                scale = max(fix.time.moment(2) / fix.time.moment(1) - fix.time.moment(1), TINY)
+                count = rng.gamma(count * fix.time.moment(1) / scale, scale)
+            total = total + fix.price * count
+    return total
+
+
+def _needed(account: Account) -> int:
+    """Two scores for the bursts, and five for each group."""
+    return 2 + 5 * len(account.groups)
 
 
 def _costs(account: Account, rows: int, seed: int, scores: Array) -> Array:
-    field_count, test_count, field_time, test_time, new, later, backlog = scores
     size = scores.shape[1]
     draw = np.arange(size) * rows // size
 
     def each(value: Array) -> Array:
         return np.broadcast_to(value, (rows, 1))[draw, 0]
 
-    in_test = in_field = np.zeros(size)
-    for (count, share), score in zip(account.sources, (new, later), strict=True):
-        mean = each(count)
-        if np.any(account.overdispersion):
-            burst = each(account.overdispersion)
-            mean = burst * quantiles.gamma(score, mean / burst)
-        in_test, in_field = in_test + mean * (1 - each(share)), in_field + mean * each(share)
-    in_test = quantiles.poisson(test_count, in_test)
-    in_field = quantiles.poisson(field_count, in_field)
-    if account.backlog:
-        stays = quantiles.binomial(backlog, account.backlog, each(account.backlog_stays))
-        in_test, in_field = in_test + account.backlog - stays, in_field + stays
-    return (
-        each(account.certain)
-        + each(account.test.price) * _time_taken(account.test, in_test, test_time, (seed, 0))
-        + each(account.field.price) * _time_taken(account.field, in_field, field_time, (seed, 1))
+    means = [each(account.new), each(account.later)]
+    if np.any(account.overdispersion):
+        burst = each(account.overdispersion)
+        means = [burst * quantiles.gamma(scores[4 + i], means[i] / burst) for i in range(2)]
+    total, own_scores = (
+        each(account.certain),
+        np.delete(scores, [4, 5], axis=0).reshape(-1, 5, size),
     )
+    for place, (group, own) in enumerate(zip(account.groups, own_scores, strict=True)):
+        field_count, test_count, field_time, test_time, backlog = own
+        in_test = in_field = np.zeros(size)
+        for (_, chance), mean in zip(account.sources(group), means, strict=True):
+            mean, chance = mean * each(group.faults.share), each(chance)
+            in_test, in_field = in_test + mean * (1 - chance), in_field + mean * chance
+        in_test = quantiles.poisson(test_count, in_test)
+        in_field = quantiles.poisson(field_count, in_field)
+        if count := group.faults.backlog:
+            stays = quantiles.binomial(backlog, count, each(group.faults.backlog_stays))
+            in_test, in_field = in_test + count - stays, in_field + stays
+        test = _time_taken(group.test, in_test, test_time, (seed, 2 * place))
+        field = _time_taken(group.field, in_field, field_time, (seed, 2 * place + 1))
+        total = total + each(group.test.price) * test + each(group.field.price) * field
+    return total
 
 
 def _time_taken(fix: Fix, count: Array, score: Array, seed: tuple[int, int]) -> Array:
@@ -202,8 +234,9 @@ def _running_totals(time: FixTime, size: int, seed: tuple[int, int]) -> Array:
 
 
 @functools.lru_cache(maxsize=4)
-def _scores(size: int, seed: int) -> Array:
-    """Seven rows of normal scores, spread evenly by a shifted Kronecker lattice."""
-    strides = np.sqrt([2, 3, 5, 7, 11, 13, 17])[:, None]
-    shifts = np.random.default_rng([seed, 5]).random((7, 1))
+def _scores(count: int, size: int, seed: int) -> Array:
+    """Rows of normal scores, spread evenly by a shifted Kronecker lattice."""
+    primes = (n for n in itertools.count(2) if all(n % d for d in range(2, n)))
+    strides = np.sqrt(list(itertools.islice(primes, count)))[:, None]
+    shifts = np.random.default_rng([seed, 5]).random((count, 1))
     return special.ndtri(((shifts + strides * np.arange(size)) % 1).clip(1e-9, 1 - 1e-9))

@@ -9,11 +9,19 @@ import numpy as np
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.forecast.process import Process
-from bayes_srgm.release import risk
+from bayes_srgm.release import quality, risk
 from bayes_srgm.release.grid import Grid, make_grid, tabulate
 from bayes_srgm.release.ledger import Ledger
 from bayes_srgm.release.question import Question
-from bayes_srgm.release.requirements import Overrun, Reliability, Requirement, is_risk
+from bayes_srgm.release.requirements import (
+    Budget,
+    Overrun,
+    Quality,
+    Reliability,
+    Requirement,
+    is_quality,
+    is_risk,
+)
 
 # A glance at a risk is a small simulation. It settles the matter when the limit is far off.
 _GLANCE = 1000
@@ -35,10 +43,26 @@ class Search:
         ledger = Ledger(replace(process, plan=terms.plan), question.cost, terms, seed)
         return cls(ledger, question, make_grid(ledger, question))
 
-    @cached_property
+    @property
     def costs(self) -> Array:
         """Each draw's expected cost at each time of the grid."""
-        return tabulate(self.ledger.expected, self.grid.times, self.ledger.rows)
+        return self._tabulated[: self.ledger.rows]
+
+    @property
+    def parts(self) -> dict[str, Array]:
+        """The mean of each item of the cost at each time of the grid."""
+        names = self.ledger.account(self.grid.times[None, :1]).parts
+        return dict(zip(names, self._tabulated[self.ledger.rows :], strict=True))
+
+    @cached_property
+    def _tabulated(self) -> Array:
+        def rows(times: Array) -> Array:
+            parts = list(self.ledger.account(times).parts.values())
+            means = [np.broadcast_to(np.atleast_2d(p).mean(axis=0), times.shape) for p in parts]
+            total = np.broadcast_to(sum(parts), (self.ledger.rows, times.shape[1]))
+            return np.vstack([total, *means])
+
+        return tabulate(rows, self.grid.times, self.ledger.rows)
 
     @cached_property
     def reliability(self) -> Reliability:
@@ -60,8 +84,10 @@ class Search:
 
     def figures(self, requirement: Requirement, times: Array) -> Array:
         """What the requirement holds to its limit, at each time. Lower is better."""
-        if isinstance(requirement, Reliability):
-            return self._staying(requirement, times)
+        if is_quality(requirement):
+            if quality.must_stay_met(self.ledger.process, requirement):
+                return self._staying(requirement, times)
+            return self.momentary(requirement, times)
         if not is_risk(requirement):
             return self.expected_cost(times)
         return np.array([self._risks([requirement], time)[0] for time in times])
@@ -114,25 +140,28 @@ class Search:
             if isinstance(wanted, Overrun)
             else wanted.amount
             for wanted in requirements
-            if not isinstance(wanted, Reliability)
+            if isinstance(wanted, Overrun | Budget)
         ]
         return np.array([costs.prob_over(amount) for amount in amounts])
 
-    def momentary(self, wanted: Reliability, times: Array) -> Array:
+    def momentary(self, wanted: Quality, times: Array) -> Array:
         """The requirement's figure at each time itself, whatever comes after."""
-
-        def figure(times: Array) -> Array:
-            chance = self.ledger.unreliability(times, wanted.mission, wanted.kind)
-            return (chance > 1 - wanted.target if wanted.probability else chance).mean(axis=0)
-
-        return tabulate(figure, times, self.ledger.rows)
-
-    def _staying(self, wanted: Reliability, times: Array) -> Array:
-        """The worst figure from each time on. Before effort ramps up, nothing fails either."""
-        if wanted not in self._on_grid:
-            everywhere = self.momentary(wanted, self.grid.times)
-            self._on_grid[wanted] = np.maximum.accumulate(everywhere[::-1])[::-1]
         if times is self.grid.times:
-            return self._on_grid[wanted]
-        later = self._on_grid[wanted][np.searchsorted(self.grid.times[:-1], times)]
+            return self.shortfalls(wanted).mean(axis=0)
+        figure = partial(quality.shortfall, self.ledger, wanted)
+        return tabulate(lambda block: figure(block).mean(axis=0), times, self.ledger.rows)
+
+    def shortfalls(self, wanted: Quality) -> Array:
+        """Each draw's figure at each time of the grid."""
+        if wanted not in self._on_grid:
+            figure = partial(quality.shortfall, self.ledger, wanted)
+            self._on_grid[wanted] = tabulate(figure, self.grid.times, self.ledger.rows)
+        return self._on_grid[wanted]
+
+    def _staying(self, wanted: Quality, times: Array) -> Array:
+        """The worst figure from each time on. Before effort ramps up, nothing fails either."""
+        worst = np.maximum.accumulate(self.momentary(wanted, self.grid.times)[::-1])[::-1]
+        if times is self.grid.times:
+            return worst
+        later = worst[np.searchsorted(self.grid.times[:-1], times)]
         return np.maximum(self.momentary(wanted, times), later)

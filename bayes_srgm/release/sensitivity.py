@@ -99,4 +99,6 @@ def _changed(process: Process, cost: Cost, case: Mapping[str, float]) -> tuple[P
 
 
 def _scaled(price: Any, factor: float) -> Any:
+    if isinstance(price, Mapping):
+        return {key: _scaled(one, factor) for key, one in price.items()}
     return price.scaled(factor) if isinstance(price, Prior) else price * factor

@@ -20,7 +20,7 @@ from bayes_srgm.release.cost import Cost
 from bayes_srgm.release.optima import own_best
 from bayes_srgm.release.outcome import Outcome
 from bayes_srgm.release.question import Question
-from bayes_srgm.release.requirements import Budget, Overrun, Reliability, Requirement
+from bayes_srgm.release.requirements import Budget, Overrun, Requirement, is_quality
 from bayes_srgm.release.search import Search
 from bayes_srgm.release.sensitivity import sensitivity
 from bayes_srgm.release.solver import Answer, solve
@@ -128,9 +128,7 @@ class Solution:
         if search.ledger.rows == 1 and self.answer and not self.answer.flat:
             times = np.array([self.answer.time])
         else:
-            times = own_best(
-                search, [r for r in self.requirements if isinstance(r, Reliability)], goal
-            )
+            times = own_best(search, [r for r in self.requirements if is_quality(r)], goal)
         times = np.where(times == search.grid.times[-1], search.ledger.terms.last, times)
         times = times.reshape(self.fit.posterior.sizes["chain"], -1)
         times.flags.writeable = False

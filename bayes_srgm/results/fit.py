@@ -10,7 +10,7 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import warn
 from bayes_srgm.files import PathLike
-from bayes_srgm.forecast.clock import Plan
+from bayes_srgm.forecast.plan import Plan
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.model.model import Model
 from bayes_srgm.release.cost import Cost

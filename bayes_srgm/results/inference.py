@@ -11,7 +11,7 @@ import xarray as xr
 from bayes_srgm.curves.base import Values
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError, whole
-from bayes_srgm.forecast import labelled
+from bayes_srgm.forecast import labelled, severity
 from bayes_srgm.forecast.checks import review
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.model.model import Model
@@ -82,4 +82,8 @@ def _assemble(
     )
     rng = np.random.default_rng([seed, 3])
     prior = specification.complete(specification.prior_draws(1000, rng))
-    return replace(result, checks=review(result.process, prior, rng))
+    result = replace(result, checks=review(result.process, prior, rng))
+    if data.severity is None:
+        return result
+    classes = labelled.dataset(severity.posterior(result.process, rng), shape, "severity")
+    return replace(result, severity=classes.assign_coords(severity=list(data.severity.names)))

@@ -10,6 +10,7 @@ import bayes_srgm as srgm
 from bayes_srgm.curves import drift
 from bayes_srgm.curves.base import NUMPY
 from bayes_srgm.curves.detection import goel_okumoto
+from bayes_srgm.forecast.plan import Schedule
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.model.likelihood import Pointwise
 from bayes_srgm.model.specification import specify
@@ -72,7 +73,7 @@ def test_exposure_follows_a_power_of_the_planned_effort():
     process = before_data(WITH_EFFORT, elasticity=0.5)
 
     def added(rate):
-        clock = replace(process, plan=((12.0, rate),)).clock
+        clock = replace(process, plan=Schedule(((12.0, rate),))).clock
         assert clock.effort(np.array([[14.0]])).item() == pytest.approx(60 + 2 * rate)
         return (clock.exposure(np.array([[14.0]])) - process.exposure_now).item()
 

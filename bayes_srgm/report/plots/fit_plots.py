@@ -14,7 +14,7 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError, unknown
 from bayes_srgm.forecast import labelled, paths
-from bayes_srgm.forecast.clock import Plan, schedule
+from bayes_srgm.forecast.plan import Plan, schedule
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.residuals import Residuals

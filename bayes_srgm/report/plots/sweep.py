@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.release import risk
-from bayes_srgm.release.ledger import Account
+from bayes_srgm.release.account import Account
 from bayes_srgm.release.requirements import Budget, Overrun, is_risk
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.words.decision_tables import choices
@@ -51,7 +51,7 @@ class Sweep:
         ledger = self.decision.search.ledger
         size = ledger.rows * math.ceil(_SIMULATED / ledger.rows)
         return [
-            risk.simulate(_column(self._account, place), ledger.rows, ledger.seed, size)
+            risk.simulate(self._account.column(place), ledger.rows, ledger.seed, size)
             for place in range(len(self.times))
         ]
 
@@ -128,15 +128,3 @@ def _round_times(decision: Solution, first: float, last: float) -> Array:
         step = power * next(n for n in (1, 2, 5, 10) if n * power >= least)
     counts = np.arange(math.ceil((first - origin) / step), math.floor((last - origin) / step) + 1)
     return np.r_[first, np.clip(origin + step * counts, first, last)]
-
-
-def _column(account: Account, place: int) -> Account:
-    """The account of one time out of several."""
-
-    def pick(value: Array) -> Array:
-        if isinstance(value, dict):
-            return {name: pick(part) for name, part in value.items()}
-        by_time = isinstance(value, np.ndarray) and value.ndim == 2 and value.shape[1] > 1
-        return value[:, [place]] if by_time else value
-
-    return replace(account, **{f.name: pick(getattr(account, f.name)) for f in fields(account)})
