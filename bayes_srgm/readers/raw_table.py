@@ -126,12 +126,16 @@ class Table:
         return [column.cells[row] for column in self.columns]
 
     def find(self, name: str) -> list[Column]:
-        """The columns of a name, by the strictest comparison that finds any. Jira repeats names."""
+        """The columns of a name, by the strictest comparison that finds any, or else of a number.
+
+        Jira repeats names.
+        """
         for form in (str.strip, fold, squash, lambda text: squash(text).removesuffix("s")):
             wanted = form(name)
             if wanted and (found := [c for c in self.columns if form(c.name) == wanted]):
                 return found
-        return []
+        place = int(name) if name.isdecimal() and len(name) < 6 else 0
+        return self.columns[place - 1 : place] if place else []
 
     def named(self, name: str, flag: str) -> list[Column]:
         """The columns that the user named with a flag."""

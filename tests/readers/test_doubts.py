@@ -32,6 +32,9 @@ def bugs(key="Key", **columns):
         (bugs(State="10|80|80"), "'80' (8), '10' (4)", 12, 4),
         (bugs(Resolution="Fixed||Kaksois {0}"), "'Kaksois {0}' (4)", 12, 8),
         (bugs(Close_reason="Fixed||Not ours"), "'Not ours' (4)", 12, 8),
+        (bugs(status_id="5|5|6"), "'5' (8), '6' (4)", 12, 4),
+        (bugs(Fajta="Hiba|Hiba|Feladat"), "'Feladat' (4)", 12, 8),
+        (bugs(Root_cause="Typo|Race|Not a bug"), "'Not a bug' (4)", 12, 8),
         (bugs(Labels="kind/bug|ui|"), "8 rows not marked as a bug", 12, 4),
     ],
     ids=lambda value: str(value)[12:30],
@@ -60,6 +63,9 @@ def test_values_not_understood(inspect, advised, text, shown, before, after):
         (bugs(Issue_Type="Bug|Sub-bug|QA Task|Test Execution"), 6),
         (bugs(Issue_Type="issue|incident|task", Labels="bug"), 8),
         (bugs(Status="Done|Open", Epic_Status="Cancelled|To Do"), 12),
+        (bugs(Is_bug="yes|no|"), 8),
+        (bugs(Status="Closed", Triage="Accepted|Invalid"), 6),
+        (bugs(Tester="Ann|Bo", Browser="Edge|Safari"), 12),
         (bugs(Status="Closed", Duplicate_of="||A-1"), 8),
         (bugs(Status="Open|3 - Closed|9 - Rejected|Closed as duplicate"), 6),
     ],
@@ -154,6 +160,18 @@ def test_a_planned_start_stands_in_only_with_a_warning(inspect, advised):
 def test_bugs_imported_on_the_first_day_are_pointed_out(advised):
     text = bugs() + "".join(f"\nOLD-{n},{day(0)}" for n in range(40))
     assert advised(text)["detected"][-1] == 11
+
+
+def test_in_an_unknown_language_every_list_of_choices_is_shown(inspect, advised):
+    text = bugs(Laji="Toive|Toive|Vika").replace("Created", "Kirjattu")
+    assert "'Toive' (8), 'Vika' (4)" in inspect(text, "--detected", "Kirjattu")["warnings"][0]
+    settled = advised(text, "--detected", "Kirjattu")
+    assert (settled["detected"][-1], settled["warnings"]) == (4, [])
+
+
+def test_updates_without_their_identifier_are_pointed_out(advised):
+    rows = log("State,Opened,Updated", "New,{0} 09:13,{0}", "Closed,{0} 09:13,{2}")
+    assert advised("\n".join(rows), only="Opened")["detected"][-1] == 6
 
 
 def test_unknown_columns_get_a_guess_that_works(advised):

@@ -15,6 +15,9 @@ TOTALS = [9, 13, 19, 20]
         "Week,New bugs\n(number),How many were found?\n1,9\n2,4\n3,6\n4,1",
         "Week,New bugs\nWeek number,Number of new bugs found\n1,9\n2,4\n3,6\n4,1",
         "Week,New bugs,Hours\n1,9,8\n2,4,8\n3,6,7\n4,1,8\n,20,31\n,5,7.75",
+        "Week,New bugs\n1,9\n2,4\n3,6\n4,1\nYhteensä,20",
+        "# Exported today\n# Source: the log\nWeek,1,2,3,4\nBugs,9,4,6,1",
+        "# From a paper\n# week faults\n1 9\n2 4\n3 6\n4 1\n\x1a\n",
         "Week,New bugs\n,20\n1,9\n2,4\n3,6\n4,1",
         "Week,Cumulative bugs\n1,9\n2,13\n3,19\n4,20\n,20",
         "Week,Detcted faults\n1,9\n2,4\n3,6\n4,1",
@@ -45,6 +48,8 @@ def test_rising_values_beside_a_label_are_not_periods_across(load):
     [
         "days,bugs\n5,9\n5,4\n3,6\n5,1",
         "Sprint,Length (days),Bugs\n1,5,9\n2,5,4\n3,3,6\n4,5,1",
+        "Sprint,Days,Bugs\n1,5,9\n2,5,4\n3,3,6\n4,5,1",
+        "days,bugs,by\n5,9,a\n5,4,a\n3,6,b\n5,1,a",
         "Build,Duration in days,Bugs\nalpha,5,9\nbeta,5,4\nrc,3,6\nfinal,5,1",
         "Days\r\n\r\n1\t9.0\t5.0\t1\r\n2\t4.0\t5.0\t1\r\n3\t6.0\t3.0\t1\r\n4\t1.0\t5.0\t1\r\n",
     ],
@@ -66,6 +71,8 @@ def test_a_slip_in_a_count_of_days_is_no_column_of_lengths(refusal):
         "time,event\n3,1\n10,1\n24,1\n30,0",
         "Time,Status\n3,F\n10,F\n24,F\n30,S",
         "Failure time,Note\n3,\n10,crash\n24,\n30,End of test",
+        "time,status\n3,1\n10,1\n24,1\n30,0",
+        "FN,FT\n1,3\n2,10\n3,24\n3,30",
         "FN,IF\n1,3\n2,7\n3,14\nend,6",
         "failure time\n3\n10\n24\n30+",
         "Time between failures\n3\n7\n14\n-6",
@@ -123,6 +130,12 @@ def test_a_first_period_that_carries_faults_over(inspect, advised, periods):
     assert advised(text)["detected"] == TOTALS
 
 
+def test_fixes_of_a_backlog_carried_over_are_left_out(load):
+    data = load("Week,Carried over,New,Fixed\n1,12,9,14\n2,7,4,5\n3,6,7,4")
+    assert (data.total, data.corrected) == (20, None)
+    assert ["Corrections are left out" in warning for warning in data.warnings] == [True]
+
+
 def test_a_steep_curve_carries_nothing_over(load):
     assert load("Week,New\n1,200\n2,45\n3,11\n4,3\n5,1").warnings == ()
 
@@ -141,6 +154,11 @@ def test_an_unused_column_of_fixes_is_pointed_out(advised):
 def test_durations_are_hours(load, cells):
     rows = map("{},{},{}".format, [1, 2, 3], [9, 4, 6], cells.split())
     assert load("\n".join(["Week,New,Effort", *rows])).effort.tolist() == [37.5, 45.25, 45.5]
+
+
+def test_a_time_of_day_is_no_duration(load):
+    data = load("Date,Failure time,Summary\n2026-03-02,09:30,a\n2026-03-08,10:00,b")
+    assert (data.total, data.end, data.has_failure_times) == (2, 1, False)
 
 
 def test_durations_between_failures_give_the_unit(load):

@@ -6,9 +6,12 @@ import csv
 import datetime as dt
 import io
 import json
+from collections import Counter
 from html import escape
 
 import pytest
+
+from bayes_srgm.readers import lexicon
 
 FOUND = [dt.datetime(2026, 3, day, 14, 5) for day in (2, 8, 18, 3, 4)]
 FIXED = [dt.datetime(2026, 3, day, 9, 30) if day else None for day in (10, 16, 0, 5, 6)]
@@ -112,6 +115,20 @@ def test_every_export_gives_the_same_history(load, name):
     data = load((LANGUAGES | FORMATS)[name], period="week")
     assert (data.detected.tolist(), data.corrected.tolist()) == ([2, 2, 3], [0, 1, 2])
     assert data.warnings == ()
+
+
+@pytest.mark.parametrize(
+    "meanings",
+    [
+        [("kind.bug", "kind.flaw"), ("kind.work", "kind.doubtful")],
+        [("state.rejected", "state.withdrawn"), ("state.unfixed",), ("state.open",), ("state.closed",)],
+        [("column.found",), ("column.fixed", "column.closed"), ("column.changed",), ("column.planned",)],
+        [("column.affected_version", "column.version"), ("column.fix_version",)],
+    ],
+)  # fmt: skip
+def test_no_word_has_opposite_meanings_in_two_languages(meanings):
+    counts = Counter(word for keys in meanings for word in lexicon.words(*keys))
+    assert [word for word, count in counts.items() if count > 1] == []
 
 
 def test_sentry_issues_are_found_when_first_seen(load):

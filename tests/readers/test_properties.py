@@ -98,7 +98,7 @@ def test_bugs_fall_in_their_days_or_the_order_of_day_and_month_is_asked_for(
 NAMES = [
     *("week", "date", "time", "Month", "Week starting", "created", "resolved", "updated", "id"),
     *("fault", "bugs", "new", "cumulative", "fixed", "hours", "indicator", "FT", "IF", "FN"),
-    *("type", "status", "labels", "area", ""),
+    *("type", "status", "labels", "area", "days", "length", "censored", "Start date", ""),
 ]
 NUMBERS = ["0", "1", "2", "3", "12", "52", "2.5", "1,204", "1.204", "-1", "1e400", "46100", "1e13"]
 DATES = ["2026-03-01", "2026-04-01", "2026-03-09 10:00", "1/2/26", "9999-12-31", "0001-01-01"]
@@ -188,6 +188,11 @@ FILES = [
     b'id,created,resolved\n1,"02/Mar/26 9:15 AM",2026-03-04T10:00:00+01:00\n',
     b'[{"createdAt": "2026-03-02T09:00:00Z", "labels": [{"name": "bug"}]}]',
     small_workbook(),
+    b'<?xml version="1.0"?><rss><item><key>A-1</key><created>2026-03-02</created></item></rss>',
+    b'<table><tr><th>week<th>new<tr><td rowspan="2">1<td>4<tr><td>3</table>',
+    b"Hours\n1 9 40 1\n2 4 40 1\n",
+    b"# note\nweek,1,2,3\nbugs,9,4,6\n",
+    "created,area\n2026-03-02,搜索\n".encode("gbk"),
 ]
 
 

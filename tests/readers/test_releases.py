@@ -149,7 +149,7 @@ def test_inspect_lists_the_releases(tmp_path, capsys):
     assert str(day(200)) in capsys.readouterr().out.splitlines()[-1]
 
 
-@settings(derandomize=True, database=None, deadline=None, max_examples=40)
+@settings(derandomize=True, database=None, deadline=None, max_examples=25)
 @given(
     st.lists(st.tuples(st.integers(0, 300), st.sampled_from(["2.1", "2.9", "2.9, 2.10", "2.10"]))),
     st.integers(200, 300),

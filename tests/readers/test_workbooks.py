@@ -7,8 +7,12 @@ import sys
 import zipfile
 
 import openpyxl
+import pandas as pd
 import pytest
 import xlwt
+
+from bayes_srgm.readers.formats.ods import is_long_and_plain
+from bayes_srgm.readers.read import read_by
 
 DAYS = [dt.datetime(2026, 3, day, 9) for day in (2, 4, 9, 11)]
 
@@ -51,9 +55,9 @@ def ods_cell(value, span):
         kind, written = "time", f'office:time-value="PT{hours}H{minutes}M00S"'
     elif not isinstance(value, str):
         kind, written = "float", f'office:value="{value}"'
+    written += f' table:number-rows-spanned="{span}"' * (span > 1)
     return (
-        f'<table:table-cell office:value-type="{kind}" {written} '
-        f'table:number-rows-spanned="{span}">'
+        f'<table:table-cell office:value-type="{kind}" {written}>'
         f"<office:annotation><text:p>Ask Kim</text:p></office:annotation><text:p>{value}</text:p>"
         "</table:table-cell>"
     )
@@ -75,7 +79,7 @@ def ods(cells, merged=(), hidden=()):
         xml += f'<table:table-row table:number-rows-repeated="{row - next_row}"/>' * (
             row > next_row
         )
-        xml += f'<table:table-row table:visibility="{"filter" if row in hidden else "visible"}">'
+        xml += "<table:table-row" + ' table:visibility="filter"' * (row in hidden) + ">"
         next_row, next_column = row + 1, 0
         for column in sorted(column for r, column in cells if r == row):
             if gap := column - next_column:
@@ -128,6 +132,11 @@ def test_a_filtered_sheet_is_read_whole_with_a_warning(load, save):
     assert load(save(BUGS, hidden=[3, 4]), where="Part=UI").warnings == ()
 
 
+def test_an_old_workbook_that_xlrd_refuses_still_gives_its_values(load, monkeypatch):
+    monkeypatch.setattr("xlrd.open_workbook", None)
+    assert load(xls(WEEKS)).total == 19
+
+
 def test_rows_hidden_by_hand_are_only_noted(load):
     data = load(xls(WEEKS, hidden=[1]))
     assert (data.total, data.warnings) == (19, ())
@@ -161,6 +170,17 @@ def test_a_far_cell_takes_no_memory(tmp_path):
         print(*(read(path).total for path in pathlib.Path(sys.argv[1]).iterdir()))
     """
     assert subprocess.check_output([sys.executable, "-c", script, tmp_path]) == b"19 19 19\n"
+
+
+def test_both_readers_of_ods_agree(monkeypatch, tmp_path):
+    frame = pd.DataFrame({"Part": ["UI", None, "Core", "UI"], "Created": DAYS})
+    frame.to_excel(path := tmp_path / "bugs.ods", index=False, startrow=2)
+    streamed = read_by(path, "Part")
+    monkeypatch.setattr("bayes_srgm.readers.formats.ods._LONG", 0)
+    assert is_long_and_plain(zipfile.ZipFile(path))
+    assert read_by(path, "Part") == streamed
+    for place in ((1048575, 0), (2, 16383)):
+        assert not is_long_and_plain(zipfile.ZipFile(io.BytesIO(ods(grid(["a"]) | {place: "x"}))))
 
 
 def test_sheets_that_would_fill_memory_are_refused(refusal):

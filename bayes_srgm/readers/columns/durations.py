@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from bayes_srgm.data.timeline import UNIT_DAYS
-from bayes_srgm.readers.columns import names
+from bayes_srgm.readers.columns import dates, names
 from bayes_srgm.readers.options import Options
 from bayes_srgm.readers.raw_table import Column, Table
 
@@ -19,9 +19,8 @@ def as_numbers(table: Table, options: Options) -> Table:
     for place, column in enumerate(columns):
         name = column.name
         # "Time" beside a date is the time of day.
-        is_time = names.has(name, names.CLOCK) and (
-            names.has(name, names.FAULTS) or len(columns) < 3
-        )
+        is_time = names.has(name, names.CLOCK) and names.has(name, names.FAULTS)
+        is_time = is_time and not any(other.mostly(dates.is_date) for other in table.columns)
         is_length = is_time or names.has(name, names.EFFORT | names.GAP | names.LENGTH)
         if (is_length or names.measures_effort(name) or column in named) and column.mostly(
             _is_duration

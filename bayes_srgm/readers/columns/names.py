@@ -195,6 +195,16 @@ def says_cumulative(name: str) -> bool | None:
     return False if has(name, NEW) else None
 
 
+def is_start(name: str) -> bool:
+    """Whether a name is that of the day on which work was to begin."""
+    return is_field(name, "planned") or "start" in words(name)
+
+
+def is_plural_unit(name: str) -> bool:
+    """Whether a name ends in a word such as "days", which may head lengths as well as a count."""
+    return any(word in _UNITS and word.endswith("s") for word in words(name)[-1:])
+
+
 def unit(name: str) -> str | None:
     """The unit of time that a name gives, as "Week" and "Time (hours)" do."""
     units = {_UNITS[word] for word in words(name) if word in _UNITS}

@@ -90,6 +90,15 @@ def lay_out(marks: Marks, rows: Rows, options: Options, log: Log) -> Axis:
     if len(distinct) == len(rows) and (steps < 0).any():
         _check_order(marks, rows, steps, distinct)
         log.notes.append("The rows are put in order of time.")
+        if (
+            not marks.dated
+            and names.is_plural_unit(marks.column.name)
+            and np.ptp(np.diff(distinct)) > 1e-9
+        ):
+            log.warnings.append(
+                f"{marks.column} falls in every row, and is read as the end of each period, newest "
+                "first. If it says how long each lasted, put 'length' in its name."
+            )
     index = np.searchsorted(distinct, values)
     if marks.dated:
         marks.column.refuse(

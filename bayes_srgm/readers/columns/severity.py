@@ -62,6 +62,11 @@ def classify(table: Table, options: Options, rows: Rows, log: Log) -> Classes | 
     return Classes(tuple(spellings[key] for key in order), codes)
 
 
+def is_class(cell: str) -> bool:
+    """Whether a cell is on one of the known scales of severity."""
+    return squash(cell) in _scale()
+
+
 def _key(cell: str) -> str:
     return NO_VALUE if is_blank(cell) else fold(cell)
 

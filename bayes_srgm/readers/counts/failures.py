@@ -93,6 +93,16 @@ class FailureList:
             log.notes.append(f"{censored.column} marks the times that end without a failure.")
             failures[censored.rows] = 0
             return failures
+        for column in _numberings(table) if len(rows) > 2 else ():
+            *earlier, before, last = map(str.strip, column.cells[rows])
+            if last in ("", before) and len({"", *earlier, before}) == len(rows):
+                said = log.notes if last else log.warnings
+                said.append(
+                    f"{column.cite(rows[-1])}, so that row is read as the end of observation. If "
+                    "it is a failure, give it the next number."
+                )
+                failures[rows[-1]] = 0
+                return failures
         odd = censoring.suspect(table, time, is_data, rows[-1]) if len(rows) else None
         if odd and not any(odd in table.find(rule.column) for rule in self._options.where):
             drop = flag("--where", f"{odd.name}!={odd.cells[rows[-1]]}")

@@ -1,11 +1,16 @@
 """Signs that a table of counts holds a slip, or more than this testing found."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.readers.raw_table import Floats
+from bayes_srgm.readers.columns import names, numbers
+from bayes_srgm.readers.layouts.roles import CountColumns
+from bayes_srgm.readers.options import Options
+from bayes_srgm.readers.quoting import Log
+from bayes_srgm.readers.raw_table import Floats, Table
 
 
 def carried_over(data: FaultData) -> Iterator[str]:
@@ -26,6 +31,22 @@ def carried_over(data: FaultData) -> Iterator[str]:
         )
 
 
+def without_carried_fixes(
+    table: Table, layout: CountColumns, options: Options, log: Log
+) -> CountColumns:
+    """The layout without its corrections, if they include faults found before the table begins."""
+    for column in table.columns if layout.corrected and not options.corrected else ():
+        # The backlog at the start is in the first row, or in the last if the newest comes first.
+        ends = [numbers.parse(cell) for cell in (*column.cells[:1], *column.sample[-1:])]
+        if names.is_field(column.name, "carried") and min(ends) > 0:
+            log.warnings.append(
+                f"Corrections are left out: {column} shows faults open before the first period, "
+                f"and {layout.corrected} cannot tell their fixes from the rest."
+            )
+            return replace(layout, corrected=None)
+    return layout
+
+
 def is_summary(value: float, others: Floats) -> bool:
     """Whether a number is the sum, the mean or the largest of others, as a last row may hold."""
     others = others[~np.isnan(others)]
@@ -41,4 +62,8 @@ def is_summary(value: float, others: Floats) -> bool:
 def ends_with_total(values: Floats) -> bool:
     """Whether the last of some numbers is the sum of the rest, beyond any chance."""
     *others, last = values.tolist() or [0]
-    return bool(np.count_nonzero(others) >= 4 and np.isclose(last, sum(others)) and last >= 10)
+    # In a rising column, the sum of the rest is just the next value.
+    falls = len(others) > 1 and (np.diff(others) < 0).any()
+    return bool(
+        falls and np.count_nonzero(others) >= 4 and np.isclose(last, sum(others)) and last >= 10
+    )

@@ -28,6 +28,7 @@ class CountsTable:
     """
 
     def __init__(self, table: Table, layout: CountColumns, options: Options, log: Log) -> None:
+        layout = oddities.without_carried_fixes(table, layout, options, log)
         self._table, self._layout, self._options = table, layout, options
         self._covariates = roles.covariate_columns(table, options)
         aside = selection.totals(table)
@@ -135,9 +136,10 @@ class CountsTable:
             )
             found[placed[-1]] = True
         for row in np.flatnonzero(~aside & unreadable)[:20] if len(placed) else ():
-            if is_blank(self._marks.column.cells[row]) and not placed[0] < row < placed[-1]:
+            label, count = self._marks.column.cells[row], self._layout.detected.cells[row]
+            if not (any(map(str.isdigit, label)) or placed[0] < row < placed[-1]):
                 found[row] = oddities.is_summary(counts[row], counts[placed])
-                found[row] |= is_blank(self._layout.detected.cells[row])
+                found[row] |= is_blank(label) and is_blank(count)
         return found
 
     def _already_run(self, rows: Rows, log: Log) -> Rows:
@@ -265,7 +267,11 @@ class CountsTable:
     def _note_unused(self, log: Log) -> None:
         if unused := [column for column in self._unused() if column.mostly(numbers.is_number)]:
             fixes = [c for c in unused if names.may_count_fixed(c.name)]
-            if fixes and not (self._layout.corrected or self._options.corrected):
+            if fixes and not (
+                self._layout.corrected
+                or self._options.corrected
+                or any(names.is_field(c.name, "carried") for c in unused)
+            ):
                 log.warnings.append(
                     f"{fixes[0]} is not used. If it counts the faults corrected, say so with "
                     f"{flag('--corrected', fixes[0].name)}; otherwise with --corrected none."

@@ -8,17 +8,21 @@ from itertools import islice
 
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers import limits
+from bayes_srgm.readers.columns import names
 from bayes_srgm.readers.columns.numbers import is_number
 from bayes_srgm.readers.formats import header_row
 from bayes_srgm.readers.quoting import Log, quote
 from bayes_srgm.readers.raw_table import Table
 
 _SEPARATORS = ",;\t|"
+_CELLS = re.compile(r"[,;\t]")
+_COMMENTED = re.compile(r"(?:#.*\n)++(?=[ \t]*\d[\d \t.,;eE+-]*\r?\n)")
 
 
 def read(text: str, named: Sequence[str], log: Log) -> Table:
     """The table in a text. `named` are column names that help to find the header."""
     limits.check(text.count("\n"), 10 * limits.ROWS, "lines")
+    text = _uncommented(text)
     # A pasted log in a description easily exceeds the module's default of 128 kB a cell.
     previous = csv.field_size_limit(limits.BYTES)
     try:
@@ -29,6 +33,18 @@ def read(text: str, named: Sequence[str], log: Log) -> Table:
             return header_row.tabulate(_loose_rows(text, separator), named, log, separator)
     finally:
         csv.field_size_limit(previous)
+
+
+def _uncommented(text: str) -> str:
+    """Numbers under comments, as gnuplot and R read them. The last comment may be the header."""
+    if not (match := _COMMENTED.match(text)):
+        return text
+    *comments, last = match[0].splitlines()
+    header, row = last.lstrip("# "), text[match.end() :][:1000].splitlines()[0]
+    if _CELLS.search(last) and _CELLS.search(row):
+        return text  # A header, whose first name is "#" or "# of bugs".
+    is_header = len(header.split()) == len(row.split()) and names.is_familiar(header)
+    return "\n" * len(comments) + header * is_header + "\n" + text[match.end() :]
 
 
 def _lines(text: str) -> Iterable[str]:
@@ -71,6 +87,9 @@ def _separator(text: str, named: Sequence[str]) -> str:
         if not head:
             return False, 0, 0
         top, familiar = header_row.find_header(head, named)
+        if len(head[top]) == 1 and not familiar:
+            # That is a title, if a table without a header follows.
+            top = next((index for index, row in enumerate(head) if len(row) > 1), top)
         width = len(head[top])
         fitting = sum(len(row) == width for row in head[top + 1 :])
         # Spaces occur within names and dates too, so they separate only a plain grid of numbers.

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from itertools import batched, chain, islice, zip_longest
+from functools import partial
+from itertools import batched, chain, compress, islice, zip_longest
+from operator import itemgetter
 
 import numpy as np
 
@@ -13,13 +15,14 @@ from bayes_srgm.readers.columns.dates import is_date
 from bayes_srgm.readers.columns.numbers import is_number
 from bayes_srgm.readers.formats import sideways
 from bayes_srgm.readers.quoting import Log, clean, quote, squash, unaccented, vocabulary
-from bayes_srgm.readers.raw_table import Cells, Table, pack
+from bayes_srgm.readers.raw_table import Cells, Rows, Table, pack
 
 HEAD = 60
 """How many rows at the top may hold the header."""
 
 EMPTY = "The input is empty. Check that the export finished."
 
+_BATCH = 500
 _HINTS = lexicon.words("word.hint")
 _UNITS = vocabulary(
     "h hrs hours min s days weeks count counts number n no date text unit units pcs yyyymmdd"
@@ -94,8 +97,7 @@ def tabulate(
     else:
         header, top = [str(place + 1) for place in range(max(map(len, head[first:])))], first
         log.notes.append("The table has no header, so its columns are numbered from 1.")
-    numbered = zip(numbers[first:], chain(head[first:], rows), strict=False)
-    cells, lines = _transpose(numbered, len(header))
+    cells, lines = _transpose(chain(head[first:], rows), numbers[first:], len(header))
     columns = [
         (name or f"column {place}", column)
         for place, (name, column) in enumerate(zip(header, cells, strict=True), 1)
@@ -105,7 +107,7 @@ def tabulate(
     if any(is_number(cell) for row in head[:top] for cell in row):
         log.notes.append(f"The table begins in row {numbers[top]}. The rows above are not read.")
     about = {"separator": separator, "has_header": top < first, "title": title, "log": log}
-    return Table.of(columns, np.array(lines, np.intp), **about)
+    return Table.of(columns, lines, **about)
 
 
 def _are_hints(cells: list[str], header: list[str]) -> bool:
@@ -123,28 +125,32 @@ def _first_of_values(head: Sequence[Sequence[str]], top: int) -> int | None:
     first = next((index for index, shape in enumerate(shapes) if any(shape)), None)
     if first is None:
         return None
-    # One cell above a wide table is its title.
-    if top < first and (len(shapes[top]) > 1 or len(shapes[first]) == 1):
+    # One cell above a wide table is its title, unless it names a column and the others are blank.
+    is_name = len(head[top]) > 1 and top + 1 == first and names.is_familiar("".join(head[top]))
+    if top < first and (is_name or len(shapes[top]) > 1 or len(shapes[first]) == 1):
         return None
     later = [shape for shape in shapes[first + 1 :] if shape]
     return first if not later or max(map(sum, later)) <= 2 * sum(shapes[first]) else None
 
 
 def _transpose(
-    rows: Iterable[tuple[int, Sequence[str]]], width: int
-) -> tuple[list[Cells], list[int]]:
+    rows: Iterable[Sequence[str]], numbers: Sequence[int], width: int
+) -> tuple[list[Cells], Rows]:
     columns = [[pack([])] for _ in range(width)]
     lines: list[int] = []
-    filled = (item for item in rows if item[1] and (item[1][0].strip() or "".join(item[1]).strip()))
-    for batch in batched(filled, 500):
-        numbered, chunk = zip(*batch, strict=True)
+    for index, chunk in enumerate(batched(rows, _BATCH)):
+        numbered = numbers[index * _BATCH : index * _BATCH + len(chunk)]
+        # Where every row begins with a value, none is empty and none needs a closer look.
+        if not (all(chunk) and all(map(str.strip, map(itemgetter(0), chunk)))):
+            filled = ["".join(row).strip() for row in chunk]
+            numbered, chunk = list(compress(numbered, filled)), tuple(compress(chunk, filled))
         lines += numbered
         limits.check_shape(len(lines), width)
-        if max(map(len, chunk)) > width:
-            chunk = tuple(_fit(line, row, width) for line, row in batch)
+        if max(map(len, chunk), default=0) > width:
+            chunk = tuple(map(partial(_fit, width=width), numbered, chunk))
         for column, cells in zip_longest(columns, zip_longest(*chunk, fillvalue="")):
             column.append(pack(cells or [""] * len(chunk)))
-    return list(map(np.concatenate, columns)), lines
+    return list(map(np.concatenate, columns)), np.array(lines, np.intp)
 
 
 def _fit(line: int, row: Sequence[str], width: int) -> Sequence[str]:

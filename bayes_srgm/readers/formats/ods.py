@@ -12,9 +12,25 @@ _VALUES = {
     **dict.fromkeys(("float", "percentage", "currency"), "office:value"),
     **{kind: f"office:{kind}-value" for kind in ("date", "time", "boolean")},
 }
+_LONG = 5_000_000
+# A long run of rows or cells, unless it is the empty end of a row.
+_INNER_RUN = re.compile(rb'-repeated="(\d{2,12})"(?![^<>]*/></table:table-row>)')
 _DURATION = re.compile(r"P(?:(\d+)D)?T(\d+)H(\d+)M(\d+)[.\d]*S")
 # Repeats cost the file nothing, so a few bytes could ask for any number of cells.
 _MOST_REPEATED = 1_000_000
+
+
+def is_long_and_plain(archive: zipfile.ZipFile) -> bool:
+    """Whether calamine, which is thrice as fast, would lose nothing and expand nothing much."""
+    if archive.getinfo("content.xml").file_size < _LONG:
+        return False
+    xml = archive.read("content.xml")
+    first, last = xml.find(b"<table:table-row"), xml.rfind(b"</text:p>")
+    if any(
+        mark in xml for mark in (b"-spanned=", b"table:visibility=", b"time-value", b"<!ENTITY")
+    ):
+        return False
+    return sum(map(int, _INNER_RUN.findall(xml, first, last))) < 1000
 
 
 def sheets(archive: zipfile.ZipFile) -> list[Sheet]:

@@ -23,6 +23,7 @@ _LISTS = (
     *("issues", "bugs", "value", "items", "nodes", "edges", "data", "results", "records"),
     *("result", "values", "tickets", "workItems"),
 )
+_ENVELOPE_KEYS = frozenset(_LISTS)
 _TOTALS = ("total", "total_count", "totalCount", "total_matches")
 _NEXT = ("nextPageToken", "next", "next_page", "nextPage", "@odata.nextLink", "continuationToken")
 _WRAPPERS = ("fields", "node", "_links")
@@ -124,8 +125,10 @@ def tabulate(records: Iterable[dict[str, Any]], paging: Paging, log: Log) -> Tab
         count += len(batch)
         limits.check_shape(count, len(columns))
         for key, column in columns.items():
-            values = map(dict.get, batch, repeat(key))
-            column.append(pack([v if type(v) is str else text_of(v) for v in values]))
+            values = list(map(dict.get, batch, repeat(key), repeat("")))
+            if set(map(type, values)) != {str}:
+                values = [v if type(v) is str else text_of(v) for v in values]
+            column.append(pack(values))
     named = ((clean(key), np.concatenate(parts)) for key, parts in columns.items())
     return Table.of(named, np.arange(1, count + 1), is_whole=paging.is_whole(count, log), log=log)
 
@@ -176,7 +179,7 @@ def _records(value: Any, depth: int, paging: Paging) -> Iterator[dict[str, Any]]
 def _is_record(value: dict[str, Any]) -> bool:
     """A quick test that passes most records and no envelope."""
     is_plain = isinstance(next(iter(value.values()), None), str | int)
-    return is_plain and value.keys().isdisjoint(_LISTS)
+    return is_plain and _ENVELOPE_KEYS.isdisjoint(value)
 
 
 def _find_list(envelope: dict[str, Any], depth: int, paging: Paging) -> list[Any] | None:

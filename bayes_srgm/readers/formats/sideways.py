@@ -27,6 +27,9 @@ def find(head: Sequence[Row]) -> tuple[int, int] | None:
                 return None
             continue
         below = [r for r in head[top + 1 :] if any(map(str.strip, r[left : left + len(marks)]))]
+        # A column of numbers belongs to a period, even if that period's name is unreadable.
+        while left > 1 and below and all(numbers.is_number(r[left - 1]) for r in below):
+            left -= 1
         labels = [" ".join(r[:left]) for r in below]
         filled = [cell for r in below for cell in r[left : left + len(marks)] if not is_blank(cell)]
         is_numeric = 2 * sum(map(periods.is_period, filled[:200])) > len(filled[:200])

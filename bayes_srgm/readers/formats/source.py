@@ -55,7 +55,7 @@ def _open(source: Source, options: Options) -> Table | list[sheets.Sheet]:
         return workbook.sheets(content)
     log = Log()
     content = content if isinstance(content, str) else decoding.decode(content, options, log)
-    text = _unfenced(content.lstrip("\ufeff").removesuffix("\x1a"))
+    text = _unfenced(content.lstrip("\ufeff"))
     begin = prolog.end() if (prolog := _PROLOG.match(text)) else 0
     if _HTML.match(text, begin):
         return html_table.read(text, options, log)
@@ -108,7 +108,10 @@ def _drain(file: Any) -> bytes | str:
 
 
 def _unfenced(text: str) -> str:
-    """Text copied with its Markdown code fence, without it. Rows keep their numbers."""
+    """The text without a Markdown code fence or an end mark. Rows keep their numbers."""
+    # DOS ends a file with Ctrl-Z.
+    if text[-100:].rstrip().endswith("\x1a"):
+        text = text.rpartition("\x1a")[0]
     if not text.startswith("```"):
         return text
     return re.sub(r"\A```.*", "", text).rstrip().removesuffix("```")

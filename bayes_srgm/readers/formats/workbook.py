@@ -21,14 +21,22 @@ def sheets(raw: bytes) -> list[Sheet]:
     """The sheets of an Excel or OpenDocument workbook."""
     with _as_data_error():
         if not raw.startswith(_ZIP):
-            found = xls.sheets(raw)
+            found = _old_sheets(raw)
         else:
             archive = zipfile.ZipFile(io.BytesIO(raw))
             size = sum(part.file_size for part in archive.infolist())
             limits.check(size, limits.BYTES, "bytes when unpacked")
-            is_ods = "content.xml" in archive.namelist()
-            found = ods.sheets(archive) if is_ods else xlsx.sheets(raw, archive)
+            streams = "content.xml" in archive.namelist() and not ods.is_long_and_plain(archive)
+            found = ods.sheets(archive) if streams else xlsx.sheets(raw, archive)
     return [replace(sheet, load=_as_data_error()(sheet.load)) for sheet in found]
+
+
+def _old_sheets(raw: bytes) -> list[Sheet]:
+    try:
+        return xls.sheets(raw)
+    except Exception:
+        # Calamine forgives other flaws than xlrd does, but tells only the values.
+        return xlsx.sheets(raw, zipfile.ZipFile(io.BytesIO(), "w"))
 
 
 @contextmanager

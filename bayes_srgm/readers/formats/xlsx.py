@@ -19,14 +19,14 @@ from bayes_srgm.readers.formats.records import cell_text
 from bayes_srgm.readers.formats.sheets import Block, Grid, Sheet
 
 _ROW = re.compile(rb"""(row\b[^<>]*?\sr=["'])(\d{1,10})""")
-_WIDE = re.compile(rb"""r=["']([A-Za-z]{2,7})\d""")
+_WIDE = re.compile(rb""" r=["']([A-Za-z]{2,7})\d""")
 _CELL = re.compile(rb"""(<(?:\w+:)?c\s(?:[^<>]*?\s)?r=["'])([A-Za-z]{1,7})(\d{1,10})([^<>]*>)""")
-_HIDDEN = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?hidden=["'](?:1|true)[^<>]*>""")
+_HIDDEN = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?hidden="(?:1|true)[^<>]*>""")
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]+(\d{1,7})""")
 
 
 def sheets(raw: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
-    """The worksheets, without the charts."""
+    """The worksheets, without the charts. Of a workbook in another format, the values alone."""
     book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
     parts = _parts(archive)
     return [
@@ -59,10 +59,13 @@ def _parts(archive: zipfile.ZipFile) -> dict[str, str]:
 
 def _grid(book: CalamineWorkbook, archive: zipfile.ZipFile, name: str, part: str | None) -> Grid:
     xml = archive.read(part) if part else b""
-    grid = Grid(is_filtered=b"filterColumn" in xml or _has_filtered_table(archive))
-    if b"hidden=" in xml:
+    # What follows the cells is short, and searching it alone saves passes over them.
+    tail = max(xml.rfind(b"sheetData>"), 0)
+    grid = Grid(is_filtered=b"filterColumn" in xml[tail:] or _has_filtered_table(archive))
+    if b'hidden="1' in xml or b'hidden="t' in xml:
         grid.hidden = {int(m[2]) for tag in _HIDDEN.findall(xml) if (m := _ROW.search(tag))}
-    grid.merged = [(int(a), int(b), _place(letters)) for letters, a, b in _MERGED.findall(xml)]
+    ranges = _MERGED.findall(xml, tail)
+    grid.merged = [(int(first), int(last), _place(letters)) for letters, first, last in ranges]
     lines = places = None
     if part and _is_sparse(xml):
         xml, lines, places = _packed(xml)
@@ -89,10 +92,10 @@ def _has_filtered_table(archive: zipfile.ZipFile) -> bool:
 
 def _is_sparse(xml: bytes) -> bool:
     """Whether the sheet's rectangle could be far larger than what it holds."""
-    height = max((int(line) for _, line in _ROW.findall(xml)), default=0)
-    last = xml.rfind(b"c r=")
-    if last >= 0 and (cell := _CELL.match(xml, xml.rfind(b"<", 0, last))):
-        height = max(height, int(cell[3]))
+    # Rows come in order, so the last is the lowest.
+    rows = _ROW.findall(xml, max(xml.rfind(b"<row "), 0))
+    cells = _CELL.findall(xml, max(xml.rfind(b"<c "), 0))
+    height = max([0, *(int(row[1]) for row in rows), *(int(cell[2]) for cell in cells)])
     width = max(map(_place, set(_WIDE.findall(xml))), default=26)
     return height * width > 200_000 + 30 * xml.count(b"c>")
 

@@ -1,6 +1,7 @@
 """What to tell a user whose table fits no layout: the flags that would make it fit."""
 
 from bayes_srgm.errors import DataError
+from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import dates, names, numbers, periods
 from bayes_srgm.readers.layouts import evidence
 from bayes_srgm.readers.quoting import flag, listing
@@ -39,13 +40,14 @@ def several_columns(columns: list[Column], what: str, name: str) -> DataError:
 
 
 def _guess(table: Table) -> str:
-    dated = [c for c in table.columns if c.mostly(dates.is_date)]
+    late = lexicon.words("word.planned") | names.CHANGED | names.FIXED | names.CLOSED
+    dated = [c for c in table.columns if c.mostly(dates.is_date) and not names.has(c.name, late)]
     numeric = [c for c in table.columns if c.mostly(numbers.is_number)]
     amounts = list(filter(evidence.is_amount, numeric))
     has_text = len(dated) + len(numeric) < len(table.columns) - 1
     if dated and (has_text or not amounts):
-        # A bug is found before anything else happens to it, and every bug has that date.
-        found = min(dated, key=lambda c: (names.has(c.name, names.CHANGED), (c.cells == "").sum()))
+        # Every bug was found, while other events have yet to come for some.
+        found = min(dated, key=lambda column: (column.cells == "").sum())
         return f" For a bug in each row, that may be {flag('--detected', found.name)}."
     ordered = dated or list(filter(evidence.orders_rows, numeric))
     if ordered and (counts := [c for c in amounts if c is not ordered[0] and _is_whole(c)]):

@@ -36,7 +36,10 @@ def find(table: Table, time: Column, rows: Mask) -> Censoring | None:
         seen = set(words[rows])
         if names.is_field(column.name, "censored") or (column.name == "c" and is_surpyval(table)):
             return _marked(column, words, rows, _YES | _ENDED, _NO | _FAILED | {""})
-        if names.is_field(column.name, "failed") and seen <= _YES | _NO and seen & _YES:
+        # R's survival package has a status of 1 for an event, but other programs have 0.
+        is_status = names.is_field(column.name, "status") and (words[rows] == "1").mean() > 0.5
+        is_event = is_status or names.is_field(column.name, "failed")
+        if is_event and seen <= _YES | _NO and seen & _YES:
             return _marked(column, words, rows, _NO, _YES)
         # A lone "C" or "S" is more often a grade, unless the other rows are failures by name.
         ends = seen & _ENDED if seen & _FAILED else {w for w in seen & _ENDED if len(w) > 1}

@@ -10,6 +10,7 @@ def holds_dates(column: Column) -> bool:
     """Whether a column holds dates. Under the name of one, serial numbers count too."""
     serial = names.has(column.name, names.DATE | names.FOUND | names.FIXED | names.CLOSED)
     serial = serial or names.is_field(column.name, "found", "fixed", "closed")
+    serial = serial or names.dates_event(column.name, names.CHANGED)
     if serial and column.mostly(numbers.is_number):
         # Large counts pass through the range of serial dates, but do not begin there.
         numeric = [numbers.parse(cell) for cell in column.sample if numbers.is_number(cell)]

@@ -1,5 +1,6 @@
 """Tell what a table holds, and which column plays which part."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers.columns import dates, names, numbers, periods
-from bayes_srgm.readers.layouts import advice, censoring, evidence
+from bayes_srgm.readers.layouts import advice, censoring, evidence, lengths
 from bayes_srgm.readers.options import Options
 from bayes_srgm.readers.quoting import fold, squash
 from bayes_srgm.readers.raw_table import Column, Table
@@ -126,11 +127,12 @@ def time_column(columns: list[Column]) -> Column | None:
     named = [c for c in columns if names.places_period(c.name) and c.mostly(periods.is_period)]
     dated = [c for c in columns if c.mostly(dates.is_date) and not names.has(c.name, names.CHANGED)]
 
-    def merit(column: Column) -> tuple[bool, bool, bool, int]:
+    def merit(column: Column) -> tuple[bool, bool, bool, bool, int]:
         return (
             evidence.holds_dates(column),
             names.has(column.name, names.ENDS),
             names.has(column.name, names.PERIOD),
+            names.only(column.name, names.DATE),
             len(set(column.sample)),
         )
 
@@ -154,7 +156,7 @@ def _planned_start(columns: list[Column], counts: list[Column]) -> Column | None
     dated = list(filter(evidence.holds_dates, columns))
     if counts or any(names.only(column.name, names.DATE | names.CLOCK) for column in dated):
         return None
-    return next((column for column in dated if names.is_field(column.name, "planned")), None)
+    return next((column for column in dated if names.is_start(column.name)), None)
 
 
 def _event_dates(columns: list[Column], event: frozenset[str]) -> list[Column]:
@@ -186,7 +188,8 @@ def _failure_column(columns: list[Column], counts: list[Column]) -> FailureColum
     gaps = [c for c in columns if names.names_gaps(c.name) and c.mostly(numbers.is_number)]
     for column in columns:
         words = set(names.words(column.name))
-        if column in gaps or words & names.FIXED or not column.sample:
+        is_time_of_day = column.mostly(lambda cell: re.fullmatch(r"\d\d?:\d\d.{0,7}", cell))
+        if column in gaps or words & names.FIXED or is_time_of_day or not column.sample:
             continue
         is_time = words & names.FAULTS and words & {"time", "times"}
         if is_time or names.is_field(column.name, "failure_time"):
@@ -225,9 +228,9 @@ def _counts(table: Table, options: Options, time: Column | None, found: list[Col
     elif options.effort_file is None and (spent := effort_columns(free)):
         effort = spent[0] if len(spent) == 1 else next(iter(_as_twins(spent)), None)
 
-    if lengths := _lengths(time, [c for c in free if c is not corrected], options):
-        effort = None if effort is lengths else effort
-        return CountColumns(lengths, detected, corrected, effort, running_total, True)
+    if length := lengths.find(time, [c for c in free if c is not corrected], options):
+        effort = None if effort is length else effort
+        return CountColumns(length, detected, corrected, effort, running_total, True)
     if not (time or options.time):
         _require_row_order(table, [*taken, corrected, effort])
     elif time and (squash(time.name), squash(detected.name)) == ("time", "fault"):
@@ -240,28 +243,6 @@ def _counts(table: Table, options: Options, time: Column | None, found: list[Col
         ):
             return CountColumns(time, detected, corrected, effort, None, True, indicator)
     return CountColumns(time, detected, corrected, effort, running_total)
-
-
-def _lengths(time: Column | None, others: list[Column], options: Options) -> Column | None:
-    """The column that says how long each period lasted, where the periods have no dates."""
-    if time and (evidence.holds_dates(time) or options.time):
-        others = []
-    for column in filter(None, [time, *others]):
-        is_effort = names.measures_effort(column.name) and "length" not in names.words(column.name)
-        is_named = names.has(column.name, names.LENGTH) and not names.has(column.name, names.FIXED)
-        is_calendar = time is not None and time is not column and names.unit(time.name)
-        if is_named and column.mostly(numbers.is_number) and not (is_effort or is_calendar):
-            return column
-    # Under "days", numbers that stay level or go up and down are lengths, and not a count of days.
-    if time and names.unit(time.name) and names.words(time.name)[-1].endswith("s"):
-        steps = evidence.steps(time)
-        is_series = any(
-            not column.mostly(numbers.is_number) and len(column.values) < len(steps)
-            for column in others
-        )
-        if len(steps) > 1 and max((steps > 0).mean(), (steps < 0).mean()) < 0.6 and not is_series:
-            return time
-    return None
 
 
 def _hours_as_time(columns: list[Column], options: Options) -> Column | None:

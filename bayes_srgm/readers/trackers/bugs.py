@@ -12,6 +12,7 @@ from bayes_srgm.data.timeline import UNIT_DAYS, Timeline
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers import selection
 from bayes_srgm.readers.columns import dates, names, periods, severity, strays
+from bayes_srgm.readers.layouts import evidence
 from bayes_srgm.readers.layouts.roles import BugColumns
 from bayes_srgm.readers.options import Options
 from bayes_srgm.readers.quoting import Log, flag, listing
@@ -41,7 +42,7 @@ class BugList:
         changed = [
             column
             for column in self.table.columns
-            if names.dates_event(column.name, names.CHANGED) and column.mostly(dates.is_date)
+            if names.dates_event(column.name, names.CHANGED) and evidence.holds_dates(column)
         ]
         _describe_columns(self.table, layout, changed, options, log)
         reader = dates.DateReader([layout.found, *layout.fixed, *changed], options.day_first, log)
@@ -52,7 +53,7 @@ class BugList:
         margins += table.title
 
         fields = Fields(self.table)
-        triage = Triage(fields, options)
+        triage = Triage(fields, layout.found, options)
         garbled = dates.unreadable(layout.found, self._found)
         self._fixes = fixes.read(fields, layout.fixed, self._found, reader)
         self._unreadable = [(layout.found, garbled), *self._fixes.unreadable]
@@ -177,7 +178,7 @@ def _describe_columns(
     table: Table, layout: BugColumns, changed: list[Column], options: Options, log: Log
 ) -> None:
     log.notes.append(f"Each row is a bug, found on the date in {layout.found}.")
-    if names.is_field(layout.found.name, "planned") and not (options.detected or options.time):
+    if names.is_start(layout.found.name) and not (options.detected or options.time):
         log.warnings.append(
             f"No column says when each bug was created, so {layout.found} stands in. That is "
             "when work was to begin, and may be long after. Export the date of creation too, or "

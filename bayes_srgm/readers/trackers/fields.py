@@ -1,6 +1,7 @@
 """Find the columns of a bug list that give a row's type and state: by name, or else by value."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bayes_srgm.readers import lexicon
-from bayes_srgm.readers.columns import dates, names
+from bayes_srgm.readers.columns import dates, names, severity
 from bayes_srgm.readers.quoting import is_blank
 from bayes_srgm.readers.raw_table import Column, Mask, Table
 from bayes_srgm.readers.trackers import meanings
@@ -27,11 +28,11 @@ class Field:
     meanings: NDArray[np.int8]
 
     def among(self, *wanted: int) -> Mask:
-        return np.isin(self.meanings, wanted)
+        return np.isin(np.arange(len(Kind) + len(State)), wanted)[self.meanings]
 
 
 class Fields:
-    """The fields of one table."""
+    """The fields of one table. `unread` are the other columns that hold a choice from a list."""
 
     def __init__(self, table: Table) -> None:
         self.table = table
@@ -47,6 +48,7 @@ class Fields:
             for column in self.named(role)
             if not column.mostly(dates.is_date)
         ]
+        self.unread: list[Column] = []
         self._add_unnamed()
 
     def named(self, *roles: str) -> list[Column]:
@@ -78,20 +80,33 @@ class Fields:
         return meanings.state(cell)
 
     def _add_unnamed(self) -> None:
-        """Take a column of an unknown name as a missing field, if its values are that field's."""
+        """Take a column of another name as a field, if its values are that field's."""
         has_kind = any(field.among(Kind.BUG).any() or field.role == "kind" for field in self.kinds)
         roles = {field.role for field in self.states}
+        for column in self.table.columns:
+            # A database has "status_id", whose numbers mean what its owner made them mean.
+            stem = re.sub(r"(?i)[ _.]?id$", "", column.name)
+            if stem == column.name or not column.sample:
+                continue
+            if not self.kinds and names.is_field(stem, "kind", "loose_kind"):
+                self.kinds.append(_field(column, "kind", meanings.kind))
+            for role in {"status", "resolution"} - roles:
+                self.states += [_field(column, role, meanings.state)] * names.is_field(stem, role)
         for column in filter(_could_be_field, self.table.columns):
-            kinds = list(map(meanings.exact_kind, column.sample))
-            states = list(map(meanings.exact_state, column.sample))
-            if not has_kind and _mostly(kinds, Kind.BUG, Kind.WORK):
+            kinds = Counter(map(meanings.exact_kind, column.sample))
+            states = Counter(map(meanings.exact_state, column.sample))
+            is_filled = 2 * column.map(is_blank).sum() < len(self.table)
+            is_type = is_filled and kinds[Kind.BUG] >= 0.15 * kinds.total()
+            is_state = states[State.UNKNOWN] <= 0.4 * states.total()
+            if is_type and not has_kind:
                 self.kinds.append(_field(column, "loose_kind", meanings.kind))
-            elif _mostly(states, State.OPEN, State.CLOSED, State.REJECTED, State.UNFIXED):
-                role = "status" if "status" not in roles and State.OPEN in states else "resolution"
-                field = _field(column, role, meanings.state)
-                if role not in roles and (role == "status" or field.among(State.REJECTED).any()):
-                    self.states.append(field)
-                    roles.add(role)
+            elif is_state and states[State.OPEN] and "status" not in roles:
+                self.states.append(_field(column, "status", meanings.state))
+                roles.add("status")
+            elif is_state and _field(column, "", meanings.exact_state).among(State.REJECTED).any():
+                self.states.append(_field(column, "reason", meanings.state))
+            elif not (is_free_text(column) or column.mostly(severity.is_class)):
+                self.unread.append(column)
 
 
 def is_free_text(column: Column) -> bool:
@@ -117,8 +132,8 @@ def _could_be_field(column: Column) -> bool:
     if is_other or names.is_tracker_field(column.name):
         return False
     is_text = column.mostly(lambda cell: len(cell) < 40 and not re.search(r"\d", cell))
-    return is_text and not names.is_field(column.name, "component", "project")
-
-
-def _mostly(found: list[Kind] | list[State], *wanted: int) -> bool:
-    return sum(meaning in wanted for meaning in found) >= 0.6 * len(found)
+    # Looking at each value of a long column of free text would take long.
+    is_text = is_text and len(set(column.sample)) <= 30
+    return is_text and not names.is_field(
+        column.name, "component", "project", "dismissal", "approval"
+    )

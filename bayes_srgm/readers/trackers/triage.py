@@ -4,7 +4,7 @@ A value that is not understood is never passed over: it is shown, with the flag 
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 
 from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import lists, names
@@ -31,6 +31,14 @@ _UNKNOWN_STATE = (
     "Counted {rows} whose {column} is not understood: {values}. Leave out each value that means "
     "no fault, as in {drop}."
 )
+_MAY_BE_REJECTED = (
+    "Counted {rows} that may be no faults, by {column}: {values}. Leave out each such value, as in "
+    "{drop}."
+)
+_MAY_BE_FIELD = (
+    "{column} is not understood: {values}. If it gives the type or the status, leave out "
+    "each value that means no fault, as in {drop}."
+)
 _UNMARKED = "Counted {rows} not marked as a bug, though others are. To count only those, use "
 _NONE_MARKED = (
     "Counted {rows} though none is marked as a bug, and others are marked as other work. Check "
@@ -45,7 +53,7 @@ class Triage:
     What `where` asks for is never left out, and a column that it names is in no doubt.
     """
 
-    def __init__(self, fields: Fields, options: Options) -> None:
+    def __init__(self, fields: Fields, found: Column, options: Options) -> None:
         self._fields = fields
         self._asked = {
             squash(value)
@@ -69,7 +77,7 @@ class Triage:
             self._by_state(field)
         self._by_labels()
         self.omissions += self._dismissals()
-        self.doubts += self._unmarked()
+        self.doubts += [*self._unmarked(), *self._unread(found)]
 
     def _deciding_kinds(self) -> list[Field]:
         """Beside a type that names the bugs, a category only says what kind of bug each is."""
@@ -89,7 +97,7 @@ class Triage:
         if is_strict and has_bugs:
             other |= field.among(Kind.NEUTRAL)
             unknown |= field.among(Kind.FLAW)
-        free = ~column.map(lambda cell: squash(cell) in self._asked)
+        free = ~_among(column, self._asked)
         self.omissions.append(Finding(other & free, _OTHER_TYPE, column))
         faults = field.among(Kind.BUG, Kind.FAULT)
         in_doubt = column not in self._settled
@@ -107,7 +115,7 @@ class Triage:
 
     def _by_state(self, field: Field) -> None:
         column = field.column
-        free = ~column.map(lambda cell: squash(cell) in self._asked)
+        free = ~_among(column, self._asked)
         self.omissions.append(Finding(field.among(State.REJECTED) & free, _REJECTED, column))
         if field.role == "reason" or is_free_text(column):
             return
@@ -151,6 +159,21 @@ class Triage:
             doubted = self._fields.any(doubt.rows for doubt in self.doubts if doubt.alarming)
             yield Finding(unmarked & ~doubted, _NONE_MARKED, alarming=True)
 
+    def _unread(self, found: Column) -> Iterator[Finding]:
+        """The other columns that may say that a row is no fault."""
+        fields = self._fields
+        unread = [column for column in fields.unread if column not in self._settled]
+        for column in unread:
+            work = column.mostly(lambda cell: meanings.exact_kind(cell) == Kind.WORK)
+            words = lexicon.words("state.rejected", *["kind.work"] * (work and not fields.kinds))
+            yield Finding(_among(column, words), _MAY_BE_REJECTED, column, alarming=True)
+        # In a language without words here, any of them could be the type or the status.
+        is_foreign = not (names.is_familiar(found.name) or self._is_bug_list)
+        known = [bool(fields.kinds or fields.labels), bool(fields.states)]
+        if len(unread) == len(fields.unread) and not (all if is_foreign else any)(known):
+            for column in [column for column in unread if 1 < len(column.values) < 10][:3]:
+                yield Finding(~column.map(is_blank), _MAY_BE_FIELD, column, is_foreign)
+
     def _pull_requests(self) -> Iterator[Finding]:
         for column in self._fields.table.columns:
             if names.field(column.name).removeprefix("is").startswith("pullrequest"):
@@ -161,6 +184,9 @@ class Triage:
             if column not in self._settled and not self._asked_for_rejected():
                 text = "Left out {rows} rejected, by an entry in {column}." + _KEEP
                 yield Finding(column.map(_is_set), text, column)
+        for column in self._fields.named("approval"):
+            if column not in self._settled and all(map(_is_yes_or_no, column.sample)):
+                yield Finding(~(column.map(_is_set) | column.map(is_blank)), _REJECTED, column)
 
     def _asked_for_rejected(self) -> bool:
         return any(meanings.state(value) == State.REJECTED for value in self._asked)
@@ -176,8 +202,16 @@ class Triage:
         return self._fields.any(column.map(passes) for column in self._fields.labels)
 
 
+def _among(column: Column, words: Set[str]) -> Mask:
+    return column.map(lambda cell: squash(cell) in words)
+
+
 def _is_set(cell: str) -> bool:
     return not is_blank(cell) and squash(cell) not in lexicon.words("value.no", "value.no_date")
+
+
+def _is_yes_or_no(cell: str) -> bool:
+    return squash(cell) in lexicon.words("value.yes", "value.no")
 
 
 def _common(column: Column, rows: Mask) -> list[str]:

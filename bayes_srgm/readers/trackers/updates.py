@@ -9,7 +9,7 @@ import numpy as np
 from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import dates, lists, names
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import Log, flag, fold, is_blank, several, tally
+from bayes_srgm.readers.quoting import Log, clean, flag, fold, is_blank, several, tally
 from bayes_srgm.readers.raw_table import Column, Floats, Rows, Table, pack
 from bayes_srgm.readers.trackers import meanings
 
@@ -25,7 +25,8 @@ def merged(table: Table, found: Column, options: Options) -> Table:
             return table
         column = table.one(options.identifier, "--identifier")
         return _merge(table, _groups([column]), column, found, options)
-    identifiers = _named(table, "identifier", "fault_identifier")
+    named = _named(table, "identifier", "fault_identifier")
+    identifiers = [c for c in named if c.mostly(lambda cell: re.search(r"\d", cell))]
     if not identifiers:
         _point_out_unnamed(table, found)
     repeating = [c for c in identifiers if len(set(c.cells)) < len(table) and _groups([c])]
@@ -44,10 +45,13 @@ def merged(table: Table, found: Column, options: Options) -> Table:
 def _one_bug(table: Table, key: list[Column], found: Column, is_sole: bool) -> list[Rows]:
     """The sets of rows that are surely one bug's. `is_sole` says that no other column is unique."""
     titles = _named(table, "prose")[:1]
+    telling = [*_changes(table), *_named(table, "status", "resolution", "labels", "component")]
     is_timed = bool(_changes(table)) or found.mostly(lambda cell: ":" in cell)
     groups = _groups([*key, *([] if is_timed else titles)])
     if any(len({*found.cells[rows]} - {""}) > 1 for rows in groups):
-        if is_sole and _is_habit(table, alike := _groups([*key, *titles])):
+        alike = _groups([*key, *titles])
+        moves_on = titles or any(_differs(column, alike) for column in telling)
+        if is_sole and moves_on and _is_habit(table, alike):
             table.log.warnings.append(
                 f"{key[0]} repeats with other dates in {found}: {_repeats(key[0], alike)}. These "
                 "are read as updates of one bug, found on the first date. "
@@ -56,7 +60,6 @@ def _one_bug(table: Table, key: list[Column], found: Column, is_sole: bool) -> l
             )
             return alike
         groups = _groups([*key, found, *([] if is_timed else titles)])
-    telling = [*_changes(table), *_named(table, "status", "resolution", "labels", "component")]
     if _is_habit(table, groups) or any(_differs(column, groups) for column in telling):
         return groups
     # A few rows that differ in something else may be different bugs after all.
@@ -74,7 +77,9 @@ def _changes(table: Table) -> list[Column]:
 def _groups(key: list[Column]) -> list[Rows]:
     """The sets of rows that agree in all the columns of `key`, the first of which is not blank."""
     rows: dict[tuple[str, ...], list[int]] = defaultdict(list)
-    for row, cells in enumerate(zip(*(map(str.strip, c.cells) for c in key), strict=True)):
+    for row, cells in enumerate(
+        zip(*(c.map(clean, object) if c is key[0] else c.cells for c in key), strict=True)
+    ):
         rows[cells].append(row)
     return [
         np.array(found)
@@ -122,6 +127,14 @@ def _point_out_unnamed(table: Table, found: Column) -> None:
         if _is_habit(table, groups) and (is_key or not _differs(found, groups)):
             table.log.warnings.append(_reused(column, groups))
             return
+    # Bugs are seldom opened in the same minute, but every update of one bug shows that minute.
+    is_log = _changes(table) and found.mostly(lambda cell: re.search(r":(?!00)\d\d", cell))
+    if (
+        is_log
+        and _HABIT * len(found.values) < len(table) < 12 * len(found.values)
+        and _is_habit(table, groups := _groups([found]))
+    ):
+        table.log.warnings.append(_reused(found, groups))
 
 
 def _merge(
