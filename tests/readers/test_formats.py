@@ -106,7 +106,8 @@ def test_a_mark_that_could_be_either_needs_the_keyword(load, refusal):
 
 @pytest.mark.parametrize("suffix", ["xlsx", "ods"])
 def test_workbooks(frame, tmp_path, numbers, reference, suffix):
-    frame.to_excel(path := tmp_path / f"weekly.{suffix}", index=False, startrow=2, startcol=1)
+    # pandas goes by the extension only if the path is a string.
+    frame.to_excel(path := str(tmp_path / f"weekly.{suffix}"), index=False, startrow=2, startcol=1)
     assert numbers(read(path)) == reference
     assert read(path).name == "weekly"
 

@@ -174,7 +174,7 @@ def test_a_far_cell_takes_no_memory(tmp_path):
 
 def test_both_readers_of_ods_agree(monkeypatch, tmp_path):
     frame = pd.DataFrame({"Part": ["UI", None, "Core", "UI"], "Created": DAYS})
-    frame.to_excel(path := tmp_path / "bugs.ods", index=False, startrow=2)
+    frame.to_excel(path := tmp_path / "bugs.ods", engine="odf", index=False, startrow=2)
     streamed = read_by(path, "Part")
     monkeypatch.setattr("bayes_srgm.readers.formats.ods._LONG", 0)
     assert is_long_and_plain(zipfile.ZipFile(path))

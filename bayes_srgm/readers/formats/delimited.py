@@ -87,9 +87,11 @@ def _separator(text: str, named: Sequence[str]) -> str:
         if not head:
             return False, 0, 0
         top, familiar = header_row.find_header(head, named)
-        if len(head[top]) == 1 and not familiar:
-            # That is a title, if a table without a header follows.
-            top = next((index for index, row in enumerate(head) if len(row) > 1), top)
+        if len(head[top]) == 1:
+            # Unless it names a column of numbers with decimal commas, that is a title.
+            wide = next((index for index, row in enumerate(head) if len(row) > 1), top)
+            is_name = names.is_familiar(head[top][0]) and is_number(head[wide][0])
+            top = top if is_name else wide
         width = len(head[top])
         fitting = sum(len(row) == width for row in head[top + 1 :])
         # Spaces occur within names and dates too, so they separate only a plain grid of numbers.

@@ -109,7 +109,7 @@ def from_frame(frame: "pd.DataFrame") -> Table:
 def from_json(text: str, log: Log) -> Table:
     """The records of one JSON document, or of several in a row as JSON Lines and paging give."""
     paging = Paging()
-    records = (record for document in _documents(text) for record in _records(document, 0, paging))
+    records = _records(_documents(text), -1, paging)
     return replace(tabulate(records, paging, log), is_json=True)
 
 
@@ -154,13 +154,13 @@ def _documents(text: str) -> Iterator[Any]:
 
 def _records(value: Any, depth: int, paging: Paging) -> Iterator[dict[str, Any]]:
     """The records in a value."""
-    if isinstance(value, dict) and _is_record(value):
-        yield _unwrapped(value)
-        return
     limits.check(depth, limits.NESTING, "levels of nesting")
-    if isinstance(value, list):
+    if isinstance(value, list | Iterator):
         for item in value:
-            yield from _records(item, depth + 1, paging)
+            if isinstance(item, dict) and _is_record(item):
+                yield _unwrapped(item)
+            else:
+                yield from _records(item, depth + 1, paging)
     elif not isinstance(value, dict):
         raise DataError(
             f"The JSON has {quote(value)} where a record should be. Give a list of objects, "
@@ -178,7 +178,7 @@ def _records(value: Any, depth: int, paging: Paging) -> Iterator[dict[str, Any]]
 
 def _is_record(value: dict[str, Any]) -> bool:
     """A quick test that passes most records and no envelope."""
-    is_plain = isinstance(next(iter(value.values()), None), str | int)
+    is_plain = isinstance(next(iter(value.values()), None), (str, int))
     return is_plain and _ENVELOPE_KEYS.isdisjoint(value)
 
 
