@@ -23,6 +23,7 @@ _LISTS = (
     *("issues", "bugs", "value", "items", "nodes", "edges", "data", "results", "records"),
     *("result", "values", "tickets", "workItems"),
 )
+_ENVELOPE_KEYS = frozenset(_LISTS)
 _TOTALS = ("total", "total_count", "totalCount", "total_matches")
 _NEXT = ("nextPageToken", "next", "next_page", "nextPage", "@odata.nextLink", "continuationToken")
 _WRAPPERS = ("fields", "node", "_links")
@@ -108,7 +109,7 @@ def from_frame(frame: "pd.DataFrame") -> Table:
 def from_json(text: str, log: Log) -> Table:
     """The records of one JSON document, or of several in a row as JSON Lines and paging give."""
     paging = Paging()
-    records = (record for document in _documents(text) for record in _records(document, 0, paging))
+    records = _records(_documents(text), -1, paging)
     return replace(tabulate(records, paging, log), is_json=True)
 
 
@@ -124,8 +125,10 @@ def tabulate(records: Iterable[dict[str, Any]], paging: Paging, log: Log) -> Tab
         count += len(batch)
         limits.check_shape(count, len(columns))
         for key, column in columns.items():
-            values = map(dict.get, batch, repeat(key))
-            column.append(pack([v if type(v) is str else text_of(v) for v in values]))
+            values = list(map(dict.get, batch, repeat(key), repeat("")))
+            if set(map(type, values)) != {str}:
+                values = [v if type(v) is str else text_of(v) for v in values]
+            column.append(pack(values))
     named = ((clean(key), np.concatenate(parts)) for key, parts in columns.items())
     return Table.of(named, np.arange(1, count + 1), is_whole=paging.is_whole(count, log), log=log)
 
@@ -151,13 +154,13 @@ def _documents(text: str) -> Iterator[Any]:
 
 def _records(value: Any, depth: int, paging: Paging) -> Iterator[dict[str, Any]]:
     """The records in a value."""
-    if isinstance(value, dict) and _is_record(value):
-        yield _unwrapped(value)
-        return
     limits.check(depth, limits.NESTING, "levels of nesting")
-    if isinstance(value, list):
+    if isinstance(value, list | Iterator):
         for item in value:
-            yield from _records(item, depth + 1, paging)
+            if isinstance(item, dict) and _is_record(item):
+                yield _unwrapped(item)
+            else:
+                yield from _records(item, depth + 1, paging)
     elif not isinstance(value, dict):
         raise DataError(
             f"The JSON has {quote(value)} where a record should be. Give a list of objects, "
@@ -175,8 +178,8 @@ def _records(value: Any, depth: int, paging: Paging) -> Iterator[dict[str, Any]]
 
 def _is_record(value: dict[str, Any]) -> bool:
     """A quick test that passes most records and no envelope."""
-    is_plain = isinstance(next(iter(value.values()), None), str | int)
-    return is_plain and value.keys().isdisjoint(_LISTS)
+    is_plain = isinstance(next(iter(value.values()), None), (str, int))
+    return is_plain and _ENVELOPE_KEYS.isdisjoint(value)
 
 
 def _find_list(envelope: dict[str, Any], depth: int, paging: Paging) -> list[Any] | None:
