@@ -25,8 +25,11 @@ if TYPE_CHECKING:
     from bayes_srgm.release.cost import Tooling as Tooling
     from bayes_srgm.release.outcome import Outcome as Outcome
     from bayes_srgm.release.requirements import Budget as Budget
+    from bayes_srgm.release.requirements import FaultsLeft as FaultsLeft
+    from bayes_srgm.release.requirements import OpenFaults as OpenFaults
     from bayes_srgm.release.requirements import Overrun as Overrun
     from bayes_srgm.release.requirements import Reliability as Reliability
+    from bayes_srgm.release.rule import Rule as Rule
     from bayes_srgm.results.constructors import fit as fit
     from bayes_srgm.results.constructors import fixed as fixed
     from bayes_srgm.results.constructors import load as load
@@ -55,7 +58,8 @@ _PUBLIC = {
     "readers.read": ["read", "read_by"],
     "release.cost": ["Cost", "FixTime", "Tooling"],
     "release.outcome": ["Outcome"],
-    "release.requirements": ["Budget", "Overrun", "Reliability"],
+    "release.requirements": ["Budget", "FaultsLeft", "OpenFaults", "Overrun", "Reliability"],
+    "release.rule": ["Rule"],
     "results.constructors": ["fit", "fixed", "load"],
     "results.decision": ["Decision"],
     "results.estimate": ["Estimate", "compare_effort", "estimate"],

@@ -38,7 +38,7 @@ HORIZONS, HORIZON_WEIGHTS = np.array([1.2, 1.7, np.inf]), np.array([0.1, 0.1, 0.
 WEIGHTS = (1.0, 0.3, 0.12)
 # Penalties: on straying from START, on promising faults beyond any horizon, and on means that run
 # high after a slowdown. The CRPS hardly sees the last two, but every expected cost does.
-SHRINKAGE, STOCK, HIGH_MEANS = 5e-4, 4e-3, 0.02
+SHRINKAGE, STOCK, HIGH_MEANS = 5e-4, 4e-3, 0.08
 START = {
     "ongoing": {"base": -0.5},
     "ending_rate": {"base": 0.5},

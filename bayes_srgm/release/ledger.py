@@ -78,13 +78,19 @@ class Ledger:
         )
 
     @cached_property
-    def spent(self) -> Array:
-        """Each draw's cost up to now, which no decision changes."""
+    def spent(self) -> dict[str, Array]:
+        """Each draw's cost up to now, which no decision changes, item by item."""
         if self.process.data is None:
-            return np.zeros((1, 1))
+            return {}
         account = self.account(np.full((1, 1), self.process.now))
         to_come = ["loss from failure", *["tools"] * (self.terms.tools_from >= self.process.now)]
-        return account.certain - sum(account.charges.get(name, 0.0) for name in to_come)
+        past = {name: charge for name, charge in account.charges.items() if name not in to_come}
+        fixes = sum(group.faults.fixed * group.test.moment(1) for group in account.groups)
+        return {"fixes in test": fixes, **past}
+
+    @property
+    def mean_spent(self) -> float:
+        return float(np.mean(sum(self.spent.values())))
 
     @cached_property
     def price_groups(self) -> dict[tuple[str | None, ...], list[int]]:

@@ -1,6 +1,7 @@
 """What a release at one time would bring."""
 
 import datetime as dt
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from bayes_srgm.curves.base import Array
+from bayes_srgm.data.timeline import Timeline
 from bayes_srgm.errors import number, probability
+from bayes_srgm.forecast import severity, standing
 from bayes_srgm.release import risk
 from bayes_srgm.release.account import Account
 from bayes_srgm.release.ledger import Ledger
@@ -50,6 +53,44 @@ class Outcome:
     @cached_property
     def expected_cost(self) -> float:
         return float(self._account.mean.mean())
+
+    @property
+    def cost_from_now(self) -> float:
+        """The expected cost, less what is already spent."""
+        return self.expected_cost - self._ledger.mean_spent
+
+    @cached_property
+    def faults_to_come(self) -> dict[str, Any]:
+        """The points and the mean of the faults found after the release, over the `horizon`."""
+        return {**standing.points(self._to_come), "mean": float(self._mean_to_come.mean())}
+
+    @property
+    def horizon(self) -> str:
+        """For how long `faults_to_come` are counted, in words: as long as faults cost anything."""
+        terms, timeline = self._ledger.terms, self._ledger.process.timeline
+        if self.time + terms.warranty < terms.life_end:
+            return f"within {timeline.span(terms.warranty)}"
+        return "ever" if math.isinf(terms.life_end) else f"by {timeline.label(terms.life_end)}"
+
+    @property
+    def by_severity(self) -> dict[str, dict[str, Any]]:
+        """For each severity class, its `faults_to_come` and its mean `backlog`."""
+        process, rng = self._ledger.process, np.random.default_rng([self._ledger.seed, 13])
+        split = standing.by_severity(process, self._to_come, rng)
+        x = process.clock.exposure(self._times)
+        classes = severity.classes(process, x, np.inf) if split else []
+        return {
+            name: {
+                "faults_to_come": {**standing.points(counts), "mean": float(counts.mean())},
+                "backlog": float(np.mean(one.open)),
+            }
+            for (name, counts), one in zip(split.items(), classes, strict=True)
+        }
+
+    @property
+    def time_to_failure(self) -> dict[str, float]:
+        """The 5%, 50% and 95% points of the mean time to failure, just after the release."""
+        return standing.time_to_failure(self._ledger.intensity(self._times))
 
     @property
     def cost_variance(self) -> float:
@@ -143,33 +184,45 @@ class Outcome:
             "cost_q95": self.cost_quantile(0.95),
             "reliability": self.reliability,
             "faults_left": self.faults_left,
+            "cost_from_now": self.cost_from_now,
+            "faults_to_come": self.faults_to_come["q50"],
         }
 
     def key_figures(
         self, margin: float = 0.1, budget: float | None = None
     ) -> tuple[KeyFigure, ...]:
-        """The cost, risk, faults left and reliability of one release."""
-        costs = risk.Simulated(self.cost_draws())
-        low, high = (rounding.amount(costs.quantile(p)) for p in TAILS)
+        """The cost, risk, faults to come and reliability of one release."""
+        coming = self.faults_to_come
+        note = f"after release, {self.horizon}; {rounding.interval(coming['q05'], coming['q95'])}"
+        if self.backlog >= 0.5:
+            note += f"; plus {rounding.faults(self.backlog)} found but open"
+        timeline = self._ledger.process.timeline
+        return (
+            *(self._about_the_cost(margin, budget) if self._ledger.cost.is_priced else ()),
+            KeyFigure("Faults to come", f"{coming['q50']:,}", note),
+            KeyFigure("Reliability", rounding.percent(self.reliability), self.measure),
+            failure_figure(self.time_to_failure, timeline),
+        )
+
+    def _about_the_cost(self, margin: float, budget: float | None) -> tuple[KeyFigure, KeyFigure]:
+        costs, spent = risk.Simulated(self.cost_draws()), self._ledger.mean_spent
+        note = rounding.interval(*(max(costs.quantile(p) - spent, 0) for p in TAILS))
+        if spent:
+            note += f"; {rounding.amount(self.expected_cost)} in all"
         if budget is None:
             limit = rounding.amount((1 + margin) * self.expected_cost)
             chance = self.prob_overrun(margin)
-            over = f"of costing over {limit}, {rounding.stated(margin)} more than expected"
+            over = f"of costing over {limit} in all, {rounding.stated(margin)} more than expected"
         else:
             chance, over = self.prob_over(budget), f"of costing over the budget of {budget:,.10g}"
-        left = f"not yet found; {rounding.interval(*self.faults_left_range)}"
-        if self.backlog >= 0.5:
-            left += f"; plus {rounding.faults(self.backlog)} found but open"
         return (
-            KeyFigure(
-                "Expected cost",
-                rounding.amount(self.expected_cost),
-                f"in all, from the start of testing; 90% range {low} to {high}",
-            ),
+            KeyFigure(self.cost_label, rounding.amount(self.cost_from_now), note),
             KeyFigure("Chance of going over", rounding.percent(chance), over),
-            KeyFigure("Faults left", rounding.faults(self.faults_left), left),
-            KeyFigure("Reliability", rounding.percent(self.reliability), self.measure),
         )
+
+    @property
+    def cost_label(self) -> str:
+        return "Cost from now on" if self._ledger.process.data else "Expected cost"
 
     def __repr__(self) -> str:
         summary = (
@@ -199,5 +252,21 @@ class Outcome:
         return np.maximum(self._ledger.faults_left(self._times), 0)
 
     @cached_property
+    def _mean_to_come(self) -> Array:
+        return self._ledger.to_come(self._times)
+
+    @cached_property
+    def _to_come(self) -> Array:
+        rng = np.random.default_rng([self._ledger.seed, 7])
+        return self._ledger.process.count_draws(self._mean_to_come, rng)
+
+    @cached_property
     def _costs(self) -> risk.Distribution:
         return risk.distribution(self._account, self._ledger.rows, self._ledger.seed)
+
+
+def failure_figure(points: dict[str, float], timeline: Timeline) -> KeyFigure:
+    low, middle, high = (rounding.amount(points[name], 2) for name in standing.POINTS)
+    return KeyFigure(
+        "Time to failure", middle, f"{timeline.units} on average; 90% range {low} to {high}"
+    )

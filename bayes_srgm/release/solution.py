@@ -14,13 +14,17 @@ import xarray as xr
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.timeline import Moment, Timeline
 from bayes_srgm.errors import InputError, listed
+from bayes_srgm.forecast import standing
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.release import explain
 from bayes_srgm.release.cost import Cost
+from bayes_srgm.release.firmness import price_ranges
 from bayes_srgm.release.optima import own_best
 from bayes_srgm.release.outcome import Outcome
 from bayes_srgm.release.question import Question
 from bayes_srgm.release.requirements import Budget, Overrun, Requirement, is_quality
+from bayes_srgm.release.rule import Rule
+from bayes_srgm.release.rule_choice import rule_for
 from bayes_srgm.release.search import Search
 from bayes_srgm.release.sensitivity import sensitivity
 from bayes_srgm.release.solver import Answer, solve
@@ -62,6 +66,50 @@ class Solution:
     def release_now(self) -> bool:
         """Whether the answer is to stop testing at once."""
         return self.release_time == self.now
+
+    @cached_property
+    def rule(self) -> Rule | None:
+        """What to check at each look at the tracker, or None if no time is feasible."""
+        if self.answer is None:
+            return None
+        return rule_for(self.search, self.answer.time, self.label(self.answer.time))
+
+    @property
+    def is_priced(self) -> bool:
+        return self.cost.is_priced
+
+    def label(self, time: float) -> str:
+        """A time that was worked out, as people say it: in whole periods, where there are any."""
+        period, terms = self.search.ledger.process.period, self.search.ledger.terms
+        exact = (
+            self.timeline.start or self.search.question.step or time in (terms.first, terms.last)
+        )
+        if period and not exact and self.now < time < math.inf:
+            count = (time - self.now) / period
+            # A requirement that has just come to hold does not hold a little earlier.
+            count = math.ceil(count - 1e-6) if self.binding else max(round(count), 1)
+            if terms.first <= self.now + period * count <= terms.last:
+                time = self.now + period * count
+        return self.timeline.label(time)
+
+    def price_ranges(self) -> pd.DataFrame:
+        """How firm the advice is: the multiples of each price, `low` to `high`, at which it stands.
+
+        It stands while its cost from now on is within 5% of that of the best time at those prices.
+        The table is empty unless the goal is the least cost, and no limit on cost sets the time.
+
+        Examples:
+            ```python
+            print(fit.decide(cost).price_ranges())
+            ```
+        """
+        if (
+            self.answer
+            and self.search.question.goal == "cost"
+            and all(map(is_quality, self.binding))
+        ):
+            return price_ranges(self.search, self.answer.time)
+        return pd.DataFrame(columns=["low", "high"]).rename_axis("price")
 
     @property
     def cost(self) -> Cost:
@@ -137,8 +185,7 @@ class Solution:
 
     def optimal_range(self) -> dict[str, float]:
         """The 5%, 50% and 95% points of `optimal_times`."""
-        points = np.quantile(self.optimal_times, [0.05, 0.5, 0.95], method="inverted_cdf")
-        return dict(zip(("q05", "q50", "q95"), points.tolist(), strict=True))
+        return standing.points(self.optimal_times)
 
     @property
     def prob_now(self) -> float:
@@ -230,9 +277,17 @@ class Solution:
                 name: getattr(outcome, name, None)
                 for name in ("expected_cost", "cost_sd", "reliability", "faults_left")
             },
-            "prob_tools_pay": getattr(outcome, "prob_tools_pay", None),
+            **{
+                name: getattr(outcome, name, None)
+                for name in ("prob_tools_pay", "cost_from_now", "faults_to_come", "by_severity")
+            },
+            "time_to_failure": outcome and _finite(outcome.time_to_failure),
+            "rule": self.rule and self.rule.to_dict(),
+            "price_ranges": {
+                name: _finite(row) for name, row in self.price_ranges().to_dict("index").items()
+            },
             "optimal_time": {
-                **{name: time if math.isfinite(time) else None for name, time in points.items()},
+                **_finite(points),
                 "prob_now": self.prob_now,
                 "prob_at_end": self.prob_at_end,
             },
@@ -246,6 +301,8 @@ class Solution:
 
     @cached_property
     def _cheapest(self) -> Answer:
+        if not self.is_priced:
+            return self.answer or Answer(self.search.ledger.terms.first)
         unconstrained = not self.requirements and self.search.question.goal == "cost"
         answer = self.answer if unconstrained else solve(self.search, [], "cost")
         assert answer is not None
@@ -254,3 +311,7 @@ class Solution:
     def _row(self, outcome: Outcome) -> dict[str, Any]:
         row = {**outcome.to_dict(), "prob_overrun": outcome.prob_overrun(self.margin)}
         return row | ({"prob_over_budget": outcome.prob_over(self.budget)} if self.budget else {})
+
+
+def _finite(values: Mapping[str, float]) -> dict[str, float | None]:
+    return {name: value if math.isfinite(value) else None for name, value in values.items()}

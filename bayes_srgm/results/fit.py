@@ -1,5 +1,6 @@
 """A posterior, or a set of known parameters, and the questions that it answers."""
 
+import math
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
@@ -8,13 +9,13 @@ import xarray as xr
 
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
-from bayes_srgm.errors import warn
+from bayes_srgm.errors import InputError, warn
 from bayes_srgm.files import PathLike
 from bayes_srgm.forecast.plan import Plan
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.model.model import Model
 from bayes_srgm.release.cost import Cost
-from bayes_srgm.release.question import Question
+from bayes_srgm.release.question import Question, asked
 from bayes_srgm.release.requirements import Requirement
 from bayes_srgm.report.words import summaries
 from bayes_srgm.results import inference, saved_file
@@ -61,6 +62,41 @@ class Fit(Posterior):
         question = Question(
             cost, requirements, maximize, minimize, earliest, latest, step, plan, tolerance
         )
+        return self._answer(question)
+
+    def when(
+        self,
+        *requirements: Requirement,
+        life_cycle: Moment = math.inf,
+        earliest: Moment | None = None,
+        latest: Moment | None = None,
+        step: float | None = None,
+        plan: Plan | None = None,
+    ) -> "Decision[Self]":
+        """The earliest release that meets the requirements. It needs no prices.
+
+        Args:
+            *requirements: Any of `FaultsLeft`, `OpenFaults` and `Reliability`.
+            life_cycle: The time or date up to which faults left are counted.
+            earliest: No release before this time or date.
+            latest: No release after it.
+            step: Release only now or at multiples of this length.
+            plan: The effort to come, as in `forecast`.
+
+        Examples:
+            ```python
+            answer = fit.when(srgm.FaultsLeft(10, probability=0.9), life_cycle=104)
+            print(answer.release_date, answer.rule)
+            ```
+        """
+        if not requirements:
+            raise InputError("Give a requirement, such as srgm.FaultsLeft(10, probability=0.9).")
+        options = {"earliest": earliest, "latest": latest, "step": step, "plan": plan}
+        question = asked(Cost(life_cycle=life_cycle), requirements, options)
+        assert question is not None
+        return self._answer(question)
+
+    def _answer(self, question: Question) -> "Decision[Self]":
         decision: Decision[Self] = Decision.of(self, question)
         warn(decision.warnings[len(self.warnings) :])
         return decision

@@ -12,15 +12,14 @@ from bayes_srgm.files import PathLike
 from bayes_srgm.model.model import Model
 from bayes_srgm.prior import decode
 from bayes_srgm.release.cost import Cost, FixTime, Tooling
-from bayes_srgm.release.question import OPTIONS
-from bayes_srgm.release.requirements import Budget, Overrun, Reliability, Requirement
+from bayes_srgm.release.question import OPTIONS, asked
+from bayes_srgm.release.requirements import KINDS_BY_NAME, Requirement
 
 if TYPE_CHECKING:
     from bayes_srgm.results.decision import Decision
     from bayes_srgm.results.fit import Fit
 
-_REQUIREMENTS = {"reliability": Reliability, "overrun": Overrun, "budget": Budget}
-_TABLES = ("model", "priors", "fixed", "cost", *_REQUIREMENTS, "decision")
+_TABLES = ("model", "priors", "fixed", "cost", *KINDS_BY_NAME, "decision")
 _MODEL_KEYS = ("name", "detection", "effort", "correction", "noise", "change_points")
 
 
@@ -51,9 +50,13 @@ class Study:
 
     def decide(self, fit: "Fit") -> "Decision":
         """The decision that the file asks for."""
-        if self.cost is None:
-            raise InputError("The model file has no [cost] table. Add one, or use fit.decide.")
-        return fit.decide(self.cost, *self.requirements, **self.options)
+        if (question := asked(self.cost, self.requirements, self.options)) is None:
+            raise InputError(
+                "The model file has no prices and no requirement. Add a [cost] or a [faults_left] "
+                "table, or use fit.decide."
+            )
+        options = {name: getattr(question, name) for name in OPTIONS}
+        return fit.decide(question.cost, *question.requirements, **options)
 
     @classmethod
     def _of(cls, tables: dict[str, Any]) -> Self:
@@ -66,7 +69,7 @@ class Study:
         parameters = _checked("parameter in [fixed]", tables.get("fixed", {}), model.parameters)
         requirements = tuple(
             _build(kind, name, table)
-            for name, kind in _REQUIREMENTS.items()
+            for name, kind in KINDS_BY_NAME.items()
             for table in _listed(tables.get(name, []))
         )
         options = _checked("key in [decision]", tables.get("decision", {}), OPTIONS)
@@ -96,10 +99,16 @@ def _cost(table: Any) -> Cost:
     values = {
         key: _build(nested[key], f"cost.{key}", value)
         if key in nested and isinstance(value, dict)
-        else decode(value)
+        else _price(value)
         for key, value in _checked("key in [cost]", table, [f.name for f in fields(Cost)]).items()
     }
     return Cost(**values)
+
+
+def _price(value: Any) -> Any:
+    """A price, or a table of them by severity class."""
+    is_by_class = isinstance(value, dict) and not {"between", "distribution"} & value.keys()
+    return {key: decode(one) for key, one in value.items()} if is_by_class else decode(value)
 
 
 def _build(kind: Any, name: str, table: Any) -> Any:

@@ -1,0 +1,132 @@
+"""A decision's rule: chosen on half of the simulated futures, and priced on the other half."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from bayes_srgm.curves.base import Array
+from bayes_srgm.release import quality
+from bayes_srgm.release.futures import SIZE, Futures
+from bayes_srgm.release.requirements import Budget, OpenFaults, Overrun
+from bayes_srgm.release.rule import Rule
+from bayes_srgm.release.search import Search
+from bayes_srgm.release.thresholds import Chooser
+from bayes_srgm.release.trigger import Trigger
+
+_CHOOSING, _PRICING = slice(SIZE // 2), slice(SIZE // 2, None)
+# In standard errors: how far within each limit a rule is chosen.
+_MARGINS = (1.0, 2.5)
+
+
+def rule_for(search: Search, date: float, label: str) -> Rule:
+    """The best rule that meets the requirements. The best fixed `date` has this `label`."""
+    process, terms = search.ledger.process, search.ledger.terms
+    cost = float(search.expected_cost(np.array([date]))[0])
+    trigger = Trigger(process.now, process.period or 1.0, date, date)
+    fixed = Rule(trigger, process.data, label, _read_only(np.full(SIZE // 2, date)), cost)
+    is_earliest = search.question.goal == "time" and date == terms.first
+    if process.data is None or terms.first == terms.last or is_earliest:
+        return fixed
+    return _Choice(search, Futures.of(search, date), date, fixed).rule()
+
+
+@dataclass(frozen=True, eq=False)
+class _Choice:
+    search: Search
+    futures: Futures
+    date: float
+    fixed: Rule
+
+    def rule(self) -> Rule:
+        cost = self.fixed.expected_cost
+        for margin in _MARGINS:
+            if (trigger := self._chosen(margin, cost)) is None or trigger.is_date:
+                break
+            stops = trigger.is_met(self.futures.record)[_PRICING].argmax(axis=1)
+            savings = self._cost_of_date[_PRICING] - _at(self.futures.expected_cost, stops)
+            cost = self.fixed.expected_cost - float(savings.mean())
+            figures = ((_at(table, stops).mean(), limit) for table, limit in self._limits(cost))
+            if any(figure > limit for figure, limit in figures):
+                continue
+            table, of_date = self._objective
+            gains = of_date[_PRICING] - _at(table, stops)
+            if gains.mean() <= _error(gains):
+                break
+            return replace(
+                self.fixed,
+                trigger=trigger,
+                release_times=_read_only(self.futures.looks[stops]),
+                expected_cost=cost,
+                saving=float(savings.mean()),
+                saving_error=_error(savings),
+            )
+        return self.fixed
+
+    def _chosen(self, margin: float, cost: float) -> Trigger | None:
+        futures, (objective, of_date) = self.futures, self._objective
+        record, looks = futures.record, futures.looks
+        backlog = None if record.open is None else record.open[_CHOOSING]
+        place = abs(looks - self.date).argmin()
+        limits = [
+            (table[_CHOOSING], limit - margin * _error(table[_CHOOSING, place]))
+            for table, limit in self._limits(cost)
+        ]
+        wanted = [r for r in self.search.question.requirements if isinstance(r, OpenFaults)]
+        plain = Trigger(
+            looks[0].item(),
+            futures.period,
+            min(futures.ledger.terms.first, looks[-1].item()),
+            looks[-1].item(),
+            open_limits=tuple((tuple(r.classes), r.count) for r in wanted),
+        )
+        half = replace(record, found=record.found[_CHOOSING], open=backlog)
+        chooser = Chooser(half, objective[_CHOOSING], limits, of_date[_CHOOSING].mean())
+        return chooser.best(plain, self.date)
+
+    def _limits(self, cost: float) -> Iterator[tuple[Array, float]]:
+        """Each requirement's table and limit, for a rule with this expected `cost`."""
+        for wanted in self.search.question.requirements:
+            if isinstance(wanted, Overrun):
+                yield 1.0 * (self.futures.actual_cost > (1 + wanted.margin) * cost), wanted.limit
+            elif not isinstance(wanted, Budget):
+                yield self._shortfalls[wanted], wanted.limit
+            elif wanted.risk:
+                yield 1.0 * (self.futures.actual_cost > wanted.amount), wanted.limit
+            else:
+                paired = self.futures.expected_cost - self._cost_of_date[:, None]
+                yield paired + self.fixed.expected_cost, wanted.limit
+
+    @cached_property
+    def _shortfalls(self) -> dict[object, Array]:
+        wanted = self.search.question.requirements
+        return {r: self.futures.shortfall(r) for r in wanted if not isinstance(r, Overrun | Budget)}
+
+    @cached_property
+    def _cost_of_date(self) -> Array:
+        return np.broadcast_to(self.futures.ledger.expected(np.full((1, 1), self.date))[:, 0], SIZE)
+
+    @cached_property
+    def _objective(self) -> tuple[Array, Array]:
+        """What the goal minimizes in each future: at each look, and on the date."""
+        futures, goal = self.futures, self.search.question.goal
+        if goal == "cost":
+            return futures.expected_cost, self._cost_of_date
+        table = np.r_[futures.looks, self.date][None]
+        if goal == "reliability":
+            table = quality.shortfall(futures.ledger, self.search.reliability, table)
+        return futures.table(table[:, :-1]), np.broadcast_to(table[:, -1], SIZE)
+
+
+def _at(table: Array, stops: Array) -> Array:
+    return table[_PRICING][np.arange(len(stops)), stops]
+
+
+def _error(values: Array) -> float:
+    return float(values.std() / len(values) ** 0.5)
+
+
+def _read_only(values: Array) -> Array:
+    values.flags.writeable = False
+    return values
