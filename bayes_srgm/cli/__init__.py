@@ -50,6 +50,7 @@ def main() -> None:
         app(prog_name="bayes-srgm")
     except InputError as error:
         from bayes_srgm.text.escaping import harmless
+        from bayes_srgm.text.flags import as_flags
 
-        print(f"Error: {harmless(error)}", file=sys.stderr)
+        print(f"Error: {as_flags(harmless(error))}", file=sys.stderr)
         sys.exit(2)

@@ -13,6 +13,7 @@ import typer
 from bayes_srgm.cli.option_groups import given, option
 from bayes_srgm.cli.read_options import ReadOptions
 from bayes_srgm.errors import InputError
+from bayes_srgm.text.flags import as_flags
 
 if TYPE_CHECKING:
     from bayes_srgm.data.faults import FaultData
@@ -90,10 +91,15 @@ def _plain(value: Any) -> Any:
     if hasattr(value, "reset_index"):
         return _plain(value.reset_index(drop=value.index.name is None).to_dict("records"))
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        flagged = {"warnings": list(map(as_flags, value["warnings"]))} if _warns(value) else {}
+        return {key: _plain(item) for key, item in (value | flagged).items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _warns(value: dict[str, Any]) -> bool:
+    return isinstance(value.get("warnings"), list | tuple)
 
 
 def about_fit(fit: "Fit") -> dict[str, Any]:

@@ -13,6 +13,7 @@ from bayes_srgm.cli.model_options import Jobs, ModelOptions, RunOptions, workers
 from bayes_srgm.cli.option_groups import option
 from bayes_srgm.cli.read_options import ReadOptions
 from bayes_srgm.files import destination
+from bayes_srgm.text.flags import as_flags
 
 Cuts = Annotated[int, option("--cuts", "How many cut-offs, over the last 60% of the history.", "N")]
 
@@ -56,7 +57,7 @@ def fit(
             {**arguments.about_fit(result), "parameters": parameters, "output": str(output)}
         )
     else:
-        terminal.print_lines([*repr(result).splitlines(), "", f"Saved to {output}"])
+        terminal.print_lines([*map(as_flags, repr(result).splitlines()), "", f"Saved to {output}"])
 
 
 def compare(

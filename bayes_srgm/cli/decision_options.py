@@ -20,12 +20,17 @@ _need = partial(option, panel="Requirements and goal")
 
 Text = str | None
 Number = float | None
+_COUNT = "[CLASS,…=]N"
 
 
 @dataclass(frozen=True)
 class CostOptions:
-    fix_in_test: Annotated[Text, _price("--fix-in-test", "A fix before release.")] = None
-    fix_in_field: Annotated[Text, _price("--fix-in-field", "A fix after release.")] = None
+    fix_in_test: Annotated[
+        Text, _price("--fix-in-test", "A fix before release, or Blocker=900,other=300.")
+    ] = None
+    fix_in_field: Annotated[
+        Text, _price("--fix-in-field", "A fix after release, or a price for each class.")
+    ] = None
     per_time: Annotated[Text, _price("--per-time", "A unit of testing time.")] = None
     per_effort: Annotated[Text, _price("--per-effort", "A unit of testing effort.")] = None
     setup: Annotated[Text, _price("--setup", "Paid once.")] = None
@@ -98,6 +103,8 @@ def _parsed(name: str, value: Any) -> Any:
             return parsing.numeral(flag, value[0])
         pairs = (parsing.pair(flag, text) for text in value)
         return {moment(time): parsing.numeral(flag, rate) for time, rate in pairs}
+    if name.startswith("fix_in") and "=" in value.partition("(")[0]:
+        return parsing.by_class(flag, value)
     words = name in ("tool_form", "maximize", "minimize")
     return parsing.belief(flag, value) if isinstance(value, str) and not words else value
 
@@ -112,6 +119,23 @@ def _amended(stated: Any, kind: Any, changes: dict[str, Any], needed: str, flag:
 
 @dataclass(frozen=True)
 class RequirementOptions:
+    faults_left: Annotated[
+        list[str] | None,
+        _need("--faults-left", "The most faults to come after release. Repeatable.", _COUNT),
+    ] = None
+    faults_left_probability: Annotated[
+        Number, _need("--faults-left-probability", "How sure that must be: 0.9.", "P")
+    ] = None
+    faults_left_within: Annotated[
+        Number, _need("--faults-left-within", "Count only this long after release.", "LENGTH")
+    ] = None
+    open_faults: Annotated[
+        list[str] | None,
+        _need("--open-faults", "The most faults open at release. Repeatable.", _COUNT),
+    ] = None
+    open_faults_probability: Annotated[
+        Number, _need("--open-faults-probability", "How sure that must be: 0.9.", "P")
+    ] = None
     reliability: Annotated[
         Number, _need("--reliability", "The least reliability, such as 0.9.", "TARGET")
     ] = None
@@ -143,6 +167,8 @@ class RequirementOptions:
         from bayes_srgm.release.requirements import Budget, Overrun, Reliability
 
         result, flags = list(stated), given(self)
+        for name in ("faults_left", "open_faults"):
+            result = _with_counts(result, name, flags)
         for prefix, kind, main in (
             ("reliability", Reliability, "target"),
             ("overrun", Overrun, "margin"),
@@ -166,6 +192,24 @@ class RequirementOptions:
                 )
                 result = [new if r is old else r for r in result] if old else [*result, new]
         return tuple(result)
+
+
+def _with_counts(stated: list[Any], name: str, flags: dict[str, Any]) -> list[Any]:
+    """Limits on a count take the place of the model file's limits on the same classes."""
+    from bayes_srgm.release.requirements import KINDS_BY_NAME
+
+    kind, flag = KINDS_BY_NAME[name], "--" + name.replace("_", "-")
+    limits = {frozenset(r.classes): r for r in stated if isinstance(r, kind)}
+    for text in flags.get(name, []):
+        names, _, count = text.rpartition("=")
+        classes = [part.strip() for part in names.split(",") if names]
+        limit = limits.get(frozenset(classes), kind(severity=classes or None))
+        limits[frozenset(classes)] = replace(limit, count=parsing.numeral(flag, count))
+    changes = {n.removeprefix(f"{name}_"): v for n, v in flags.items() if n.startswith(f"{name}_")}
+    if changes and not limits:
+        raise InputError(f"{flag} is missing, and the options that go with it need it.")
+    others = [r for r in stated if not isinstance(r, kind)]
+    return [*others, *(replace(limit, **changes) for limit in limits.values())]
 
 
 @dataclass(frozen=True)

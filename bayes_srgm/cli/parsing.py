@@ -21,6 +21,12 @@ def belief(flag: str, text: str) -> Any:
     return numeral(flag, text)
 
 
+def by_class(flag: str, text: str) -> dict[str, Any]:
+    """``Blocker=20000,other=100..300``. A comma within brackets belongs to a distribution."""
+    pairs = (pair(flag, part) for part in re.split(r",(?![^(]*\))", text))
+    return {name: belief(flag, price) for name, price in pairs}
+
+
 def numeral(flag: str, text: str) -> float:
     try:
         return float(text)

@@ -1,5 +1,6 @@
 """The command `report`: from a history to a verdict and a page."""
 
+import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -65,20 +66,20 @@ def report(
     jobs: Jobs = 1,
     reading: ReadOptions,
 ) -> None:
-    """Say when to release and what it could cost. Without prices, give the forecast alone."""
-    from bayes_srgm.release.question import asked
+    """Say when to release and what it could cost. It needs prices or a requirement to advise."""
 
     inputs = arguments.inputs(file, reading, modelling.model)
     destination(output, ".html", inputs)
     if extras.save and destination(extras.save, ".nc", inputs).resolve() == output.resolve():
         raise InputError(f"--save and --output are both {output}. Give each its own name.")
     study = decision_options.applied(modelling.study(), prices, needs, goal)
-    question = asked(study.cost, study.requirements, study.options)
+    question = study.question
     if (gate and (not question or question.ignores_the_field)) or (
         not question and (extras.at or extras.prior_sensitivity)
     ):
         raise InputError(
-            "--gate, --at and --prior-sensitivity need prices, such as --fix-in-field."
+            "--gate, --at and --prior-sensitivity need prices, such as --fix-in-field, or a "
+            "requirement, such as --faults-left."
         )
     if by is None:
         fit = _fit(file, study, extras, modelling, run, reading)
@@ -140,10 +141,9 @@ def _fit(
 
 
 def _check_before_sampling(study: "Study", extras: Extras, data: "FaultData") -> None:
-    from bayes_srgm.release.question import asked
     from bayes_srgm.results.model_file import moment
 
-    if question := asked(study.cost, study.requirements, study.options):
+    if question := study.question:
         terms = question.terms(study.model.for_data(data), data)
         for time in extras.at or []:
             terms.release_at(moment(time), data.timeline, data.end)
@@ -157,19 +157,22 @@ def _report_one(
 
     if extras.save:
         fit.save(extras.save)
-    decision = study.decide(fit) if study.cost else None
+    decision = study.decide(fit) if study.question else None
+    horizon = None if decision else _life_end(study, fit)
     compare = [moment(time) for time in extras.at or []]
     priors = decision.prior_sensitivity() if decision and extras.prior_sensitivity else None
     command = arguments.command_line(fit.seed if sampled and fit.data else None)
-    write_report(fit, decision, output, compare=compare, command=command, prior_table=priors)
+    write_report(
+        fit, decision, output, compare=compare, command=command, prior_table=priors, horizon=horizon
+    )
     terminal.print_warnings((decision or fit).warnings)
     if not json:
-        terminal.print_verdict(fit, decision, compare)
+        terminal.print_verdict(fit, decision, compare, horizon)
         if priors is not None:
             terminal.print_lines([""])
             terminal.print_table(priors.set_index("prior_width"), "With narrower and wider priors")
     else:
-        found: dict[str, Any] = _forecast(fit)
+        found: dict[str, Any] = _forecast(fit, horizon)
         if decision:
             found |= {**decision.to_dict(), "options": decision.options(*compare)}
         arguments.print_json(
@@ -178,15 +181,29 @@ def _report_one(
     return bool(decision and decision.release_now and fit.trusted)
 
 
-def _forecast(fit: "Fit") -> dict[str, Any]:
+def _life_end(study: "Study", fit: "Fit") -> float | None:
+    """The end of a life cycle that was given without prices."""
+    if study.cost is None or study.cost.life_cycle == math.inf:
+        return None
+    from bayes_srgm.release.question import life_end
+
+    return life_end(study.cost, fit.process.timeline, fit.process.now)
+
+
+def _forecast(fit: "Fit", horizon: float | None) -> dict[str, Any]:
     """The keys of a decision, empty, and the faults expected a quarter to one history ahead."""
-    empty = dict.fromkeys(("release_time", "feasible", "expected_cost", "cost_sd"))
-    rows = []
+    from bayes_srgm.report.words.no_prices import standing_of
+
+    found: dict[str, Any] = dict.fromkeys(
+        ("release_time", "feasible", "expected_cost", "cost_sd", "rule")
+    )
+    found |= {"optimal_time": dict.fromkeys(("q05", "q50", "q95")), "forecast": []}
     if fit.data:
         detected = fit.forecast([fit.data.end * ahead for ahead in (1.25, 1.5, 2)])["detected"]
         points = detected.quantile([0.05, 0.5, 0.95], ("chain", "draw"), method="inverted_cdf")
-        rows = points.to_pandas().T.set_axis(["q05", "q50", "q95"], axis="columns")
-    return {**empty, "optimal_time": dict.fromkeys(("q05", "q50", "q95")), "forecast": rows}
+        found["forecast"] = points.to_pandas().T.set_axis(["q05", "q50", "q95"], axis="columns")
+        found |= standing_of(fit, horizon).to_dict()
+    return found
 
 
 def _report_many(result: "srgm.Portfolio", output: Path, json: bool) -> bool:

@@ -14,6 +14,7 @@ from rich.console import Console
 from rich.text import Text
 
 from bayes_srgm.text.escaping import harmless
+from bayes_srgm.text.flags import as_flags
 from bayes_srgm.text.table import Table
 
 if TYPE_CHECKING:
@@ -29,27 +30,41 @@ _NO_LIMIT = 10_000
 
 
 def print_verdict(
-    fit: "Fit", decision: "Decision | None", compare: Sequence["Moment"] = ()
+    fit: "Fit",
+    decision: "Decision | None",
+    compare: Sequence["Moment"] = (),
+    horizon: float | None = None,
 ) -> None:
     """The answer for a manager, with the options; without a decision, the forecast alone."""
     from bayes_srgm.report.words.decision_tables import options
     from bayes_srgm.report.words.verdict import verdict
 
-    said = verdict(fit, decision)
+    said = verdict(fit, decision, horizon)
     table = options(decision, compare) if decision else None
     colour = "yellow" if said.cautions else _STYLES[said.kind]
     _print([said.headline], f"bold {colour}")
     _print(said.cautions, "yellow")
-    _print([*said.reasons, "", f"{said.basis}:"])
+    _print([*said.reasons, *_pace(fit, decision), "", f"{said.basis}:"])
     label = max(len(figure.label) for figure in said.key_figures)
     value = max(len(figure.value) for figure in said.key_figures)
     _print(f"  {f.label:<{label}}  {f.value:>{value}}  {f.note}" for f in said.key_figures)
-    if table and len(table.rows) > 1:
-        _print([""])
-        _print_table(table)
+    for shown in (said.by_severity, table):
+        if shown and len(shown.rows) > 1:
+            _print([""])
+            _print_table(shown)
     if count := len(said.warnings):
         warnings = "the warning" if count == 1 else f"the {count} warnings"
         _print(["", f"Read {warnings} before you act on this."], "yellow")
+
+
+def _pace(fit: "Fit", decision: "Decision | None") -> list[str]:
+    from bayes_srgm.report.words.pace import Pace
+
+    if fit.data is None or "utf" not in (getattr(sys.stdout, "encoding", None) or "").lower():
+        return []
+    pace = Pace.of(fit, decision, most=46)
+    period = fit.data.timeline.span(pace.period).removeprefix("1 ")
+    return ["", f"Faults per {period}: {pace.sparkline()}"]
 
 
 def print_history(data: "FaultData", most: int = 10) -> None:
@@ -84,7 +99,7 @@ def print_releases(releases: dict[str, dict[str, Any]]) -> None:
 
 def print_warnings(messages: Iterable[str]) -> None:
     """Each message on standard error."""
-    _print((f"Warning: {message}" for message in messages), "yellow", stderr=True)
+    _print((f"Warning: {as_flags(message)}" for message in messages), "yellow", stderr=True)
 
 
 def print_table(dataframe: "pd.DataFrame", title: str | None = None) -> None:

@@ -106,7 +106,7 @@ class Timeline:
         if self.unit is None:
             raise InputError(
                 f"The prices are per {unit}, but the data does not say what its unit of time is. "
-                "Give the data a unit (unit=...), or leave the unit out of the prices."
+                'Give the data a unit, such as unit="week", or leave the unit out of the prices.'
             )
         return UNIT_DAYS[unit_name(unit)] / UNIT_DAYS[self.unit]
 

@@ -1,5 +1,8 @@
 """Where testing stands, in figures that need no prices."""
 
+import math
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -29,3 +32,58 @@ def by_severity(process: Process, counts: Array, rng: np.random.Generator) -> di
         return {}
     split = rng.multinomial(counts, process.values[severity.SHARE][:, 0])
     return dict(zip(names, split.T, strict=True))
+
+
+def summary(counts: Array) -> dict[str, Any]:
+    return {**points(counts), "mean": float(counts.mean())}
+
+
+def look_period(process: Process) -> float:
+    """How often a team is taken to look at its tracker."""
+    if process.period:
+        return process.period
+    length = process.now / 20
+    power = 10.0 ** math.floor(math.log10(length))
+    return power * next(n for n in (1, 2, 5, 10) if n * power >= length)
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """What testing would go on to find, up to the time `end`."""
+
+    process: Process
+    end: float
+    seed: int
+
+    @cached_property
+    def to_come(self) -> Array:
+        rng = np.random.default_rng([self.seed, 7])
+        return self.process.count_draws(self._mean_by(self.end), rng)
+
+    @property
+    def by_severity(self) -> dict[str, dict[str, Any]]:
+        rng = np.random.default_rng([self.seed, 13])
+        split = by_severity(self.process, self.to_come, rng)
+        return {name: {"faults_to_come": summary(counts)} for name, counts in split.items()}
+
+    @property
+    def break_even(self) -> float:
+        """The mean faults of the next period: the most field fixes that its testing may cost."""
+        return float(self._mean_by(self.process.now + look_period(self.process)).mean())
+
+    @property
+    def time_to_failure(self) -> dict[str, float]:
+        process, now = self.process, np.full((1, 1), self.process.now)
+        return time_to_failure(process.at(now).rate * process.clock.pace(now))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "horizon": f"by {self.process.timeline.label(self.end)}",
+            "faults_to_come": summary(self.to_come),
+            "by_severity": self.by_severity,
+            "time_to_failure": self.time_to_failure,
+            "break_even": {"period": look_period(self.process), "field_fixes": self.break_even},
+        }
+
+    def _mean_by(self, time: float) -> Array:
+        return self.process.rise(self.process.curve_now, self.process.at(time))

@@ -9,6 +9,7 @@ import numpy as np
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.forecast import paths
+from bayes_srgm.forecast.standing import look_period
 from bayes_srgm.release import quality, risk
 from bayes_srgm.release.account import Account
 from bayes_srgm.release.ledger import Ledger
@@ -33,7 +34,7 @@ class Futures:
         """From now to well past the best `date`."""
         process, terms = search.ledger.process, search.ledger.terms
         now, step = process.now, search.question.step
-        period = step or process.period or round_length(now / 20)
+        period = step or look_period(process)
         reach = max(4 * (date - now), min(4 * now, _MOST_LOOKS * period), 20 * period)
         reach = min(reach, terms.last - now)
         period *= max(math.ceil(reach / period / _MOST_LOOKS - 1e-9), 1)
@@ -92,9 +93,3 @@ class Futures:
         backlog = self.record.open
         carried = None if backlog is None else list(np.moveaxis(backlog, -1, 0))
         return self.ledger.account(self.looks[None], carried)
-
-
-def round_length(length: float) -> float:
-    """The next of 1, 2 and 5 times a power of ten."""
-    power = 10.0 ** math.floor(math.log10(length))
-    return power * next(n for n in (1, 2, 5, 10) if n * power >= length)

@@ -81,7 +81,7 @@ class Outcome:
         classes = severity.classes(process, x, np.inf) if split else []
         return {
             name: {
-                "faults_to_come": {**standing.points(counts), "mean": float(counts.mean())},
+                "faults_to_come": standing.summary(counts),
                 "backlog": float(np.mean(one.open)),
             }
             for (name, counts), one in zip(split.items(), classes, strict=True)

@@ -4,6 +4,7 @@ import datetime as dt
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any, Literal
 
 from bayes_srgm.data.faults import FaultData
@@ -109,23 +110,13 @@ class Question:
         timeline, now = (data.timeline, data.end) if data else (Timeline(), 0.0)
         cost, unit = self.cost, timeline.length(self.cost.unit)
 
-        def priced(name: str, moment: Moment) -> float:
-            dated = isinstance(plain(moment), str | dt.date)
-            return timeline.time(moment, name) * (1 if dated else unit)
-
-        life_end = priced("life_cycle", cost.life_cycle)
-        if life_end <= now:
-            raise InputError(
-                f"The life cycle ends at {timeline.label(life_end)}, but testing has already "
-                f"reached {timeline.label(now)} ({timeline.span(now)}). It counts from the start "
-                "of testing: give a longer one."
-            )
+        priced, end = partial(_priced, cost, timeline), life_end(cost, timeline, now)
         tools_from = priced("The start of the tooling", cost.tooling.start) if cost.tooling else 0.0
         earliest = 0.0 if self.earliest is None else timeline.time(self.earliest, "earliest")
         latest = math.inf if self.latest is None else timeline.time(self.latest, "latest")
         terms = Terms(
-            *self._window(max(now, earliest, tools_from), min(latest, life_end), now, timeline),
-            life_end=life_end,
+            *self._window(max(now, earliest, tools_from), min(latest, end), now, timeline),
+            life_end=end,
             warranty=cost.warranty * unit,
             deadline=math.inf if cost.deadline is None else priced("deadline", cost.deadline),
             tools_from=tools_from,
@@ -192,6 +183,24 @@ class Question:
         budgeted = any(isinstance(requirement, Budget) for requirement in self.requirements)
         if self.maximize and math.isinf(terms.last) and not budgeted:
             raise InputError("Reliability grows without end. Give a Budget or a latest time.")
+
+
+def life_end(cost: Cost, timeline: Timeline, now: float) -> float:
+    """The end of the life cycle, on the data's axis."""
+    end = _priced(cost, timeline, "life_cycle", cost.life_cycle)
+    if end <= now:
+        raise InputError(
+            f"The life cycle ends at {timeline.label(end)}, but testing has already "
+            f"reached {timeline.label(now)} ({timeline.span(now)}). It counts from the start "
+            "of testing: give a longer one."
+        )
+    return end
+
+
+def _priced(cost: Cost, timeline: Timeline, name: str, moment: Moment) -> float:
+    """A moment of `cost`, whose numbers are in the prices' unit of time."""
+    dated = isinstance(plain(moment), str | dt.date)
+    return timeline.time(moment, name) * (1 if dated else timeline.length(cost.unit))
 
 
 OPTIONS = tuple(item.name for item in fields(Question)[2:])

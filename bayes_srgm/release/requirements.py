@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal, TypeGuard
+from typing import Any, Literal, TypeGuard
 
 from bayes_srgm.data.timeline import Timeline
 from bayes_srgm.errors import InputError, listed, number, probability, unknown
@@ -197,7 +197,7 @@ type Quality = Reliability | FaultsLeft | OpenFaults
 
 type Requirement = Quality | Overrun | Budget
 
-KINDS_BY_NAME: dict[str, type] = {
+KINDS_BY_NAME: dict[str, Any] = {
     "reliability": Reliability,
     "faults_left": FaultsLeft,
     "open_faults": OpenFaults,

@@ -79,18 +79,22 @@ class Solution:
         return self.cost.is_priced
 
     def label(self, time: float) -> str:
-        """A time that was worked out, as people say it: in whole periods, where there are any."""
+        """A time that was worked out, as people say it."""
+        return self.timeline.label(self.rounded(time))
+
+    def rounded(self, time: float) -> float:
+        """The time in whole periods, where the history has periods and no dates."""
         period, terms = self.search.ledger.process.period, self.search.ledger.terms
         exact = (
             self.timeline.start or self.search.question.step or time in (terms.first, terms.last)
         )
-        if period and not exact and self.now < time < math.inf:
-            count = (time - self.now) / period
-            # A requirement that has just come to hold does not hold a little earlier.
-            count = math.ceil(count - 1e-6) if self.binding else max(round(count), 1)
-            if terms.first <= self.now + period * count <= terms.last:
-                time = self.now + period * count
-        return self.timeline.label(time)
+        if not period or exact or not self.now < time < math.inf:
+            return time
+        count = (time - self.now) / period
+        # A requirement that has just come to hold does not hold a little earlier.
+        count = math.ceil(count - 1e-6) if self.binding else max(round(count), 1)
+        whole = self.now + period * count
+        return whole if terms.first <= whole <= terms.last else time
 
     def price_ranges(self) -> pd.DataFrame:
         """How firm the advice is: the multiples of each price, `low` to `high`, at which it stands.
@@ -281,6 +285,7 @@ class Solution:
                 name: getattr(outcome, name, None)
                 for name in ("prob_tools_pay", "cost_from_now", "faults_to_come", "by_severity")
             },
+            "horizon": outcome and outcome.horizon,
             "time_to_failure": outcome and _finite(outcome.time_to_failure),
             "rule": self.rule and self.rule.to_dict(),
             "price_ranges": {

@@ -27,7 +27,7 @@ class Decision[F: Posterior](Solution):
         return prior_sensitivity(self, widths)
 
     def plot(self, kind: str = "cost", *, ax: "Axes | None" = None) -> "Axes":
-        """One of: cost, risk, reliability, optimal-time, distribution, parts and tornado."""
+        """One of: rule, cost, risk, reliability, optimal-time, distribution, parts and tornado."""
         from bayes_srgm.report.plots.decision_plots import plot
 
         return plot(self, kind, ax)

@@ -12,7 +12,7 @@ from bayes_srgm.files import PathLike
 from bayes_srgm.model.model import Model
 from bayes_srgm.prior import decode
 from bayes_srgm.release.cost import Cost, FixTime, Tooling
-from bayes_srgm.release.question import OPTIONS, asked
+from bayes_srgm.release.question import OPTIONS, Question, asked
 from bayes_srgm.release.requirements import KINDS_BY_NAME, Requirement
 
 if TYPE_CHECKING:
@@ -48,9 +48,14 @@ class Study:
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
 
+    @property
+    def question(self) -> Question | None:
+        """None where the file has neither prices nor a requirement."""
+        return asked(self.cost, self.requirements, self.options)
+
     def decide(self, fit: "Fit") -> "Decision":
         """The decision that the file asks for."""
-        if (question := asked(self.cost, self.requirements, self.options)) is None:
+        if (question := self.question) is None:
             raise InputError(
                 "The model file has no prices and no requirement. Add a [cost] or a [faults_left] "
                 "table, or use fit.decide."

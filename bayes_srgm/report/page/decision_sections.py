@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.release.outcome import Outcome
-from bayes_srgm.release.requirements import Budget, Overrun, Reliability
+from bayes_srgm.release.requirements import Budget, Overrun, is_quality
 from bayes_srgm.release.risk import Simulated
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.page import what_if
 from bayes_srgm.report.plots import decision_plots
 from bayes_srgm.report.plots.svg import Picture, picture, room_for
 from bayes_srgm.report.plots.sweep import Sweep
-from bayes_srgm.report.words import decision_tables
-from bayes_srgm.report.words.verdict import best_times, featured, when, within_dates
+from bayes_srgm.report.words import decision_tables, prices
+from bayes_srgm.report.words.times import best_times, featured, when, within_dates
 from bayes_srgm.text import rounding
 from bayes_srgm.text.rounding import TAILS
 
@@ -41,12 +41,22 @@ def sections(
         "best_time": _best_time(decision) if has_best else None,
         "best_time_facts": list(_about_the_best_time(decision)) if has_best else [],
         "curves": _curves(sweep),
-        "cost_pictures": _cost_pictures(outcome, decision.budget),
-        "cost_facts": list(_about_the_cost(outcome, uncertain)),
-        "sensitivity": _sensitivity(decision) if decision.feasible else None,
+        "priced": decision.is_priced,
+        "outcome": outcome,
+        **(_about_money(decision, outcome, uncertain) if decision.is_priced else {}),
         "priors": None
         if prior_table is None
         else decision_tables.prior_sensitivity(decision, prior_table),
+    }
+
+
+def _about_money(decision: Solution, outcome: Outcome, uncertain: bool) -> dict[str, Any]:
+    return {
+        "cost_pictures": _cost_pictures(outcome, decision.budget),
+        "cost_facts": list(_about_the_cost(outcome, uncertain)),
+        "price_ranges": prices.table(decision),
+        "stands": prices.STANDS,
+        "sensitivity": _sensitivity(decision) if decision.feasible else None,
     }
 
 
@@ -63,10 +73,14 @@ def _curves(sweep: Sweep) -> list[Picture]:
             "Each time is measured against its own expected cost, so a low risk need not be cheap."
         )
     reliability = f"The {decision.search.reliability.measure(decision.timeline)}, after a release."
+    last = picture("Reliability", reliability, decision_plots.reliability, sweep, left=0.75)
+    if not decision.is_priced:
+        coming = f"The faults that come to light after a release.{shading}"
+        return [picture("Faults to come", coming, decision_plots.to_come, sweep), last]
     return [
         picture("Cost", cost, decision_plots.cost, sweep),
         picture("Risk", risk, decision_plots.risk, sweep),
-        picture("Reliability", reliability, decision_plots.reliability, sweep, left=0.75),
+        last,
     ]
 
 
@@ -77,27 +91,28 @@ def _best_time(decision: Solution) -> Picture:
 
 def _about_the_best_time(decision: Solution) -> Iterator[str]:
     terms, points = decision.search.ledger.terms, decision.optimal_range()
-    median, rated = when(decision, points["q50"]), _has(decision, Reliability)
+    median, rated = when(decision, points["q50"]), any(map(is_quality, decision.requirements))
     spread = f" Its median is {median}." if points["q05"] < points["q95"] else ""
     aside = " It ignores the limits on risk and budget." if _has(decision, Overrun, Budget) else ""
     yield f"The best time{within_dates(decision)} is {best_times(decision)}.{spread}{aside}"
     advice = when(decision, featured(decision).time)
     if not decision.binding and advice != median:
         yield (
-            f"The advice, {advice}, is the one time that does best across all these cases. It is "
-            "not their median, because stopping too early and too late do not cost the same."
+            f"The fixed date, {advice}, is the one time that does best across all these cases. "
+            "It is not their median, because stopping too early and too late do not cost the same."
         )
     last = "without end" if math.isinf(terms.last) else f"to {when(decision, terms.last)}"
-    never = ", or that the reliability is never reached," if rated else ""
+    never = ", or that the requirements are never met," if rated else ""
     yield (
         f"The chance that {when(decision, terms.first)} is best is "
         f"{rounding.percent(decision.prob_now)}. The chance that testing should go on "
         f"{last}{never} is {rounding.percent(decision.prob_at_end)}."
     )
-    yield (
-        f"Knowing the true parameters and prices would save {_worth_of_knowing(decision)}. "
-        "No further study of when to stop is worth more than that."
-    )
+    if decision.is_priced:
+        yield (
+            f"Knowing the true parameters and prices would save {_worth_of_knowing(decision)} "
+            "over the best fixed date."
+        )
 
 
 def _has(decision: Solution, *kinds: type) -> bool:
@@ -149,10 +164,10 @@ def _about_the_cost(outcome: Outcome, uncertain: bool) -> Iterator[str]:
 
 
 def _sensitivity(decision: Solution) -> dict[str, Any]:
-    table = decision.sensitivity()
+    table = decision_tables.in_words(decision, decision.sensitivity())
     caption = "Each price or parameter is changed alone, and the decision is made again."
     left = room_for(table["parameter"])
     return {
         "picture": picture("What matters most", caption, decision_plots.tornado, table, left=left),
-        "table": decision_tables.sensitivity(decision, table),
+        "table": decision_tables.sensitivity(table),
     }

@@ -9,7 +9,7 @@ from bayes_srgm.report.plots import fit_plots, prior_plots
 from bayes_srgm.report.plots.fit_plots import Outlook
 from bayes_srgm.report.plots.svg import Picture, picture, room_for
 from bayes_srgm.report.words import fit_tables
-from bayes_srgm.report.words.verdict import featured, outlook_end
+from bayes_srgm.report.words.times import featured, outlook_end
 
 _CAPTIONS = {
     "forecast": (

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from bayes_srgm.forecast.standing import points
 from bayes_srgm.release.outcome import Outcome
+from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.plots.sweep import Sweep
 from bayes_srgm.report.words.decision_tables import is_restricted
 from bayes_srgm.text import rounding
@@ -21,8 +23,8 @@ def what_if(sweep: Sweep, names: Mapping[float, str], outcome: Outcome) -> dict[
     """The slider's stops as JSON types, with the place and the budget at which it starts."""
     decision = sweep.decision
     budget = decision.budget or float(f"{(1 + decision.margin) * outcome.expected_cost:.3g}")
-    labels = [decision.timeline.label(time) for time in sweep.times]
-    taken = {decision.timeline.label(time) for time in names}
+    labels = [_label(decision, time, names.get(time, "")) for time in sweep.times.tolist()]
+    taken = {_label(decision, time, name) for time, name in names.items()}
     stops = []
     for place, (time, label) in enumerate(zip(sweep.times.tolist(), labels, strict=True)):
         # Two stops that read the same would look like a slider that is stuck.
@@ -34,39 +36,46 @@ def what_if(sweep: Sweep, names: Mapping[float, str], outcome: Outcome) -> dict[
     if decision.budget:
         # The first screen has this same figure, which may be exact there.
         stops[start]["risk"] = rounding.percent(outcome.prob_over(budget))
-    return {"stops": stops, "start": start, "budget": budget}
+    cost = outcome.cost_label if decision.is_priced else None
+    return {"stops": stops, "start": start, "budget": budget, "cost_label": cost}
 
 
 def table(slider: Mapping[str, Any]) -> Table:
     """Some of the stops, for print and for a browser without scripts."""
     stops = slider["stops"]
     every = -(-len(stops) // _TABLE_ROWS)
-    return Table.of(
-        {
-            "Release": stop["label"],
-            "Expected cost": stop["cost"],
-            f"Risk over {slider['budget']:,.10g}": stop["risk"],
-            "Reliability": stop["reliability"],
-            "Faults left": stop["faults"],
+    columns = {"label": "Release"}
+    if slider["cost_label"]:
+        columns |= {
+            "cost": slider["cost_label"],
+            "risk": f"Risk over {slider['budget']:,.10g} in all",
         }
+    columns |= {"reliability": "Reliability", "faults": "Faults to come"}
+    return Table.of(
+        {column: stop[key] for key, column in columns.items()}
         for place, stop in enumerate(stops)
         if stop["name"] or place % every == 0
     )
 
 
+def _label(decision: Solution, time: float, name: str) -> str:
+    is_worked_out = name and "asked" not in name
+    return decision.label(time) if is_worked_out else decision.timeline.label(time)
+
+
 def _figures(sweep: Sweep, place: int, budget: float) -> dict[str, Any]:
-    costs = sweep.costs[place]
-    low, high = (rounding.amount(costs.quantile(p)) for p in TAILS)
+    costs, spent = sweep.costs[place], sweep.decision.search.ledger.mean_spent
+    low, high = (rounding.amount(max(costs.quantile(p) - spent, 0)) for p in TAILS)
     status = ""
     if is_restricted(sweep.decision):
         status = "meets the requirements" if sweep.allowed[place] else "fails the requirements"
     return {
         "status": status,
-        "cost": rounding.amount(sweep.expected_cost[place]),
+        "cost": rounding.amount(sweep.expected_cost[place] - spent),
         "range": f"90% range {low} to {high}",
         "risk": _whole_percent(costs.prob_over(budget)),
         "reliability": rounding.percent(sweep.reliability[:, place].mean()),
-        "faults": rounding.faults(sweep.faults_left[place]),
+        "faults": f"{points(sweep.faults_to_come[:, place])['q50']:,}",
         "costs": [float(f"{costs.quantile(p):.8g}") for p in _SHARES],
     }
 

@@ -10,11 +10,16 @@ from bayes_srgm.files import PathLike, destination, replacing
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.page import decision_sections, fit_sections
+from bayes_srgm.report.plots.rule_plot import per_period
+from bayes_srgm.report.plots.svg import picture
 from bayes_srgm.report.words.verdict import verdict
+from bayes_srgm.text.flags import as_flags
 from bayes_srgm.text.templating import render
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_PACE = "The forecast is the median and the 90% range, for testing that goes on."
 
 
 def write_report(
@@ -25,19 +30,24 @@ def write_report(
     compare: Sequence[Moment] = (),
     command: str | None = None,
     prior_table: "pd.DataFrame | None" = None,
+    horizon: float | None = None,
 ) -> Path:
     """Write the page for a decision, or without one, for the forecast alone.
 
     `compare` are further times to set beside the answer, `command` is the command line that
-    reproduces the page, and `prior_table` comes from `Decision.prior_sensitivity`.
+    reproduces the page, and `prior_table` comes from `Decision.prior_sensitivity`. A forecast
+    alone runs to the `horizon`.
     """
     destination(path, ".html")
+    said = verdict(fit, decision, horizon)
     return write_page(
         "report.html",
         path,
         fit=fit,
         name=fit.data.name if fit.data else "",
-        verdict=verdict(fit, decision),
+        verdict=said,
+        warnings=[as_flags(w) for w in said.warnings] if command else said.warnings,
+        pace=picture("Faults per period", _PACE, per_period, fit, decision) if fit.data else None,
         release=decision_sections.sections(decision, compare, prior_table) if decision else None,
         command=command,
         **fit_sections.sections(fit, decision),

@@ -12,9 +12,10 @@ from bayes_srgm.release.outcome import Outcome
 from bayes_srgm.release.requirements import Budget, Overrun, Reliability
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.plots import style
+from bayes_srgm.report.plots.rule_plot import per_period
 from bayes_srgm.report.plots.sweep import Sweep
-from bayes_srgm.report.words.decision_tables import is_restricted
-from bayes_srgm.report.words.verdict import featured, when
+from bayes_srgm.report.words.decision_tables import in_words, is_restricted
+from bayes_srgm.report.words.times import featured, when
 from bayes_srgm.text import rounding
 from bayes_srgm.text.rounding import TAILS
 
@@ -35,10 +36,15 @@ def plot(decision: Solution, kind: str = "cost", ax: Axes | None = None) -> Axes
         "optimal-time": lambda ax: optimal_time(ax, decision),
         "distribution": lambda ax: distribution(ax, featured(decision), decision.budget),
         "parts": lambda ax: parts(ax, featured(decision)),
-        "tornado": lambda ax: tornado(ax, decision.sensitivity()),
+        "tornado": lambda ax: tornado(ax, in_words(decision, decision.sensitivity())),
+        "rule": lambda ax: per_period(ax, decision.fit, decision),
     }
     if kind not in list(plots):
         raise unknown("plot", kind, plots)
+    if kind == "rule" and decision.fit.data is None:
+        raise InputError("Known parameters have no history to draw a rule on. Use srgm.fit.")
+    if kind in ("cost", "risk", "distribution", "parts") and not decision.is_priced:
+        raise InputError(f'This decision has no prices, and so no {kind}. Plot "rule" instead.')
     if kind == "tornado" and not decision.feasible:
         raise InputError("No time is feasible, so there is no answer to vary. See shortfalls.")
     plots[kind](ax := style.axes(ax))
@@ -93,6 +99,14 @@ def reliability(ax: Axes, sweep: Sweep) -> None:
     ax.set_ylim(max(ax.get_ylim()[0], 0), 1 + 0.02 * (1 - ax.dataLim.y0) + 1e-9)
     measure = decision.search.reliability.measure(decision.timeline)
     style.shares(ax.yaxis, measure.removeprefix("chance of ").capitalize())
+    _against_release_time(ax, sweep)
+
+
+def to_come(ax: Axes, sweep: Sweep) -> None:
+    """The faults to come after each release time."""
+    style.fan(ax, sweep.times, sweep.faults_to_come, style.BLUE, "median")
+    ax.set_ylim(0, None)
+    style.amounts(ax.yaxis, "Faults to come", whole=True)
     _against_release_time(ax, sweep)
 
 
@@ -197,7 +211,8 @@ def _limit(ax: Axes, level: float, colour: str, label: str) -> None:
 
 
 def _mark_answer(ax: Axes, decision: Solution) -> None:
-    style.mark(ax, featured(decision).time, "advised" if decision.feasible else "cheapest")
+    if decision.feasible or decision.is_priced:
+        style.mark(ax, featured(decision).time, "best date" if decision.feasible else "cheapest")
 
 
 def _against_release_time(ax: Axes, sweep: Sweep) -> None:

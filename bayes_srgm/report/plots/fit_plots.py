@@ -19,7 +19,7 @@ from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.residuals import Residuals
 from bayes_srgm.report.plots import prior_plots, style
-from bayes_srgm.report.words.verdict import outlook_end
+from bayes_srgm.report.words.times import outlook_end
 from bayes_srgm.text.rounding import TAILS
 
 # More draws or points than these would not change a pixel.

@@ -63,9 +63,15 @@ class Sweep:
         return 1 - search.ledger.unreliability(self.times[None], measure.mission, measure.kind)
 
     @cached_property
-    def faults_left(self) -> Array:
-        left = self.decision.search.ledger.faults_left(self.times[None])
-        return np.maximum(left, 0).mean(axis=0)
+    def faults_to_come(self) -> Array:
+        """Counts of the shape (draw, time), with the luck of `Outcome.faults_to_come`."""
+        ledger = self.decision.search.ledger
+        return np.column_stack(
+            [
+                ledger.process.count_draws(mean[:, None], np.random.default_rng([ledger.seed, 7]))
+                for mean in ledger.to_come(self.times[None]).T
+            ]
+        )
 
     @cached_property
     def allowed(self) -> Array:
@@ -126,5 +132,7 @@ def _round_times(decision: Solution, first: float, last: float) -> Array:
     else:
         power = 10.0 ** math.floor(math.log10(least))
         step = power * next(n for n in (1, 2, 5, 10) if n * power >= least)
+        if period := decision.search.ledger.process.period:
+            origin, step = decision.now, period * math.ceil(least / period)
     counts = np.arange(math.ceil((first - origin) / step), math.floor((last - origin) / step) + 1)
     return np.r_[first, np.clip(origin + step * counts, first, last)]

@@ -8,7 +8,7 @@ from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import listed
 from bayes_srgm.prior import POSITIVE, Prior
 from bayes_srgm.release.requirements import Overrun
-from bayes_srgm.report.words.verdict import is_dated, when
+from bayes_srgm.report.words.times import is_dated, when
 from bayes_srgm.text import rounding
 from bayes_srgm.text.rounding import TAILS
 from bayes_srgm.text.table import MISSING, Table
@@ -16,20 +16,31 @@ from bayes_srgm.text.table import MISSING, Table
 if TYPE_CHECKING:
     import pandas as pd
 
+from collections.abc import Mapping
+
+from bayes_srgm.release.cost import PRICES
+from bayes_srgm.release.outcome import Outcome
+from bayes_srgm.release.requirements import OpenFaults
 from bayes_srgm.release.solution import Solution
+from bayes_srgm.report.words import prices
+from bayes_srgm.report.words.times import ruled
 
 _FIGURES = {"S": "Time", "Q": "Cost"}
-_ABOUT = {
-    "fix_in_test": "Price of fixing in test",
-    "fix_in_field": "Price of fixing in the field",
-    "per_time": "Price of testing per {unit}",
-    "per_effort": "Price per unit of effort",
+_SETTINGS = {
     "life_cycle": "End of the life cycle",
     "warranty": "Warranty in {unit}s",
-    "failure_loss": "Loss from a failure in the field",
+    "mission": "Run that reliability speaks of, in {unit}s",
+    "exponent": "Power on time and effort",
+    "test_fix_time": "Time to fix in test",
+    "field_fix_time": "Time to fix in the field",
+    "field_usage": "Rate of use after release",
+    "unit": "Unit of time of the prices",
     "earliest": "Earliest release",
     "latest": "Latest release",
+    "step": "Time between possible releases",
+    "plan": "Planned effort",
 }
+_PARAMETERS = {"a": "number of faults", "r": "detection rate"}
 
 
 def choices(decision: Solution, compare: Sequence[Moment] = ()) -> dict[float, str]:
@@ -38,7 +49,7 @@ def choices(decision: Solution, compare: Sequence[Moment] = ()) -> dict[float, s
     named = [(first, "now" if first == decision.now else "earliest")]
     if decision.release_time is not None:
         named.append((decision.release_time, "advised"))
-    if decision.cheapest_time != decision.release_time:
+    if decision.is_priced and decision.cheapest_time != decision.release_time:
         named.append((decision.cheapest_time, "cheapest"))
     if len({time for time, _ in named}) == 1 and (later := _a_little_later(decision, first)):
         named.append((later, "later"))
@@ -50,27 +61,47 @@ def choices(decision: Solution, compare: Sequence[Moment] = ()) -> dict[float, s
 
 
 def options(decision: Solution, compare: Sequence[Moment] = ()) -> Table:
-    """Now, the answer and the times in `compare`, side by side."""
-    named = choices(decision, compare)
+    """Now, the answer, the rule and the times in `compare`, side by side."""
+    named, rule = choices(decision, compare), ruled(decision)
     records = []
     for (time, name), met in zip(named.items(), decision.meets(list(named)), strict=True):
         outcome = decision.at(time)
-        record = {
-            "Option": name,
-            "Release": decision.timeline.label(time),
-            "Expected cost": rounding.amount(outcome.expected_cost),
-        }
-        if decision.budget is None or any(isinstance(r, Overrun) for r in decision.requirements):
-            risk = outcome.prob_overrun(decision.margin)
-            record[f"Risk of {rounding.stated(decision.margin)} more"] = rounding.percent(risk)
-        if decision.budget is not None:
-            record["Risk over budget"] = rounding.percent(outcome.prob_over(decision.budget))
+        label = decision.timeline.label(time) if "asked" in name else decision.label(time)
+        if rule and not decision.release_now:
+            name = name.replace("advised", "best fixed date")
+        record = {"Option": name, "Release": label, **_costs(decision, outcome)}
         record["Reliability"] = rounding.percent(outcome.reliability)
-        record["Faults left"] = rounding.faults(outcome.faults_left)
+        record["Faults to come"] = f"{outcome.faults_to_come['q50']:,}"
+        if any(isinstance(r, OpenFaults) for r in decision.requirements):
+            record["Open faults"] = rounding.faults(outcome.backlog)
         if is_restricted(decision):
             record["Allowed"] = "yes" if met else "no"
         records.append(record)
+    if rule:
+        ahead = rule.expected_cost - decision.search.ledger.mean_spent
+        known = {
+            "Option": "by the rule",
+            "Release": f"about {decision.label(rule.likely_range()['q50'])}",
+            outcome.cost_label: rounding.amount(ahead),
+            "In all": rounding.amount(rule.expected_cost),
+            "Allowed": "yes",
+        }
+        records.append({column: known.get(column, MISSING) for column in records[0]})
     return Table.of(records, words=(0, 1))
+
+
+def _costs(decision: Solution, outcome: Outcome) -> dict[str, str]:
+    if not decision.is_priced:
+        return {}
+    cells = {outcome.cost_label: rounding.amount(outcome.cost_from_now)}
+    if decision.budget is not None and decision.fit.data:
+        cells["In all"] = rounding.amount(outcome.expected_cost)
+    if decision.budget is None or any(isinstance(r, Overrun) for r in decision.requirements):
+        risk = outcome.prob_overrun(decision.margin)
+        cells[f"Risk of {rounding.stated(decision.margin)} more"] = rounding.percent(risk)
+    if decision.budget is not None:
+        cells["Risk over budget"] = rounding.percent(outcome.prob_over(decision.budget))
+    return cells
 
 
 def is_restricted(decision: Solution) -> bool:
@@ -83,27 +114,34 @@ def question(decision: Solution) -> Table:
     asked, timeline = decision.search.question, decision.timeline
     limits = {name: getattr(asked, name) for name in ("earliest", "latest", "step", "plan")}
     given = {**decision.cost.given(), **{n: v for n, v in limits.items() if v is not None}}
-    unit = decision.cost.unit or timeline.units.removesuffix("s")
-    pairs = [
-        (f"{_ABOUT[name].format(unit=unit)} ({name})" if name in _ABOUT else name, _setting(value))
-        for name, value in given.items()
-    ]
+    pairs = [(_about(decision, name), _setting(value)) for name, value in given.items()]
     pairs += [("Required", wanted.describe(timeline)) for wanted in decision.requirements]
     return Table.of(({"Setting": name, "Value": value} for name, value in pairs), words=(0, 1))
 
 
-def sensitivity(decision: Solution, table: "pd.DataFrame") -> Table:
+def in_words(decision: Solution, table: "pd.DataFrame") -> "pd.DataFrame":
+    """`Decision.sensitivity`, with words for the names of parameters and prices."""
+    words = {name: prices.name(decision, name) for name in decision.cost.prices()} | _PARAMETERS
+    return table.assign(parameter=[words.get(name, name) for name in table["parameter"]])
+
+
+def sensitivity(table: "pd.DataFrame") -> Table:
     """From `Decision.sensitivity`, with one row for each parameter or price."""
-    parameters, records = decision.fit.model.parameters, []
+    records = []
     for name, rows in table.groupby("parameter", sort=False):
-        about = f"{name} ({parameters[name].about})" if name in parameters else name
         moves = {
             f"{label} at {change:+.0%}": _share(move)
             for figure, label in _FIGURES.items()
             for change, move in zip(rows["change"], rows[figure], strict=True)
         }
-        records.append({"Changed": about, **moves})
+        records.append({"Changed": name, **moves})
     return Table.of(records)
+
+
+def _about(decision: Solution, name: str) -> str:
+    if name in (*PRICES, "late_penalty"):
+        return f"Price of a {prices.name(decision, name)}"
+    return _SETTINGS.get(name, name.capitalize()).format(unit=prices.unit(decision))
 
 
 def prior_sensitivity(decision: Solution, table: "pd.DataFrame") -> Table:
@@ -131,6 +169,8 @@ def _a_little_later(decision: Solution, first: float) -> float | None:
 
 
 def _setting(value: object) -> str:
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key}: {_setting(one)}" for key, one in value.items())
     if isinstance(value, Prior):
         low, high = map(rounding.amount, value.quantile(TAILS, POSITIVE))
         return f"uncertain, 90% between {low} and {high}"

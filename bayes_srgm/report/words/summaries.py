@@ -21,4 +21,5 @@ def of_decision(decision: Solution) -> Summary:
     """The verdict, its key figures and the options."""
     said = verdict(decision.fit, decision)
     tables = [key_table(said.basis, said.key_figures), decision_tables.options(decision)]
+    tables += [said.by_severity] if said.by_severity else []
     return Summary(said.headline, said.reasons, tables, said.warnings)

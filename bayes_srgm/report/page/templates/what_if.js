@@ -26,6 +26,7 @@
       over: budget >= 0 ? `of costing over ${budget.toLocaleString("en")}` : "enter a budget",
     };
     for (const [name, text] of Object.entries(shown)) {
+      if (!part(name)) continue;
       part(name).textContent = text;
       part(name).style.setProperty("--length", text.length);
     }

@@ -1,0 +1,47 @@
+"""Faults per period, against the threshold of the release rule."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.release.solution import Solution
+from bayes_srgm.release.trigger import Trigger
+from bayes_srgm.report.plots import style
+from bayes_srgm.report.words.pace import Pace
+from bayes_srgm.report.words.times import ruled
+from bayes_srgm.text.rounding import TAILS
+
+_MOST_BARS = 130
+
+
+def per_period(ax: Axes, fit: Posterior, decision: Solution | None) -> None:
+    pace, timeline = Pace.of(fit, decision, _MOST_BARS), fit.process.timeline
+    edges, count = pace.edges, len(pace.past)
+    ax.stairs(pace.past, edges[: count + 1], fill=True, color=style.GREY, alpha=0.6, label="found")
+    low, high = np.quantile(pace.future, TAILS, axis=0, method="inverted_cdf")
+    ax.stairs(high, edges[count:], baseline=low, fill=True, color=style.BLUE, alpha=0.18, lw=0)
+    middle = np.median(pace.future, axis=0)
+    ax.stairs(middle, edges[count:], baseline=None, color=style.BLUE, lw=1.5, label="forecast")
+    if decision and (rule := ruled(decision)) and not decision.release_now:
+        _threshold(ax, pace, rule.trigger)
+        style.mark(ax, rule.likely_range()["q50"], "likely release")
+    elif decision and decision.release_time:
+        style.mark(ax, decision.release_time, "release")
+    style.time_axis(ax, timeline, 0, edges[-1])
+    style.amounts(ax.yaxis, f"Faults per {timeline.span(pace.period).removeprefix('1 ')}", True)
+    ax.set_ylim(
+        0, 1.08 * max(pace.past.max(), middle.max(), min(high.max(), 2 * pace.past.max()), 1)
+    )
+    style.legend(ax)
+
+
+def _threshold(ax: Axes, pace: Pace, trigger: Trigger) -> None:
+    """As a rate per period, with the running mean that is held to it."""
+    if trigger.most is None:
+        return
+    rate = trigger.most / trigger.window if trigger.window else trigger.allowance / trigger.period
+    ax.axhline(rate * pace.period, color=style.RED, linestyle=":", linewidth=1.6, label="threshold")
+    if 1 < (width := round((trigger.window or 0) / pace.period)) <= len(pace.past):
+        means = np.convolve(pace.past, np.ones(width) / width, "valid")
+        ends = pace.edges[width : len(pace.past) + 1]
+        ax.plot(ends, means, color=style.INK, linewidth=1.2, label=f"mean of last {width}")

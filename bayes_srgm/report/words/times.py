@@ -1,0 +1,65 @@
+"""The times that a report speaks of, and how it says them."""
+
+import math
+
+import numpy as np
+
+from bayes_srgm.forecast.process import Process
+from bayes_srgm.release.outcome import Outcome
+from bayes_srgm.release.rule import Rule
+from bayes_srgm.release.solution import Solution
+
+
+def featured(decision: Solution) -> Outcome:
+    """The release that is described: the advised one, or the cheapest where none is feasible."""
+    time = decision.release_time
+    return decision.at(decision.cheapest_time if time is None else time)
+
+
+def best_times(decision: Solution) -> str:
+    """The 90% range of T*, to follow the words "the best time is"."""
+    points = decision.optimal_range()
+    low, high = (when(decision, points[name]) for name in ("q05", "q95"))
+    if math.isinf(points["q05"]):
+        return "very likely beyond any date"
+    if math.isinf(points["q95"]):
+        return f"very likely {low} or later, with no upper limit"
+    return f"very likely {low}" if low == high else f"90% likely to be between {low} and {high}"
+
+
+def when(decision: Solution, time: float) -> str:
+    """A release time as people say it."""
+    if math.isinf(time):
+        return "never"
+    return "now" if time == decision.now else decision.label(time)
+
+
+def is_dated(decision: Solution) -> bool:
+    """Whether an earliest or a latest release was given."""
+    question = decision.search.question
+    return question.earliest is not None or question.latest is not None
+
+
+def within_dates(decision: Solution) -> str:
+    """The words that limit a claim to the dates given, if there are any."""
+    return " within the dates given" if is_dated(decision) else ""
+
+
+def outlook_end(process: Process) -> float:
+    """How far a forecast looks by default: as long again, or until the faults run low."""
+    if process.now:
+        return 2 * process.now
+    times = np.logspace(-6, 12, 361)
+    curve = process.at(times)
+    with np.errstate(all="ignore"):
+        pace = np.nan_to_num(curve.rate * process.clock.pace(times[None]))[0]
+    found = np.nan_to_num(curve.found)[0]
+    # A curve that never levels off still slows, or else grows without a scale of its own.
+    slowed = (pace < 0.03 * np.maximum.accumulate(pace)) & (found >= min(1, found[-1] / 2))
+    return float(f"{times[np.argmax(slowed if slowed.any() else found >= 1000)]:.2g}")
+
+
+def ruled(decision: Solution) -> Rule | None:
+    """The decision's rule, where that is more than its date."""
+    rule = decision.rule
+    return None if rule is None or rule.trigger.is_date else rule
