@@ -1,6 +1,9 @@
 """Random futures and random histories of a process."""
 
+from typing import NamedTuple
+
 import numpy as np
+from scipy import special
 
 from bayes_srgm.curves import correction
 from bayes_srgm.curves.base import NUMPY, TINY, Array
@@ -13,10 +16,23 @@ from bayes_srgm.model.likelihood import random_effort
 _MOST_SIMULATED = 10_000_000
 
 
-def future(process: Process, times: Array, rows: int, rng: np.random.Generator) -> dict[str, Array]:
+class _Steps(NamedTuple):
+    """Between the exposures `x`: the mean and the random count of the faults found."""
+
+    process: Process
+    x: Array
+    mean: Array
+    new: Array
+    evenly: bool
+
+
+def future(
+    process: Process, times: Array, rows: int, rng: np.random.Generator, short_steps: bool = False
+) -> dict[str, Array]:
     """Paths through rising `times`, of the shape (rows, time), or with a last axis for severity.
 
-    The past is as observed.
+    The past is as observed. With `short_steps`, the faults of a step are taken to come evenly
+    within it, which makes the backlog several times quicker.
     """
     data, clock = process.data, process.clock
     ahead = np.maximum(times, process.now)[None]
@@ -37,12 +53,12 @@ def future(process: Process, times: Array, rows: int, rng: np.random.Generator) 
         "expected": before + mean.cumsum(axis=1),
         "intensity": process.at(times).rate * clock.pace(times[None]),
     }
-    by_class = _by_severity(process, times, x, mean, new, rng) if severity.names(data) else {}
+    evenly = short_steps and process.parts.correction == "exponential"
+    steps = _Steps(process, x, mean, new, evenly)
+    by_class = _by_severity(steps, times, rng) if severity.names(data) else {}
     if process.parts.correction:
-        if by_class:
-            backlog = by_class["backlog_by_severity"].sum(axis=-1)
-        else:
-            backlog = _backlog(process, x, mean, new, rng)
+        classes = by_class.get("backlog_by_severity")
+        backlog = _backlog(steps, rng) if classes is None else classes.sum(axis=-1)
         past = before - known(data.corrected if data else None)
         paths["backlog"] = np.where(times < process.now, past, backlog)
         paths["corrected"] = paths["detected"] - paths["backlog"]
@@ -51,9 +67,8 @@ def future(process: Process, times: Array, rows: int, rng: np.random.Generator) 
     return {name: np.broadcast_to(path, shape).copy() for name, path in paths.items()} | by_class
 
 
-def _by_severity(
-    process: Process, times: Array, x: Array, mean: Array, new: Array, rng: np.random.Generator
-) -> dict[str, Array]:
+def _by_severity(steps: _Steps, times: Array, rng: np.random.Generator) -> dict[str, Array]:
+    process, x, mean, new, evenly = steps
     data = process.data
     assert data is not None and data.severity is not None
     shares = process.values[severity.SHARE]
@@ -61,13 +76,16 @@ def _by_severity(
     before = data.severity.after(np.array(np.searchsorted(data.time, times, side="right")))
     paths = {"detected_by_severity": before.detected + split.cumsum(axis=1)}
     if process.parts.correction:
-        fresh = severity.still_open(process, x[:, :-1], x[:, 1:])
+        fresh = [] if evenly else severity.still_open(process, x[:, :-1], x[:, 1:])
         ahead = severity.classes(process, x, np.inf) if process.parts.correction == "gamma" else []
         backlogs = []
         for place, count in enumerate(severity.backlog(process)):
             reach = process.values[severity.FIX_SPEED][..., place] * np.diff(x)
             stay = _staying(ahead[place].open, fresh[place]) if ahead else _survival(process, reach)
-            fresh_stay = fresh[place] / np.maximum(shares[..., place] * mean, TINY)
+            if evenly:
+                fresh_stay = _mean_survival(process, reach)
+            else:
+                fresh_stay = fresh[place] / np.maximum(shares[..., place] * mean, TINY)
             backlogs.append(_thinned(count, split[..., place], stay, fresh_stay, rng))
         backlog = np.stack(backlogs, axis=-1)
         if before.corrected is not None:
@@ -77,9 +95,11 @@ def _by_severity(
     return paths
 
 
-def _backlog(
-    process: Process, x: Array, mean: Array, new: Array, rng: np.random.Generator
-) -> Array:
+def _backlog(steps: _Steps, rng: np.random.Generator) -> Array:
+    process, x, mean, new, evenly = steps
+    if evenly:
+        stays = _survival(process, np.diff(x)), _mean_survival(process, np.diff(x))
+        return _thinned(process.backlog, new, *stays, rng)
     fresh = process.still_open(x[:, :-1], x[:, 1:])
     if process.parts.correction == "exponential":
         stay = _survival(process, np.diff(x))
@@ -90,6 +110,11 @@ def _backlog(
 
 def _survival(process: Process, exposure: Array) -> Array:
     return correction.survival(NUMPY, exposure, process.values)
+
+
+def _mean_survival(process: Process, exposure: Array) -> Array:
+    """Of faults found evenly over this exposure, with exponential corrections."""
+    return special.exprel(-process.values["correction_rate"] * exposure)
 
 
 def _staying(expected: Array, fresh: Array) -> Array:

@@ -86,7 +86,7 @@ class Futures:
     @cached_property
     def _paths(self) -> dict[str, Array]:
         rng = np.random.default_rng([self.ledger.seed, 11])
-        return paths.future(self.ledger.process, self.looks, SIZE, rng)
+        return paths.future(self.ledger.process, self.looks, SIZE, rng, short_steps=True)
 
     @cached_property
     def _account(self) -> Account:

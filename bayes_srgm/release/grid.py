@@ -13,7 +13,7 @@ from bayes_srgm.release.question import Question
 from bayes_srgm.release.requirements import Reliability, is_quality
 
 _POINTS_FOR_KNOWN = 2000
-_POINTS_FOR_POSTERIOR = 140
+_POINTS_FOR_POSTERIOR, _COARSE_POINTS = 140, 42
 # Without a last time, look this many times further than the stretch in which things happen.
 _FAR = 1e4
 # Draws times points that are evaluated at once, which bounds the memory.
@@ -41,7 +41,7 @@ def tabulate(function: Callable[[Array], Array], times: Array, rows: int) -> Arr
     return np.concatenate([function(block[None]) for block in blocks], axis=-1)
 
 
-def make_grid(ledger: Ledger, question: Question) -> Grid:
+def make_grid(ledger: Ledger, question: Question, coarse: bool = False) -> Grid:
     """Even steps where the answer is likely, growing steps on both sides, and every kink."""
     terms = ledger.terms
     focus = _focus(ledger, question)
@@ -51,7 +51,8 @@ def make_grid(ledger: Ledger, question: Question) -> Grid:
         if question.step:
             span = math.ceil((terms.first + span) / question.step) * question.step - terms.first
     last = terms.first + span if math.isinf(terms.last) else terms.last
-    count = _POINTS_FOR_KNOWN if ledger.rows == 1 else _POINTS_FOR_POSTERIOR
+    count = _COARSE_POINTS if coarse else _POINTS_FOR_POSTERIOR
+    count = _POINTS_FOR_KNOWN if ledger.rows == 1 else count
     ends = Grid(np.array([terms.first, last]), focus, question.step)
     if span == 0 or (question.step and span / question.step <= count):
         return replace(ends, times=ends.snapped(np.linspace(terms.first, last, 2 * count + 1)))

@@ -38,10 +38,10 @@ class Search:
     _on_grid: dict[Requirement, Array] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of(cls, process: Process, question: Question, seed: int) -> Self:
+    def of(cls, process: Process, question: Question, seed: int, coarse: bool = False) -> Self:
         terms = question.terms(process.parts, process.data)
         ledger = Ledger(replace(process, plan=terms.plan), question.cost, terms, seed)
-        return cls(ledger, question, make_grid(ledger, question))
+        return cls(ledger, question, make_grid(ledger, question, coarse))
 
     @property
     def costs(self) -> Array:

@@ -45,7 +45,9 @@ def sensitivity(
     inputs = [_changed(process, question.cost, case) for case in cases]
 
     def answered(process: Process, cost: Cost) -> tuple[float, float]:
-        other = Search.of(process, replace(question, cost=cost), search.ledger.seed)
+        # A requirement may hold for only a short stretch, which a coarse grid would miss.
+        coarse = not question.requirements
+        other = Search.of(process, replace(question, cost=cost), search.ledger.seed, coarse)
         answer = solve(other, question.requirements, question.goal)
         if answer is None:
             return math.nan, math.nan

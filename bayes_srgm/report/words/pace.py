@@ -41,8 +41,9 @@ class Pace:
         edges = now - period * np.arange(max(int(now / period + 1e-6), 1), -1, -1)
         found = np.interp(edges, np.r_[0, data.time], np.r_[0, data.detected])
         ends = now + period * np.arange(1, math.ceil(reach / period) + 1)
+        rng = np.random.default_rng([fit.seed, 1])
         few = process.take(np.arange(_DRAWS) * process.size // _DRAWS)
-        ahead = paths.future(few, ends, _DRAWS, np.random.default_rng([fit.seed, 1]))["detected"]
+        ahead = paths.future(few, ends, _DRAWS, rng, short_steps=True)["detected"]
         return cls(now, period, np.diff(found), np.diff(ahead, prepend=data.total))
 
     @property
