@@ -24,9 +24,7 @@ from histories import BACKTEST, KINDS, LEFT_OUT, History, family, histories, sco
 from scipy import optimize, special
 
 import bayes_srgm as srgm
-from bayes_srgm.curves import shaped
 from bayes_srgm.curves.base import NUMPY, Array
-from bayes_srgm.curves.drift import depleting
 from bayes_srgm.model import learned, outlook
 from bayes_srgm.model.specification import specify
 from bayes_srgm.release import quantiles
@@ -38,7 +36,9 @@ HORIZONS, HORIZON_WEIGHTS = np.array([1.2, 1.7, np.inf]), np.array([0.1, 0.1, 0.
 WEIGHTS = (1.0, 0.3, 0.12)
 # Penalties: on straying from START, on promising faults beyond any horizon, and on means that run
 # high after a slowdown. The CRPS hardly sees the last two, but every expected cost does.
-SHRINKAGE, STOCK, HIGH_MEANS = 5e-4, 4e-3, 0.08
+SHRINKAGE, SHIFT_SHRINKAGE, STOCK, HIGH_MEANS = 5e-4, 5e-3, 4e-3, 0.08
+NO_SHIFTS = np.zeros(len(outlook.SHIFTS))
+HINTS = {"releases": "auto-release", "projects": "auto-campaign", "logs": "auto-campaign"}
 START = {
     "ongoing": {"base": -0.5},
     "ending_rate": {"base": 0.5},
@@ -47,6 +47,8 @@ START = {
     "going_on": {"rate": -1.5, "rate_spread": 0.5, "level_spread": 0.35, "late_rise": 0.3},
 }
 LOG_MEANS = np.arange(-7, 9.1, 0.5)
+
+type Learned = dict[str, dict[str, float]]
 
 
 class Jax:
@@ -111,21 +113,20 @@ def cut(history: History, periods: int, rng: np.random.Generator) -> dict[str, A
     }
 
 
-def means(coefficients: Array, draws: dict[str, Array]) -> tuple[Array, Array]:
+def means(coefficients: Array, shifts: Array, draws: dict[str, Array]) -> tuple[Array, Array]:
     """The mean faults to each horizon, and all those left per fault found, by (cut, draw)."""
     size = draws["slope"].shape
     values = {name: v.reshape(-1, 1, *v.shape[2:]) for name, v in draws.items()}
-    values |= {"learned": coefficients, "span": jnp.ones((1, 1))}
+    values |= {"learned": coefficients, "shifts": shifts, "span": jnp.ones((1, 1))}
     past = {name[5:]: v for name, v in values.items() if name.startswith("past_")}
-    values |= outlook.outlook(Jax(), values, past)._asdict()
-    left = jnp.exp(past["now"] + values["rebound"]) / values["r"]
-    rates, hazards = shaped.tail(Jax(), values)
-    curve = depleting(Jax(), values["horizons"][:, 0], shaped.FUTURE, left, rates, hazards)
-    return (values["found_so_far"] * curve.found).reshape(*size, -1), left.reshape(size)
+    later, left = outlook.ahead(Jax(), values, past, values["horizons"][:, 0])
+    return (values["found_so_far"] * later).reshape(*size, -1), left.reshape(size)
 
 
-def loss(coefficients: Array, draws: dict[str, Array], weights: Array, slowed: Array) -> Array:
-    mean, left = means(coefficients, draws)
+def loss(point: Array, draws: dict[str, Array], weights: Array, slowed: Array) -> Array:
+    """`point` holds the coefficients and then the shifts."""
+    coefficients, shifts = point[: -len(NO_SHIFTS)], point[-len(NO_SHIFTS) :]
+    mean, left = means(coefficients, shifts, draws)
     place = jnp.clip((jnp.log(mean + 1e-9) - LOG_MEANS[0]) * 2, 0, len(LOG_MEANS) - 1.001)
     below, above = (
         jnp.take_along_axis(draws["log_counts"], place.astype(int) + i, axis=-1) for i in (0, 1)
@@ -137,10 +138,12 @@ def loss(coefficients: Array, draws: dict[str, Array], weights: Array, slowed: A
 
     spread = sum(distance(jnp.roll(x, shift, axis=1)) for shift in (1, 2, 3, 5)) / 4
     crps = (distance(jnp.log1p(draws["later"])) - spread / 2) @ HORIZON_WEIGHTS
-    excess = jnp.log((slowed @ mean[..., -1].mean(axis=1)) / (slowed @ draws["later"][:, 0, -1]))
+    expected, real = slowed @ mean[..., -1].mean(axis=1), slowed @ draws["later"][:, 0, -1]
+    excess = jnp.log((expected + 1) / (real + 1))
     return (
         weights @ (crps + STOCK * left.mean(axis=1)) / weights.sum()
         + SHRINKAGE * ((coefficients - start()) ** 2).sum()
+        + SHIFT_SHRINKAGE * (shifts**2).sum()
         + HIGH_MEANS * jnp.maximum(excess - 0.3, 0) ** 2
     )
 
@@ -150,8 +153,8 @@ def start() -> Array:
     return outlook.flattened({g: dict.fromkeys(groups[g], 0.0) | START[g] for g in groups})
 
 
-def learner(table: pd.DataFrame, by_kind: tuple[float, ...]) -> Callable[[Array], Array]:
-    """From the cuts to learn on to the coefficients. A large family counts for less per cut."""
+def learner(table: pd.DataFrame, by_kind: tuple[float, ...]) -> Callable[[Array], Learned]:
+    """From the cuts to learn on to learned.toml. A large family counts for less per cut."""
     draws, gradient = stacked(table, DRAWS_IN_LEARNING), jax.jit(jax.value_and_grad(loss))
     weights = table.groupby("family")["kind"].transform("size") ** -0.3
     weights *= np.where(table["scored"], 1, 0.6)
@@ -160,13 +163,26 @@ def learner(table: pd.DataFrame, by_kind: tuple[float, ...]) -> Callable[[Array]
     ).transform("sum")
     slowed = (table["slowed"] & table["scored"] & (table["kind"] == "releases")).to_numpy(float)
 
-    def learn(used: Array) -> Array:
-        def objective(point: Array) -> list[Array]:
-            found = gradient(point, draws, weights.to_numpy() * used, slowed * used)
-            return [np.asarray(part, float) for part in found]
+    def best(first: Array, moved: slice, used: Array) -> Array:
+        def objective(part: Array) -> tuple[float, Array]:
+            point = first.copy()
+            point[moved] = part
+            value, slopes = gradient(point, draws, weights.to_numpy() * used, slowed * used)
+            return float(value), np.asarray(slopes, float)[moved]
 
-        options = {"maxiter": 80}
-        return optimize.minimize(objective, start(), jac=True, method="L-BFGS-B", options=options).x
+        settings = {"jac": True, "method": "L-BFGS-B", "options": {"maxiter": 80}}
+        return optimize.minimize(objective, first[moved], **settings).x.round(2)
+
+    def learn(used: Array) -> Learned:
+        count, hints = len(start()), table["kind"].map(HINTS).to_numpy()
+        coefficients = best(np.r_[start(), NO_SHIFTS], slice(count), used)
+        found = outlook.named(coefficients)
+        for hint in dict.fromkeys(HINTS.values()):
+            shifts = best(
+                np.r_[coefficients, NO_SHIFTS], slice(count, None), used & (hints == hint)
+            )
+            found[hint] = dict(zip(outlook.SHIFTS, shifts, strict=True))
+        return {group: {name: float(v) for name, v in found[group].items()} for group in found}
 
     return learn
 
@@ -185,42 +201,41 @@ def folds(table: pd.DataFrame, count: int) -> list[list[str]]:
     return [order[place::count] for place in range(count)]
 
 
-def judged(table: pd.DataFrame, coefficients: Array) -> list[dict[str, Any]]:
+def judged(table: pd.DataFrame, found: Learned, model: str) -> list[dict[str, Any]]:
     """The scoring script's figures for these cuts, from the draws at hand."""
+    if table.empty:
+        return []
     rng, draws, rows = np.random.default_rng(0), stacked(table, DRAWS), []
-    ends = np.asarray(means(coefficients, draws)[0][..., -1], float)
+    shifts = np.array([*found[model].values()]) if model in found else NO_SHIFTS
+    ends = np.asarray(means(outlook.flattened(found), shifts, draws)[0][..., -1], float)
     for row, mean in zip(table.itertuples(), ends, strict=True):
         noise = np.tile(row.draws["overdispersion"], 4)
         later = rng.poisson(rng.gamma(np.tile(mean, 4) / noise, noise))
-        rows.append((row.kind, score.judge(score.Case("", row.whole, row.periods, []), later)))
+        rows.append(score.judge(score.Case("", row.whole, row.periods, []), later))
     return rows
 
 
-def named(coefficients: Array) -> dict[str, dict[str, float]]:
-    groups = outlook.named(coefficients.round(2)).items()
-    return {group: {name: float(v) for name, v in values.items()} for group, values in groups}
-
-
-def write(whole: Array, parts: list[dict[str, Any]], table: pd.DataFrame) -> None:
+def write(whole: Learned, parts: list[dict[str, Any]], table: pd.DataFrame) -> None:
     lines = [f"# From {len(table)} cuts of real histories, by benchmarks/learn_priors.py."]
-    for group, values in named(whole).items():
+    for group, values in whole.items():
         lines += ["", f"[{group}]", *(f"{name} = {value}" for name, value in values.items())]
     Path(learned.__file__).with_suffix(".toml").write_text("\n".join(lines) + "\n")
     LEFT_OUT.write_text("[\n" + ",\n".join(map(json.dumps, parts)) + "\n]\n")
 
 
-def study(
-    table: pd.DataFrame, weights: tuple[float, ...], count: int = FOLDS
-) -> tuple[Array, list]:
-    learn, rows, parts = learner(table, weights), [], []
-    for families in folds(table, count):
+def study(table: pd.DataFrame, weights: tuple[float, ...]) -> tuple[Learned, list]:
+    learn, parts = learner(table, weights), []
+    rows = {(kind, model): [] for kind in KINDS for model in ("auto", HINTS[kind])}
+    for families in folds(table, FOLDS):
         out = table["family"].isin(families)
-        coefficients = learn(~out.to_numpy())
-        rows += judged(table[out & table["scored"]], coefficients)
-        parts.append({"families": families, "learned": named(coefficients)})
-    for kind in KINDS:
-        print(kind, score.summary([row for of, row in rows if of == kind]), flush=True)
-    return learn(np.ones(len(table))), parts
+        found = learn(~out.to_numpy())
+        for kind, model in rows:
+            cases = table[out & table["scored"] & (table["kind"] == kind)]
+            rows[kind, model] += judged(cases, found, model)
+        parts.append({"families": families, "learned": found})
+    for key, scored in rows.items():
+        print(*key, score.summary(scored), flush=True)
+    return learn(np.ones(len(table), bool)), parts
 
 
 def main() -> None:
@@ -229,7 +244,7 @@ def main() -> None:
     parser.add_argument("--write", action="store_true")
     options, table = parser.parse_args(), cuts()
     whole, parts = study(table, options.weights)
-    print(named(whole))
+    print(whole)
     if options.write:
         write(whole, parts, table)
 

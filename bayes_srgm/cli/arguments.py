@@ -113,4 +113,6 @@ def about_fit(fit: "Fit") -> dict[str, Any]:
         "trusted": fit.trusted,
         "diagnostics": asdict(fit.diagnostics),
         "warnings": fit.warnings,
+        "notes": fit.notes,
+        "earlier": [release.name for release in fit.data.earlier] if fit.data else [],
     }

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import bayes_srgm as srgm
-from bayes_srgm.cli import arguments, decision_options, terminal
+from bayes_srgm.cli import arguments, decision_options, earlier_files, terminal
 from bayes_srgm.cli.arguments import File, Json
 from bayes_srgm.cli.decision_options import CostOptions, GoalOptions, RequirementOptions
 from bayes_srgm.cli.model_options import Jobs, ModelOptions, RunOptions, workers
@@ -47,8 +47,8 @@ def fit(
 ) -> None:
     """Fit a model and save it. report then takes the saved fit, and needs no sampling."""
     destination(output, ".nc", arguments.inputs(file, reading, modelling.model))
-    model = modelling.study().model
-    result = srgm.fit(arguments.history(file, reading), model, **run.keywords())
+    study = modelling.study()
+    result = srgm.fit(earlier_files.history(file, reading, study), study.model, **run.keywords())
     result.save(output)
     terminal.print_warnings(result.warnings)
     if json:
@@ -111,7 +111,7 @@ def backtest(
 ) -> None:
     """Refit at earlier cut-offs, and see whether the forecasts and the advice would have held."""
     study = decision_options.applied(modelling.study(), prices, needs, goal)
-    data = arguments.history(file, reading)
+    data = earlier_files.history(file, reading, study)
     with workers(jobs) as executor:
         keywords = {"cuts": cuts, "executor": executor, **run.keywords(), **study.options}
         result = srgm.backtest(data, study.model, study.cost, *study.requirements, **keywords)

@@ -3,11 +3,12 @@
 import contextlib
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from bayes_srgm.cli import parsing
 from bayes_srgm.cli.option_groups import option
-from bayes_srgm.errors import whole
+from bayes_srgm.errors import InputError, whole
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -41,6 +42,12 @@ class ModelOptions:
         str | None, _model("--change-points", "Where a delay changes, such as 28,65.", "TIMES")
     ] = None
 
+    earlier: Annotated[
+        list[Path] | None,
+        _model("--earlier", "An earlier release's history, oldest first. Repeatable.", "FILE"),
+    ] = None
+    no_earlier: Annotated[bool, _model("--no-earlier", "Learn from no earlier release.")] = False
+
     def study(self) -> "Study":
         """The model file, or the named model, with the flags applied."""
         from bayes_srgm.model.model import Model
@@ -62,7 +69,11 @@ class ModelOptions:
             change_points=self.change_points
             and parsing.numerals("--change-points", self.change_points),
         )
-        return replace(study, model=model, parameters={**study.parameters, **priors})
+        if self.earlier and self.no_earlier:
+            raise InputError("Give --earlier or --no-earlier, not both.")
+        earlier = () if self.no_earlier else tuple(self.earlier or ()) or study.earlier
+        parameters = {**study.parameters, **priors}
+        return replace(study, model=model, parameters=parameters, earlier=earlier)
 
 
 def _is_list(text: str) -> bool:

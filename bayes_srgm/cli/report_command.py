@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import bayes_srgm as srgm
-from bayes_srgm.cli import arguments, decision_options, terminal
+from bayes_srgm.cli import arguments, decision_options, earlier_files, terminal
 from bayes_srgm.cli.arguments import Json
 from bayes_srgm.cli.decision_options import CostOptions, GoalOptions, RequirementOptions
 from bayes_srgm.cli.model_options import Jobs, ModelOptions, RunOptions, workers
@@ -68,7 +68,7 @@ def report(
 ) -> None:
     """Say when to release and what it could cost. It needs prices or a requirement to advise."""
 
-    inputs = arguments.inputs(file, reading, modelling.model)
+    inputs = [*arguments.inputs(file, reading, modelling.model), *(modelling.earlier or ())]
     destination(output, ".html", inputs)
     if extras.save and destination(extras.save, ".nc", inputs).resolve() == output.resolve():
         raise InputError(f"--save and --output are both {output}. Give each its own name.")
@@ -91,7 +91,7 @@ def report(
             "--by takes a data file, and neither --at, --save nor --prior-sensitivity."
         )
     else:
-        histories = srgm.read_by(file, by, **reading.keywords())
+        histories = earlier_files.histories(file, by, reading, study)
         with workers(jobs) as executor:
             keywords = {"executor": executor, **run.keywords(), **study.options}
             result = srgm.portfolio(
@@ -135,7 +135,7 @@ def _fit(
                 [f"The fit is of {fit.model.title}. The model file gives only the question."]
             )
         return fit
-    data = arguments.history(file, reading)
+    data = earlier_files.history(file, reading, study)
     _check_before_sampling(study, extras, data)
     return srgm.fit(data, study.model, **run.keywords())
 

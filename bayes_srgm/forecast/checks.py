@@ -4,16 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayes_srgm.curves.base import Array, Values
+from bayes_srgm.curves.base import NUMPY, Array, Values
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.residuals import Residuals
 from bayes_srgm.forecast.trend import burstiness, laplace_of_periods
+from bayes_srgm.model import outlook
+from bayes_srgm.prior import POSITIVE, Prior
 from bayes_srgm.text import rounding
 
 _DRAWS = 500
 _SURPRISE = 0.02
-_GROWTH, _RISE = -1.645, 1.96
+_GROWTH, _TURNED, _RISE = -1.645, -1.0, 1.96
+# A history past its peak slows only in its last part.
+_RECENT = (1, 1 / 2, 1 / 3, 1 / 4)
 # The share of its prior's width that the outlook may keep and still be said to come from the data.
 _HARDLY_MOVED = 0.7
 
@@ -28,17 +32,21 @@ class Check:
     message: str
 
 
-def review(process: Process, prior: Values, rng: np.random.Generator) -> tuple[Check, ...]:
+def review(
+    process: Process, prior: Values, rng: np.random.Generator, faults_left: Prior | None = None
+) -> tuple[Check, ...]:
     """Check the trend of the data, the scatter about the curve, and what the data taught."""
     process = process.thinned(_DRAWS)
     assert process.data is not None
     residuals = Residuals.of(process, rng)
     trends = _trends(process.data)
     checks = [_growth(process.data, trends)]
-    if checks[0].passed:
+    if checks[0].passed and trends[:, 2:].min() >= _TURNED:
         checks.append(_relapse(trends))
     checks += [_dispersion(process, residuals), _runs(process, residuals), _total(residuals)]
-    if process.size > 1:
+    if faults_left and process.parts.has_outlook:
+        checks.append(_stated_faults_left(process, faults_left, rng))
+    elif process.size > 1:
         checks.append(_learning(process, Process(process.parts, prior, process.data)))
     if process.parts.correction and process.data.corrected is None:
         message = (
@@ -49,23 +57,25 @@ def review(process: Process, prior: Values, rng: np.random.Generator) -> tuple[C
     return tuple(checks)
 
 
-def _trends(data: FaultData) -> list[tuple[float, float]]:
-    """The Laplace trend of the whole history and of its later half: by time, and by any effort.
+def _trends(data: FaultData) -> Array:
+    """The Laplace trend of each of the `_RECENT` shares: a row by time, and one by any effort.
 
     Bursts would pass for a trend, so each is scaled down by their size.
     """
     periods = data.grouped(20 if data.has_failure_times else 200)
-    counts, half = np.diff(periods.detected, prepend=0), len(periods.time) // 2
+    counts = np.diff(periods.detected, prepend=0)
     clocks = [np.r_[0, clock] for clock in (periods.time, periods.effort) if clock is not None]
 
-    def trend(edges: Array, counts: Array) -> float:
-        return laplace_of_periods(edges, counts) / burstiness(edges, counts) ** 0.5
+    def trend(edges: Array, share: float) -> float:
+        first = int(len(counts) * (1 - share))
+        recent = edges[first:], counts[first:]
+        return laplace_of_periods(*recent) / burstiness(*recent) ** 0.5
 
-    return [(trend(edges, counts), trend(edges[half:], counts[half:])) for edges in clocks]
+    return np.array([[trend(edges, share) for share in _RECENT] for edges in clocks])
 
 
-def _relapse(trends: list[tuple[float, float]]) -> Check:
-    figure = min(later for _, later in trends)
+def _relapse(trends: Array) -> Check:
+    figure = float(trends[:, 1].min())
     if figure <= _RISE:
         return Check("relapse", figure, True, "Faults are not speeding up in the later half.")
     message = (
@@ -75,10 +85,13 @@ def _relapse(trends: list[tuple[float, float]]) -> Check:
     return Check("relapse", figure, False, message)
 
 
-def _growth(data: FaultData, trends: list[tuple[float, float]]) -> Check:
+def _growth(data: FaultData, trends: Array) -> Check:
     figure = float(np.min(trends))
     if figure < _GROWTH:
         return Check("growth", figure, True, f"Faults are slowing (Laplace trend {figure:.1f}).")
+    if ((trends[:, 0] > _RISE) & (trends[:, 2:].min(axis=1) < _TURNED)).any():
+        message = f"Faults rose, and seem past their peak (Laplace trend {figure:.1f} of late)."
+        return Check("growth", figure, True, message)
     if data.total == 0:
         cause = "No fault has been found yet"
     elif len(data.time) == 1 and not data.has_failure_times:
@@ -87,7 +100,7 @@ def _growth(data: FaultData, trends: list[tuple[float, float]]) -> Check:
         cause = f"Faults are not clearly slowing (Laplace trend {figure:.1f}, not below {_GROWTH})"
     message = (
         f"No reliability growth yet. {cause}, so the faults left and the release time rest on the "
-        "prior. Test for longer, or give priors from an earlier release."
+        "prior. Test for longer, or give earlier releases."
     )
     return Check("growth", figure, False, message)
 
@@ -147,3 +160,18 @@ def _learning(posterior: Process, prior: Process) -> Check:
         "range, so the answer rests on the prior. Test for longer, or give priors of your own."
     )
     return Check("prior", kept, False, message)
+
+
+def _stated_faults_left(process: Process, stated: Prior, rng: np.random.Generator) -> Check:
+    """Under `auto` such a prior takes the place of the learned one. Say so, and compare the two."""
+    values = {**process.values, "rate_score": rng.normal(size=(process.size, 1))}
+    left = outlook.ahead(NUMPY, values, outlook.features(NUMPY, values), np.ones((1, 1)))[1]
+    usual = np.quantile(values["found_so_far"] * left, rounding.TAILS)
+    given = stated.quantile(rounding.TAILS, POSITIVE)
+    ranges = [" to ".join(map(rounding.faults, ends)) for ends in (given, usual)]
+    message = (
+        f"The faults left rest on your prior of {ranges[0]}. Histories like this one had "
+        f"{ranges[1]} left."
+    )
+    gap = float(np.log(max(given[0] / usual[1], usual[0] / given[1])))
+    return Check("faults_left", gap, gap <= 0, message + " Check that prior." * (gap > 0))

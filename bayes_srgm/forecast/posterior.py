@@ -64,6 +64,13 @@ class Posterior:
         return (*self.diagnostics.warnings, *failed, *(self.data.warnings if self.data else ()))
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        """What the fit rests on besides its own data: earlier releases, or a stated belief."""
+        return tuple(
+            c.message for c in self.checks if c.passed and c.name in ("earlier", "faults_left")
+        )
+
+    @property
     def trusted(self) -> bool:
         """Whether the sampler converged and every check passed."""
         return self.diagnostics.ok and all(check.passed for check in self.checks)

@@ -8,6 +8,12 @@ PARTS = Parts("shaped", noise="negative-binomial")
 
 ASSUMES = PARTS.detection_row.assumes
 
+HINTED = {
+    "auto-release": "As auto, for the reports against a release, which die away once they slow",
+    "auto-campaign": "As auto, for a test campaign, which often picks up again after a lull",
+}
+"""`auto`, told the kind of its history."""
+
 
 def extra_parts(data: FaultData) -> dict[str, str]:
     """The parts that this history's other columns allow."""

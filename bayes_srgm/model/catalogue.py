@@ -48,4 +48,5 @@ def catalogue() -> dict[str, Entry]:
     everything = "counts or failure times; uses corrections and effort"
     drift = Entry(replace(auto.PARTS, detection="drift"), DETECTIONS["drift"].assumes, everything)
     default = Entry(auto.PARTS, auto.ASSUMES, everything)
-    return {"auto": default, **alone, **_COMPOSED, "drift": drift}
+    hinted = {name: replace(default, assumes=about) for name, about in auto.HINTED.items()}
+    return {"auto": default, **hinted, **alone, **_COMPOSED, "drift": drift}

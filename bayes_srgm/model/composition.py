@@ -67,7 +67,7 @@ class Composition(Parts):
     @property
     def follows_data(self) -> bool:
         """Whether the model takes up each column that the data has."""
-        return self.name in ("auto", "drift")
+        return self.name in ("auto", "drift", *auto.HINTED)
 
     @property
     def stand_ins(self) -> dict[str, StandIn]:

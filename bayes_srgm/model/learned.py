@@ -5,6 +5,8 @@ import math
 import tomllib
 from importlib import resources
 
+import numpy as np
+
 from bayes_srgm.curves import shaped
 from bayes_srgm.curves.base import Array, Scales
 from bayes_srgm.model import outlook
@@ -21,6 +23,11 @@ def _file() -> dict[str, dict[str, float]]:
 def coefficients() -> Array:
     """Those of `outlook`, which benchmarks/learn_priors.py learned."""
     return outlook.flattened(_file())
+
+
+def shifts(model: str) -> Array:
+    """Those of `outlook` for a model that names a kind of history. `auto` itself has none."""
+    return np.array([_file().get(model, {}).get(name, 0.0) for name in outlook.SHIFTS])
 
 
 def priors(detection: str, scales: Scales) -> dict[str, Prior]:

@@ -7,7 +7,8 @@ A history is of one of three kinds, and its past only makes one or another more 
 - steady: it was level before its last quarter, which was a lull, and it returns to that level.
 
 `persistence` is a standard normal score that picks the kind. Three more such scores place `r`,
-`rebound` and `late_rise` within it. benchmarks/learn_priors.py learns the coefficients.
+`rebound` and `late_rise` within it. benchmarks/learn_priors.py learns the coefficients. A fit's
+setting `shifts` holds what else is known: the product's earlier releases, or the kind of history.
 """
 
 from collections.abc import Mapping
@@ -17,6 +18,7 @@ import numpy as np
 
 from bayes_srgm.curves import shaped
 from bayes_srgm.curves.base import Array, Ops, Parameter, StandIn, Values
+from bayes_srgm.curves.drift import depleting
 from bayes_srgm.prior import REAL
 
 COEFFICIENTS = {
@@ -27,6 +29,8 @@ COEFFICIENTS = {
     "going_on": ("rate", "rate_spread", "level_spread", "late_rise"),
 }
 """The learned figures, in the order in which a fit's setting `learned` holds them."""
+
+SHIFTS = ("persistence", "log_rate", "log_level")
 
 # Per history. A slower rate would only promise faults that no horizon of any history has reached.
 _SLOWEST = 0.25
@@ -86,12 +90,15 @@ def outlook(xp: Ops, values: Values, past: Values) -> Outlook:
     ending, going_on = learned["ending"], learned["going_on"]
     rate_score, level_score, tail_score = (values.get(name, 0.0) for name in _SCORES.values())
 
+    lasting, faster, higher = (values["shifts"][..., i] for i in range(len(SHIFTS)))
+    persistence = values["persistence"] + lasting
+
     def predicted(name: str) -> Array:
         return sum(weight * past[feature] for feature, weight in learned[name].items())
 
     tendency = _MOST_ONGOING - xp.softplus(2 * (_MOST_ONGOING - predicted("ongoing"))) / 2
-    ongoing = xp.sigmoid(4 * (values["persistence"] + tendency))
-    steady = xp.sigmoid(8 * (values["persistence"] - 0.8 - (past["uneven"] / 0.3**2) ** 2))
+    ongoing = xp.sigmoid(4 * (persistence + tendency))
+    steady = xp.sigmoid(8 * (persistence - 0.8 - (past["uneven"] / 0.3**2) ** 2))
 
     def by_kind(if_ending: Array, if_ongoing: Array, if_steady: Array) -> Array:
         either = if_ending + ongoing * (if_ongoing - if_ending)
@@ -109,10 +116,17 @@ def outlook(xp: Ops, values: Values, past: Values) -> Outlook:
     log_level += spread * xp.exp(past["bursts"] / 2) * level_score
     late_rise = by_kind(ending["late_rise"], going_on["late_rise"], going_on["late_rise"])
     return Outlook(
-        xp.exp(log_rate) / values["span"],
-        log_level - past["now"],
+        xp.exp(log_rate + faster) / values["span"],
+        log_level + higher - past["now"],
         late_rise + _TAIL_SPREAD * tail_score,
     )
+
+
+def ahead(xp: Ops, values: Values, past: Values, horizons: Array) -> tuple[Array, Array]:
+    """Per fault found: the mean to each of the `horizons`, in histories, and all that are left."""
+    values = {**values, **outlook(xp, values, past)._asdict()}
+    left = xp.exp(past["now"] + values["rebound"]) / (values["r"] * values["span"])
+    return depleting(xp, horizons, shaped.FUTURE, left, *shaped.tail(xp, values)).found, left
 
 
 def flattened(learned: Mapping[str, Mapping[str, float]]) -> Array:

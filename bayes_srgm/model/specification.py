@@ -147,7 +147,7 @@ def specify(model: Composition, data: FaultData) -> Specification:
     }
     settings = _settings(model, scales)
     if model.has_outlook:
-        settings["learned"] = learned.coefficients()
+        settings |= {"learned": learned.coefficients(), "shifts": learned.shifts(model.name)}
     elif faults_left.NAME in priors:
         settings["exposure_now"] = np.array(scales.exposure)
     return Specification(model, priors, settings, data.end)

@@ -6,12 +6,13 @@ from dataclasses import replace
 from os import PathLike
 from typing import Any
 
-from bayes_srgm.data.faults import FaultData
-from bayes_srgm.errors import warn, whole
+from bayes_srgm.data.faults import FaultData, require_history
+from bayes_srgm.errors import InputError, listed, warn, whole
 from bayes_srgm.forecast import labelled
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import specify_known
 from bayes_srgm.prior import Prior
+from bayes_srgm.readers.read import read
 from bayes_srgm.results import saved_file
 from bayes_srgm.results.fit import Fit
 from bayes_srgm.results.inference import infer, versions
@@ -26,6 +27,7 @@ def fit(
     model: ModelLike = "auto",
     *,
     priors: Mapping[str, Any] | None = None,
+    earlier: Sequence[FaultData] | None = None,
     effort: str | None = None,
     correction: str | None = None,
     noise: str | None = None,
@@ -35,18 +37,62 @@ def fit(
     seed: int | None = None,
     progress: bool = True,
 ) -> Fit:
-    """Sample the posterior of `model`, given `data`.
+    """Sample the posterior of a model, given a history.
 
-    `effort`, `correction` and `noise` swap those parts of the model. A number in `priors` fixes
-    that parameter. `seed` fixes the draws and every forecast and decision made from them.
     Each of the fit's `warnings` is also issued as a `TrustWarning`.
+
+    Args:
+        data: The history, from `read` or `FaultData`.
+        model: A `Model`, its name, or the path of a model file.
+        priors: By parameter, a `Prior`, or a number that fixes it. `"faults_left"` takes one too.
+        earlier: The product's earlier releases, oldest first, of which `auto` learns from the last
+            six. By default they are `data.earlier`, and `[]` leaves those out.
+        effort: An effort curve, in place of the model's.
+        correction: A law of the effort that a fix takes: "exponential" or "gamma".
+        noise: "poisson" or "negative-binomial".
+        change_points: Where the curve changes, for the models that have such points.
+        chains: The number of chains.
+        draws: The draws in each chain.
+        seed: Fixes the draws, and every forecast and decision made from them.
+        progress: Whether to show the sampler's progress.
+
+    Examples:
+        ```python
+        fit = srgm.fit(data, priors={"faults_left": srgm.between(4, 19)}, seed=1)
+        ```
     """
     chosen = as_model(model).changed(
         priors, effort=effort, correction=correction, noise=noise, change_points=change_points
     )
+    if earlier is None and is_file(model) and (files := Study.load(model).earlier) is not None:
+        earlier = [read(path) for path in files]
+    if earlier is not None:
+        data = with_earlier(data, earlier)
     result = fit_quietly(data, chosen, chosen_seed(seed), chains, draws, progress)
     warn(result.warnings)
     return result
+
+
+def with_earlier(data: FaultData, earlier: Sequence[FaultData]) -> FaultData:
+    """`data` with these earlier releases in place of its own."""
+    releases = [replace(require_history(release), earlier=()) for release in listed(earlier)]
+    own = require_history(data).timeline
+    for release in releases:
+        if bool(release.timeline.unit) != bool(own.unit):
+            raise InputError(
+                "This history and an earlier release must both have a unit of time, or neither. "
+                'Give both one, such as unit="week".'
+            )
+        if own.start and release.timeline.start and release.timeline.start >= own.start:
+            raise InputError(
+                f"The earlier release {release.name!r} starts on {release.timeline.label(0)}, "
+                "which is not before this one. Give only releases that came before."
+            )
+    if own.start and all(release.timeline.start for release in releases):
+        releases.sort(key=lambda release: release.timeline.start or 0)
+    # What an earlier release found after this history's end was not known then.
+    known = replace(data, earlier=tuple(releases)).until(data.end).earlier
+    return replace(data, earlier=known)
 
 
 def chosen_seed(seed: int | None) -> int:

@@ -102,7 +102,7 @@ class Fit(Posterior):
         return decision
 
     def plot(self, kind: str = "forecast", *, ax: "Axes | None" = None, **options: Any) -> "Axes":
-        """Draw "forecast", "backlog", "effort", "delay", "residuals" or a parameter's name."""
+        """Draw "forecast", "earlier", "backlog", "effort", "delay", "residuals" or a parameter."""
         from bayes_srgm.report.plots.fit_plots import plot
 
         return plot(self, kind, ax, **options)

@@ -11,7 +11,7 @@ import xarray as xr
 from bayes_srgm.curves.base import Values
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError, whole
-from bayes_srgm.forecast import labelled, severity
+from bayes_srgm.forecast import earlier, labelled, severity
 from bayes_srgm.forecast.checks import review
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.model.model import Model
@@ -29,15 +29,21 @@ def infer(
     progress: bool = False,
 ) -> Posterior:
     """Sample and check the posterior. The caller passes on its warnings."""
-    specification = specify(model, data)
+    specification = alone = specify(model, data)
     chains, draws = whole("chains", chains, 2), whole("draws", draws, 10)
     if not specification.free:
         return _assemble(specification, data, {}, {}, Diagnostics(), seed)
     with Progress(progress) as display:
         from bayes_srgm.sampling.sampler import sample
 
+        rng = np.random.default_rng([seed, 4])
+        if data.earlier:
+            display.say("Learning from the earlier releases")
+            specification = earlier.pooled(alone, data, rng)
         run = sample(specification, data, chains, draws, seed, display)
-    return _assemble(specification, data, run.draws, run.statistics, run.diagnostics, seed)
+        result = _assemble(specification, data, run.draws, run.statistics, run.diagnostics, seed)
+        found = [earlier.finding(result.process, alone, rng)] if data.earlier else []
+    return replace(result, checks=(*result.checks, *found))
 
 
 def adopt(idata: xr.DataTree, data: FaultData, model: Model, seed: int) -> Posterior:
@@ -82,8 +88,10 @@ def _assemble(
     )
     rng = np.random.default_rng([seed, 3])
     prior = specification.complete(specification.prior_draws(1000, rng))
-    result = replace(result, checks=review(result.process, prior, rng))
+    result = replace(
+        result, checks=review(result.process, prior, rng, specification.free.get("faults_left"))
+    )
     if data.severity is None:
         return result
     classes = labelled.dataset(severity.posterior(result.process, rng), shape, "severity")
-    return replace(result, severity=classes.assign_coords(severity=list(data.severity.names)))
+    return replace(result, severity=classes)

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from bayes_srgm.results.fit import Fit
 
 _TABLES = ("model", "priors", "fixed", "cost", *KINDS_BY_NAME, "decision")
-_MODEL_KEYS = ("name", "detection", "effort", "correction", "noise", "change_points")
+_MODEL_KEYS = ("name", "detection", "effort", "correction", "noise", "change_points", "earlier")
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Study:
     """What a model file holds.
 
     `options` are the keywords of `Fit.decide`, and `parameters` the known values for `fixed`.
+    `earlier` are the files of earlier releases, or None to go by the history's own.
     """
 
     model: Model
@@ -35,12 +36,14 @@ class Study:
     requirements: tuple[Requirement, ...] = ()
     options: Mapping[str, Any] = field(default_factory=dict)
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    earlier: tuple[Path, ...] | None = None
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
         """Read a TOML file. An unknown table or key is an error."""
         try:
-            return cls._of(tomllib.loads(Path(path).expanduser().read_text("utf-8-sig")))
+            source = Path(path).expanduser()
+            return cls._of(tomllib.loads(source.read_text("utf-8-sig")), source.parent)
         except OSError as error:
             raise InputError(f"Cannot read the model file {path}: {error.strerror}.") from None
         except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
@@ -64,9 +67,13 @@ class Study:
         return fit.decide(question.cost, *question.requirements, **options)
 
     @classmethod
-    def _of(cls, tables: dict[str, Any]) -> Self:
+    def _of(cls, tables: dict[str, Any], folder: Path) -> Self:
         _checked("table", tables, _TABLES)
         chosen = _checked("key in [model]", tables.get("model", {}), _MODEL_KEYS)
+        earlier = None
+        if "earlier" in chosen:
+            names = _listed(chosen.pop("earlier"))
+            earlier = tuple(folder / Path(str(name)).expanduser() for name in names)
         if "detection" in chosen and "name" not in chosen:
             model = Model(**chosen)
         else:
@@ -81,7 +88,8 @@ class Study:
         if isinstance(options.get("plan"), dict):
             options["plan"] = {moment(key): rate for key, rate in options["plan"].items()}
         cost = _cost(tables["cost"]) if "cost" in tables else None
-        return cls(model.changed(tables.get("priors")), cost, requirements, options, parameters)
+        model = model.changed(tables.get("priors"))
+        return cls(model, cost, requirements, options, parameters, earlier)
 
 
 def is_file(model: object) -> TypeGuard[PathLike]:

@@ -1,7 +1,9 @@
 """A fit as one netCDF file, which ArviZ opens too.
 
-The groups `posterior` and `sample_stats` hold the draws. The root's attribute `bayes_srgm_format`
-is the format version, and the variable `record` is JSON, in UTF-8, with everything else.
+The groups `posterior` and `sample_stats` hold the draws, and `severity` those of any classes. The
+root's attribute `bayes_srgm_format` is the format version, and the variable `record` is JSON, in
+UTF-8, with everything else. Format 1 has no classes, earlier releases or covariates, and its `auto`
+has the curve `drift`.
 """
 
 import hashlib
@@ -21,7 +23,7 @@ from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import Specification
 from bayes_srgm.sampling.diagnostics import Diagnostics
 
-FORMAT = 1
+FORMAT = 2
 """Raise it for any change that an earlier release would misread, and keep a file of each."""
 
 
@@ -38,9 +40,10 @@ def write(fit: Posterior, path: PathLike) -> Path:
     text = json.dumps(record).encode()
     root = xr.Dataset(
         {"record": ("byte", np.frombuffer(text, dtype=np.uint8))},
-        attrs={"bayes_srgm_format": FORMAT, "sha256": _digest(text, fit.posterior)},
+        attrs={"bayes_srgm_format": FORMAT, "sha256": _digest(text, fit.posterior, fit.severity)},
     )
     groups = {"/": root, "posterior": fit.posterior, "sample_stats": fit.sample_stats}
+    groups |= {"severity": fit.severity} if fit.severity else {}
     with replacing(path, ".nc") as partial:
         xr.DataTree.from_dict(groups).to_netcdf(partial, engine="h5netcdf")
     return Path(path)
@@ -79,7 +82,9 @@ def _read(tree: xr.DataTree) -> Posterior:
     posterior, sample_stats = (
         tree.children[name].to_dataset(inherit=False) for name in ("posterior", "sample_stats")
     )
-    if _digest(text, posterior) != tree.attrs["sha256"]:
+    classes = tree.children.get("severity")
+    severity = xr.Dataset() if classes is None else classes.to_dataset(inherit=False)
+    if _digest(text, posterior, severity) != tree.attrs["sha256"]:
         raise ValueError("The checksum differs.")
     record = json.loads(text)
     return Posterior(
@@ -91,12 +96,14 @@ def _read(tree: xr.DataTree) -> Posterior:
         tuple(Check(**check) for check in record["checks"]),
         record["seed"],
         record["versions"],
+        severity,
     )
 
 
-def _digest(record: bytes, posterior: xr.Dataset) -> str:
+def _digest(record: bytes, *groups: xr.Dataset) -> str:
     """HDF5 does not notice a changed byte among the draws, and a decision would."""
     digest = hashlib.sha256(record)
-    for name in sorted(map(str, posterior)):
-        digest.update(posterior[name].to_numpy().astype("<f8").tobytes())
+    for draws in groups:
+        for name in sorted(map(str, draws)):
+            digest.update(draws[name].to_numpy().astype("<f8").tobytes())
     return digest.hexdigest()

@@ -17,6 +17,10 @@ _CAPTIONS = {
         "The forecast is for testing that goes on. Its line is the median, and its band the 90% "
         "range of the count itself.",
     ),
+    "earlier": (
+        "Earlier releases, at the same age",
+        "Each is scaled to this release's faults so far. The latest is the darkest.",
+    ),
     "backlog": ("Backlog", "Faults found but not yet fixed."),
     "effort": (
         "Testing effort",

@@ -11,15 +11,17 @@ from matplotlib.axes import Axes
 from bayes_srgm.curves.base import NUMPY, Array
 from bayes_srgm.curves.delay import interpolated
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.data.timeline import Moment
+from bayes_srgm.data.timeline import Moment, Timeline
 from bayes_srgm.errors import InputError, unknown
 from bayes_srgm.forecast import labelled, paths
+from bayes_srgm.forecast.earlier import on_the_axis
 from bayes_srgm.forecast.plan import Plan, schedule
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.residuals import Residuals
 from bayes_srgm.report.plots import prior_plots, style
 from bayes_srgm.report.words.times import outlook_end
+from bayes_srgm.text.escaping import harmless
 from bayes_srgm.text.rounding import TAILS
 
 # More draws or points than these would not change a pixel.
@@ -73,6 +75,7 @@ class Outlook:
         parts, data = self.process.parts, self.process.data
         possible = {
             "forecast": True,
+            "earlier": data and data.earlier,
             "backlog": parts.correction or (data and data.corrected is not None),
             "effort": parts.effort or (data and data.effort is not None),
             "delay": "delay" in parts.parameters,
@@ -115,6 +118,29 @@ def forecast(ax: Axes, outlook: Outlook) -> None:
         fixes = np.median(future["corrected"], axis=0)
         ax.plot(outlook.times, fixes, "--", color=style.ORANGE)
     _finish(ax, outlook, "Faults, cumulative", outlook.end)
+
+
+def earlier(ax: Axes, outlook: Outlook) -> None:
+    """Each earlier release is scaled to this one's faults so far, and the latest is darkest."""
+    data, past = outlook.process.data, outlook.past
+    assert data is not None and past is not None
+    releases = on_the_axis(data)
+    for place, release in enumerate(releases):
+        times, found = np.r_[0, release.time], np.r_[0, release.detected]
+        scale = max(data.total, 1) / max(np.interp(data.end, times, found), 1)
+        ages = np.linspace(0, min(release.end, outlook.end), 80)
+        counts = scale * np.interp(ages, times, found)
+        last = place == len(releases) - 1
+        shade = 0.35 + 0.65 * (place + 1) / len(releases)
+        ax.plot(ages, counts, color=style.GREY, linewidth=1, alpha=shade, label="earlier" * last)
+        name = harmless(release.name.rpartition(" ")[2][-8:])
+        ax.annotate(name, (ages[-1], counts[-1]), fontsize=7, color=style.GREY, parse_math=False)
+    ax.plot(np.r_[0, past.time], np.r_[0, past.detected], color=style.INK, label="this one")
+    style.fan(ax, outlook.times, outlook.future["detected"], style.BLUE, "forecast")
+    style.time_axis(ax, Timeline(data.timeline.unit), 0, 1.08 * outlook.end)
+    style.amounts(ax.yaxis, "Faults, cumulative", whole=True)
+    ax.set_ylim(0, None)
+    style.legend(ax, columns=4)
 
 
 def backlog(ax: Axes, outlook: Outlook) -> None:
@@ -175,7 +201,7 @@ def residuals(ax: Axes, outlook: Outlook) -> None:
     _finish(ax, outlook, "New faults per period", outlook.process.now)
 
 
-PLOTS = {draw.__name__: draw for draw in (forecast, backlog, effort, delay, residuals)}
+PLOTS = {draw.__name__: draw for draw in (forecast, earlier, backlog, effort, delay, residuals)}
 
 
 def _delays(process: Process, times: Array) -> Array:

@@ -12,7 +12,7 @@ def of_fit(fit: Posterior) -> Summary:
     title, facts = f"Known parameters of {fit.model.title}", []
     if fit.data:
         title = f"Fit of {fit.model.title}" + (f" to {fit.data.name}" if fit.data.name else "")
-        facts = [fit.data.describe()[0], str(fit.diagnostics)]
+        facts = [fit.data.describe()[0], str(fit.diagnostics), *fit.notes]
     lines = [*facts, *fit.model.formulas()]
     return Summary(title, lines, [fit_tables.parameters(fit)], fit.warnings)
 

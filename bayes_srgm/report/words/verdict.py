@@ -22,6 +22,7 @@ _CAUTIONS = {
     "runs": _POOR_FIT,
     "total": _POOR_FIT,
     "relapse": "Faults are coming faster again, which the model does not expect.",
+    "faults_left": "Your prior on the faults left is at odds with the history.",
     "prior": "The data hardly moved the prior, so this rests on assumptions.",
 }
 
@@ -72,7 +73,7 @@ def verdict(fit: Posterior, decision: Solution | None, horizon: float | None = N
     return Verdict(
         kind,
         answer,
-        tuple(reasons(decision, outcome)),
+        (*reasons(decision, outcome), *fit.notes),
         _basis(decision, outcome),
         outcome.key_figures(decision.margin, decision.budget),
         cautions(fit),
@@ -104,7 +105,7 @@ def _forecast(fit: Posterior, standing: Standing) -> Verdict:
     return Verdict(
         "forecast",
         no_prices.answer(standing),
-        tuple(no_prices.reasons(standing)),
+        (*no_prices.reasons(standing), *fit.notes),
         "Where things stand",
         tuple(no_prices.key_figures(standing)),
         cautions(fit),
