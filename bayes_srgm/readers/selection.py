@@ -26,6 +26,7 @@ from bayes_srgm.readers.quoting import (
 from bayes_srgm.readers.raw_table import Column, Mask, Rows, Table
 
 _TOTALS = lexicon.words("word.summary")
+_HINTS = lexicon.words("word.hint")
 _EXAMPLES = ("eg", "example", "beispiel", "exemple", "ejemplo")
 
 
@@ -64,6 +65,15 @@ def margins(table: Table, key: Column, unreadable: Mask) -> Mask:
         )
     # A template shows how to fill a row in, with a date like any other.
     found[first] |= squash(table.row(first)[0]) in _EXAMPLES and last > first
+    return found
+
+
+def bare_numbers(table: Table, undated: Mask) -> Mask:
+    """The rows below a list of titled bugs that hold only numbers: sums, or rows numbered ahead."""
+    found = np.zeros(len(table), bool)
+    if not undated.all() and any(names.is_field(c.name, "prose") for c in table.columns):
+        for row in range(np.flatnonzero(~undated)[-1] + 1, len(table)):
+            found[row] = all(is_blank(cell) or numbers.is_number(cell) for cell in table.row(row))
     return found
 
 
@@ -154,7 +164,8 @@ def _is_prose(cell: str) -> bool:
 def _is_hints(key: str, filled: list[str]) -> bool:
     """Whether a row tells how to fill the table in: it has no values, and its key is a hint."""
     has_values = any(numbers.is_number(cell) or dates.is_date(cell) for cell in filled)
-    is_hint = header_row.is_hint(key) or (is_blank(key) and all(map(header_row.is_hint, filled)))
+    told = filled if is_blank(key) else [key]
+    is_hint = all(header_row.is_hint(cell) or squash(cell) in _HINTS for cell in told)
     return is_hint and len(filled) > 1 and not has_values
 
 

@@ -18,6 +18,10 @@ TOTALS = [9, 13, 19, 20]
         "Week,New bugs\n1,9\n2,4\n3,6\n4,1\nYhteensä,20",
         "# Exported today\n# Source: the log\nWeek,1,2,3,4\nBugs,9,4,6,1",
         "# From a paper\n# week faults\n1 9\n2 4\n3 6\n4 1\n\x1a\n",
+        "Week,New bugs\n1,9\n2,4\n3,6\n4,1\n4 weeks,20",
+        "Week,New bugs\ninteger,integer\n1,9\n2,4\n3,6\n4,1",
+        "Week,New bugs\nStart,0\n1,9\n2,4\n3,6\n4,1",
+        "Week,Failed,Bugs\n1,12,9\n2,5,4\n3,9,6\n4,1,1",
         "Week,New bugs\n,20\n1,9\n2,4\n3,6\n4,1",
         "Week,Cumulative bugs\n1,9\n2,13\n3,19\n4,20\n,20",
         "Week,Detcted faults\n1,9\n2,4\n3,6\n4,1",
@@ -85,8 +89,46 @@ def test_a_censoring_row_ends_the_observation(load, text):
     assert (data.time.tolist(), data.end, data.warnings) == ([3, 10, 24], 30, ())
 
 
-def test_a_last_row_that_stands_out_is_pointed_out(advised):
-    assert advised("failure time,q\n3,0\n5,0\n10,0\n24,0\n30,1")["time"] == [3, 5, 10, 24]
+@pytest.mark.parametrize(("usual", "last"), [("0", "1"), ("Failed", "Running"), ("", "we stopped")])
+def test_a_last_row_that_stands_out_is_pointed_out(load, advised, usual, last):
+    text = "failure time,q\n" + "".join(f"{time},{usual}\n" for time in (3, 5, 10, 24))
+    data = advised(f"{text}30,{last}")
+    assert (data["time"], data["end"], data["warnings"]) == ([3, 5, 10, 24], 30, [])
+    assert load(text.replace(",q", ",Tester") + "30,Kim").warnings == ()
+
+
+@pytest.mark.parametrize("severity", ["1", "N/A"])
+def test_casres_times_between_failures(load, severity):
+    data = load("Seconds\n" + "".join(f"{n} {gap} {severity}\n" for n, gap in enumerate("307", 1)))
+    assert (data.time.tolist(), data.timeline.unit) == ([3, 3, 10], "second")
+
+
+def test_elapsed_times_on_a_clock_are_hours(load):
+    assert load("Elapsed time\n3:30\n10:00\n26:15").time.tolist() == [3.5, 10, 26.25]
+
+
+@pytest.mark.parametrize("name", ["Working days", "Days in period"])
+def test_lengths_beside_numbered_periods(load, name):
+    assert load(f"Period,{name},Bugs\n1,5,9\n2,5,4\n3,3,6\n4,5,1").time.tolist() == [5, 10, 13, 18]
+
+
+def test_a_total_with_the_next_number_is_pointed_out(load):
+    text = "Week,New bugs\n1,9\n2,4\n3,6\n4,1\n5,20"
+    assert load(text).warnings[0].endswith("--until 4.")
+    assert (load(text, until=4).total, load(text, until=4).warnings) == (20, ())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Week,New bugs\nBefore,12\n1,9\n2,4\n3,6\n4,1",
+        "Week,New bugs\nB/F,12\n2026-03-01,9\n2026-03-08,4\n2026-03-15,6\n2026-03-22,1",
+        "Week,New bugs,Remark\n1,12,All carried over from 4.1\n2,9,\n3,4,\n4,6,\n5,1,",
+    ],
+)
+def test_a_small_first_period_that_is_said_to_carry_over(advised, text):
+    data = advised(text)
+    assert (data["detected"], data["warnings"]) == (TOTALS, [])
 
 
 def test_surpyvals_rows_may_hold_several_failures(load, advised):

@@ -188,3 +188,32 @@ def test_pages_that_say_they_are_whole_are_believed(load):
     for text in (page(0, total=50), page(0, isLast=False) + page(50, isLast=True)):
         assert load(text).warnings == ()
     assert load(json.dumps([{"id": n, "created": "2026-03-02"} for n in range(20)])).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("said", "warning"),
+    [
+        ({"meta": {"total": 90}}, "3 of 90"),
+        ({"meta": {"pagination": {"total": 90}}}, "3 of 90"),
+        ({"count": 90}, "3 of 90"),
+        ({"links": {"next": "/issues?page=2"}}, "more pages follow"),
+        ({"startAt": 50, "isLast": True}, "50 issues come before"),
+        ({"limit": 3, "offset": 0}, "its own limit"),
+    ],
+    ids=str,
+)
+def test_other_ways_to_say_that_a_page_is_not_all(load, said, warning):
+    issues = [{"id": n, "created": "2026-03-02"} for n in range(3)]
+    assert warning in load(json.dumps({"issues": issues, **said})).warnings[0]
+
+
+def test_the_last_page_of_a_cursor_has_no_token(load):
+    pages = [{"issues": [{"id": n, "created": "2026-03-02"}]} for n in range(2)]
+    data = load(json.dumps(pages[0] | {"nextPageToken": "a"}) + json.dumps(pages[1]))
+    assert (data.total, data.warnings) == (2, ())
+
+
+def test_a_web_page_may_give_its_total_outside_the_table(load):
+    cells = "<tr><th>Key<th>Created<tr><td>A-1<td>2026-03-02"
+    page = f"<p>Displaying issues 1 to 1 of <b>40</b></p><table>{cells}</table>"
+    assert "1 of 40" in load(page).warnings[0]

@@ -89,6 +89,14 @@ def test_a_release_in_its_first_days_starts_after_its_stray(load):
     assert (data.total, data.timeline.start.date()) == (2, day(200))
 
 
+def test_bugs_imported_on_one_day_neither_start_a_release_nor_make_an_earlier_one(load):
+    imported = [(0, "1.0")] * 12 + [(0, "3.0")] * 8
+    text = export([*imported, *run(100, "2.0"), *run(300, "3.0")])
+    data = load(text, release="3.0")
+    assert (data.total, data.timeline.start.date()) == (12, day(300))
+    assert [release.name for release in data.earlier] == ["2.0"]
+
+
 def test_a_slow_release_keeps_all_its_bugs(load):
     assert load(export([(40 * n, "1.0") for n in range(6)]), release="1.0").total == 6
 

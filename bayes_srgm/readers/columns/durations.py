@@ -9,6 +9,7 @@ from bayes_srgm.readers.options import Options
 from bayes_srgm.readers.raw_table import Column, Table
 
 _CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_SINCE_START = names.FAULTS | names.CUMULATIVE | {"elapsed"}
 _SPELT = re.compile(r"(?i)(?:(\d{1,9}(?:[.,]\d+)?) ?h(?:rs?|ours?)?)? ?(?:(\d{1,9}) ?m(?:ins?)?)?")
 
 
@@ -19,7 +20,7 @@ def as_numbers(table: Table, options: Options) -> Table:
     for place, column in enumerate(columns):
         name = column.name
         # "Time" beside a date is the time of day.
-        is_time = names.has(name, names.CLOCK) and names.has(name, names.FAULTS)
+        is_time = names.has(name, names.CLOCK) and names.has(name, _SINCE_START)
         is_time = is_time and not any(other.mostly(dates.is_date) for other in table.columns)
         is_length = is_time or names.has(name, names.EFFORT | names.GAP | names.LENGTH)
         if (is_length or names.measures_effort(name) or column in named) and column.mostly(

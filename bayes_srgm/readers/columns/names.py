@@ -38,6 +38,7 @@ _ADDED = re.compile(r"(?i)^fields\.|\.name$|^custom field (?=\()")
 # The last words of names such as "Defect status" and "Close reason", and the fields they make.
 _LAST_WORDS = {
     **dict.fromkeys(("status", "state"), "status"),
+    **dict.fromkeys(("category", "class", "classification"), "loose_kind"),
     **dict.fromkeys(("resolution", "disposition", "reason"), "resolution"),
     **dict.fromkeys(("id", "key", "number", "no", "ref", "#"), "identifier"),
 }
@@ -65,8 +66,8 @@ def _split(token: str) -> tuple[str, ...]:
 
 def _respelt(token: str) -> str:
     """The known word that a token misses by one letter, as "falts" does, or else the token."""
-    # A reporter or a fixer is a person, not a slip.
-    if len(token) < 5 or token.endswith(("er", "or", "t")):
+    # A reporter or a fixer is a person, and "failed" a word of its own.
+    if len(token) < 5 or token.endswith(("er", "or", "t")) or token == "failed":
         return token
     for word in _OFTEN_MISSPELT:
         if word[0] == token[0] and _shortened(word) & _shortened(token):
@@ -105,7 +106,9 @@ def is_field(name: str, *meanings: str) -> bool:
     if last == "reason":
         ending = FIXED | CLOSED | {"status", "state", "rejection", "reject"}
         return set(first) <= own | ending and not ending.isdisjoint(first)
-    return set(first) <= own
+    # A "Defect category" sorts faults, while a "Ticket category" may tell them from the rest.
+    is_class = _LAST_WORDS[last] == "loose_kind" and has(name, ONE_FAULT - {"issue", "ticket"})
+    return set(first) <= own and not is_class
 
 
 def is_tracker_field(name: str) -> bool:
@@ -201,8 +204,8 @@ def is_start(name: str) -> bool:
 
 
 def is_plural_unit(name: str) -> bool:
-    """Whether a name ends in a word such as "days", which may head lengths as well as a count."""
-    return any(word in _UNITS and word.endswith("s") for word in words(name)[-1:])
+    """Whether a name has a word such as "days", which may head lengths as well as a count."""
+    return any(word in _UNITS and word.endswith("s") for word in words(name))
 
 
 def unit(name: str) -> str | None:

@@ -58,6 +58,12 @@ def is_period(cell: str) -> bool:
     return labelled or numbers.is_number(cell) or dates.is_date(cell)
 
 
+def is_carry_over(label: str) -> bool:
+    """Whether a period's label is one such as "Carried over" or "B/F"."""
+    carried = lexicon.words("word.carried")
+    return names.has(label, carried) or squash(label) in carried
+
+
 def read_marks(column: Column, table: Table, options: Options, log: Log) -> Marks:
     """Read numbers, labels such as "Week 3", calendar weeks or months, or dates."""
     starts = names.has(column.name, names.STARTS) or squash(column.name) == "weekof"
@@ -69,6 +75,7 @@ def read_marks(column: Column, table: Table, options: Options, log: Log) -> Mark
         local = column.map(lambda cell: _MIDNIGHT.sub("", cell), object)
         reader = dates.DateReader([column], options.day_first, log)
         days = reader.read(Column(column.name, local, column.lines))
+        _place_carry_over(column, days)
         return Marks(column, days, dated=True, starts=starts)
     if column.mostly(numbers.is_number):
         values = numbers.read(column, table, options.decimal)
@@ -133,9 +140,9 @@ def edges(start: float, end: float, period: str) -> Floats:
 
 def _place_carry_over(column: Column, values: Floats) -> None:
     """Make a first row such as "Carried over" the period before the first."""
-    is_first = len(values) > 2 and np.isnan(values[0]) and values[1] == 1
-    if is_first and names.has(column.cells[0], lexicon.words("word.carried")):
-        values[0] = 0
+    if len(values) > 2 and np.isnan(values[0]) and is_carry_over(column.cells[0]):
+        before = 2 * values[1] - values[2]
+        values[0] = before if 0 <= before < values[1] else np.nan
 
 
 def _label(cell: str) -> float:

@@ -6,28 +6,46 @@ from dataclasses import replace
 import numpy as np
 
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.readers.columns import names, numbers
+from bayes_srgm.readers import lexicon
+from bayes_srgm.readers.columns import names, numbers, periods
 from bayes_srgm.readers.layouts.roles import CountColumns
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import Log
+from bayes_srgm.readers.quoting import Log, squash
 from bayes_srgm.readers.raw_table import Floats, Table
 
 
-def carried_over(data: FaultData) -> Iterator[str]:
-    """The warning that the first period dwarfs the rest, as it does with earlier faults in it."""
+def carried_over(data: FaultData, is_said: bool) -> Iterator[str]:
+    """The warning that the first period dwarfs the rest, or `is_said` to hold earlier faults."""
     new = np.diff(data.detected, prepend=0)
     lengths = np.diff(data.time, prepend=0)
-    if len(new) < 5 or new[0] < 20:
+    if len(new) < 3 or not new[0]:
         return
     rates = new / lengths
     # Even a steep curve falls by steps: its second period then stands out from its third.
     fall = max(1.0, rates[1] / max(rates[2], 1 / lengths[2])) if rates[1] == rates[1:].max() else 1
-    if new[0] > 4 * new[1:].max() and rates[0] > max(4, 2 * fall) * rates[1:].max():
+    dwarfs = new[0] > 4 * new[1:].max() and rates[0] > max(4, 2 * fall) * rates[1:].max()
+    if is_said or (dwarfs and len(new) >= 5 and new[0] >= 20):
         second = data.timeline.date(data.time[0] + lengths[1] * 1e-3)
         yield (
             f"The first period has {new[0]:,} faults, and no other more than {new[1:].max():,}. If "
             "it carries over faults found earlier, start after it with "
             f"--since {second or format(data.time[0], '.12g')}."
+        )
+
+
+def says_carried(label: str, cells: list[str]) -> bool:
+    """Whether a row's period `label`, or a remark among its cells, says that it carries over."""
+    phrases = [phrase for phrase in lexicon.words("column.carried") if len(phrase) > 8]
+    return periods.is_carry_over(label) or any(p in squash(c) for c in cells for p in phrases)
+
+
+def numbered_total(data: FaultData) -> Iterator[str]:
+    """The warning that the last period may be a total, down to which the numbering was dragged."""
+    if ends_with_total(new := np.diff(data.detected, prepend=0).astype(float)):
+        until = data.timeline.date(data.time[-2]) or format(data.time[-2], ".12g")
+        yield (
+            f"The last period has {new[-1]:,.0f} faults, the sum of all the others. If it is their "
+            f"total, end before it with --until {until}."
         )
 
 

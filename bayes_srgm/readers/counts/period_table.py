@@ -73,8 +73,13 @@ class CountsTable:
             severity=self._by_class(series, parts),
             covariates={column.name: self._covariate(column, rows) for column in self._covariates},
         )
+        placed, first = replace(data, timeline=self._axis.timeline), series[0][0]
         if self._options.since is None:
-            log.warnings += oddities.carried_over(replace(data, timeline=self._axis.timeline))
+            is_said = oddities.says_carried(self._marks.column.cells[first], self._table.row(first))
+            is_said &= bool(self._measures["detected"].values[first])
+            log.warnings += oddities.carried_over(placed, is_said)
+        if self._options.until is None and len(series) == 1 and not self._options.by:
+            log.warnings += oddities.numbered_total(placed)
         return window.of_counts(data, self._axis.timeline, self._options, log)
 
     def _by_class(self, series: list[Rows], parts: list[dict[str, Floats]]) -> Severities | None:
@@ -137,7 +142,10 @@ class CountsTable:
             found[placed[-1]] = True
         for row in np.flatnonzero(~aside & unreadable)[:20] if len(placed) else ():
             label, count = self._marks.column.cells[row], self._layout.detected.cells[row]
-            if not (any(map(str.isdigit, label)) or placed[0] < row < placed[-1]):
+            if any(map(str.isdigit, label)):
+                # "12 weeks" heads a total, but "wek 12" is a slip.
+                found[row] = row > placed[-1] and oddities.ends_with_total(counts[[*placed, row]])
+            elif not placed[0] < row < placed[-1]:
                 found[row] = oddities.is_summary(counts[row], counts[placed])
                 found[row] |= is_blank(label) and is_blank(count)
         return found

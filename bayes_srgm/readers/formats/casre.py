@@ -18,7 +18,7 @@ def read(text: str, log: Log) -> Table | None:
     rows = [line.split() for line in text.splitlines()]
     top, *data = filter(None, rows)
     widths = {len(row) for row in data}
-    if len(top) > 1 or widths not in ({3}, {4}) or not all(map(is_number, data[0])):
+    if len(top) > 1 or widths not in ({3}, {4}) or not all(map(is_number, data[0][:2])):
         return None
     if widths == {3}:
         top[:] = ["Failure number", f"Time between failures ({unit})", "Severity"]

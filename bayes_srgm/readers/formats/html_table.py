@@ -16,7 +16,7 @@ type _Attributes = Sequence[tuple[str, str | None]]
 
 
 def read(text: str, options: Options, log: Log) -> Table:
-    """The page's largest table. The text of small ones may say when it was exported."""
+    """The page's largest table. The text around it may say when and how much was exported."""
     page = _Page()
     try:
         page.feed(text)
@@ -31,7 +31,7 @@ def read(text: str, options: Options, log: Log) -> Table:
         )
     table = sheets.tabulate(grids.pop(), options, log)
     around = (" ".join(row.values()) for grid in grids[:20] for row in grid.cells.values())
-    return replace(table, title=(*table.title, *around))
+    return replace(table, title=(*table.title, *around, " ".join(page.outside)))
 
 
 @dataclass
@@ -70,6 +70,7 @@ class _Page(HTMLParser):
     def __init__(self) -> None:
         super().__init__()
         self.tables: list[_Open] = []
+        self.outside: list[str] = []
         self._nested: list[_Open] = []
 
     def handle_starttag(self, tag: str, attrs: _Attributes) -> None:
@@ -98,3 +99,5 @@ class _Page(HTMLParser):
     def handle_data(self, data: str) -> None:
         if self._nested and (text := self._nested[-1].text) is not None and not self.cdata_elem:
             text.append(data)
+        elif not (self._nested or self.cdata_elem) and data.strip():
+            self.outside.append(data)

@@ -4,7 +4,7 @@ import datetime as dt
 import json
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import batched, chain, repeat
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +13,7 @@ import numpy as np
 from bayes_srgm.data.timeline import naive
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers import limits
+from bayes_srgm.readers.formats.paging import Paging
 from bayes_srgm.readers.quoting import Log, clean, quote
 from bayes_srgm.readers.raw_table import Cells, Table, pack
 
@@ -21,44 +22,14 @@ if TYPE_CHECKING:
 
 _LISTS = (
     *("issues", "bugs", "value", "items", "nodes", "edges", "data", "results", "records"),
-    *("result", "values", "tickets", "workItems"),
+    *("result", "values", "tickets", "workItems", "Results"),
 )
 _ENVELOPE_KEYS = frozenset(_LISTS)
-_TOTALS = ("total", "total_count", "totalCount", "total_matches")
-_NEXT = ("nextPageToken", "next", "next_page", "nextPage", "@odata.nextLink", "continuationToken")
 _WRAPPERS = ("fields", "node", "_links")
 _CUSTOM = ("customFields", "custom_fields")
 _NESTED = frozenset((*_WRAPPERS, *_CUSTOM))
 _NAMES = ("name", "title", "value", "login", "displayName", "nodes", "edges", "node")
 _SPACE = re.compile(r"\s*")
-
-
-@dataclass
-class Paging:
-    """What an API's pages say of the whole: how many there are, and whether more pages follow."""
-
-    totals: list[int] = field(default_factory=list)
-    more: list[bool] = field(default_factory=list)
-
-    def take_from(self, envelope: dict[str, Any]) -> None:
-        self.totals += [envelope[key] for key in _TOTALS if type(envelope.get(key)) is int]
-        page = envelope.get("pageInfo")
-        flags = {**envelope, **(page if isinstance(page, dict) else {})}
-        if isinstance(flags.get("isLast"), bool):
-            self.more.append(not flags["isLast"])
-        elif said := flags.keys() & {*_NEXT, "hasNextPage", "has_more"}:
-            self.more.append(any(flags[key] for key in said))
-
-    def is_whole(self, count: int, log: Log) -> bool | None:
-        """Whether `count` records are all that there are, if the pages say."""
-        if (total := max(self.totals, default=0)) > count:
-            problem = f"The file holds {count:,} of {total:,} issues, by its own total."
-        elif self.more and all(self.more):
-            problem = f"The file says that more pages follow its {count:,} issues."
-        else:
-            return True if self.totals or self.more else None
-        log.warnings.append(f"{problem} Export every page.")
-        return False
 
 
 def cell_text(value: Any) -> str:
@@ -191,7 +162,7 @@ def _find_list(envelope: dict[str, Any], depth: int, paging: Paging) -> list[Any
         if isinstance(found, dict):
             found = _find_list(found, depth + 1, paging)
         if isinstance(found, list) and all(isinstance(item, dict) for item in found):
-            paging.take_from(envelope)
+            paging.take_from(envelope, is_page=found is envelope[key])
             return found
     return None
 
@@ -225,7 +196,7 @@ def _by_column(document: dict[str, Any]) -> list[dict[str, Any]]:
         if isinstance(column, list) and column and isinstance(column[0], int | float)
     }
     # A bug that lists the bugs that it blocks is one record, with one identifier.
-    if not lists or any(isinstance(document.get(key), str | int) for key in ("id", "key")):
+    if not lists or any(isinstance(document.get(key), str | int | float) for key in ("id", "key")):
         return []
     lists = {key: column for key, column in document.items() if isinstance(column, list)}
     if len(set(map(len, lists.values()))) > 1:

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element, TreeBuilder
 
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers.formats import records, safe_xml
+from bayes_srgm.readers.formats.paging import Paging
 from bayes_srgm.readers.formats.sheets import Grid, Sheet
 from bayes_srgm.readers.quoting import Log
 from bayes_srgm.readers.raw_table import Table
@@ -34,7 +35,7 @@ def issues(root: Element, log: Log) -> Table:
     parent, tag = _find_records(root)
     # Jira says how many there are in <issue total="...">, and Redmine on the list itself.
     stated = (e.get(key, "") for e in (parent, *parent[:20]) for key in ("total", "total_count"))
-    paging = records.Paging([int(total) for total in stated if re.fullmatch(r"\d{1,9}", total)])
+    paging = Paging([int(total) for total in stated if re.fullmatch(r"\d{1,9}", total)])
     return records.tabulate(map(_record, parent.iterfind(tag)), paging, log)
 
 

@@ -6,10 +6,12 @@ import numpy as np
 
 from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import names
+from bayes_srgm.readers.columns.severity import is_class
 from bayes_srgm.readers.quoting import is_blank, squash
 from bayes_srgm.readers.raw_table import Column, Mask, Table
 
 _YES, _NO = lexicon.words("value.yes"), lexicon.words("value.no")
+_ELSEWHERE = lexicon.words("word.elsewhere")
 _FAILED, _ENDED = lexicon.words("value.failure"), lexicon.words("value.censored")
 
 
@@ -49,12 +51,15 @@ def find(table: Table, time: Column, rows: Mask) -> Censoring | None:
 
 
 def suspect(table: Table, time: Column, rows: Mask, last: int) -> Column | None:
-    """A column of yes and no in which only the `last` row differs, as if it were censored."""
+    """A column in which only the `last` row differs, as if it were censored."""
     others = rows & (np.arange(len(rows)) != last)
     for column in table.columns:
         if column is not time and others.sum() > 3 and len(column.values) < 6:
             usual, own = {_word(cell) for cell in column.cells[others]}, _word(column.cells[last])
-            if len(usual) == 1 and own not in usual and usual | {own} <= _YES | _NO | {""}:
+            is_other = names.has(column.name, _ELSEWHERE) or names.is_field(column.name, "severity")
+            is_mark = not (is_other or is_class(own) or own.isdigit())
+            is_mark |= usual | {own} <= _YES | _NO | {""}
+            if len(usual) == 1 and own not in usual and is_mark:
                 return column
     return None
 

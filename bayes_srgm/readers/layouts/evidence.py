@@ -43,9 +43,11 @@ def orders_rows(column: Column) -> bool:
 
 def is_amount(column: Column) -> bool:
     """Whether a column holds, or is named as if it held, numbers that are not identifiers."""
+    if names.is_field(column.name, "censored", "failed") and len(set(column.sample)) < 3:
+        return False
     if names.counts_found(column.name) == 2 and not names.has(column.name, names.ONE_FAULT):
         return True
     is_label = names.is_tracker_field(column.name) or names.field(column.name) == "fn"
-    if is_label or numbers_rows(column) or names.is_field(column.name, "censored", "failed"):
+    if is_label or numbers_rows(column):
         return False
     return column.mostly(numbers.is_number) and not names.has(column.name, frozenset({"id", "#"}))

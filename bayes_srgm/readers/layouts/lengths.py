@@ -5,6 +5,9 @@ from bayes_srgm.readers.layouts import evidence
 from bayes_srgm.readers.options import Options
 from bayes_srgm.readers.raw_table import Column
 
+# The words of names such as "Working days" and "Days in period".
+_SPANS = names.PERIOD | names.CLOCK | {"working", "work", "calendar", "tested", "in", "per"}
+
 
 def find(time: Column | None, others: list[Column], options: Options) -> Column | None:
     """The column of lengths: `time` itself, or one of `others` if `time` only numbers the rows."""
@@ -18,7 +21,7 @@ def find(time: Column | None, others: list[Column], options: Options) -> Column 
             if not is_effort or "length" in names.words(column.name):
                 return column
             continue
-        is_bare = column is time or len(names.words(column.name)) == 1
+        is_bare = column is time or names.only(column.name, _SPANS)
         if (
             is_bare
             and not is_effort

@@ -48,6 +48,7 @@ class BugList:
         reader = dates.DateReader([layout.found, *layout.fixed, *changed], options.day_first, log)
         self._found = reader.read(layout.found)
         aside = selection.margins(self.table, layout.found, np.isnan(self._found))
+        aside |= selection.bare_numbers(self.table, np.isnan(self._found))
         self.rows = selection.data_rows(self.table, aside, options.where, log)
         margins = [" ".join(self.table.row(row)) for row in np.flatnonzero(aside)[-20:]]
         margins += table.title

@@ -17,6 +17,7 @@ from bayes_srgm.readers.trackers.meanings import Kind, State
 
 # A tracker's list of types or states is short. More values than this are free text.
 _MOST_VALUES = 60
+_OTHER_SUBJECTS = lexicon.words("word.other_subject")
 
 
 @dataclass(frozen=True)
@@ -98,9 +99,15 @@ class Fields:
             is_filled = 2 * column.map(is_blank).sum() < len(self.table)
             is_type = is_filled and kinds[Kind.BUG] >= 0.15 * kinds.total()
             is_state = states[State.UNKNOWN] <= 0.4 * states.total()
+            # "CR type" or "Dev status" stands in where no column has the plain name.
+            is_own = not (is_free_text(column) or names.has(column.name, _OTHER_SUBJECTS))
+            says = set(names.words(column.name) if is_own else ())
+            is_sort = bool(says & names.FAULTS - {"issue", "ticket"})
+            is_type |= bool(says & {"type", "kind"}) and not (self.kinds or self.labels or is_sort)
+            is_status = is_state and (states[State.OPEN] or states[State.CLOSED])
             if is_type and not has_kind:
                 self.kinds.append(_field(column, "loose_kind", meanings.kind))
-            elif is_state and states[State.OPEN] and "status" not in roles:
+            elif (is_status or says & {"status", "state"}) and "status" not in roles:
                 self.states.append(_field(column, "status", meanings.state))
                 roles.add("status")
             elif is_state and _field(column, "", meanings.exact_state).among(State.REJECTED).any():

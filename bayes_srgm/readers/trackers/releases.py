@@ -18,6 +18,7 @@ from bayes_srgm.readers.trackers.findings import Finding, literal
 _MOST_EARLIER = 6
 # Reports have really begun with three bugs in four weeks and six in twelve.
 _RUNS = ((3, 28), (6, 84))
+_MOST_A_DAY = 4
 _FEWEST_BUGS = 10
 
 
@@ -108,7 +109,9 @@ class Releases:
             if (start := self._start(line)) < chosen.start:
                 # A row with an unreadable date stays, to be refused.
                 rows = rows[~(self._found[rows] < start)]
-                found += [(line.name, start, rows)] * (len(rows) >= _FEWEST_BUGS)
+                # A release that came mostly on its first day was imported, and has no course.
+                has_course = (self._found[rows] < start + 1).sum() <= len(rows) / 2
+                found += [(line.name, start, rows)] * int(len(rows) >= _FEWEST_BUGS and has_course)
         return sorted(found, key=lambda release: release[1])[-_MOST_EARLIER:]
 
     def _members(self, rows: Rows) -> dict[Line, Rows]:
@@ -178,6 +181,8 @@ def find(
 def _steady_start(days: Floats, end: float) -> float | None:
     """The day of the first run of reports. A run that `end` cuts short need not be complete."""
     days = np.floor(days)
+    # However many bugs are imported on one day, they alone make no run.
+    days = days[np.arange(len(days)) - np.searchsorted(days, days) < _MOST_A_DAY]
     steady = np.ones(len(days), bool)
     for bugs, length in _RUNS:
         within = np.searchsorted(days, days + length) - np.arange(len(days))

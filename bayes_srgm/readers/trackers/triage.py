@@ -109,7 +109,11 @@ class Triage:
             )
         elif field.role != "severity" and not has_bugs and not is_free_text(column):
             classes_flaws = field.among(Kind.FAULT, Kind.FLAW).any() or self._is_bug_list
-            may_be_type = lists_types or (field.role == "loose_kind" and not classes_flaws)
+            # Categories are mostly parts of the product, but those are seldom so few.
+            is_short = len(self._kinds) == 1 and 1 < len(column.values) < 4
+            may_be_type = lists_types or (
+                (field.role == "loose_kind" or is_short) and not classes_flaws
+            )
             alarming = in_doubt and may_be_type and not self._is_bug_list
             self.doubts.append(Finding(unknown & ~self._marked, _UNKNOWN_TYPE, column, alarming))
 
@@ -117,10 +121,13 @@ class Triage:
         column = field.column
         free = ~_among(column, self._asked)
         self.omissions.append(Finding(field.among(State.REJECTED) & free, _REJECTED, column))
-        if field.role == "reason" or is_free_text(column):
+        # A reason or an outcome matters only where it says which bugs were fixed.
+        if is_free_text(column) or (field.role == "reason" and not field.among(State.CLOSED).any()):
             return
         unknown = field.among(State.UNKNOWN) & free
-        if field.role == "status":
+        if field.role == "reason":
+            unknown &= ~self._fields.is_open()
+        if field.role != "resolution":
             unknown &= ~self._fields.in_state("resolution", State.CLOSED, State.UNFIXED)
         self.doubts.append(Finding(unknown, _UNKNOWN_STATE, column, column not in self._settled))
 

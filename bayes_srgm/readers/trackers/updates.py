@@ -26,7 +26,7 @@ def merged(table: Table, found: Column, options: Options) -> Table:
         column = table.one(options.identifier, "--identifier")
         return _merge(table, _groups([column]), column, found, options)
     named = _named(table, "identifier", "fault_identifier")
-    identifiers = [c for c in named if c.mostly(lambda cell: re.search(r"\d", cell))]
+    identifiers = [c for c in named if c.mostly(_could_identify)]
     if not identifiers:
         _point_out_unnamed(table, found)
     repeating = [c for c in identifiers if len(set(c.cells)) < len(table) and _groups([c])]
@@ -50,8 +50,8 @@ def _one_bug(table: Table, key: list[Column], found: Column, is_sole: bool) -> l
     groups = _groups([*key, *([] if is_timed else titles)])
     if any(len({*found.cells[rows]} - {""}) > 1 for rows in groups):
         alike = _groups([*key, *titles])
-        moves_on = titles or any(_differs(column, alike) for column in telling)
-        if is_sole and moves_on and _is_habit(table, alike):
+        moves_on = any(_differs(column, alike) for column in telling)
+        if (titles or (is_sole and moves_on)) and _is_habit(table, alike):
             table.log.warnings.append(
                 f"{key[0]} repeats with other dates in {found}: {_repeats(key[0], alike)}. These "
                 "are read as updates of one bug, found on the first date. "
@@ -64,6 +64,10 @@ def _one_bug(table: Table, key: list[Column], found: Column, is_sole: bool) -> l
         return groups
     # A few rows that differ in something else may be different bugs after all.
     return _groups([key[0], *table.columns])
+
+
+def _could_identify(cell: str) -> bool:
+    return any(map(str.isdigit, cell)) and len(cell.split()) < 3
 
 
 def _named(table: Table, *fields: str) -> list[Column]:
@@ -126,6 +130,12 @@ def _point_out_unnamed(table: Table, found: Column) -> None:
         is_key = is_key and column is table.columns[0] and len(column.values) > len(table) / 12
         if _is_habit(table, groups) and (is_key or not _differs(found, groups)):
             table.log.warnings.append(_reused(column, groups))
+            return
+    for title in _named(table, "prose")[:1]:
+        # One title on one date is one bug, unless the titles are a few stock phrases.
+        is_varied = len(table) / 12 < len(title.values) < len(table) / _HABIT
+        if is_varied and _is_habit(table, groups := _groups([title, found])):
+            table.log.warnings.append(_reused(title, groups))
             return
     # Bugs are seldom opened in the same minute, but every update of one bug shows that minute.
     is_log = _changes(table) and found.mostly(lambda cell: re.search(r":(?!00)\d\d", cell))
