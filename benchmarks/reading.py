@@ -1,8 +1,9 @@
 """Time and memory of reading made-up exports of growing size, each in a process of its own.
 
-python benchmarks/reading.py [ROWS ...]
+python benchmarks/reading.py [ROWS ...] [--against CHECKOUT]
 """
 
+import argparse
 import csv
 import datetime as dt
 import json
@@ -58,21 +59,31 @@ def write(path: Path, count: int) -> None:
             writer.writerows(records)
 
 
+def measure(path: Path, checkout: Path) -> str:
+    began = time.perf_counter()
+    # With -c, Python imports from the working folder first.
+    output = subprocess.check_output([sys.executable, "-c", READ, path], cwd=checkout)
+    wall = time.perf_counter() - began
+    total, cpu, peak = map(float, output.split())
+    return (
+        f"{total:>11,.0f}{path.stat().st_size / 1e6:>11.1f}{wall:>11.2f}{cpu:>11.2f}{peak:>11.0f}"
+    )
+
+
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rows", nargs="*", type=int, default=[250, 100_000, 1_000_000])
+    parser.add_argument("--against", type=Path, help="another checkout, to read the same files")
+    arguments = parser.parse_args()
     headings = ("rows", "faults", "file MB", "wall s", "CPU s", "peak MB")
     print(f"{'file':<14}" + "".join(f"{heading:>11}" for heading in headings))
     with tempfile.TemporaryDirectory() as folder:
-        for count in map(int, sys.argv[1:] or (250, 100_000, 1_000_000)):
+        for count in arguments.rows:
             for name in FORMATS:
                 write(path := Path(folder, name), count)
-                began = time.perf_counter()
-                output = subprocess.check_output([sys.executable, "-c", READ, path])
-                wall = time.perf_counter() - began
-                total, cpu, peak = map(float, output.split())
-                print(
-                    f"{name:<14}{count:>11,}{total:>11,.0f}{path.stat().st_size / 1e6:>11.1f}"
-                    f"{wall:>11.2f}{cpu:>11.2f}{peak:>11.0f}"
-                )
+                print(f"{name:<14}{count:>11,}{measure(path, Path(__file__).parents[1])}")
+                if arguments.against:
+                    print(f"{'  the other':<25}{measure(path, arguments.against)}")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import numpy as np
 
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers import lexicon, limits
-from bayes_srgm.readers.columns import dates, lists, names, numbers
+from bayes_srgm.readers.columns import lists, names, numbers
 from bayes_srgm.readers.formats import header_row
 from bayes_srgm.readers.options import Condition
 from bayes_srgm.readers.quoting import (
@@ -61,7 +61,7 @@ def margins(table: Table, key: Column, unreadable: Mask) -> Mask:
             or (any(unnamed) and all(u or is_blank(c) for u, c in zip(unnamed, cells, strict=True)))
             or any(_is_total(cell) for cell in (*filled[:1], key.cells[row]))
             or (is_text and len(filled) == 1 and (len(cells) > 2 or row == 0))
-            or (is_text and row > last and (filled[0].strip().endswith(":") or _is_note(cells)))
+            or (is_text and row > last and (filled[0].strip().endswith(":") or _is_note(filled)))
         )
     # A template shows how to fill a row in, with a date like any other.
     found[first] |= squash(table.row(first)[0]) in _EXAMPLES and last > first
@@ -71,7 +71,7 @@ def margins(table: Table, key: Column, unreadable: Mask) -> Mask:
 def bare_numbers(table: Table, undated: Mask) -> Mask:
     """The rows below a list of titled bugs that hold only numbers: sums, or rows numbered ahead."""
     found = np.zeros(len(table), bool)
-    if not undated.all() and any(names.is_field(c.name, "prose") for c in table.columns):
+    if not undated.all() and names.filled(table, "prose"):
         for row in range(np.flatnonzero(~undated)[-1] + 1, len(table)):
             found[row] = all(is_blank(cell) or numbers.is_number(cell) for cell in table.row(row))
     return found
@@ -163,14 +163,11 @@ def _is_prose(cell: str) -> bool:
 
 def _is_hints(key: str, filled: list[str]) -> bool:
     """Whether a row tells how to fill the table in: it has no values, and its key is a hint."""
-    has_values = any(numbers.is_number(cell) or dates.is_date(cell) for cell in filled)
     told = filled if is_blank(key) else [key]
     is_hint = all(header_row.is_hint(cell) or squash(cell) in _HINTS for cell in told)
-    return is_hint and len(filled) > 1 and not has_values
+    return is_hint and len(filled) > 1 and not any(map(header_row.is_value, filled))
 
 
-def _is_note(cells: list[str]) -> bool:
+def _is_note(filled: list[str]) -> bool:
     """Whether a row is too sparse to be data, as "Exported by, Jira" is."""
-    filled = [cell for cell in cells if not is_blank(cell)]
-    has_values = any(numbers.is_number(cell) or dates.is_date(cell) for cell in filled)
-    return len(filled) <= 2 and not has_values
+    return len(filled) <= 2 and not any(map(header_row.is_value, filled))

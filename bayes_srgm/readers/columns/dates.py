@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cache, cached_property, partial
 from itertools import repeat
-from operator import add, itemgetter
+from operator import add, itemgetter, sub
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from bayes_srgm.errors import DataError
 from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import numbers
 from bayes_srgm.readers.quoting import Log, fold, is_blank, squash, unaccented
-from bayes_srgm.readers.raw_table import Column, Floats, Mask
+from bayes_srgm.readers.raw_table import Cells, Column, Floats, Mask
 
 ADVICE = ", which is not a date. Write it like 2026-03-27 or 27 Mar 2026 14:30."
 
@@ -107,7 +107,9 @@ class DateReader:
     def read(self, column: Column) -> Floats:
         cells = column.cells
         days = np.full(len(cells), np.nan)
-        if not column.mostly(_is_iso):
+        if column.mostly(_is_iso):
+            days[cells != ""] = _all_iso(cells[cells != ""])
+        else:
             # Cells whose time begins at the same place are split and looked up without a loop.
             colons = np.fromiter(map(str.find, cells, repeat(":")), int, len(cells))
             for colon in np.unique(colons[colons > 2]):
@@ -171,6 +173,17 @@ def _has_year_first(dates: list[tuple[int, str]]) -> bool:
 
 def _is_iso(text: str) -> bool:
     return text[10:11] in ("T", " ") and text[4] == "-"
+
+
+def _all_iso(cells: Cells) -> Floats | float:
+    """The dates in cells that a program wrote alike, without a loop. NaN if any is different."""
+    try:
+        zero = dt.datetime(1970, 1, 1, tzinfo=dt.datetime.fromisoformat(cells[0]).tzinfo and dt.UTC)
+        spans = map(sub, map(dt.datetime.fromisoformat, cells), repeat(zero))
+        seconds = np.floor(np.fromiter(map(dt.timedelta.total_seconds, spans), float))
+    except (TypeError, ValueError):
+        return math.nan
+    return _UNIX_ZERO + seconds // 86400 + seconds % 86400 / 86400
 
 
 def _moment(text: str, day: Callable[[str], float], clock: Callable[[str], float]) -> float:

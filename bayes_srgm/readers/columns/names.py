@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.quoting import clean, squash, unaccented
+from bayes_srgm.readers.raw_table import Column, Table
 
 
 def _words(*keys: str) -> frozenset[str]:
@@ -109,6 +110,11 @@ def is_field(name: str, *meanings: str) -> bool:
     # A "Defect category" sorts faults, while a "Ticket category" may tell them from the rest.
     is_class = _LAST_WORDS[last] == "loose_kind" and has(name, ONE_FAULT - {"issue", "ticket"})
     return set(first) <= own and not is_class
+
+
+def filled(table: Table, *meanings: str) -> list[Column]:
+    """The columns named as one of some fields, unless they are empty."""
+    return [c for c in table.columns if is_field(c.name, *meanings) and c.sample]
 
 
 def is_tracker_field(name: str) -> bool:

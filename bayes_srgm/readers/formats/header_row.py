@@ -40,7 +40,7 @@ def find_header(head: Sequence[Sequence[str]], named: Iterable[str]) -> tuple[in
         if not cells or (is_next and (is_units(cells) or _are_hints(cells, rows[best]))):
             continue
         # "Bug", "Fixed" and "Closed" are values as well as names, but only data has dates.
-        values = sum(map(_is_value, cells))
+        values = sum(map(is_value, cells))
         familiar = {c for c in cells if names.is_familiar(c) or squash(c) in wanted}
         unfit = 4 * values > len(cells) or (wide and len(cells) == 1)
         rank = (0 if unfit else max(len(familiar) - 3 * values, 0), len(cells) * (not values), 1)
@@ -53,6 +53,11 @@ def find_header(head: Sequence[Sequence[str]], named: Iterable[str]) -> tuple[in
         if best_rank[0] > 1 and data_rows >= 8:
             break
     return best, best_rank[0]
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell is a number or a date, as no name is."""
+    return is_number(cell) or is_date(cell)
 
 
 def is_units(row: Sequence[str]) -> bool:
@@ -115,13 +120,9 @@ def _are_hints(cells: list[str], header: list[str]) -> bool:
     return is_wordier and 2 * sum(map(is_hint, cells)) > len(cells)
 
 
-def _is_value(cell: str) -> bool:
-    return is_number(cell) or is_date(cell)
-
-
 def _first_of_values(head: Sequence[Sequence[str]], top: int) -> int | None:
     """The first row of a table that has no header, or None if row `top` is one."""
-    shapes = [[_is_value(cell) for cell in row[:500] if cell.strip()] for row in head]
+    shapes = [[is_value(cell) for cell in row[:500] if cell.strip()] for row in head]
     first = next((index for index, shape in enumerate(shapes) if any(shape)), None)
     if first is None:
         return None
@@ -156,7 +157,7 @@ def _transpose(
 def _fit(line: int, row: Sequence[str], width: int) -> Sequence[str]:
     if not "".join(row[width:]).strip():
         return row[:width]
-    if not any(map(_is_value, row)):
+    if not any(map(is_value, row)):
         return [" ".join(row)]
     raise DataError(
         f"Row {line} has {len(row)} cells, but the header has {width}: {quote(' | '.join(row))}. "

@@ -37,24 +37,20 @@ class Fields:
 
     def __init__(self, table: Table) -> None:
         self.table = table
-        self.labels = self.named("labels")
+        self.labels = names.filled(table, "labels")
         self.kinds = [
             _field(column, role, meanings.kind if role.endswith("kind") else _category)
             for role in ("kind", "loose_kind", "category", "severity")
-            for column in self.named(role)
+            for column in names.filled(table, role)
         ]
         self.states = [
             _field(column, role, self._state if role == "status" else meanings.state)
             for role in ("resolution", "status", "reason")
-            for column in self.named(role)
+            for column in names.filled(table, role)
             if not column.mostly(dates.is_date)
         ]
         self.unread: list[Column] = []
         self._add_unnamed()
-
-    def named(self, *roles: str) -> list[Column]:
-        """The columns named as one of some fields, unless they are empty."""
-        return [c for c in self.table.columns if names.is_field(c.name, *roles) and c.sample]
 
     def any(self, masks: Iterable[Mask]) -> Mask:
         """The rows that are in any of some masks."""

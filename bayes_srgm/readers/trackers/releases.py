@@ -192,8 +192,7 @@ def _steady_start(days: Floats, end: float) -> float | None:
 
 def _filled(table: Table, meaning: str) -> list[str]:
     """The distinct names of the columns with a meaning that are not empty."""
-    columns = (c for c in table.columns if names.is_field(c.name, meaning))
-    return list(dict.fromkeys(column.name for column in columns if column.sample))
+    return list(dict.fromkeys(column.name for column in names.filled(table, meaning)))
 
 
 def _no_column(table: Table, candidates: list[str]) -> DataError:

@@ -67,7 +67,7 @@ class Triage:
         if options.all_rows:
             return
         # Rows numbered under "Bug ID" are faults by the file's own word.
-        self._is_bug_list = bool(fields.named("fault_identifier"))
+        self._is_bug_list = bool(names.filled(fields.table, "fault_identifier"))
         typed = fields.any(field.among(Kind.BUG, Kind.FAULT) for field in fields.kinds)
         self._marked = typed | self._labelled(lambda label: meanings.kind(label) <= Kind.FAULT)
         self._kinds = self._deciding_kinds()
@@ -187,11 +187,11 @@ class Triage:
                 yield Finding(column.map(_is_set), "Left out {rows} for pull requests.")
 
     def _dismissals(self) -> Iterator[Finding]:
-        for column in self._fields.named("dismissal"):
+        for column in names.filled(self._fields.table, "dismissal"):
             if column not in self._settled and not self._asked_for_rejected():
                 text = "Left out {rows} rejected, by an entry in {column}." + _KEEP
                 yield Finding(column.map(_is_set), text, column)
-        for column in self._fields.named("approval"):
+        for column in names.filled(self._fields.table, "approval"):
             if column not in self._settled and all(map(_is_yes_or_no, column.sample)):
                 yield Finding(~(column.map(_is_set) | column.map(is_blank)), _REJECTED, column)
 

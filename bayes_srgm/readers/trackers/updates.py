@@ -25,7 +25,7 @@ def merged(table: Table, found: Column, options: Options) -> Table:
             return table
         column = table.one(options.identifier, "--identifier")
         return _merge(table, _groups([column]), column, found, options)
-    named = _named(table, "identifier", "fault_identifier")
+    named = names.filled(table, "identifier", "fault_identifier")
     identifiers = [c for c in named if c.mostly(_could_identify)]
     if not identifiers:
         _point_out_unnamed(table, found)
@@ -33,7 +33,7 @@ def merged(table: Table, found: Column, options: Options) -> Table:
     if not repeating:
         return table
     # Two projects can both have a bug 7.
-    key = [*repeating, *_named(table, "project")]
+    key = [*repeating, *names.filled(table, "project")]
     is_sole = len(repeating) == len(identifiers)
     shorter = _merge(table, _one_bug(table, key, found, is_sole), key[0], found, options)
     key = [shorter.columns[table.columns.index(column)] for column in key]
@@ -44,8 +44,11 @@ def merged(table: Table, found: Column, options: Options) -> Table:
 
 def _one_bug(table: Table, key: list[Column], found: Column, is_sole: bool) -> list[Rows]:
     """The sets of rows that are surely one bug's. `is_sole` says that no other column is unique."""
-    titles = _named(table, "prose")[:1]
-    telling = [*_changes(table), *_named(table, "status", "resolution", "labels", "component")]
+    titles = names.filled(table, "prose")[:1]
+    telling = [
+        *_changes(table),
+        *names.filled(table, "status", "resolution", "labels", "component"),
+    ]
     is_timed = bool(_changes(table)) or found.mostly(lambda cell: ":" in cell)
     groups = _groups([*key, *([] if is_timed else titles)])
     if any(len({*found.cells[rows]} - {""}) > 1 for rows in groups):
@@ -68,10 +71,6 @@ def _one_bug(table: Table, key: list[Column], found: Column, is_sole: bool) -> l
 
 def _could_identify(cell: str) -> bool:
     return any(map(str.isdigit, cell)) and len(cell.split()) < 3
-
-
-def _named(table: Table, *fields: str) -> list[Column]:
-    return [c for c in table.columns if names.is_field(c.name, *fields) and c.sample]
 
 
 def _changes(table: Table) -> list[Column]:
@@ -131,7 +130,7 @@ def _point_out_unnamed(table: Table, found: Column) -> None:
         if _is_habit(table, groups) and (is_key or not _differs(found, groups)):
             table.log.warnings.append(_reused(column, groups))
             return
-    for title in _named(table, "prose")[:1]:
+    for title in names.filled(table, "prose")[:1]:
         # One title on one date is one bug, unless the titles are a few stock phrases.
         is_varied = len(table) / 12 < len(title.values) < len(table) / _HABIT
         if is_varied and _is_habit(table, groups := _groups([title, found])):
@@ -152,7 +151,7 @@ def _merge(
 ) -> Table:
     if not groups:
         return table
-    changes, statuses = _changes(table)[:1], _named(table, "status")
+    changes, statuses = _changes(table)[:1], names.filled(table, "status")
     reader = dates.DateReader([found, *changes], options.day_first, Log())
     days = np.nan_to_num(reader.read(found), nan=np.inf)
     order = _order(reader.read(changes[0]) if changes else days, groups, statuses)
