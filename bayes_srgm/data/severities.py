@@ -24,6 +24,12 @@ class Severities:
         names: The classes, most severe first.
         detected: The faults found. Each row adds up to the history's `detected`.
         corrected: The faults corrected, or None where they are not known by class.
+
+    Examples:
+        ```python
+        classes = srgm.read("bugs.csv", severity="Priority").severity
+        print(dict(zip(classes.names, classes.detected[-1])))
+        ```
     """
 
     names: tuple[str, ...]
@@ -60,7 +66,13 @@ class Severities:
         return cls(names, table("detected", detected), table("corrected", corrected))
 
     def to_dict(self) -> dict[str, Any]:
-        """The names and the counts, as JSON types."""
+        """The names and the counts, as JSON types.
+
+        Examples:
+            ```python
+            print(srgm.read("bugs.csv", severity="Priority").severity.to_dict()["names"])
+            ```
+        """
         tables = {key: counts.tolist() for key, counts in self._tables().items()}
         return {"names": list(self.names), "corrected": None, **tables}
 
@@ -70,7 +82,13 @@ class Severities:
         return type(self)(self.names, *(np.pad(t, ((1, 0), (0, 0)))[rows] for t in tables))
 
     def columns(self) -> dict[str, Counts]:
-        """Each class's counts under a name such as "detected (Blocker)"."""
+        """Each class's counts under a name such as "detected (Blocker)".
+
+        Examples:
+            ```python
+            print(srgm.read("bugs.csv", severity="Priority").severity.columns())
+            ```
+        """
         return {
             f"{key} ({name})": column
             for key, counts in self._tables().items()
@@ -78,7 +96,13 @@ class Severities:
         }
 
     def describe(self) -> str:
-        """The faults found in each class, and those still open."""
+        """The faults found in each class, and those still open.
+
+        Examples:
+            ```python
+            print(srgm.read("bugs.csv", severity="Priority").severity.describe())
+            ```
+        """
         last = self.after(np.array([len(self.detected)]))
         parts = [f"{name} {n:,}" for name, n in zip(self.names, last.detected[0], strict=True)]
         if last.corrected is not None:

@@ -58,6 +58,16 @@ class Timeline:
     """Converts between times, which count `unit`s from `start`, and dates.
 
     A bare date stands for the end of that day, so "test until 27 March" includes the 27th.
+
+    Attributes:
+        unit: The unit of time, from "second" to "year", or None if it is not known.
+        start: The moment of time 0, or None for data without dates.
+
+    Examples:
+        ```python
+        timeline = srgm.read("bugs.csv").timeline
+        print(timeline.unit, timeline.start)
+        ```
     """
 
     unit: str | None = None
@@ -72,7 +82,17 @@ class Timeline:
         return cls(None if unit is None else unit_name(unit), origin)
 
     def time(self, moment: Moment, name: str = "The time") -> float:
-        """The place of a number or a date on the time axis."""
+        """The place of a number or a date on the time axis.
+
+        Args:
+            moment: A time, a date, or a date in ISO form.
+            name: What an error calls it.
+
+        Examples:
+            ```python
+            assert srgm.read("bugs.csv").timeline.time("2026-03-01") == 8
+            ```
+        """
         moment = plain(moment)
         if not isinstance(moment, str | dt.date):
             return number(name, moment, infinite=True)
@@ -89,7 +109,16 @@ class Timeline:
         return days / UNIT_DAYS[self.unit]
 
     def date(self, time: float) -> dt.date | None:
-        """The day in which `time` falls, or None without dates or beyond the calendar."""
+        """The day in which `time` falls, or None without dates or beyond the calendar.
+
+        Args:
+            time: A place on the axis.
+
+        Examples:
+            ```python
+            assert str(srgm.read("bugs.csv").timeline.date(8)) == "2026-03-01"
+            ```
+        """
         if self.start is None or self.unit is None or not math.isfinite(time):
             return None
         try:
@@ -100,7 +129,16 @@ class Timeline:
             return None
 
     def length(self, unit: str | None) -> float:
-        """How long one `unit` is on this axis."""
+        """How long one `unit` is on this axis.
+
+        Args:
+            unit: A unit of time, or None for the axis's own.
+
+        Examples:
+            ```python
+            assert srgm.read("bugs.csv").timeline.length("day") == 1 / 7
+            ```
+        """
         if unit is None:
             return 1.0
         if self.unit is None:
@@ -116,12 +154,30 @@ class Timeline:
         return f"{self.unit}s" if self.unit else "time units"
 
     def span(self, length: float) -> str:
-        """A length of time as people say it: "1 week" or "2.5 weeks"."""
+        """A length of time as people say it: "1 week" or "2.5 weeks".
+
+        Args:
+            length: The length, in the axis's unit.
+
+        Examples:
+            ```python
+            assert srgm.read("bugs.csv").timeline.span(2.5) == "2.5 weeks"
+            ```
+        """
         figure = rounding.amount(length)
         return f"{figure} {self.units.removesuffix('s') if figure == '1' else self.units}"
 
     def label(self, time: float) -> str:
-        """A time as people say it: "27 Mar 2026", "week 40.5" or "time 40.5"."""
+        """A time as people say it: "27 Mar 2026", "week 40.5" or "time 40.5".
+
+        Args:
+            time: A place on the axis.
+
+        Examples:
+            ```python
+            assert srgm.read("bugs.csv").timeline.label(8) == "1 Mar 2026"
+            ```
+        """
         if date := self.date(time):
             return f"{date.day} {date:%b %Y}"
         figure = f"{time:,.0f}" if time >= 1000 else f"{float(f'{time:.3g}'):g}"
