@@ -59,7 +59,9 @@ class Rule:
         record, facts = Record.of(data, np.array([data.end])), []
         if trigger.window and trigger.most is not None:
             count = int(trigger.counted(record).item())
-            facts.append(f"{self._window} found {count:,}{_beyond(count, trigger.most)}")
+            facts.append(
+                f"{self._window} found {count:,}{_beyond(count, int(trigger.limit(data.end)))}"
+            )
         for classes, most in trigger.open_limits:
             if classes and not (data.severity and data.severity.corrected is not None):
                 continue
@@ -104,6 +106,8 @@ class Rule:
             **{name: getattr(self, name) for name in ("expected_cost", "saving", "saving_error")},
             **{name: getattr(trigger, name) for name in ("period", "earliest", "latest", "window")},
             "most_found": trigger.most,
+            "most_found_at_first": trigger.at_first if trigger.eased_from else None,
+            "eased_from": trigger.eased_from or None,
             "allowance": trigger.allowance,
             "most_open": [{"severity": list(c), "count": n} for c, n in trigger.open_limits],
         }
@@ -141,8 +145,12 @@ class Rule:
         if trigger.most is None:
             return []
         if trigger.window:
-            count = f"at most {trigger.most:,}" if trigger.most else "no"
-            return [f"{self._window} found {count} fault{'s' * (trigger.most > 1)}"]
+            most, later = trigger.most, ""
+            if trigger.eased_from:
+                start = self._timeline.label(trigger.eased_from)
+                most, later = trigger.at_first, f" (from {start}, at most {most:,})"
+            count = f"at most {most:,}" if most else "no"
+            return [f"{self._window} found {count} fault{'s' * (most > 1)}{later}"]
         each = self._timeline.span(trigger.period).removeprefix("1 ")
         return [
             f"the faults found after {self._timeline.label(trigger.now)} total at most "

@@ -1,5 +1,6 @@
 """A decision's rule: chosen on half of the simulated futures, and priced on the other half."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,7 +18,7 @@ from bayes_srgm.release.trigger import Trigger
 
 _CHOOSING, _PRICING = slice(SIZE // 2), slice(SIZE // 2, None)
 # In standard errors: how far within each limit a rule is chosen.
-_MARGINS = (1.0, 2.5)
+_MARGINS = (1.0, 2.0, 3.5)
 
 
 def rule_for(search: Search, date: float, label: str) -> Rule:
@@ -40,31 +41,47 @@ class _Choice:
     fixed: Rule
 
     def rule(self) -> Rule:
-        cost = self.fixed.expected_cost
-        for margin in _MARGINS:
-            if (trigger := self._chosen(margin, cost)) is None or trigger.is_date:
-                break
+        """The first choice that holds up on the futures that did not choose it."""
+        cost, margins = (
+            self.fixed.expected_cost,
+            _MARGINS[: 3 if self.search.question.requirements else 1],
+        )
+        for weights, margin in itertools.product(self._weights(), margins):
+            if (trigger := self._chosen(weights, margin, cost)) is None or trigger.is_date:
+                continue
             stops = trigger.is_met(self.futures.record)[_PRICING].argmax(axis=1)
             savings = self._cost_of_date[_PRICING] - _at(self.futures.expected_cost, stops)
             cost = self.fixed.expected_cost - float(savings.mean())
-            figures = ((_at(table, stops).mean(), limit) for table, limit in self._limits(cost))
-            if any(figure > limit for figure, limit in figures):
-                continue
             table, of_date = self._objective
             gains = of_date[_PRICING] - _at(table, stops)
-            if gains.mean() <= _error(gains):
-                break
-            return replace(
-                self.fixed,
-                trigger=trigger,
-                release_times=_read_only(self.futures.looks[stops]),
-                expected_cost=cost,
-                saving=float(savings.mean()),
-                saving_error=_error(savings),
-            )
+            figures = ((_at(table, stops).mean(), limit) for table, limit in self._limits(cost))
+            if gains.mean() > _error(gains) and all(figure <= limit for figure, limit in figures):
+                return replace(
+                    self.fixed,
+                    trigger=trigger,
+                    release_times=_read_only(self.futures.looks[stops]),
+                    expected_cost=cost,
+                    saving=float(savings.mean()),
+                    saving_error=_error(savings),
+                )
         return self.fixed
 
-    def _chosen(self, margin: float, cost: float) -> Trigger | None:
+    def _weights(self) -> Iterator[Array]:
+        """First, each future's cost counts as a share of its own least, and then as it is.
+
+        Otherwise the few futures with the most faults, which are the least certain part of a
+        forecast, would set the threshold. On real releases that costs more.
+        """
+        least = self._objective[0][_CHOOSING].min(axis=1)
+        if (
+            self.search.question.goal == "cost"
+            and not self.search.question.requirements
+            and least.min() > 0
+        ):
+            yield least.mean() / least
+        yield np.ones_like(least)
+
+    def _chosen(self, weights: Array, margin: float, cost: float) -> Trigger | None:
         futures, (objective, of_date) = self.futures, self._objective
         record, looks = futures.record, futures.looks
         backlog = None if record.open is None else record.open[_CHOOSING]
@@ -82,8 +99,8 @@ class _Choice:
             open_limits=tuple((tuple(r.classes), r.count) for r in wanted),
         )
         half = replace(record, found=record.found[_CHOOSING], open=backlog)
-        chooser = Chooser(half, objective[_CHOOSING], limits, of_date[_CHOOSING].mean())
-        return chooser.best(plain, self.date)
+        table, to_beat = weights[:, None] * objective[_CHOOSING], weights * of_date[_CHOOSING]
+        return Chooser(half, table, limits, to_beat.mean()).best(plain, self.date)
 
     def _limits(self, cost: float) -> Iterator[tuple[Array, float]]:
         """Each requirement's table and limit, for a rule with this expected `cost`."""

@@ -1,6 +1,6 @@
 """The best trigger for some futures, by direct search. Every threshold is tried at once."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,11 +10,15 @@ from bayes_srgm.curves.base import Array
 from bayes_srgm.release.trigger import Record, Trigger
 
 _WINDOWS = (1, 2, 3, 4, 6, 8, 12, 16, 26, 40)
-_EARLIEST = (0.3, 0.55, 0.8)
+# Later starts to try: as shares of the history, and of the way to the best date. Real releases
+# often end sooner than forecast, so only a requirement justifies a start beyond the first ones.
+_SOON, _TOWARDS_THE_DATE = (0.15, 0.3, 0.55), (0.3, 0.55, 0.8)
 _MOST_THRESHOLDS = 2000
 # The share of its gain that a clause must add to be worth its words. A count of all faults from
 # now on leans more on the model's curve than a count of the latest ones.
-_FOR_A_CLAUSE, _FOR_A_TOTAL = 0.04, 0.1
+_FOR_A_CLAUSE, _FOR_A_TOTAL = 0.02, 0.1
+# Real lulls are longer than simulated ones, so a window under this share of the history pays too.
+_SHORT, _FOR_NO_LENGTH = 0.3, 0.07
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,54 +35,80 @@ class Chooser:
 
     def best(self, plain: Trigger, date: float) -> Trigger | None:
         """`plain` with the clauses that serve best, or None if none beats the `date`."""
-        gain, trigger = max(map(self._fitted, self._forms(plain, date)), key=lambda pair: pair[0])
+        fitted = (self._fitted(form, plain.earliest) for form in self._forms(plain, date))
+        gain, trigger = max(fitted, key=lambda pair: pair[0])
         if self.record.open is not None and not plain.open_limits:
             backlog = self.record.open_in(())[:, abs(self.record.times - date).argmin()]
+            start = max(trigger.earliest, trigger.eased_from)
+            form = replace(trigger, earliest=start, eased_from=0.0, at_first=0)
             for most in np.unique(np.quantile(backlog, [0.2, 0.5, 0.8, 0.95]).astype(int)):
-                other = self._fitted(replace(trigger, open_limits=(((), int(most)),)))
-                if other[0] * (1 - _FOR_A_CLAUSE * (not trigger.open_limits)) > gain:
+                other = self._fitted(replace(form, open_limits=(((), int(most)),)), plain.earliest)
+                if other[0] * (1 - 2 * _FOR_A_CLAUSE * (not trigger.open_limits)) > gain:
                     gain, trigger = other
         return trigger if gain > 0 else None
 
     def _forms(self, plain: Trigger, date: float) -> Iterator[Trigger]:
-        times, period = self.record.times, plain.period
-        allowed = times[times >= plain.earliest]
-        later = (plain.earliest + share * (date - plain.earliest) for share in _EARLIEST)
-        starts = {allowed[0], *(allowed[abs(allowed - time).argmin()] for time in later)}
-        mean = self.record.found.mean(axis=0)
-        rate = np.interp([date, date + period], times, mean) @ [-1, 1]
-        allowances = {_sayable(rate * factor) for factor in (1, 1.5, 2.2, 3.3, 5, 8)}
-        for start in map(float, sorted(starts)):
-            for count in _WINDOWS:
-                if count == 1 or count * period <= max(start, date) / 2:
-                    yield replace(plain, earliest=start, window=count * period)
-            for allowance in sorted(allowances):
-                yield replace(plain, earliest=start, allowance=allowance)
+        times, period, first = self.record.times, plain.period, plain.earliest
+        allowed = times[times >= first]
 
-    def _fitted(self, form: Trigger) -> tuple[float, Trigger]:
-        """The form with its best threshold, and what it gains, less the price of its clauses."""
-        counted = np.maximum(form.counted(self.record)[:, :-1], 0)
-        first = min(int(np.searchsorted(self.record.times, form.earliest)), counted.shape[1] - 1)
-        top = np.quantile(counted[:, first], 0.995)
+        def starts(later: Iterable[float]) -> list[float]:
+            nearest = (allowed[abs(allowed - first - length).argmin()] for length in (0, *later))
+            return sorted(set(map(float, nearest)))
+
+        towards = starts(share * (date - first) for share in _TOWARDS_THE_DATE)
+        for start in towards if self.limits else starts(share * plain.now for share in _SOON):
+            for count in _WINDOWS:
+                if count == 1 or 0.06 * plain.now <= count * period <= 0.8 * plain.now:
+                    yield replace(plain, earliest=start, window=count * period)
+        rate = np.interp([date, date + period], times, self.record.found.mean(axis=0)) @ [-1, 1]
+        for allowance in sorted({_sayable(rate * factor) for factor in (1, 1.5, 2.2, 3.3, 5, 8)}):
+            yield from (replace(plain, earliest=start, allowance=allowance) for start in towards)
+
+    def _fitted(self, form: Trigger, first: float) -> tuple[float, Trigger]:
+        """The form with its best thresholds, and what it gains, less the price of its clauses."""
+        counted, times = np.maximum(form.counted(self.record)[:, :-1], 0), self.record.times[:-1]
+        top = np.quantile(
+            counted[:, min(np.searchsorted(times, form.earliest), len(times) - 1)], 0.995
+        )
         unit = int(top // _MOST_THRESHOLDS) + 1
         unlimited = int(top // unit) + 1
         levels = np.minimum(np.ceil(counted / unit), unlimited).astype(np.intp)
-        levels = np.where(form.is_blocked(self.record)[:, :-1], unlimited + 1, levels)
+        never = unlimited + 1
+        blocked = form.is_blocked(self.record)[:, :-1]
+        level, gain = self._scan(np.where(blocked, never, levels), unlimited)
+        best = replace(form, most=None if level == unlimited else level * unit)
+        if form.window and form.earliest > first and 0 < level < unlimited:
+            # With the later threshold settled, a stricter one may release even before its start.
+            eased = replace(best, earliest=first, eased_from=form.earliest)
+            levels = np.where(times < form.earliest, levels, never * (levels > level))
+            blocked = eased.is_blocked(self.record)[:, :-1]
+            strict, more = self._scan(
+                np.minimum(np.where(blocked, never, levels), level), level - 1
+            )
+            if more > gain:
+                gain, best = more, replace(eased, at_first=strict * unit)
+        price = _FOR_A_CLAUSE * (form.earliest > first)
+        price += (
+            _FOR_NO_LENGTH * max(1 - form.window / form.now / _SHORT, 0)
+            if form.window
+            else _FOR_A_TOTAL
+        )
+        return gain * (1 - price), best
+
+    def _scan(self, levels: Array, highest: int) -> tuple[int, float]:
+        """The best threshold up to `highest` and its gain. A future stops at a level within it."""
         # A future goes on past a look under just those thresholds that lie below this.
         lowest = np.minimum.accumulate(levels, axis=1).ravel()
 
         def means(start: float, steps: Array) -> Array:
-            passed = np.bincount(lowest, steps, unlimited + 2)
-            return start + passed[::-1].cumsum()[::-1][1:]
+            return start + np.bincount(lowest, steps, highest + 2)[::-1].cumsum()[::-1][1:]
 
         objective, *figures = (means(*table) for table in self._steps)
         gains = self.to_beat - objective
         for figure, (_, limit) in zip(figures, self.limits, strict=True):
             gains[figure > limit] = -np.inf
-        level = len(gains) - 1 - int(gains[::-1].argmax())
-        most = None if level == unlimited else level * unit
-        price = _FOR_A_TOTAL * (not form.window) + _FOR_A_CLAUSE * (form.earliest > form.now)
-        return gains[level] * (1 - price), replace(form, most=most)
+        level = highest - int(gains[::-1].argmax())
+        return level, gains[level]
 
     @cached_property
     def _steps(self) -> list[tuple[float, Array]]:

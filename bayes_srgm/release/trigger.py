@@ -52,7 +52,8 @@ class Trigger:
     """Release at the first look from `earliest` at which every limit holds, or else at `latest`.
 
     The limit `most` is on the faults of the last `window`. Without one, it is on those found
-    since `now`, and grows by `allowance` in each `period` after the earliest.
+    since `now`, and grows by `allowance` in each `period` after the earliest. Before `eased_from`,
+    the stricter limit `at_first` holds in its place.
     """
 
     now: float
@@ -63,6 +64,8 @@ class Trigger:
     window: float | None = None
     allowance: float = 0.0
     open_limits: tuple[OpenLimit, ...] = ()
+    at_first: int = 0
+    eased_from: float = 0.0
 
     @property
     def is_date(self) -> bool:
@@ -82,9 +85,14 @@ class Trigger:
             blocked = blocked | (record.open_in(classes) > most)
         return blocked
 
+    def limit(self, times: Array) -> Array:
+        """The most faults at each of these times."""
+        most = np.inf if self.most is None else self.most
+        return np.where(times < self.eased_from * (1 - 1e-9), self.at_first, most)
+
     def is_met(self, record: Record) -> Array:
-        met = ~self.is_blocked(record) & (self.most is None or self.counted(record) <= self.most)
-        return np.broadcast_to(met | (record.times >= self.latest), record.found.shape)
+        met = ~self.is_blocked(record) & (self.counted(record) <= self.limit(record.times))
+        return met | (record.times >= self.latest)
 
 
 def _found_by(data: FaultData, times: Array) -> Array:

@@ -39,8 +39,11 @@ def _threshold(ax: Axes, pace: Pace, trigger: Trigger) -> None:
     """As a rate per period, with the running mean that is held to it."""
     if trigger.most is None:
         return
-    rate = trigger.most / trigger.window if trigger.window else trigger.allowance / trigger.period
-    ax.axhline(rate * pace.period, color=style.RED, linestyle=":", linewidth=1.6, label="threshold")
+    times = np.linspace(0, pace.edges[-1], 200)
+    rates = np.full(len(times), trigger.allowance / trigger.period)
+    if trigger.window:
+        rates = trigger.limit(times) / trigger.window
+    ax.plot(times, rates * pace.period, ":", color=style.RED, linewidth=1.6, label="threshold")
     if 1 < (width := round((trigger.window or 0) / pace.period)) <= len(pace.past):
         means = np.convolve(pace.past, np.ones(width) / width, "valid")
         ends = pace.edges[width : len(pace.past) + 1]
