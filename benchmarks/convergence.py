@@ -1,6 +1,6 @@
 """Does each named model converge, with default settings, on the data of its own paper?
 
-python benchmarks/convergence.py [--seeds 2]
+python benchmarks/convergence.py [--seeds 2] [--peers]
 """
 
 import argparse
@@ -9,7 +9,7 @@ from pathlib import Path
 
 import bayes_srgm as srgm
 
-DATA = Path(__file__).parents[2] / "shared" / "data"
+SHARED = Path(__file__).parents[2] / "shared"
 
 STAPLES = """goel-okumoto delayed-s inflection-s pham-nordmann-zhang pham-zhang weibull gamma
 log-logistic log-poisson"""
@@ -21,15 +21,32 @@ MODELS = {
     "tohma": f"{STAPLES} {DELAYED}",
 }
 
+ADDED = "pareto log-normal frechet gompertz gompertz-min truncated-normal power-law change-point"
+PEERS = {
+    "tohma": ADDED,
+    "musa_sys1_weekly": ADDED,
+    "musa_sys1": ADDED,
+    "csfrat_ds1": "goel-okumoto weibull change-point auto",
+}
+
+
+def history(name: str) -> srgm.FaultData:
+    if name == "csfrat_ds1":
+        return srgm.read(SHARED / "inputs" / f"{name}.csv", covariates=["E", "F", "C"])
+    until = {"ntds_26": 250, "musa_sys1": 91_208}.get(name)
+    return srgm.read(SHARED / "data" / f"{name}.csv", until=until)
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=2)
-    seeds = range(1, parser.parse_args().seeds + 1)
+    parser.add_argument("--peers", action="store_true", help="the curves of other tools instead")
+    arguments = parser.parse_args()
+    seeds = range(1, arguments.seeds + 1)
     warnings.simplefilter("ignore", srgm.TrustWarning)
     verdicts = []
-    for name, models in MODELS.items():
-        data = srgm.read(DATA / f"{name}.csv", until=250 if name == "ntds_26" else None)
+    for name, models in (PEERS if arguments.peers else MODELS).items():
+        data = history(name)
         for model in models.split():
             for seed in seeds:
                 found = srgm.fit(data, model, seed=seed, progress=False).diagnostics

@@ -27,6 +27,9 @@ TINY = 1e-200
 FOREVER = 1e100
 """Stands in for an infinite time, at which products such as x·e^(−x) are undefined."""
 
+LARGEST_EXPONENT = 200.0
+"""Stops e^(αx) from overflowing far beyond the data."""
+
 
 class Curve(NamedTuple):
     """A cumulative quantity at some points, kept from both ends so that neither loses digits."""
@@ -86,6 +89,8 @@ class Parameter:
     may_be_zero: bool = False
     published: float | None = None
     """The value at which the model is the published one, for a parameter that the paper lacks."""
+    uniform: bool = False
+    """The prior is even, and reaches `spread` to either side of the median."""
 
     def scale(self, scales: Scales) -> float:
         """The size of `unit` in a history."""
@@ -93,6 +98,9 @@ class Parameter:
 
     def default(self, scale: float) -> Prior:
         """The default prior where `unit` has the size `scale`."""
+        if self.uniform:
+            low, high = self.median - self.spread, self.median + self.spread
+            return Prior("Uniform", lower=low * scale, upper=high * scale)
         if self.bounds == REAL:
             return Prior("Normal", mu=self.median * scale, sigma=self.spread * scale)
         if self.bounds == SHARE:
@@ -122,6 +130,8 @@ PER_EXPOSURE = (("exposure", -1),)
 class _NumPy:
     """NumPy under PyTensor's names, and the few operations in which the two differ."""
 
+    erfc = special.erfc
+    erfcx = special.erfcx
     gammainc = special.gammainc
     gammaincc = special.gammaincc
     gammaln = special.gammaln

@@ -5,6 +5,7 @@ Throughout, τ = x/Δ counts delays and k = rΔ is the rate per delay.
 
 import functools
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy import special
@@ -23,6 +24,22 @@ _POWERS = np.arange(1.0, _TERMS)
 # Above this range of k, next to no faults are left where the series ends.
 _K = np.linspace(0, 0.37, 7401)
 _COEFFICIENTS = -((-1) ** _POWERS) / special.factorial(_POWERS)
+
+
+def with_undelayed(
+    delayed: Callable[..., Curve], plain: Callable[..., Curve]
+) -> Callable[..., Curve]:
+    """Mix in a share of faults with no delay, so that every period has a positive mean."""
+
+    def formula(xp: Ops, x: Array, undelayed: Array, **values: Array) -> Curve:
+        common = {key: values[key] for key in ("a", "r", "decay") if key in values}
+        pairs = zip(plain(xp, x, **common), delayed(xp, x, **values), strict=True)
+        return Curve(*(
+            early if isinstance(early, float) else undelayed * early + (1 - undelayed) * late
+            for early, late in pairs
+        ))  # fmt: skip
+
+    return formula
 
 
 def constant(xp: Ops, x: Array, a: Array, r: Array, delay: Array) -> Curve:

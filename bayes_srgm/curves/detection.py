@@ -3,26 +3,22 @@
 To add a curve, write its function and give it a row in `DETECTIONS`. It is then a model name.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
-from bayes_srgm.curves import delay, drift, shaped
+from bayes_srgm.curves import delay, distributions, drift, power_law, shaped
 from bayes_srgm.curves.base import (
     EXPOSURE,
     FAULTS,
+    LARGEST_EXPONENT,
     PER_EXPOSURE,
+    TIME,
     Array,
     Curve,
     Ops,
     Parameter,
-    Scales,
-    StandIn,
-    Values,
 )
-from bayes_srgm.prior import SHARE
-
-# Stops e^(αx) from overflowing far beyond the data.
-_LARGEST_EXPONENT = 200.0
+from bayes_srgm.curves.row import Detection
+from bayes_srgm.prior import REAL, SHARE
 
 
 def goel_okumoto(xp: Ops, x: Array, a: Array, r: Array) -> Curve:
@@ -33,7 +29,7 @@ def goel_okumoto(xp: Ops, x: Array, a: Array, r: Array) -> Curve:
 
 def exponential_introduction(xp: Ops, x: Array, a: Array, r: Array, introduction: Array) -> Curve:
     """Fault content a·e^(αx): Peng et al. 2014, equation 9."""
-    grown = xp.expm1(xp.minimum(introduction * x, _LARGEST_EXPONENT))
+    grown = xp.expm1(xp.minimum(introduction * x, LARGEST_EXPONENT))
     scale = a / (r + introduction)
     left = scale * (introduction * (1 + grown) + r * xp.exp(-r * x))
     return Curve(scale * r * (grown - xp.expm1(-r * x)), left, r * left, a * grown)
@@ -93,27 +89,6 @@ def pham_zhang(
     return _inflected(xp, curve, x, r, inflection)
 
 
-def weibull(xp: Ops, x: Array, a: Array, r: Array, shape: Array) -> Curve:
-    """a times the Weibull distribution function."""
-    hazard = xp.exp(xp.minimum(shape * xp.log(r * x), _LARGEST_EXPONENT))
-    left = a * xp.exp(-hazard)
-    return Curve(-a * xp.expm1(-hazard), left, left * shape * hazard / x)
-
-
-def gamma(xp: Ops, x: Array, a: Array, r: Array, shape: Array) -> Curve:
-    """a times the gamma distribution function."""
-    z = r * x
-    density = xp.exp((shape - 1) * xp.log(z) - z - xp.gammaln(shape))
-    return Curve(a * xp.gammainc(shape, z), a * xp.gammaincc(shape, z), a * r * density)
-
-
-def log_logistic(xp: Ops, x: Array, a: Array, r: Array, shape: Array) -> Curve:
-    """a times the log-logistic distribution function."""
-    log_odds = shape * xp.log(r * x)
-    found, share_left = a * xp.sigmoid(log_odds), xp.sigmoid(-log_odds)
-    return Curve(found, a * share_left, found * share_left * shape / x)
-
-
 def log_poisson(xp: Ops, x: Array, r: Array, decay: Array) -> Curve:
     """Musa's logarithmic Poisson curve: Roy and Bagchi 2006, equation 7."""
     found = xp.log1p(r * x) / decay
@@ -127,55 +102,19 @@ def _inflected(xp: Ops, curve: Curve, x: Array, r: Array, inflection: Array) -> 
     return Curve(found, curve.left + found * learning, rate, curve.introduced)
 
 
-def _with_undelayed(
-    delayed: Callable[..., Curve], plain: Callable[..., Curve]
-) -> Callable[..., Curve]:
-    """Mix in a share of faults with no delay, so that every period has a positive mean."""
-
-    def formula(xp: Ops, x: Array, undelayed: Array, **values: Array) -> Curve:
-        common = {key: values[key] for key in ("a", "r", "decay") if key in values}
-        pairs = zip(plain(xp, x, **common), delayed(xp, x, **values), strict=True)
-        return Curve(*(
-            early if isinstance(early, float) else undelayed * early + (1 - undelayed) * late
-            for early, late in pairs
-        ))  # fmt: skip
-
-    return formula
-
-
-type Settings = Callable[[Scales | None, tuple[float, ...] | None], dict[str, Array]]
-
-
-@dataclass(frozen=True)
-class Detection:
-    """One row of the table of detection curves."""
-
-    formula: Callable[..., Curve]
-    parameters: Mapping[str, Parameter]
-    equation: str
-    assumes: str
-    levels_off: bool = True
-    settings: Settings | None = None
-    """Known arguments of the formula, from the data's scales and the user's change points."""
-    setting_names: tuple[str, ...] = ()
-    stand_ins: Mapping[str, StandIn] = field(default_factory=dict)
-    counts_only: bool = False
-    """The intensity has jumps, so failure times are counted into periods."""
-    most_periods: int | None = None
-    """A history with more periods than this is grouped."""
-    prepare: Callable[..., dict[str, Array]] | None = None
-    """Turns the parameters into the formula's arguments, once for any number of points."""
-    history: Callable[[Ops, Values], Callable[[Array], Curve]] | None = None
-    """The same curve up to now alone, where that is quicker."""
-    elastic: bool = False
-    """Twice the recorded effort may be less than twice the exposure."""
-
-
 _A = Parameter("faults at the start of testing", 1.5, 1.0, FAULTS)
 _R = Parameter("detection rate", 1.2, 1.2, PER_EXPOSURE)
 _BASIC = {"a": _A, "r": _R}
 _S_SHAPED = {"a": _A, "r": replace(_R, median=2.5, spread=1.0)}
 _SHAPED = {**_S_SHAPED, "shape": Parameter("above 1, a slow start", 1.2, 0.6)}
+_LONG_TAILED = {**_S_SHAPED, "shape": Parameter("the lower, the longer the tail", 1.0, 0.7)}
+_LEARNING = Parameter("growth rate of the detection rate", 1.5, 1.2, PER_EXPOSURE, may_be_zero=True)
+_PEAK = Parameter("r times the exposure at which faults peak", 0.5, 1.5, bounds=REAL)
+_CHANGE = {
+    "r": replace(_R, about="detection rate before the change"),
+    "r_after": replace(_R, about="detection rate after the change"),
+    "change_time": Parameter("time at which the rate changes", 0.5, 0.45, TIME, uniform=True),
+}
 _INFLECTION = Parameter("how slow the start is", 2.0, 1.5, may_be_zero=True)
 _GROWTH = Parameter("growth rate of the fault content", 0.1, 1.0, PER_EXPOSURE, may_be_zero=True)
 _INFLOW = replace(_GROWTH, about="faults introduced per unit", unit=FAULTS + PER_EXPOSURE)
@@ -235,14 +174,76 @@ DETECTIONS: dict[str, Detection] = {
         "Testers learn, and debugging adds a limited number of faults",
     ),
     "weibull": Detection(
-        weibull, _SHAPED, "a(1 − exp(−(rx)^shape))", "Faults surface after Weibull times"
+        distributions.weibull,
+        _SHAPED,
+        "a(1 − exp(−(rx)^shape))",
+        "Faults surface after Weibull times",
     ),
-    "gamma": Detection(gamma, _SHAPED, "a P(shape, rx)", "Faults surface after gamma times"),
+    "gamma": Detection(
+        distributions.gamma, _SHAPED, "a P(shape, rx)", "Faults surface after gamma times"
+    ),
     "log-logistic": Detection(
-        log_logistic,
+        distributions.log_logistic,
         _SHAPED,
         "a / (1 + (rx)^−shape)",
         "A long tail of faults that are hard to find",
+    ),
+    "pareto": Detection(
+        distributions.pareto,
+        {**_BASIC, "shape": Parameter("the lower, the more the faults differ", 2.0, 1.2)},
+        "a(1 − (1 + rx/shape)^−shape)",
+        "Some faults are easier to find than others, and those go first",
+    ),
+    "log-normal": Detection(
+        distributions.log_normal,
+        _LONG_TAILED,
+        "a Φ(shape · ln(rx))",
+        "Faults surface after log-normal times",
+    ),
+    "frechet": Detection(
+        distributions.frechet,
+        _LONG_TAILED,
+        "a exp(−(rx)^−shape)",
+        "Next to no faults at first, and then a very long tail",
+    ),
+    "gompertz": Detection(
+        distributions.gompertz,
+        {**_S_SHAPED, "inflection": _INFLECTION},
+        "a(exp(−ψ exp(−rx)) − exp(−ψ)) / (1 − exp(−ψ))",
+        "Faults rise quickly to a peak, and fall more slowly",
+    ),
+    "gompertz-min": Detection(
+        distributions.gompertz_min,
+        {
+            "a": _A,
+            "r": replace(_R, about="first detection rate", median=0.7),
+            "learning": _LEARNING,
+        },
+        "a(1 − exp(−r(exp(γx) − 1)/γ))",
+        "The detection rate grows exponentially, so that faults run out abruptly",
+    ),
+    "truncated-normal": Detection(
+        distributions.truncated_normal,
+        {**_S_SHAPED, "peak": _PEAK},
+        "a(1 − Φ(peak − rx) / Φ(peak))",
+        "Faults rise and fall in a bell, which may have peaked before the start",
+    ),
+    "change-point": Detection(
+        distributions.change_point,
+        {"a": _A, **_CHANGE},
+        "a(1 − exp(−r min(x, τ) − r_after max(x − τ, 0))), with τ the x at change_time",
+        "A fixed stock of faults, found at a rate that changes once",
+        counts_only=True,
+        dated=("change_time",),
+    ),
+    "power-law": Detection(
+        power_law.power_law,
+        power_law.PARAMETERS,
+        "r x^shape",
+        "The intensity follows a power of the testing so far, without end",
+        levels_off=False,
+        settings=power_law.settings,
+        stand_ins=power_law.STAND_INS,
     ),
     "log-poisson": Detection(
         log_poisson,
@@ -252,14 +253,14 @@ DETECTIONS: dict[str, Detection] = {
         levels_off=False,
     ),
     "constant-delay": Detection(
-        _with_undelayed(delay.constant, goel_okumoto),
+        delay.with_undelayed(delay.constant, goel_okumoto),
         {**_BASIC, "delay": _DELAY, "undelayed": _UNDELAYED},
         "a − n(x), where n′(x) = −r n(x − Δ)",
         "A fault takes a constant time to rectify",
         counts_only=True,
     ),
     "three-delay": Detection(
-        _with_undelayed(delay.three_piece, goel_okumoto),
+        delay.with_undelayed(delay.three_piece, goel_okumoto),
         {**_BASIC, "delay": replace(_DELAY, length=3), "undelayed": _UNDELAYED},
         "a − n(x), where n′(x) = −r n(x − Δ), with three values of Δ",
         "The time to rectify a fault changes twice",
@@ -268,7 +269,7 @@ DETECTIONS: dict[str, Detection] = {
         counts_only=True,
     ),
     "variable-delay": Detection(
-        _with_undelayed(delay.variable, goel_okumoto),
+        delay.with_undelayed(delay.variable, goel_okumoto),
         {**_BASIC, "delay": replace(_DELAY, length=delay.KNOTS), "undelayed": _UNDELAYED},
         "a − n(x), where n′(x) = −r n(x − Δ), with Δ linear in seven pieces",
         "The time to rectify a fault varies slowly",
@@ -277,7 +278,7 @@ DETECTIONS: dict[str, Detection] = {
         counts_only=True,
     ),
     "delayed-log-poisson": Detection(
-        _with_undelayed(delay.logarithmic, log_poisson),
+        delay.with_undelayed(delay.logarithmic, log_poisson),
         {**_LOGARITHMIC, "delay": _DELAY, "undelayed": _UNDELAYED},
         "∫ (r/σ) exp(−σ m(x − Δ)) dx",
         "Logarithmic Poisson, with a constant time to rectify a fault",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from bayes_srgm.curves.base import EFFORT, TIME, Array, Curve, Ops, Parameter, StandIn, Values
-from bayes_srgm.curves.detection import weibull as weibull_curve
+from bayes_srgm.curves.distributions import weibull as weibull_curve
 from bayes_srgm.prior import REAL
 
 

@@ -10,7 +10,7 @@ from bayes_srgm.curves import delay
 from bayes_srgm.curves.base import Array, Values
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError
-from bayes_srgm.estimates import goodness
+from bayes_srgm.estimates import goodness, raw_exposure
 from bayes_srgm.estimates.optimizer import Objective, minimize
 from bayes_srgm.model.composition import Composition
 from bayes_srgm.model.likelihood import Pointwise
@@ -22,13 +22,13 @@ def maximum_likelihood(
     model: Composition, data: FaultData
 ) -> tuple[Specification, list[str], float, float]:
     """The best values, the names of those that run off, the log likelihood and the AIC."""
-    specification = specify(model, data)
+    specification = raw_exposure.for_search(specify(model, data))
     count = sum(specification.parameter(name).length or 1 for name in specification.free)
     loss = partial(_surprise, specification, data)
     specification, endless = _fitted(specification, Objective(loss, False), specification.free)
     log_likelihood = -float(loss(specification.complete({})).sum())
     aic = 2 * (count - log_likelihood)
-    return specification, endless, log_likelihood, aic
+    return raw_exposure.published(specification, data), endless, log_likelihood, aic
 
 
 def least_squares(
@@ -38,7 +38,7 @@ def least_squares(
         raise InputError("Least squares knows no noise. Use maximum-likelihood, or Poisson noise.")
     published = {n: p.published for n, p in model.parameters.items() if p.published is not None}
     specification = specify(replace(model, priors={**published, **model.priors}), data)
-    specification, endless = effort_alone(specification, data, target)
+    specification, endless = effort_alone(raw_exposure.for_search(specification), data, target)
 
     if model.detection == "variable-delay" and model.change_points is None:
         # The paper chose its change points to fit, too.
@@ -55,7 +55,8 @@ def least_squares(
     specification, more = _fitted(specification, Objective(errors, True), names)
     specification = held(specification)
     tuned = {name: v[0, 0] for name, v in _change_points(specification.complete({})).items()}
-    return replace(specification, settings={**specification.settings, **tuned}), endless + more
+    specification = replace(specification, settings={**specification.settings, **tuned})
+    return raw_exposure.published(specification, data), endless + more
 
 
 def _change_points(values: Values) -> dict[str, Array]:

@@ -47,7 +47,7 @@ def minimize(
     surface = _Surface(space, objective, centre, unit)
     tries = (tries - centre) / unit
     starts = tries[np.argsort(surface.losses(tries))[:_STARTS]]
-    if "delay" in specification.free:
+    if {"delay", "change_time"} & specification.free.keys():
         starts = [*starts, surface.evolve(tries)]
     ends = np.array([surface.descend(start) for start in starts])
     best = ends[surface.losses(ends).argmin()]

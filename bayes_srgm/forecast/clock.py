@@ -49,6 +49,12 @@ class Clock:
         since = plain - NUMPY.pick(at_times, piece)
         return NUMPY.pick(exposure, piece) + NUMPY.pick(speeds, piece) * since
 
+    @property
+    def curve_values(self) -> Values:
+        """`values` as the detection curve takes them, with the exposure at each of its times."""
+        dated = self.parts.detection_row.dated
+        return {**self.values, **{name: self.exposure(self.values[name]) for name in dated}}
+
     def pace(self, t: Array) -> Array:
         """Exposure per unit of time."""
         rate = self._unplanned(np.minimum(t, FOREVER))[1]

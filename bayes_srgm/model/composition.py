@@ -14,7 +14,7 @@ from bayes_srgm.curves import correction, effort
 from bayes_srgm.curves.base import Parameter, StandIn
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError, number, unknown
-from bayes_srgm.model import auto, covariates, faults_left
+from bayes_srgm.model import auto, change_time, covariates, faults_left
 from bayes_srgm.model.catalogue import catalogue
 from bayes_srgm.model.parts import ELASTICITY, Parts
 from bayes_srgm.prior import Prior, decode, encode
@@ -33,9 +33,14 @@ class Composition(Parts):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        object.__setattr__(self, "covariates", tuple(self.covariates))
+        object.__setattr__(self, "covariates", covariates.checked_names(self.covariates))
         if not isinstance(self.priors, Mapping):
             raise InputError('priors must be a dict, such as {"a": srgm.between(300, 600)}.')
+        if self.detection_row.dated and self.change_points is not None:
+            object.__setattr__(
+                self, "priors", change_time.as_prior(self.change_points, self.priors)
+            )
+            object.__setattr__(self, "change_points", None)
         if faults_left.NAME in self.priors:
             faults_left.check(self, self.priors)
         table = self.prior_table
@@ -78,7 +83,7 @@ class Composition(Parts):
         """This model with the data's covariates, and the parts that `auto` takes from it."""
         extra: dict[str, Any] = auto.extra_parts(data) if self.follows_data else {}
         extra = {part: name for part, name in extra.items() if getattr(self, part) is None}
-        return replace(self, covariates=tuple(data.covariates), **extra)
+        return replace(self, covariates=covariates.chosen(self.covariates, data), **extra)
 
     @property
     def title(self) -> str:
@@ -140,7 +145,9 @@ class Composition(Parts):
         if self.change_points is None:
             return None
         if not self.detection_row.counts_only or not self.detection_row.settings:
-            raise InputError("Only three-delay and variable-delay take change_points.")
+            raise InputError(
+                "Only three-delay, variable-delay and change-point take change_points."
+            )
         given = np.atleast_1d(np.asarray(self.change_points, dtype=object))
         points = tuple(number("A change point", point, zero=False) for point in given)
         if any(early >= late for early, late in itertools.pairwise(points)):

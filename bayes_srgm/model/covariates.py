@@ -6,13 +6,13 @@ estimates and known parameters use it as published, and so have the setting `raw
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from bayes_srgm.curves.base import Array, Ops, Parameter, Values
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.errors import DataError
+from bayes_srgm.errors import DataError, InputError, listed
 from bayes_srgm.prior import REAL, Prior
 
 PREFIX = "beta_"
@@ -23,10 +23,33 @@ def effect_name(covariate: str) -> str:
     return PREFIX + re.sub(r"\W", "_", covariate)
 
 
-def priors(data: FaultData) -> dict[str, Prior]:
+def chosen(names: Sequence[str], data: FaultData) -> tuple[str, ...]:
+    """The covariates that a model names, or else all that the data has."""
+    if missing := [name for name in names if name not in data.covariates]:
+        raise DataError(
+            f"The model has the covariate {missing[0]}, and the data does not. Read the data with "
+            f"covariates={list(names)}, or --covariate."
+        )
+    return tuple(names or data.covariates)
+
+
+def checked_names(names: object) -> tuple[str, ...]:
+    given = listed(names)
+    if not all(isinstance(name, str) for name in given) or len(set(given)) < len(given):
+        raise InputError(f'covariates are names, each once, such as ["E", "F"], not {names!r}.')
+    return tuple(given)
+
+
+def named_by(parameters: Iterable[str]) -> tuple[str, ...]:
+    """The covariates whose effects are among these parameters."""
+    return tuple(name.removeprefix(PREFIX) for name in parameters if name.startswith(PREFIX))
+
+
+def priors(data: FaultData, names: Sequence[str]) -> dict[str, Prior]:
     """A covariate's usual swing may change the rate by a factor of two or so, either way."""
     found = {}
-    for name, values in data.covariates.items():
+    for name in names:
+        values = data.covariates[name]
         if not np.ptp(values):
             raise DataError(
                 f"The covariate {name} never changes, so it shows nothing. Leave it out."
@@ -60,8 +83,13 @@ def speeds(
     return xp.exp(xp.minimum(log_speed(levels, centres) + shift, 200.0))
 
 
+def past_speeds(xp: Ops, names: Sequence[str], values: Values, seen: Values, x: Array) -> Array:
+    """`speeds` in each period of the history."""
+    levels = {key: array for key, array in seen.items() if key.startswith("covariate_")}
+    return speeds(xp, names, values, seen, x, levels)
+
+
 def exposure(xp: Ops, names: Sequence[str], values: Values, seen: Values, x: Array) -> Array:
     """The exposure at each edge of the periods, where it would be `x` with no covariates."""
-    levels = {key: array for key, array in seen.items() if key.startswith("covariate_")}
-    total = xp.cumsum(xp.diff(x) * speeds(xp, names, values, seen, x, levels), axis=-1)
+    total = xp.cumsum(xp.diff(x) * past_speeds(xp, names, values, seen, x), axis=-1)
     return xp.concatenate([0 * total[..., :1], total], axis=-1)

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from bayes_srgm.curves import shaped
 from bayes_srgm.curves.base import FAULTS, Array, Ops, Parameter, StandIn, Values
 from bayes_srgm.errors import InputError
+from bayes_srgm.model import change_time
 from bayes_srgm.model.parts import Parts
 
 NAME = "faults_left"
@@ -36,6 +37,7 @@ def stand_ins(parts: Parts, usual: dict[str, StandIn]) -> dict[str, StandIn]:
         now = values["exposure_now"]
         if parts.effort_row:
             now = parts.spent(xp, values["now"], values).found
+        values = change_time.as_exposure(xp, parts, values, change_time.history(values))
         one = xp.ones_like(values[NAME])
         curve = parts.faults(xp, {**values, **{name: one * v for name, v in unit.items()}})
         return values[NAME] / xp.maximum(xp.at_point(curve, now).left, 1e-100)

@@ -9,7 +9,7 @@ from scipy import special
 from bayes_srgm.curves import correction
 from bayes_srgm.curves.base import NUMPY, TINY, Array, Ops, Values, steps
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.model import covariates
+from bayes_srgm.model import change_time, covariates
 from bayes_srgm.model.parts import Parts
 
 MOST_FAILURE_TIMES = 2000
@@ -86,6 +86,7 @@ def expectations(xp: Ops, parts: Parts, values: Values, seen: Values) -> Expecta
         x, pace, effort = spent.found, spent.rate, xp.maximum(steps(xp, spent), TINY)
     if parts.covariates:
         x = covariates.exposure(xp, parts.covariates, values, seen, x)
+    values = change_time.as_exposure(xp, parts, values, seen)
     curve = parts.faults_so_far(xp, values)(x)
     detected = xp.maximum(steps(xp, curve), TINY)
     return Expectations(

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 from bayes_srgm.curves.base import TINY, Array, Curve, Ops, Parameter, StandIn, Values
 from bayes_srgm.curves.correction import CORRECTIONS
-from bayes_srgm.curves.detection import DETECTIONS, Detection
+from bayes_srgm.curves.detection import DETECTIONS
 from bayes_srgm.curves.effort import EFFORTS, Effort
+from bayes_srgm.curves.row import Detection
 from bayes_srgm.errors import unknown
 from bayes_srgm.model import outlook
 from bayes_srgm.model.covariates import EFFECT, effect_name

@@ -1,7 +1,7 @@
 """A model that has met its data: every prior resolved, in the data's own units."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -11,7 +11,7 @@ from bayes_srgm.curves import delay
 from bayes_srgm.curves.base import NUMPY, Array, Ops, Parameter, Scales, Values
 from bayes_srgm.data.faults import FaultData, require_history
 from bayes_srgm.errors import DataError, InputError
-from bayes_srgm.model import covariates, faults_left, learned
+from bayes_srgm.model import change_time, covariates, faults_left, learned
 from bayes_srgm.model.composition import Belief, Composition
 from bayes_srgm.model.likelihood import observations
 from bayes_srgm.model.parts import Parts
@@ -125,6 +125,7 @@ def specify(model: Composition, data: FaultData) -> Specification:
     """Give every parameter without a prior its default, scaled to `data`."""
     model = model.for_data(require_history(data))
     _check_effort(model, data)
+    change_time.check(model.priors, data)
     given = {**_unit_of_effort(model, data), **model.priors}
     scales = _scales(model, data, given)
     table = model.prior_table
@@ -140,7 +141,11 @@ def specify(model: Composition, data: FaultData) -> Specification:
             f"The prior on {min(unused)} has no use, because the data lacks the column that it "
             "describes. Leave it out."
         )
-    given = {**learned.priors(model.detection, scales), **covariates.priors(data), **given}
+    given = {
+        **learned.priors(model.detection, scales),
+        **covariates.priors(data, model.covariates),
+        **given,
+    }
     priors = {
         name: given[name] if name in given else table[name].default(table[name].scale(scales))
         for name in wanted
@@ -150,11 +155,13 @@ def specify(model: Composition, data: FaultData) -> Specification:
         settings |= {"learned": learned.coefficients(), "shifts": learned.shifts(model.name)}
     elif faults_left.NAME in priors:
         settings["exposure_now"] = np.array(scales.exposure)
+        settings |= change_time.settings(model, seen)
     return Specification(model, priors, settings, data.end)
 
 
 def specify_known(model: Composition) -> Specification:
     """The specification of a model whose `priors` give the value of every parameter."""
+    model = replace(model, covariates=model.covariates or covariates.named_by(model.priors))
     values = {n: p.published for n, p in model.parameters.items() if p.published is not None}
     priors: dict[str, Belief] = {**values, **model.priors}
     if uncertain := [name for name, prior in priors.items() if isinstance(prior, Prior)]:
