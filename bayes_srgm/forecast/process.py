@@ -96,7 +96,7 @@ class Process:
     @cached_property
     def curve(self) -> Callable[[Array], Curve]:
         """The detection curve, as a function of the exposure."""
-        return self.parts.faults(NUMPY, self.values)
+        return self.parts.faults(NUMPY, self.clock.curve_values)
 
     def at(self, t: Array) -> Curve:
         """The detection curve at calendar times."""

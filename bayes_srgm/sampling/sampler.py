@@ -46,7 +46,7 @@ def sample(
     """The first run that converges, or else the best."""
     target, space = Density(specification, data, progress), Unconstrained(specification)
     rng = np.random.default_rng(seed)
-    multimodal = "delay" in specification.free
+    multimodal = bool({"delay", "change_time"} & specification.free.keys())
     starts = _likely(
         target, space.pack(specification.prior_draws(1000 if multimodal else 200, rng))
     )
