@@ -17,7 +17,7 @@ type Levels = float | Mapping[str, float]
 """Effort per unit of time, or a value by name for any of the covariates and for "effort"."""
 
 type Plan = Levels | Mapping[Moment, Levels]
-"""The levels from now on, or those from each of several times on."""
+"""The levels from now on, or those from each of several times on. A dict may hold both."""
 
 
 @dataclass(frozen=True)
@@ -50,9 +50,11 @@ def schedule(plan: Plan | None, parts: Parts, data: FaultData | None) -> Schedul
     if plan is None:
         return Schedule()
     timeline, now = (data.timeline, data.end) if data else (Timeline(), 0.0)
-    changes: Any = plan if isinstance(plan, Mapping) and not _by_name(plan, parts) else {now: plan}
+    changes: list[tuple[Any, Any]] = [(now, plan)]
+    if isinstance(plan, Mapping):
+        changes = [(now, {k: v}) if _is_name(k, parts) else (k, v) for k, v in plan.items()]
     effort, activities = [], []
-    for moment, given in changes.items():
+    for moment, given in changes:
         time = _time_of_change(moment, timeline, now)
         levels = dict(given) if isinstance(given, Mapping) else {"effort": given}
         for name in levels.keys() - {"effort", *parts.covariates}:
@@ -80,10 +82,9 @@ def require_effort(what: str, parts: Parts, data: FaultData | None) -> None:
         )
 
 
-def _by_name(plan: Mapping[Any, Any], parts: Parts) -> bool:
-    """Whether the keys are names. A date begins with a digit."""
-    names = ("effort", *parts.covariates)
-    return any(key in names or (isinstance(key, str) and key[:1].isalpha()) for key in plan)
+def _is_name(key: Any, parts: Parts) -> bool:
+    """A date begins with a digit."""
+    return key in parts.covariates or (isinstance(key, str) and key[:1].isalpha())
 
 
 def _time_of_change(moment: Moment, timeline: Timeline, now: float) -> float:

@@ -1,10 +1,12 @@
 """The time of a change, which users give on the calendar and a curve needs as an exposure."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from bayes_srgm.curves.base import Array, Curve, Ops, Values
 from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.timeline import as_date
 from bayes_srgm.errors import InputError, listed, number
 from bayes_srgm.model import covariates
 from bayes_srgm.model.parts import Parts
@@ -13,11 +15,13 @@ NAME = "change_time"
 _KEPT = "history_"
 
 
-def as_prior(points: Sequence[float], priors: Mapping[str, Any]) -> dict[str, Any]:
-    """`priors`, with the one time in `points` as known."""
-    if len(given := listed(points)) != 1:
-        raise InputError(f"This model changes once. Give one change point, not {len(given)}.")
-    return {**priors, NAME: number("A change point", given[0], zero=False)}
+def given(points: Sequence[Any]) -> float | str:
+    """The one change point: a time, or a date in ISO form, which has to wait for the data."""
+    if len(moments := listed(points)) != 1:
+        raise InputError(f"This model changes once. Give one change point, not {len(moments)}.")
+    if isinstance(moments[0], str | dt.date):
+        return as_date("The change point", moments[0]).isoformat()
+    return number("A change point", moments[0], zero=False)
 
 
 def check(priors: Mapping[str, Any], data: FaultData) -> None:

@@ -28,7 +28,7 @@ class Composition(Parts):
     """All of a `Model` that the graph is built from."""
 
     priors: Mapping[str, Any] = field(default_factory=dict, hash=False)
-    change_points: Sequence[float] | None = None
+    change_points: Sequence[Any] | None = None
     name: str = ""
 
     def __post_init__(self) -> None:
@@ -37,10 +37,7 @@ class Composition(Parts):
         if not isinstance(self.priors, Mapping):
             raise InputError('priors must be a dict, such as {"a": srgm.between(300, 600)}.')
         if self.detection_row.dated and self.change_points is not None:
-            object.__setattr__(
-                self, "priors", change_time.as_prior(self.change_points, self.priors)
-            )
-            object.__setattr__(self, "change_points", None)
+            self._take_change_point(change_time.given(self.change_points))
         if faults_left.NAME in self.priors:
             faults_left.check(self, self.priors)
         table = self.prior_table
@@ -83,6 +80,8 @@ class Composition(Parts):
         """This model with the data's covariates, and the parts that `auto` takes from it."""
         extra: dict[str, Any] = auto.extra_parts(data) if self.follows_data else {}
         extra = {part: name for part, name in extra.items() if getattr(self, part) is None}
+        if self.detection_row.dated and self.change_points:
+            extra["change_points"] = [data.timeline.time(self.change_points[0], "The change point")]
         return replace(self, covariates=covariates.chosen(self.covariates, data), **extra)
 
     @property
@@ -141,9 +140,14 @@ class Composition(Parts):
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(type(self), **self.to_dict()), ()
 
-    def _checked_change_points(self) -> tuple[float, ...] | None:
-        if self.change_points is None:
-            return None
+    def _take_change_point(self, moment: float | str) -> None:
+        if isinstance(moment, float):
+            object.__setattr__(self, "priors", {**self.priors, change_time.NAME: moment})
+        object.__setattr__(self, "change_points", None if isinstance(moment, float) else (moment,))
+
+    def _checked_change_points(self) -> Sequence[Any] | None:
+        if self.change_points is None or self.detection_row.dated:
+            return self.change_points
         if not self.detection_row.counts_only or not self.detection_row.settings:
             raise InputError(
                 "Only three-delay, variable-delay and change-point take change_points."

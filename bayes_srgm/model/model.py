@@ -21,7 +21,7 @@ class Model(Composition):
     composes one, and ``Model.named("peng-1")`` gives a published one. A number in `priors` fixes
     that parameter. Parameters with no prior get a default that is scaled to the data.
     `change_points` are where the delay of `three-delay` or `variable-delay` changes, in units of
-    effort if the model has any, or else of time. For `change-point` it is the time of the change.
+    effort if the model has any, or else of time. For `change-point` it is the time or the date.
     `covariates` names those to use. By default they are all that the data has.
     """
 

@@ -102,7 +102,25 @@ def estimate(
     """The parameters that fit `data` best, with those in `known` held at their values.
 
     Least squares fits the effort curve first, and then the cumulative counts. It matches the
-    effort's "rate" in a model with corrections, and else its "level".
+    effort's "rate" in a model with corrections, and else its "level". With covariates, the rates
+    are those at which every covariate is 0, as C-SFRAT has them.
+
+    Args:
+        data: The history. Its covariates drive detection.
+        model: A model, its name or its file. `auto` and `drift` have no point estimate.
+        method: "least-squares" or "maximum-likelihood".
+        effort: Another effort curve for the model.
+        correction: Another correction delay.
+        noise: Another kind of noise.
+        change_points: Where the rate or the delay changes.
+        effort_target: What least squares matches of the effort: "level", "rate" or "spent".
+        **known: Parameters to hold at these values.
+
+    Examples:
+        ```python
+        best = srgm.estimate(data, "gompertz", method="maximum-likelihood")
+        print(best.parameters, best.log_likelihood)
+        ```
     """
     if method not in _METHODS:
         raise unknown("method", method, _METHODS)
