@@ -17,10 +17,12 @@ from bayes_srgm.errors import InputError, warn
 from bayes_srgm.files import PathLike
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import specify
+from bayes_srgm.release.allocation import Measure, among_components
 from bayes_srgm.release.question import Question, asked
 from bayes_srgm.release.risk import independent_costs
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.words.portfolio_tables import overview
+from bayes_srgm.results.budgets import Budgets
 from bayes_srgm.results.constructors import ModelLike, as_model, chosen_seed, fit_quietly
 from bayes_srgm.results.decision import Decision
 from bayes_srgm.results.fit import Fit
@@ -113,6 +115,39 @@ class Portfolio:
             raise InputError(self.errors.get(name) or f"There is no component {name!r}.")
         return Decision.of(self.fits[name], self.question)
 
+    def allocate(
+        self, budget: float | None = None, *, measure: Measure | None = None
+    ) -> pd.DataFrame:
+        """Split further testing among the components, for the least expected cost in all.
+
+        Each is released when its part is spent. Without prices, the split finds the most faults.
+
+        Args:
+            budget: The testing to come, summed over the components. By default it is all that
+                their own decisions advise, or where that is none, a quarter of that so far.
+            measure: Whether the budget is "time" or "effort". By default it is effort if every
+                component has that in its data and its model.
+
+        Returns:
+            A row for each component that has a fit: the amount `allocated`, what that brings, the
+            same for an `even` split, and the `saving` over it. `attrs` has the total saving.
+
+        Examples:
+            ```python
+            whole = srgm.portfolio({"core": fit, "ui": fit}, cost=cost)
+            print(whole.allocate(budget=40))
+            ```
+        """
+        if (table := self.allocation(Budgets(budget, measure))) is None:
+            raise InputError("No testing is advised or under way to split. Give a budget.")
+        warn(table.attrs["warnings"])
+        return table
+
+    def allocation(self, budgets: Budgets) -> pd.DataFrame | None:
+        """`allocate`, for callers that pass on the warnings themselves."""
+        advised = self.table["release_time"].dropna().to_dict() if self.question else {}
+        return among_components(self.fits, self.question, budgets.budget, budgets.measure, advised)
+
     @property
     def title(self) -> str:
         """The verdict for the whole product."""
@@ -144,11 +179,36 @@ class Portfolio:
             lines.append(f"Do not rely on the fit of {_some(doubtful)}: see the warnings.")
         return lines
 
-    def report(self, path: PathLike) -> Path:
-        """Write the portfolio as one HTML page."""
+    def report(
+        self,
+        path: PathLike,
+        *,
+        budget: float | None = None,
+        measure: Measure | None = None,
+        activity_budget: float | None = None,
+        activity_prices: Mapping[str, float] | None = None,
+    ) -> Path:
+        """Write the portfolio as one HTML page, with the best split of further testing.
+
+        Args:
+            path: The file to write.
+            budget: As in `allocate`.
+            measure: As in `allocate`.
+            activity_budget: With covariates, also split this among each component's activities,
+                as `Fit.allocate` does.
+            activity_prices: The price of a unit of each activity.
+
+        Examples:
+            ```python
+            srgm.portfolio({"core": fit, "ui": fit}, cost=cost).report("all.html", budget=40)
+            ```
+        """
         from bayes_srgm.report.page.portfolio_page import write_portfolio
 
-        return write_portfolio(self, path)
+        budgets = Budgets(budget, measure, activity_budget, activity_prices)
+        allocation = self.allocation(budgets)
+        mixes = budgets.mixes(self.fits, self.question, allocation)
+        return write_portfolio(self, path, allocation=allocation, mixes=mixes)
 
     def __repr__(self) -> str:
         return self._summary().text()
@@ -162,7 +222,7 @@ class Portfolio:
 
 
 def portfolio(
-    histories: Mapping[str, FaultData | Exception],
+    histories: Mapping[str, FaultData | Fit | Exception],
     model: ModelLike = "auto",
     cost: "Cost | None" = None,
     *requirements: "Requirement",
@@ -176,6 +236,22 @@ def portfolio(
 
     The `cost`, the `requirements` and the `options` of `Fit.decide` apply to each component on
     its own. A component's result depends only on its name, its history and the `seed`.
+
+    Args:
+        histories: By name, each a history, or a `Fit` to use as it is, such as known parameters.
+        model: The model for each history.
+        cost: The prices. Without them or a requirement, there are only forecasts.
+        *requirements: As in `Fit.decide`.
+        draws: In each of the four chains.
+        seed: Fixes every random number.
+        executor: Fits the components in parallel.
+        progress: Whether to show it.
+        **options: The keywords of `Fit.decide`.
+
+    Examples:
+        ```python
+        print(srgm.portfolio({"core": data, "ui": fit}, "goel-okumoto", cost, seed=1))
+        ```
     """
     if not isinstance(histories, Mapping) or not histories:
         raise InputError("Give a dict of histories by name, such as srgm.read_by(file, column).")
@@ -209,18 +285,22 @@ def portfolio(
 
 
 def _component(
-    data: FaultData | Exception, model: Model, question: Question | None, draws: int, seed: int
+    data: FaultData | Fit | Exception,
+    model: Model,
+    question: Question | None,
+    draws: int,
+    seed: int,
 ) -> _Component:
     if isinstance(data, Exception):
         raise data
-    specify(model, data)
+    chosen = data.specification.model if isinstance(data, Fit) else specify(model, data).model
     if question:
-        question.terms(model.for_data(data), data)
-    elif not model.detection_row.levels_off:
-        raise InputError(f"{model.title} never levels off, so give a cost with a life_cycle.")
-    fit = fit_quietly(data, model, seed, draws=draws)
+        question.terms(chosen, data.data if isinstance(data, Fit) else data)
+    elif not chosen.detection_row.levels_off:
+        raise InputError(f"{chosen.title} never levels off, so give a cost with a life_cycle.")
+    fit = data if isinstance(data, Fit) else fit_quietly(data, model, seed, draws=draws)
     decision = Solution.of(fit, question) if question else None
-    now = np.full((1, 1), data.end)
+    now = np.full((1, 1), fit.process.now)
     left = decision.search.ledger.undetected(now) if decision else fit.process.curve_now.left
     rng = np.random.default_rng([seed, 9])
     row, sums = _release(decision, rng) if decision else ({}, {})
@@ -228,7 +308,7 @@ def _component(
     health = {"converged": fit.diagnostics.ok, "trusted": fit.trusted}
     return _Component(
         replace(fit),  # A copy drops what the fit has cached, which a worker need not send back.
-        {"found": data.total, "faults_left_now": float(left.mean()), **row, **health},
+        {"found": fit.process.found, "faults_left_now": float(left.mean()), **row, **health},
         {name: _resized(values) for name, values in sums.items()},
         (*decision.shortfalls, *decision.warnings) if decision else fit.warnings,
     )

@@ -1,24 +1,40 @@
 """The report of a portfolio."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.files import PathLike
+from bayes_srgm.report.page import driver_sections
 from bayes_srgm.report.page.writer import write_page
 from bayes_srgm.report.plots import style
 from bayes_srgm.report.plots.svg import picture
-from bayes_srgm.report.words import decision_tables
-from bayes_srgm.report.words.portfolio_tables import Components, overview
+from bayes_srgm.report.words import decision_tables, driver_tables
+from bayes_srgm.report.words.portfolio_tables import (
+    Components,
+    about_allocation,
+    allocated,
+    overview,
+)
 from bayes_srgm.text.table import Table
 
 _MOST_BARS = 10
 _LONGEST_NAME = 16
 
 
-def write_portfolio(portfolio: Components, path: PathLike, command: str | None = None) -> Path:
+def write_portfolio(
+    portfolio: Components,
+    path: PathLike,
+    command: str | None = None,
+    *,
+    allocation: pd.DataFrame | None = None,
+    mixes: Mapping[str, pd.DataFrame] | None = None,
+) -> Path:
     """See `Portfolio.report`."""
     caption = f"The mean number not yet found, for up to {_MOST_BARS} components."
     pictures = [picture("Where the faults are", caption, _bars, portfolio, left=1.3)]
@@ -38,9 +54,23 @@ def write_portfolio(portfolio: Components, path: PathLike, command: str | None =
         components=Table.from_frame(overview(portfolio)),
         question=portfolio.question and decision_tables.question(portfolio.decision(first)),
         pictures=pictures,
+        allocation=None if allocation is None else _allocation(portfolio, allocation),
+        drivers={
+            name: driver_sections.sentences_and_tables(fit.process, (mixes or {}).get(name))
+            for name, fit in portfolio.fits.items()
+        },
+        mix_limits=driver_tables.MIX_LIMITS if mixes else None,
         first=portfolio.fits[first],
         command=command,
     )
+
+
+def _allocation(portfolio: Components, allocation: pd.DataFrame) -> dict[str, Any]:
+    return {
+        "about": about_allocation(allocation),
+        "table": allocated(portfolio, allocation),
+        "warnings": allocation.attrs["warnings"],
+    }
 
 
 def _kind(portfolio: Components) -> str:

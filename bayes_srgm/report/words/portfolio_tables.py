@@ -10,7 +10,7 @@ from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.release.question import Question
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.text import rounding
-from bayes_srgm.text.table import MISSING
+from bayes_srgm.text.table import MISSING, Table
 
 
 class Components(Protocol):
@@ -39,6 +39,39 @@ def overview(portfolio: Components) -> pd.DataFrame:
     rows = {name: _row(portfolio, name, row) for name, row in table.iterrows()}
     shown = pd.DataFrame.from_dict(rows, "index").reindex(table.index).fillna(MISSING)
     return shown[[*shown.columns.drop("Fit"), "Fit"]].rename_axis("Component")
+
+
+def allocated(portfolio: Components, allocation: pd.DataFrame) -> Table:
+    """From `Portfolio.allocate`, with the component that gets most first."""
+    records = []
+    for name, row in allocation.sort_values("allocated", ascending=False).iterrows():
+        until = portfolio.fits[name].process.timeline.label(row["until"])
+        record = {
+            "Component": name,
+            "Gets": rounding.amount(row["allocated"]),
+            "Share": f"{row['share']:.0%}",
+            "Release": until if row["allocated"] else "now",
+            "Finds": rounding.faults(row["faults_found"]),
+            "Finds if even": rounding.faults(row["even_faults_found"]),
+        }
+        if "expected_cost" in row:
+            record["Expected cost"] = rounding.amount(row["expected_cost"])
+            record["Cost if even"] = rounding.amount(row["even_expected_cost"])
+        if "feasible" in row and not allocation["feasible"].all():
+            record["Allowed"] = "yes" if row["feasible"] else "no"
+        records.append(record)
+    return Table.of(records)
+
+
+def about_allocation(allocation: pd.DataFrame) -> str:
+    """What the best split saves."""
+    about = allocation.attrs
+    gain = f"finds {rounding.amount(about['saving'], 2)} more faults than"
+    if "expected_cost" in allocation:
+        gain = f"saves {rounding.amount(about['saving'])} over"
+    gain = gain if about["saving"] > 0 else "is no better than"
+    budget = f"{rounding.amount(about['budget'])} more {about['unit']}"
+    return f"With {budget} of testing over all components, the best split {gain} an even one."
 
 
 def _row(portfolio: Components, name: str, row: pd.Series) -> dict[str, str]:

@@ -1,0 +1,173 @@
+"""The options that allocate testing and write tables, and what a report then adds."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from bayes_srgm.cli import parsing, terminal
+from bayes_srgm.cli.option_groups import option
+from bayes_srgm.errors import InputError
+from bayes_srgm.files import destination
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from bayes_srgm.data.faults import FaultData
+    from bayes_srgm.data.timeline import Moment
+    from bayes_srgm.results.decision import Decision
+    from bayes_srgm.results.fit import Fit
+    from bayes_srgm.results.model_file import Study
+    from bayes_srgm.studies.portfolio import Portfolio
+
+_option = partial(option, panel="Allocation and tables")
+_MOST_ROWS = 200
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    allocate: Annotated[
+        float | None, _option("--allocate", "With --by: split this much more testing.", "AMOUNT")
+    ] = None
+    measure: Annotated[
+        str | None, _option("--measure", "What that amount is: time or effort.", "MEASURE")
+    ] = None
+    activity_budget: Annotated[
+        float | None,
+        _option("--activity-budget", "Split this among the covariates each period.", "AMOUNT"),
+    ] = None
+    activity_price: Annotated[
+        list[str] | None,
+        _option("--activity-price", "A unit of a covariate: 1. Repeatable.", "NAME=PRICE"),
+    ] = None
+    csv: Annotated[
+        Path | None,
+        _option("--csv", "Write the options, the components, or else the forecast.", "FILE.csv"),
+    ] = None
+    forecast_csv: Annotated[
+        Path | None, _option("--forecast-csv", "Write the forecast, period by period.", "FILE.csv")
+    ] = None
+
+    def check(self, by: str | None, inputs: Sequence[Any], outputs: Sequence[Path | None]) -> None:
+        """Refuse, before any sampling, what could not be done after it."""
+        if by is None and (self.allocate is not None or self.measure):
+            raise InputError(
+                "--allocate and --measure split testing among components. Give --by COLUMN, or "
+                "--activity-budget for a split among covariates."
+            )
+        if by is not None and self.forecast_csv:
+            raise InputError("--forecast-csv is for a single history. With --by, give --csv.")
+        taken = [path.expanduser().resolve() for path in outputs if path]
+        for path in filter(None, (self.csv, self.forecast_csv)):
+            if (target := destination(path, ".csv", inputs).resolve()) in taken:
+                raise InputError(f"Two outputs are both {path}. Give each its own name.")
+            taken.append(target)
+
+    def applied(self, study: "Study") -> "Study":
+        """`study` with the budgets of the flags, which win over the model file's."""
+        pairs = (parsing.pair("--activity-price", text) for text in self.activity_price or [])
+        prices = {name: parsing.numeral("--activity-price", text) for name, text in pairs}
+        changes: dict[str, Any] = {
+            "budget": self.allocate,
+            "measure": self.measure,
+            "activity_budget": self.activity_budget,
+            "activity_prices": {**(study.allocation.activity_prices or {}), **prices} or None,
+        }
+        changes = {name: value for name, value in changes.items() if value is not None}
+        return replace(study, allocation=replace(study.allocation, **changes))
+
+    def write_one(self, fit: "Fit", decision: "Decision | None", at: Sequence["Moment"]) -> None:
+        from bayes_srgm.studies.tables import with_health, write_csv
+
+        if self.csv and decision:
+            write_csv(with_health(decision.options(*at), decision), self.csv)
+        for path in filter(None, (self.forecast_csv, None if decision else self.csv)):
+            plan = decision.search.question.plan if decision else None
+            write_csv(fit.forecast(_periods(fit, decision), plan=plan), path)
+
+    def write_many(self, portfolio: "Portfolio", allocation: "pd.DataFrame | None") -> None:
+        from bayes_srgm.studies.tables import table_of, write_csv
+
+        if self.csv:
+            split = [] if allocation is None else [allocation.add_prefix("allocation_")]
+            write_csv(table_of(portfolio).join(split), self.csv)
+
+
+def check_activities(study: "Study", *histories: "FaultData | Exception") -> None:
+    """Refuse a budget or a price that a history cannot take."""
+    from bayes_srgm.release.activity_mix import limits
+
+    budget = study.allocation.activity_budget
+    for data in histories:
+        if budget is not None and not isinstance(data, Exception):
+            limits(study.model.for_data(data), data, budget, study.allocation.activity_prices)
+
+
+def drivers_as_json(fit: "Fit", mix: "pd.DataFrame | None" = None) -> dict[str, Any]:
+    from bayes_srgm.forecast import drivers
+
+    return {
+        "covariates": fit.process.parts.covariates,
+        "yields": fit.yields() if drivers.has_activities(fit.process) else None,
+        "change_point": drivers.change(fit.process),
+        "activity_allocation": None if mix is None else {**mix.attrs, "activities": mix},
+    }
+
+
+def print_drivers(fit: "Fit", mix: "pd.DataFrame | None") -> None:
+    from bayes_srgm.forecast import drivers
+    from bayes_srgm.report.words import driver_tables
+
+    if lines := driver_tables.change(fit.process):
+        terminal.print_lines(["", *lines])
+    if drivers.has_activities(fit.process):
+        terminal.print_lines(["", "What each activity yields, with its 90% range:"])
+        terminal.print_table(driver_tables.yields(fit.process))
+    if mix is not None:
+        _print_mix(fit, mix)
+
+
+def allocation_as_json(
+    allocation: "pd.DataFrame | None", mixes: Mapping[str, "pd.DataFrame"]
+) -> dict[str, Any]:
+    return {
+        "allocation": None
+        if allocation is None
+        else {**allocation.attrs, "components": allocation},
+        "activity_allocation": {n: {**mix.attrs, "activities": mix} for n, mix in mixes.items()},
+    }
+
+
+def print_allocation(
+    portfolio: "Portfolio", allocation: "pd.DataFrame | None", mixes: Mapping[str, "pd.DataFrame"]
+) -> None:
+    from bayes_srgm.report.words.portfolio_tables import about_allocation, allocated
+
+    if allocation is None:
+        return
+    terminal.print_lines(["", about_allocation(allocation), *allocation.attrs["warnings"]])
+    terminal.print_table(allocated(portfolio, allocation))
+    for name, mix in mixes.items():
+        _print_mix(portfolio.fits[name], mix, f"{name}: ")
+
+
+def _print_mix(fit: "Fit", mix: "pd.DataFrame", prefix: str = "") -> None:
+    from bayes_srgm.report.words import driver_tables
+
+    lines = driver_tables.about_mix(mix, fit.process)
+    terminal.print_lines(["", *(prefix + line for line in lines)])
+    terminal.print_table(driver_tables.mix(mix))
+
+
+def _periods(fit: "Fit", decision: "Decision | None") -> list[float]:
+    """The end of each period to come, for as long again as the history and up to the release."""
+    from bayes_srgm.forecast.standing import look_period
+    from bayes_srgm.report.words.times import outlook_end
+
+    now = fit.process.now
+    span = max(outlook_end(fit.process), (decision and decision.release_time) or 0) - now
+    step = look_period(fit.process) if fit.data else float(f"{span / 20:.1g}")
+    step *= math.ceil(span / step / _MOST_ROWS)
+    return [now + step * (count + 1) for count in range(math.ceil(span / step - 1e-9))]
