@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     from bayes_srgm.studies.delay_check import delay_check as delay_check
     from bayes_srgm.studies.portfolio import Portfolio as Portfolio
     from bayes_srgm.studies.portfolio import portfolio as portfolio
+    from bayes_srgm.studies.tables import write_csv as write_csv
 
 __version__ = "0.1.0"
 
@@ -69,6 +70,7 @@ _PUBLIC = {
     "studies.compare": ["compare"],
     "studies.delay_check": ["delay_check"],
     "studies.portfolio": ["Portfolio", "portfolio"],
+    "studies.tables": ["write_csv"],
 }
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
 

@@ -6,7 +6,14 @@ from typing import Annotated, Any
 import typer
 
 import bayes_srgm as srgm
-from bayes_srgm.cli import arguments, decision_options, earlier_files, terminal
+from bayes_srgm.cli import (
+    arguments,
+    covariate_options,
+    decision_options,
+    earlier_files,
+    table_options,
+    terminal,
+)
 from bayes_srgm.cli.arguments import File, Json
 from bayes_srgm.cli.decision_options import CostOptions, GoalOptions, RequirementOptions
 from bayes_srgm.cli.model_options import Jobs, ModelOptions, RunOptions, workers
@@ -47,7 +54,7 @@ def fit(
 ) -> None:
     """Fit a model and save it. report then takes the saved fit, and needs no sampling."""
     destination(output, ".nc", arguments.inputs(file, reading, modelling.model))
-    study = modelling.study()
+    study, reading = covariate_options.reconciled(modelling.study(), reading, file)
     result = srgm.fit(earlier_files.history(file, reading, study), study.model, **run.keywords())
     result.save(output)
     terminal.print_warnings(result.warnings)
@@ -55,6 +62,7 @@ def fit(
         parameters = result.summary().rename_axis("name")
         arguments.print_json(
             {**arguments.about_fit(result), "parameters": parameters, "output": str(output)}
+            | table_options.drivers_as_json(result)
         )
     else:
         terminal.print_lines([*map(as_flags, repr(result).splitlines()), "", f"Saved to {output}"])
@@ -111,6 +119,7 @@ def backtest(
 ) -> None:
     """Refit at earlier cut-offs, and see whether the forecasts and the advice would have held."""
     study = decision_options.applied(modelling.study(), prices, needs, goal)
+    study, reading = covariate_options.reconciled(study, reading, file)
     data = earlier_files.history(file, reading, study)
     with workers(jobs) as executor:
         keywords = {"cuts": cuts, "executor": executor, **run.keywords(), **study.options}

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
-from bayes_srgm.cli import parsing
+from bayes_srgm.cli import covariate_options, parsing
 from bayes_srgm.cli.option_groups import given, option
 from bayes_srgm.errors import InputError
 
@@ -99,10 +99,7 @@ def _parsed(name: str, value: Any) -> Any:
         scale = parsing.numeral(flag, mean)
         return FixTime(scale, parsing.numeral(flag, limit)) if limit else scale
     if name == "plan":
-        if len(value) == 1 and "=" not in value[0]:
-            return parsing.numeral(flag, value[0])
-        pairs = (parsing.pair(flag, text) for text in value)
-        return {moment(time): parsing.numeral(flag, rate) for time, rate in pairs}
+        return covariate_options.plan(value)
     if name.startswith("fix_in") and "=" in value.partition("(")[0]:
         return parsing.by_class(flag, value)
     words = name in ("tool_form", "maximize", "minimize")
@@ -225,7 +222,11 @@ class GoalOptions:
     step: Annotated[Number, _need("--step", "Release only at multiples of this.", "LENGTH")] = None
     plan: Annotated[
         list[str] | None,
-        _need("--plan", "Effort per unit of time, from now or TIME. Repeatable.", "[TIME=]RATE"),
+        _need(
+            "--plan",
+            "Effort per unit of time, or a covariate, from now or TIME. Repeatable.",
+            "[TIME=][NAME=]RATE",
+        ),
     ] = None
     tolerance: Annotated[
         Number, _need("--tolerance", "What counts as a flat cost: 0.001.", "SHARE")

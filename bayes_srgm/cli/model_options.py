@@ -39,7 +39,7 @@ class ModelOptions:
     ] = None
     noise: Annotated[str | None, _model("--noise", "poisson or negative-binomial.", "NAME")] = None
     change_points: Annotated[
-        str | None, _model("--change-points", "Where a delay changes, such as 28,65.", "TIMES")
+        str | None, _model("--change-points", "When the rate or a delay changes: 28,65.", "TIMES")
     ] = None
 
     earlier: Annotated[
@@ -51,7 +51,7 @@ class ModelOptions:
     def study(self) -> "Study":
         """The model file, or the named model, with the flags applied."""
         from bayes_srgm.model.model import Model
-        from bayes_srgm.results.model_file import Study, is_file
+        from bayes_srgm.results.model_file import Study, is_file, moment
 
         name = self.model or "auto"
         study = Study.load(name) if is_file(name) else Study(Model.named(name))
@@ -67,7 +67,7 @@ class ModelOptions:
             correction=self.correction,
             noise=self.noise,
             change_points=self.change_points
-            and parsing.numerals("--change-points", self.change_points),
+            and [moment(text) for text in self.change_points.split(",")],
         )
         if self.earlier and self.no_earlier:
             raise InputError("Give --earlier or --no-earlier, not both.")

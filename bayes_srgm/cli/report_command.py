@@ -8,12 +8,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import bayes_srgm as srgm
-from bayes_srgm.cli import arguments, decision_options, earlier_files, terminal
+from bayes_srgm.cli import (
+    arguments,
+    covariate_options,
+    decision_options,
+    earlier_files,
+    table_options,
+    terminal,
+)
 from bayes_srgm.cli.arguments import Json
 from bayes_srgm.cli.decision_options import CostOptions, GoalOptions, RequirementOptions
 from bayes_srgm.cli.model_options import Jobs, ModelOptions, RunOptions, workers
 from bayes_srgm.cli.option_groups import given, option
 from bayes_srgm.cli.read_options import ReadOptions
+from bayes_srgm.cli.table_options import TableOptions
 from bayes_srgm.errors import InputError
 from bayes_srgm.files import destination
 
@@ -61,6 +69,7 @@ def report(
     prices: CostOptions,
     needs: RequirementOptions,
     goal: GoalOptions,
+    tables: TableOptions,
     modelling: ModelOptions,
     run: RunOptions,
     jobs: Jobs = 1,
@@ -73,6 +82,8 @@ def report(
     if extras.save and destination(extras.save, ".nc", inputs).resolve() == output.resolve():
         raise InputError(f"--save and --output are both {output}. Give each its own name.")
     study = decision_options.applied(modelling.study(), prices, needs, goal)
+    study, reading = covariate_options.reconciled(tables.applied(study), reading, file)
+    tables.check(by, inputs, [output, extras.save])
     question = study.question
     if (gate and (not question or question.ignores_the_field)) or (
         not question and (extras.at or extras.prior_sensitivity)
@@ -84,7 +95,7 @@ def report(
     if by is None:
         fit = _fit(file, study, extras, modelling, run, reading)
         ready = _report_one(
-            fit, study, extras, output, json, sampled=not arguments.is_saved_fit(file or "")
+            fit, study, extras, tables, output, json, sampled=not arguments.is_saved_fit(file or "")
         )
     elif file is None or arguments.is_saved_fit(file) or given(extras):
         raise InputError(
@@ -92,12 +103,13 @@ def report(
         )
     else:
         histories = earlier_files.histories(file, by, reading, study)
+        table_options.check_activities(study, *histories.values())
         with workers(jobs) as executor:
             keywords = {"executor": executor, **run.keywords(), **study.options}
             result = srgm.portfolio(
                 histories, study.model, study.cost, *study.requirements, **keywords
             )
-        ready = _report_many(result, output, json)
+        ready = _report_many(result, study, tables, output, json)
     if not json:
         terminal.print_lines(["", f"The report is in {output}"])
     if gate and not ready:
@@ -143,6 +155,7 @@ def _fit(
 def _check_before_sampling(study: "Study", extras: Extras, data: "FaultData") -> None:
     from bayes_srgm.results.model_file import moment
 
+    table_options.check_activities(study, data)
     if question := study.question:
         terms = question.terms(study.model.for_data(data), data)
         for time in extras.at or []:
@@ -150,7 +163,13 @@ def _check_before_sampling(study: "Study", extras: Extras, data: "FaultData") ->
 
 
 def _report_one(
-    fit: "Fit", study: "Study", extras: Extras, output: Path, json: bool, sampled: bool
+    fit: "Fit",
+    study: "Study",
+    extras: Extras,
+    tables: TableOptions,
+    output: Path,
+    json: bool,
+    sampled: bool,
 ) -> bool:
     from bayes_srgm.report.page.writer import write_report
     from bayes_srgm.results.model_file import moment
@@ -162,17 +181,27 @@ def _report_one(
     compare = [moment(time) for time in extras.at or []]
     priors = decision.prior_sensitivity() if decision and extras.prior_sensitivity else None
     command = arguments.command_line(fit.seed if sampled and fit.data else None)
+    mix = study.allocation.mix(fit, study.question, decision.release_time if decision else None)
     write_report(
-        fit, decision, output, compare=compare, command=command, prior_table=priors, horizon=horizon
+        fit,
+        decision,
+        output,
+        compare=compare,
+        command=command,
+        prior_table=priors,
+        horizon=horizon,
+        mix=mix,
     )
+    tables.write_one(fit, decision, compare)
     terminal.print_warnings((decision or fit).warnings)
     if not json:
         terminal.print_verdict(fit, decision, compare, horizon)
+        table_options.print_drivers(fit, mix)
         if priors is not None:
             terminal.print_lines([""])
             terminal.print_table(priors.set_index("prior_width"), "With narrower and wider priors")
     else:
-        found: dict[str, Any] = _forecast(fit, horizon)
+        found: dict[str, Any] = _forecast(fit, horizon) | table_options.drivers_as_json(fit, mix)
         if decision:
             found |= {**decision.to_dict(), "options": decision.options(*compare)}
         arguments.print_json(
@@ -206,11 +235,17 @@ def _forecast(fit: "Fit", horizon: float | None) -> dict[str, Any]:
     return found
 
 
-def _report_many(result: "srgm.Portfolio", output: Path, json: bool) -> bool:
+def _report_many(
+    result: "srgm.Portfolio", study: "Study", tables: TableOptions, output: Path, json: bool
+) -> bool:
     from bayes_srgm.report.page.portfolio_page import write_portfolio
     from bayes_srgm.report.words.portfolio_tables import overview
 
-    write_portfolio(result, output, arguments.command_line(result.seed))
+    allocation = result.allocation(study.allocation)
+    mixes = study.allocation.mixes(result.fits, result.question, allocation)
+    command = arguments.command_line(result.seed)
+    write_portfolio(result, output, command, allocation=allocation, mixes=mixes)
+    tables.write_many(result, allocation)
     terminal.print_warnings(result.warnings)
     if json:
         arguments.print_json(
@@ -220,6 +255,7 @@ def _report_many(result: "srgm.Portfolio", output: Path, json: bool) -> bool:
                 "ready": result.ready,
                 "components": result.table,
                 "totals": result.totals.rename_axis("name"),
+                **table_options.allocation_as_json(allocation, mixes),
                 "errors": dict(result.errors),
                 "converged": all(fit.diagnostics.ok for fit in result.fits.values()),
                 "seed": result.seed,
@@ -230,4 +266,5 @@ def _report_many(result: "srgm.Portfolio", output: Path, json: bool) -> bool:
     else:
         terminal.print_lines([result.title, *result.describe(), ""])
         terminal.print_table(overview(result))
+        table_options.print_allocation(result, allocation, mixes)
     return result.ready

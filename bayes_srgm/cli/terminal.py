@@ -102,11 +102,11 @@ def print_warnings(messages: Iterable[str]) -> None:
     _print((f"Warning: {as_flags(message)}" for message in messages), "yellow", stderr=True)
 
 
-def print_table(dataframe: "pd.DataFrame", title: str | None = None) -> None:
+def print_table(dataframe: "pd.DataFrame | Table", title: str | None = None) -> None:
     """Any DataFrame, rounded for reading."""
     if title:
         _print([title], "bold")
-    _print_table(Table.from_frame(dataframe))
+    _print_table(dataframe if isinstance(dataframe, Table) else Table.from_frame(dataframe))
 
 
 def print_lines(lines: Iterable[str]) -> None:

@@ -1,19 +1,23 @@
 """A posterior, or a set of known parameters, and the questions that it answers."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
+import pandas as pd
 import xarray as xr
 
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError, warn
 from bayes_srgm.files import PathLike
+from bayes_srgm.forecast import drivers
 from bayes_srgm.forecast.plan import Plan
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.model.model import Model
+from bayes_srgm.release.activity_mix import among_activities
 from bayes_srgm.release.cost import Cost
 from bayes_srgm.release.question import Question, asked
 from bayes_srgm.release.requirements import Requirement
@@ -95,6 +99,53 @@ class Fit(Posterior):
         question = asked(Cost(life_cycle=life_cycle), requirements, options)
         assert question is not None
         return self._answer(question)
+
+    def yields(self) -> pd.DataFrame:
+        """What each covariate yields, with a row for each.
+
+        Returns:
+            Its `recent`, `least` and `most` level; the 5%, 50% and 95% points of the `factor` on
+            the detection rate for one unit more, and of the extra `faults` of the next period at
+            its highest level over its lowest; and `prob_helps`.
+
+        Examples:
+            ```python
+            short = srgm.FaultData.from_counts([1, 2, 3], [9, 11, 17], covariates={"E": [4, 1, 5]})
+            print(srgm.fit(short, "goel-okumoto").yields())
+            ```
+        """
+        return drivers.yields(self.process)
+
+    def allocate(
+        self,
+        budget: float,
+        cost: Cost | None = None,
+        *,
+        prices: Mapping[str, float] | None = None,
+        until: Moment | None = None,
+    ) -> pd.DataFrame:
+        """Split a budget among the covariates, each within the range that the data has seen.
+
+        Args:
+            budget: What can be spent on them in each period.
+            cost: With it, the split has the least expected cost. Without, it finds most faults.
+            prices: The price of a unit of each covariate. The default is 1.
+            until: The time or date of the release. By default a quarter of the history ahead.
+
+        Returns:
+            A row for each covariate, whose `level` serves as a plan. `attrs` has the `saving`
+            over an even split.
+
+        Examples:
+            ```python
+            hours = {"tests": [4, 1, 5], "reviews": [1, 2, 0]}
+            short = srgm.FaultData.from_counts([1, 2, 3], [9, 11, 17], covariates=hours)
+            print(srgm.fit(short, "goel-okumoto").allocate(5, prices={"reviews": 2}))
+            ```
+        """
+        table = among_activities(self, budget, cost, prices, until)
+        warn(table.attrs["warnings"])
+        return table
 
     def _answer(self, question: Question) -> "Decision[Self]":
         decision: Decision[Self] = Decision.of(self, question)

@@ -14,13 +14,23 @@ from bayes_srgm.prior import decode
 from bayes_srgm.release.cost import Cost, FixTime, Tooling
 from bayes_srgm.release.question import OPTIONS, Question, asked
 from bayes_srgm.release.requirements import KINDS_BY_NAME, Requirement
+from bayes_srgm.results.budgets import Budgets
 
 if TYPE_CHECKING:
     from bayes_srgm.results.decision import Decision
     from bayes_srgm.results.fit import Fit
 
-_TABLES = ("model", "priors", "fixed", "cost", *KINDS_BY_NAME, "decision")
-_MODEL_KEYS = ("name", "detection", "effort", "correction", "noise", "change_points", "earlier")
+_TABLES = ("model", "priors", "fixed", "cost", *KINDS_BY_NAME, "decision", "allocation")
+_MODEL_KEYS = (
+    "name",
+    "detection",
+    "effort",
+    "correction",
+    "noise",
+    "change_points",
+    "earlier",
+    "covariates",
+)
 
 
 @dataclass(frozen=True)
@@ -37,6 +47,7 @@ class Study:
     options: Mapping[str, Any] = field(default_factory=dict)
     parameters: Mapping[str, Any] = field(default_factory=dict)
     earlier: tuple[Path, ...] | None = None
+    allocation: Budgets = field(default_factory=Budgets)
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
@@ -88,8 +99,9 @@ class Study:
         if isinstance(options.get("plan"), dict):
             options["plan"] = {moment(key): rate for key, rate in options["plan"].items()}
         cost = _cost(tables["cost"]) if "cost" in tables else None
+        budgets = _build(Budgets, "allocation", tables.get("allocation", {}))
         model = model.changed(tables.get("priors"))
-        return cls(model, cost, requirements, options, parameters, earlier)
+        return cls(model, cost, requirements, options, parameters, earlier, budgets)
 
 
 def is_file(model: object) -> TypeGuard[PathLike]:

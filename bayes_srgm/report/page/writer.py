@@ -9,7 +9,7 @@ from bayes_srgm.data.timeline import Moment
 from bayes_srgm.files import PathLike, destination, replacing
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.release.solution import Solution
-from bayes_srgm.report.page import decision_sections, fit_sections
+from bayes_srgm.report.page import decision_sections, driver_sections, fit_sections
 from bayes_srgm.report.plots.rule_plot import per_period
 from bayes_srgm.report.plots.svg import picture
 from bayes_srgm.report.words.verdict import verdict
@@ -31,12 +31,13 @@ def write_report(
     command: str | None = None,
     prior_table: "pd.DataFrame | None" = None,
     horizon: float | None = None,
+    mix: "pd.DataFrame | None" = None,
 ) -> Path:
     """Write the page for a decision, or without one, for the forecast alone.
 
     `compare` are further times to set beside the answer, `command` is the command line that
     reproduces the page, and `prior_table` comes from `Decision.prior_sensitivity`. A forecast
-    alone runs to the `horizon`.
+    alone runs to the `horizon`. `mix` comes from `Fit.allocate`.
     """
     destination(path, ".html")
     said = verdict(fit, decision, horizon)
@@ -50,6 +51,7 @@ def write_report(
         pace=picture("Faults per period", _PACE, per_period, fit, decision) if fit.data else None,
         release=decision_sections.sections(decision, compare, prior_table) if decision else None,
         command=command,
+        **driver_sections.sections(fit.process, mix),
         **fit_sections.sections(fit, decision),
     )
 

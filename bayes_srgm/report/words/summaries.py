@@ -2,7 +2,7 @@
 
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.release.solution import Solution
-from bayes_srgm.report.words import decision_tables, fit_tables
+from bayes_srgm.report.words import decision_tables, driver_tables, fit_tables
 from bayes_srgm.report.words.verdict import verdict
 from bayes_srgm.text.summary import Summary, key_table
 
@@ -13,7 +13,7 @@ def of_fit(fit: Posterior) -> Summary:
     if fit.data:
         title = f"Fit of {fit.model.title}" + (f" to {fit.data.name}" if fit.data.name else "")
         facts = [fit.data.describe()[0], str(fit.diagnostics), *fit.notes]
-    lines = [*facts, *fit.model.formulas()]
+    lines = [*facts, *fit.model.formulas(), *driver_tables.change(fit.process)]
     return Summary(title, lines, [fit_tables.parameters(fit)], fit.warnings)
 
 
