@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bayes_srgm.data import covariates as covariate_columns
-from bayes_srgm.data import validation
+from bayes_srgm.data import covariate_columns, validation
 from bayes_srgm.data.severities import Severities
 from bayes_srgm.data.timeline import Moment, Timeline
 from bayes_srgm.errors import DataError, InputError
