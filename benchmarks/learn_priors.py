@@ -12,7 +12,7 @@ bayes_srgm/model/learned.toml and benchmarks/left_out.json.
 import argparse
 import json
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pandas as pd
+import simulated
 from histories import BACKTEST, KINDS, LEFT_OUT, History, family, histories, score
 from scipy import optimize, special
 
@@ -34,6 +35,7 @@ DRAWS, DRAWS_IN_LEARNING, FOLDS = 256, 64, 10
 # The horizons, in histories from the start, and the weight of each. The last is the history's end.
 HORIZONS, HORIZON_WEIGHTS = np.array([1.2, 1.7, np.inf]), np.array([0.1, 0.1, 0.8])
 WEIGHTS = (1.0, 0.3, 0.12)
+SMOOTH, SMOOTH_WEIGHT = "smooth", 0.02
 # Penalties: on straying from START, on promising faults beyond any horizon, and on means that run
 # high after a slowdown. The CRPS hardly sees the last two, but every expected cost does.
 SHRINKAGE, SHIFT_SHRINKAGE, STOCK, HIGH_MEANS = 5e-4, 5e-3, 4e-3, 0.08
@@ -75,16 +77,24 @@ def cuts() -> pd.DataFrame:
             periods = round(share / 10 * length)
             if 5 <= periods < length and history.detected[periods - 1] >= 10:
                 rows.append(cut(history, periods, rng) | {"case": f"{history.name}@{share / 10}"})
-    table = pd.DataFrame(rows)
+    table = pd.DataFrame([*rows, *smooth_cuts(rng)])
     scored = {case.name for kind in KINDS for case in score.cases(BACKTEST / kind)}
     return table.assign(scored=table["case"].isin(scored))
+
+
+def smooth_cuts(rng: np.random.Generator) -> Iterator[dict[str, Any]]:
+    """No real history is smooth, so simulated ones teach what a smooth decline means."""
+    for place, case in enumerate(simulated.humps(160, rng)):
+        time = np.arange(1.0, len(case.detected) + 1)
+        history = History(SMOOTH, f"smooth {place % FOLDS}", time, case.detected)
+        yield cut(history, case.periods, rng) | {"case": ""}
 
 
 def cut(history: History, periods: int, rng: np.random.Generator) -> dict[str, Any]:
     time, found = history.time / history.time[periods - 1], history.detected
     data = srgm.FaultData.from_counts(time[:periods], found[:periods])
     values = rough_draws(specify(srgm.Model.named("auto"), data), data, DRAWS, rng)
-    past = outlook.features(NUMPY, values)
+    past = outlook.features(NUMPY, {**values, "faults_seen": data.total + 3})
     # The data says nothing of the scores, so evenly spread ones serve better than sampled ones.
     even = special.ndtri((np.arange(DRAWS) + 0.5) / DRAWS)
     for name in ("persistence", "rate_score", "level_score", "tail_score"):
@@ -158,9 +168,9 @@ def learner(table: pd.DataFrame, by_kind: tuple[float, ...]) -> Callable[[Array]
     draws, gradient = stacked(table, DRAWS_IN_LEARNING), jax.jit(jax.value_and_grad(loss))
     weights = table.groupby("family")["kind"].transform("size") ** -0.3
     weights *= np.where(table["scored"], 1, 0.6)
-    weights *= table["kind"].map(dict(zip(KINDS, by_kind, strict=True))) / weights.groupby(
-        table["kind"]
-    ).transform("sum")
+    weights *= table["kind"].map(
+        dict(zip((*KINDS, SMOOTH), (*by_kind, SMOOTH_WEIGHT), strict=True))
+    ) / weights.groupby(table["kind"]).transform("sum")
     slowed = (table["slowed"] & table["scored"] & (table["kind"] == "releases")).to_numpy(float)
 
     def best(first: Array, moved: slice, used: Array) -> Array:
@@ -216,7 +226,9 @@ def judged(table: pd.DataFrame, found: Learned, model: str) -> list[dict[str, An
 
 
 def write(whole: Learned, parts: list[dict[str, Any]], table: pd.DataFrame) -> None:
-    lines = [f"# From {len(table)} cuts of real histories, by benchmarks/learn_priors.py."]
+    lines = [
+        f"# From {len(table)} cuts of real and simulated histories, by benchmarks/learn_priors.py."
+    ]
     for group, values in whole.items():
         lines += ["", f"[{group}]", *(f"{name} = {value}" for name, value in values.items())]
     Path(learned.__file__).with_suffix(".toml").write_text("\n".join(lines) + "\n")

@@ -18,6 +18,8 @@ _SURPRISE = 0.02
 _GROWTH, _TURNED, _RISE = -1.645, -1.0, 1.96
 # A history past its peak slows only in its last part.
 _RECENT = (1, 1 / 2, 1 / 3, 1 / 4)
+# Short stretches must slow more clearly, or bursts would pass for growth in one history of four.
+_SLOWING = np.array([_GROWTH, _GROWTH, -2.75, -2.75])
 # The share of its prior's width that the outlook may keep and still be said to come from the data.
 _HARDLY_MOVED = 0.7
 
@@ -87,7 +89,7 @@ def _relapse(trends: Array) -> Check:
 
 def _growth(data: FaultData, trends: Array) -> Check:
     figure = float(np.min(trends))
-    if figure < _GROWTH:
+    if (trends < _SLOWING).any():
         return Check("growth", figure, True, f"Faults are slowing (Laplace trend {figure:.1f}).")
     if ((trends[:, 0] > _RISE) & (trends[:, 2:].min(axis=1) < _TURNED)).any():
         message = f"Faults rose, and seem past their peak (Laplace trend {figure:.1f} of late)."
@@ -97,7 +99,7 @@ def _growth(data: FaultData, trends: Array) -> Check:
     elif len(data.time) == 1 and not data.has_failure_times:
         cause = "One period cannot show whether faults are slowing"
     else:
-        cause = f"Faults are not clearly slowing (Laplace trend {figure:.1f}, not below {_GROWTH})"
+        cause = f"Faults are not clearly slowing (Laplace trend {trends[:, :2].min():.1f})"
     message = (
         f"No reliability growth yet. {cause}, so the faults left and the release time rest on the "
         "prior. Test for longer, or give earlier releases."

@@ -22,8 +22,8 @@ from bayes_srgm.curves.drift import depleting
 from bayes_srgm.prior import REAL
 
 COEFFICIENTS = {
-    "ongoing": ("base", "recent", "start", "bursts", "noise", "centre"),
-    "ending_rate": ("base", "recent", "start", "drop"),
+    "ongoing": ("base", "recent", "start", "bursts", "noise", "centre", "clear"),
+    "ending_rate": ("base", "recent", "start", "drop", "clear"),
     "ongoing_level": ("base", "recent", "earlier"),
     "ending": ("rate_spread", "level_spread", "late_rise", "least_level"),
     "going_on": ("rate", "rate_spread", "level_spread", "late_rise"),
@@ -61,6 +61,10 @@ def features(xp: Ops, values: Values) -> dict[str, Array]:
     start, _, earlier, recent = (xp.product(shares, _QUARTERS)[..., i] for i in range(4))
     levels = xp.log(xp.product(shares, _BEFORE_THE_LAST) + 0.05)
     uneven = ((levels - levels.mean(axis=-1)[..., None]) ** 2).mean(axis=-1)
+    noise = values.get("overdispersion", 0.0)
+    before = xp.log((1 - recent / 4) / 0.75 + 1e-9)
+    # The variance of the log count in a twelfth of the history.
+    scatter = values["wander"] ** 2 + 12 * (1 + noise) / values["faults_seen"]
     return {
         "base": 1.0,
         "recent": xp.log(recent + 0.05) + 0.7,
@@ -69,9 +73,10 @@ def features(xp: Ops, values: Values) -> dict[str, Array]:
         "drop": xp.log((recent + 0.01) / (earlier + 0.01)),
         "centre": 4 * (shares * _MIDDLES).sum(axis=-1) - 2,
         "bursts": xp.log(values["wander"] + 0.2) + 0.4,
-        "noise": 2 - 3 / (1 + values.get("overdispersion", 0.0) / 2),
+        "noise": 2 - 3 / (1 + noise / 2),
         "now": log_intensity[..., -1],
-        "before": xp.log((1 - recent / 4) / 0.75 + 1e-9),
+        "before": before,
+        "clear": xp.exp(-scatter / 0.2) * xp.softplus(2 * (before - xp.log(recent + 0.05)) - 1),
         "uneven": uneven,
         # A smooth decline is believed: Goel-Okumoto's rate is the slope of its log intensity.
         "decline": xp.softplus(-values["slope"]) * xp.exp(-values["wander"]),

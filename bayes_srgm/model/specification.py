@@ -153,6 +153,7 @@ def specify(model: Composition, data: FaultData) -> Specification:
     settings = _settings(model, scales)
     if model.has_outlook:
         settings |= {"learned": learned.coefficients(), "shifts": learned.shifts(model.name)}
+        settings["faults_seen"] = np.array(scales.faults)
     elif faults_left.NAME in priors:
         settings["exposure_now"] = np.array(scales.exposure)
         settings |= change_time.settings(model, seen)
