@@ -40,6 +40,15 @@ class Mixture:
         )
         return first.refitted(points, np.ones(len(points)), 25)
 
+    def anchored(self, peaks: Array) -> Self:
+        """With half of its weight on new components at `peaks`, each shaped like its neighbour."""
+        nearest = self._log_parts(peaks).argmax(axis=0)
+        return type(self)(
+            np.r_[self.shares, np.full(len(peaks), 1 / len(peaks))] / 2,
+            np.r_[self.centres, peaks],
+            np.r_[self.factors, self.factors[nearest]],
+        )
+
     def refitted(self, points: Array, weights: Array, steps: int) -> Self:
         """Steps of weighted expectation-maximization."""
         mixture, size = self, points.shape[1]
@@ -74,10 +83,13 @@ class Mixture:
 
 
 def proposal(
-    log_density: Callable[[Array], Array], pilot: Array, rng: np.random.Generator
+    log_density: Callable[[Array], Array], pilot: Array, peaks: Array, rng: np.random.Generator
 ) -> Mixture:
-    """A mixture close to the posterior, from `pilot` draws that visit each peak in any shares."""
-    mixture = Mixture.around(pilot, rng)
+    """A mixture close to the posterior, from its `peaks` and `pilot` draws in any shares.
+
+    A pilot chain can leave the peak that it starts on, so each peak gets a component of its own.
+    """
+    mixture = Mixture.around(pilot, rng).anchored(peaks)
     for _ in range(_ROUNDS):
         points = mixture.draw(_TRIALS, rng)
         weights = special.softmax(log_density(points) - mixture.log_density(points))

@@ -11,7 +11,7 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError
 from bayes_srgm.model.specification import Specification
 from bayes_srgm.model.unconstrained import Unconstrained
-from bayes_srgm.sampling import jumps
+from bayes_srgm.sampling import jumps, modes
 from bayes_srgm.sampling.density import Density
 from bayes_srgm.sampling.diagnostics import Diagnostics
 from bayes_srgm.sampling.nuts import Run, Tuning, nuts
@@ -20,8 +20,8 @@ from bayes_srgm.text.progress import Progress
 _ATTEMPTS = (Tuning(0.85, 300, 1), Tuning(0.95, 800, 2), Tuning(0.99, 1500, 4))
 _ROUGH = Tuning(0.8, 120, 1)
 
-_CLIMBS = 40
-_MOST_PEAKS = 8
+_CLIMBS = 80
+_MOST_PILOTS = 6
 _PILOT = Tuning(0.7, 150, 1, depth=5)
 _THINNING = (4, 12, 40)
 
@@ -100,16 +100,16 @@ def _metropolis_retries(
     progress: Progress,
 ) -> Iterator[Run]:
     """NUTS on each peak, and then jumps between them, with longer chains each time."""
-    modes = _modes(target, starts[:_CLIMBS])
-    starts = modes[np.arange(max(len(modes), 4)) % len(modes)]
-    pilot = nuts(target, starts, 150, _PILOT, rng, progress)[0].reshape(-1, starts.shape[1])
 
     def log_density(points: Array) -> Array:
         return target.at(points)[0]
 
+    peaks = modes.distinct(log_density, modes.climb(target, starts[:_CLIMBS]))
+    starts = peaks[np.arange(np.clip(len(peaks), 4, _MOST_PILOTS)) % len(peaks)]
+    pilot = nuts(target, starts, 150, _PILOT, rng, progress)[0].reshape(-1, starts.shape[1])
     for thin in _THINNING:
         progress.say("Jumping between peaks" + ", with more care" * (thin != _THINNING[0]))
-        mixture = jumps.proposal(log_density, pilot, rng)
+        mixture = jumps.proposal(log_density, pilot, peaks, rng)
         runs = []
         for _ in range(chains):
             runs.append(jumps.chain(log_density, mixture, draws, thin, rng))
@@ -125,18 +125,3 @@ def _likely(target: Density, points: Array) -> Array:
     if not np.isfinite(log_density).any():
         raise InputError("The data is impossible under these priors. Check their units.")
     return points[np.argsort(-log_density)[: np.isfinite(log_density).sum()]]
-
-
-def _modes(target: Density, points: Array) -> Array:
-    """The distinct peaks above `points` that could hold a real share of the posterior."""
-    from scipy.optimize import minimize
-
-    def depth(point: Array) -> tuple[float, Array]:
-        logp, gradient = target(point)
-        return -float(logp), -gradient
-
-    tops = np.array([minimize(depth, point, jac=True, method="L-BFGS-B").x for point in points])
-    log_density = target.at(tops)[0]
-    order = np.argsort(-log_density)
-    distinct = np.r_[True, -np.diff(log_density[order]) > 0.2]
-    return tops[order[distinct & (log_density[order] > log_density.max() - 8)]][:_MOST_PEAKS]
