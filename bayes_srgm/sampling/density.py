@@ -12,7 +12,7 @@ import numpy as np
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.model.specification import Specification
-from bayes_srgm.sampling import machine_code, store
+from bayes_srgm.sampling import interrupts, machine_code, store
 from bayes_srgm.sampling.machine_code import Loaded
 from bayes_srgm.text.progress import Progress
 
@@ -32,17 +32,24 @@ class Density:
     """The posterior of one history, over the `Unconstrained` space."""
 
     def __init__(self, specification: Specification, data: FaultData, progress: Progress) -> None:
+        self._function: Callable[..., int]
         self._inputs = specification.inputs(data)
         structure = repr((specification.structure, *self._inputs))
         with _COMPILING:
             if structure not in _COMPILED:
-                _COMPILED[structure] = _compile(structure, specification, data, progress)
+                with interrupts.never_lost():
+                    compiled = _compile(structure, specification, data, progress)
+                _COMPILED[structure] = compiled
         code, arrays = _COMPILED[structure], self._inputs.values()
-        self.code = code if isinstance(code, Loaded) else _callbacks(code, *arrays)
+        if isinstance(code, Loaded):
+            self.code, self._function = code, _LOG_DENSITY(code.log_density)
+        else:
+            # Called directly here, since Ctrl-C is lost in a callback.
+            self._function = _by_address(code, *arrays)
+            self.code = _callbacks(self._function)
         self.inputs = np.array(
             [word for a in arrays for word in (a.ctypes.data, *a.shape)], np.int64
         )
-        self._function = _LOG_DENSITY(self.code.log_density)
 
     def __call__(self, point: Array) -> tuple[float, Array]:
         """The log density and its gradient. Where either is not finite, they are −∞ and 0."""
@@ -79,13 +86,12 @@ def _compile(
     return functions.through_numba(specification, data)
 
 
-def _callbacks(function: Callable[..., Any], *inputs: Array) -> Loaded:
-    """A Python function in the form of the machine code."""
+def _by_address(function: Callable[..., Any], *inputs: Array) -> Callable[..., int]:
+    """A Python function with the signature of the machine code."""
 
     def doubles(address: int, size: int) -> Array:
         return np.frombuffer((ctypes.c_double * size).from_address(address))
 
-    @_LOG_DENSITY
     def log_density(size: int, point: int, gradient: int, logp: int, _: int) -> int:
         try:
             value, slopes = function(doubles(point, size), *inputs)
@@ -95,11 +101,15 @@ def _callbacks(function: Callable[..., Any], *inputs: Array) -> Loaded:
         doubles(logp, 1)[:], doubles(gradient, size)[:] = value, slopes
         return int(not (np.isfinite(value) and np.isfinite(slopes).all()))
 
+    return log_density
+
+
+def _callbacks(log_density: Callable[..., int]) -> Loaded:
     @_COPY_POINT
     def copy_point(size: int, _size: int, point: int, stored: int, _: int) -> int:
         ctypes.memmove(stored, point, 8 * size)
         return 0
 
-    both = log_density, copy_point
+    both = _LOG_DENSITY(log_density), copy_point
     first, second = (ctypes.cast(callback, _ADDRESS).value or 0 for callback in both)
     return Loaded(first, second, both)

@@ -27,20 +27,24 @@ _SOURCES = (
     "sampling/machine_code.py",
 )
 _MOST_FILES = 500
+# The second is raised for a user who has no home.
+_NO_STORE = (OSError, RuntimeError)
 
 
 def fetch(structure: str) -> bytes | None:
     """The code for this structure of model, unless it is absent or damaged."""
-    with contextlib.suppress(OSError):
-        if (path := _path(structure)) and _is_private(path):
-            content = path.read_bytes()
+    with contextlib.suppress(*_NO_STORE):
+        if (path := _path(structure)) and path.is_file():
+            # The open file is judged, so that no one can swap it after the check.
+            with path.open("rb") as file:
+                content = file.read() if _is_private(os.fstat(file.fileno())) else b""
             if content[:32] == _checksum(path, content[32:]):
                 return content[32:]
     return None
 
 
 def keep(structure: str, code: bytes) -> None:
-    with contextlib.suppress(OSError):
+    with contextlib.suppress(*_NO_STORE):
         if path := _path(structure):
             with tempfile.NamedTemporaryFile(dir=path.parent, delete_on_close=False) as file:
                 file.write(_checksum(path, code) + code)
@@ -56,15 +60,14 @@ def _path(structure: str) -> Path | None:
     chosen = os.environ.get(VARIABLE)
     if chosen == "off":
         return None
-    root = Path(os.path.expanduser(chosen or platformdirs.user_cache_dir("bayes-srgm")))  # noqa: PTH111
+    root = Path(chosen or platformdirs.user_cache_dir("bayes-srgm")).expanduser()
     folder = root / "densities"
     folder.mkdir(0o700, parents=True, exist_ok=True)
     name = hashlib.sha256(f"{structure} {_versions()}".encode()).hexdigest()[:40]
-    return folder / f"{name}.density" if _is_private(folder) else None
+    return folder / f"{name}.density" if _is_private(folder.stat()) else None
 
 
-def _is_private(path: Path) -> bool:
-    status = path.stat()
+def _is_private(status: os.stat_result) -> bool:
     return status.st_uid == os.getuid() and not status.st_mode & 0o022
 
 
