@@ -10,6 +10,9 @@ from bayes_srgm.model.likelihood import Pointwise
 from bayes_srgm.model.specification import Specification
 
 _PRIOR_DRAWS = 1000
+# ArviZ refuses an observation whose likeliest draws tie, as they do in a period with nothing to
+# fix. Noise of this size parts them and changes no figure.
+_TIE_BREAK = 1e-11
 
 
 def flat(variable: xr.DataArray) -> Array:
@@ -59,6 +62,8 @@ def inference_data(
     seed: int,
 ) -> xr.DataTree:
     """Every group. Known parameters go under `constant_data`, where they upset no diagnostic."""
+    from bayes_srgm.forecast.log_prior import log_prior
+
     data, model, known = process.data, specification.model, list(specification.known)
     if data is None or not specification.free:
         return xr.DataTree.from_dict({"posterior": posterior})
@@ -70,18 +75,42 @@ def inference_data(
     before = Process(model, specification.complete(prior), data)
     with np.errstate(all="ignore"):
         prior_predictive = replicate(before, Pointwise.of(model, before.values, data), rng)
+    replicated = replicate(process, fitted, rng)
+    terms = {
+        name: term + _TIE_BREAK * rng.standard_normal((process.size, term.shape[1]))
+        for name, term in fitted.log_likelihood().items()
+    }
     by_time = {
-        "log_likelihood": dataset(fitted.log_likelihood(), shape, "time"),
-        "posterior_predictive": dataset(replicate(process, fitted, rng), shape, "time"),
+        "log_likelihood": dataset(terms, shape, "time"),
+        "posterior_predictive": dataset(replicated, shape, "time"),
         "prior_predictive": dataset(prior_predictive, (1, _PRIOR_DRAWS), "time"),
         "observed_data": xr.Dataset({n: ("time", v) for n, v in fitted.observed().items()}),
+    }
+    if len(terms) > 1:
+        # ArviZ's LOO wants one variable of log likelihood, and its namesake in the other groups.
+        # As coordinates, the separate terms are found by name and yet are not counted twice.
+        by_time = {name: _with_joint(group, list(terms)) for name, group in by_time.items()}
+        by_time["log_likelihood"] = by_time["log_likelihood"].set_coords(list(terms))
+    log_priors = {
+        name: log_prior(belief, flat(posterior[name]), specification.parameter(name).bounds)
+        for name, belief in specification.free.items()
     }
     tree = {
         "posterior": posterior.drop_vars(known),
         "sample_stats": sample_stats,
+        "log_prior": dataset(log_priors, shape),
         "prior": parameters(specification, prior, (1, _PRIOR_DRAWS)).drop_vars(known),
         **{name: group.assign_coords(ends) for name, group in by_time.items()},
     }
     if known:
         tree["constant_data"] = posterior[known].isel(chain=0, draw=0, drop=True)
     return xr.DataTree.from_dict(tree)
+
+
+def _with_joint(group: xr.Dataset, names: list[str]) -> xr.Dataset:
+    """`group` with the variable `joint`: every observation of `names`, one after another."""
+    joint = np.concatenate([group[name].to_numpy() for name in names], axis=-1)
+    dimensions = (*group[names[0]].dims[:-1], "observation")
+    # It stands first, since ArviZ takes the first variable where it needs just one.
+    variables = {"joint": (dimensions, joint), **group.data_vars}
+    return xr.Dataset(variables, {"observation": np.arange(joint.shape[-1])})
