@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.timeline import UNIT_DAYS, Timeline
+from bayes_srgm.report.plots import fonts
 from bayes_srgm.text.escaping import harmless
 from bayes_srgm.text.rounding import TAILS
 
@@ -93,6 +94,9 @@ def mark(ax: Axes, x: float, label: str, colour: str = INK, linestyle: str = "--
 def rows(ax: Axes, names: Sequence[str]) -> None:
     """Name the rows 0, 1, … of a plot of level bars, from the top."""
     ax.set_yticks(range(len(names)), map(harmless, names), parse_math=False)
+    if not all(map(str.isascii, names)):
+        for label in ax.get_yticklabels():
+            fonts.complete(label)
     ax.set_ylim(len(names) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
     ax.grid(False, axis="y")
@@ -115,13 +119,15 @@ def legend(ax: Axes, columns: int = 3) -> None:
     )
     for text in box.get_texts():
         text.set(text=harmless(text.get_text()), parse_math=False, usetex=False)
+        fonts.complete(text)
 
 
 def title(ax: Axes, text: str) -> None:
     """A title above the legend. It may be a user's name for something, so it is never a formula."""
     entries = len(box.get_texts()) if (box := ax.get_legend()) else 0
     pad = 8 if not entries else 22 if entries <= 2 else 34
-    ax.set_title(harmless(text), loc="left", pad=pad, parse_math=False, usetex=False, fontsize=11)
+    plain: dict[str, Any] = {"parse_math": False, "usetex": False, "fontsize": 11}
+    fonts.complete(ax.set_title(harmless(text), loc="left", pad=pad, **plain))
 
 
 def _moment(timeline: Timeline, time: float) -> dt.datetime:

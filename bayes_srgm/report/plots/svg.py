@@ -2,6 +2,8 @@
 
 import io
 import re
+import unicodedata
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -41,7 +43,11 @@ class Picture:
 
 def room_for(names: Iterable[str]) -> float:
     """The `left` margin that these labels need."""
-    return 0.45 + 0.07 * max(map(len, names))
+    return 0.45 + 0.07 * max(sum(map(_width, name)) for name in names)
+
+
+def _width(character: str) -> int:
+    return 2 if unicodedata.east_asian_width(character) in "WF" else 1
 
 
 def picture(
@@ -55,7 +61,11 @@ def picture(
         name: v for name, v in mpl.rcParamsDefault.items() if name != "backend"
     }
     # The salt keeps each picture's ids apart from the others', and the same on every run.
-    with mpl.rc_context({**usual, **_SETTINGS, "svg.hashsalt": title}):
+    with mpl.rc_context({**usual, **_SETTINGS, "svg.hashsalt": title}), warnings.catch_warnings():
+        # The text stays text, and the browser draws it with its own fonts.
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing from|Matplotlib currently does not support"
+        )
         figure = Figure((_WIDTH, _HEIGHT), frameon=False)
         width, height = _WIDTH - left - _RIGHT, _HEIGHT - _ABOVE - _BELOW
         ax = figure.add_axes((left / _WIDTH, _BELOW / _HEIGHT, width / _WIDTH, height / _HEIGHT))
