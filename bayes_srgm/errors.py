@@ -8,6 +8,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+# Products of three such numbers, as of a price, a count and a time, still fit in a float.
+_SMALLEST, _LARGEST = 1e-100, 1e100
+
 
 class InputError(ValueError):
     """Something the user gave cannot be used. The message names the cause and the remedy."""
@@ -15,6 +18,10 @@ class InputError(ValueError):
 
 class DataError(InputError):
     """A fault history cannot be read, or contradicts itself."""
+
+
+class WorkerError(RuntimeError):
+    """A task's process died on each attempt, as when memory runs out."""
 
 
 class TrustWarning(UserWarning):
@@ -57,11 +64,20 @@ def number(name: str, value: object, *, zero: bool = True, infinite: bool = Fals
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         result = float(value)
         if (result >= 0 if zero else result > 0) and (infinite or math.isfinite(result)):
-            return result
+            return _within_limits(name, result)
     kind = "a number" if infinite else "a finite number"
     raise InputError(
         f"{name} must be {kind} {'of 0 or more' if zero else 'above 0'}, not {value!r}."
     )
+
+
+def _within_limits(name: str, value: float) -> float:
+    if 0 < value < _SMALLEST or _LARGEST < value < math.inf:
+        raise InputError(
+            f"{name} is {value:.3g}, and the limits are {_SMALLEST:g} and {_LARGEST:g}. Check the "
+            "number and its unit."
+        )
+    return value
 
 
 def finite(name: str, value: object) -> float:
@@ -79,8 +95,10 @@ def probability(name: str, value: object) -> float:
     raise InputError(f"{name} must lie between 0 and 1 (write 90% as 0.9), not {value!r}.")
 
 
-def whole(name: str, value: object, least: int) -> int:
-    """Return `value` as an int of at least `least`, or say what is wrong with it."""
+def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
+    """Return `value` as an int from `least` to `most`, or say what is wrong with it."""
     if isinstance(value, numbers.Integral) and not isinstance(value, bool) and int(value) >= least:
+        if int(value) > most:
+            raise InputError(f"{name} is {value:,}, and the limit is {most:,}. Ask for fewer.")
         return int(value)
     raise InputError(f"{name} must be a whole number of {least} or more, not {value!r}.")

@@ -28,14 +28,19 @@ _PRECIOUS = {
 
 def destination(path: PathLike, kind: str, inputs: Iterable[PathLike] = ()) -> Path:
     """`path`, if a file of the `kind` ".html" or ".nc" can go there and replace no `inputs`."""
-    target = Path(path).expanduser()
+    target = Path(path)
     try:
-        problem = _problem(target, kind, [Path(source) for source in inputs])
-    except OSError as error:
-        problem = f"{error.strerror}. Choose another path"
+        target = target.expanduser()
+        problem = _problem(target, kind, [Path(os.path.expanduser(name)) for name in inputs])  # noqa: PTH111 (Path's own may raise)
+    except (OSError, RuntimeError, ValueError) as error:
+        problem = f"{_reason(error)}. Choose another path"
     if problem:
         raise InputError(f"Cannot write {target}: {problem}.")
     return target
+
+
+def _reason(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).rstrip(".")
 
 
 def _problem(target: Path, kind: str, inputs: list[Path]) -> str | None:
@@ -61,10 +66,15 @@ def replacing(path: PathLike, kind: str) -> Iterator[Path]:
     partial = target.with_name(f".{secrets.token_hex(6)}.partial")
     try:
         yield partial
+        # Some file systems report a full disk only now.
+        with partial.open("rb+") as file:
+            os.fsync(file)
         if target.exists():
             partial.chmod(target.stat().st_mode)
         partial.replace(target)
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
+        raise InputError(
+            f"Cannot write {path}: {_reason(error)}. Make room there, or choose another place."
+        ) from error
     finally:
         partial.unlink(missing_ok=True)

@@ -1,14 +1,23 @@
 """The command line. Its modules import little until a command runs, so that help is quick."""
 
+import contextlib
+import os
 import sys
+import traceback
 import warnings
+from typing import NoReturn
 
 import typer
 
 from bayes_srgm import __version__
-from bayes_srgm.cli import commands, report_command
+from bayes_srgm.cli import commands, report_command, signals
 from bayes_srgm.cli.option_groups import with_groups
-from bayes_srgm.errors import InputError, TrustWarning
+from bayes_srgm.errors import InputError, TrustWarning, WorkerError
+from bayes_srgm.studies import memory
+from bayes_srgm.text.escaping import harmless
+
+_BAD_INPUT, _FAILED, _CLOSED_PIPE = 2, 3, 141
+_DEBUG = "BAYES_SRGM_DEBUG"
 
 app = typer.Typer(
     help="When to stop testing, and what the release could cost.",
@@ -43,13 +52,60 @@ def _root(
 
 
 def main() -> None:
-    """Run a command. Bad input exits with 2, a closed gate with 1 and Ctrl-C with 130."""
+    """Run a command. Only a closed gate exits with 1; docs/troubleshooting.md has every code."""
     # Commands print the warnings themselves, once each and without Python's file names.
     warnings.simplefilter("ignore", TrustWarning)
+    memory.tune()
     try:
-        app(prog_name="bayes-srgm")
+        with signals.stopping():
+            _run()
     except InputError as error:
-        from bayes_srgm.text.escaping import harmless
+        _fail(_BAD_INPUT, error)
+    except Exception as error:
+        if os.environ.get(_DEBUG):
+            traceback.print_exc()
+        _fail(_FAILED, _explained(error))
 
-        print(f"Error: {harmless(error)}", file=sys.stderr)
-        sys.exit(2)
+
+def _run() -> None:
+    try:
+        try:
+            app(prog_name="bayes-srgm")
+        finally:
+            # Output that cannot be written must fail here, and not as Python shuts down.
+            if sys.stdout:
+                sys.stdout.flush()
+    except (SystemExit, BrokenPipeError) as end:
+        # Typer and Rich answer a closed pipe with 1, which is the gate's code.
+        if not any(isinstance(error, BrokenPipeError) for error in (end, end.__context__)):
+            raise
+        _discard_output()
+        sys.exit(_CLOSED_PIPE)
+
+
+def _explained(error: Exception) -> str:
+    if isinstance(error, WorkerError):
+        return f"A fit was lost. {error}"
+    if isinstance(error, MemoryError):
+        return "The memory ran out. Use fewer draws, periods or jobs."
+    if isinstance(error, OSError):
+        return f"The system refused to read or write: {error}. Check the disk and the permissions."
+    return (
+        f"bayes-srgm failed unexpectedly, with {type(error).__name__}: {error}. Please report "
+        f"this, with the traceback that {_DEBUG}=1 prints."
+    )
+
+
+def _fail(code: int, message: object) -> NoReturn:
+    with contextlib.suppress(OSError):
+        print(f"Error: {harmless(message)}", file=sys.stderr)
+    try:
+        sys.stdout.flush()
+    except OSError:
+        _discard_output()
+    sys.exit(code)
+
+
+def _discard_output() -> None:
+    """Python would try to write it again as it shuts down, and then change the exit code."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -10,9 +10,8 @@ from bayes_srgm.cli.option_groups import option
 from bayes_srgm.errors import whole
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
     from bayes_srgm.results.model_file import Study
+    from bayes_srgm.studies.pool import Pool
 
 _model = partial(option, panel="The model")
 _run = partial(option, panel="The run")
@@ -82,14 +81,8 @@ class RunOptions:
 Jobs = Annotated[int, _run("--jobs", "Fit in this many processes at once.", "N")]
 
 
-def workers(jobs: int) -> "contextlib.AbstractContextManager[Executor | None]":
+def workers(jobs: int) -> "contextlib.AbstractContextManager[Pool | None]":
     """A pool of `jobs` processes, or none for one job."""
-    if whole("--jobs", jobs, 1) == 1:
-        return contextlib.nullcontext()
-    import multiprocessing
-    import signal
-    from concurrent.futures import ProcessPoolExecutor
+    from bayes_srgm.studies.pool import MOST_JOBS, Pool
 
-    # Ctrl-C reaches every process. Only this one should answer it.
-    deaf = (signal.SIGINT, signal.SIG_IGN)
-    return ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), signal.signal, deaf)
+    return Pool(jobs) if whole("--jobs", jobs, 1, MOST_JOBS) > 1 else contextlib.nullcontext()

@@ -10,14 +10,21 @@ import xarray as xr
 
 from bayes_srgm.curves.base import Values
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.errors import InputError, whole
+from bayes_srgm.errors import DataError, InputError, whole
 from bayes_srgm.forecast import labelled, severity
 from bayes_srgm.forecast.checks import review
 from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.model.likelihood import as_fitted
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import Specification, specify
 from bayes_srgm.sampling.diagnostics import Diagnostics
 from bayes_srgm.text.progress import Progress
+
+MOST_CHAINS = 100
+MOST_DRAWS = 1_000_000
+"""In all chains together."""
+MOST_PERIODS = 20_000
+"""For a model that reads every period. A step of the sampler takes time in proportion."""
 
 
 def infer(
@@ -30,9 +37,16 @@ def infer(
 ) -> Posterior:
     """Sample and check the posterior. The caller passes on its warnings."""
     specification = specify(model, data)
-    chains, draws = whole("chains", chains, 2), whole("draws", draws, 10)
+    chains = whole("chains", chains, 2, MOST_CHAINS)
+    draws = whole("draws", draws, 10, MOST_DRAWS // chains)
     if not specification.free:
         return _assemble(specification, data, {}, {}, Diagnostics(), seed)
+    if (periods := len(as_fitted(data, specification.model).time)) > MOST_PERIODS:
+        raise DataError(
+            f"The history has {periods:,} periods, and the limit for {model.title} is "
+            f"{MOST_PERIODS:,}. Count in longer periods, as data.grouped(1000) does, or use the "
+            "model auto, which merges them itself."
+        )
     with Progress(progress) as display:
         from bayes_srgm.sampling.sampler import sample
 

@@ -1,10 +1,14 @@
 """Independent pieces of work, here or on any executor, with results that depend on neither."""
 
 import hashlib
-from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, Future
+from contextlib import closing
 
 from bayes_srgm.errors import InputError
+from bayes_srgm.studies.pool import Pool
+from bayes_srgm.studies.spill import Results
 from bayes_srgm.text.progress import Progress
 
 
@@ -22,21 +26,57 @@ def run[T](
             f"executor must be a concurrent.futures.Executor, not a {type(executor).__name__}. "
             "For Dask, give client.get_executor()."
         )
-    futures = [executor.submit(task) for task in tasks] if executor else []
-    results: list[T | Exception] = []
-    with Progress(progress) as display:
+    finished = _elsewhere(tasks, executor) if executor else (_outcome(task) for task in tasks)
+    with Progress(progress) as display, Results() as results, closing(finished):
         display.say(f"{step} ({len(tasks)} fits)")
-        try:
-            for result in [future.result for future in futures] or tasks:
-                try:
-                    results.append(result())
-                except Exception as error:
-                    results.append(error)
-                display.advance(len(results) / len(tasks))
-        finally:
-            for future in futures:
-                future.cancel()
-    return results
+        for count, result in enumerate(finished, 1):
+            results.append(result)
+            display.advance(count / len(tasks))
+        return results.all()
+
+
+def _elsewhere[T](tasks: Sequence[Callable[[], T]], executor: Executor) -> Generator[T | Exception]:
+    """When a dying worker breaks the caller's pool, what it lost is done in a pool of our own."""
+    futures = deque(_submitted(task, executor) for task in tasks)
+    try:
+        for place in range(len(tasks)):
+            result = _outcome(futures[0].result)
+            if isinstance(result, BrokenExecutor) and not isinstance(executor, Pool):
+                with Pool(getattr(executor, "_max_workers", 1)) as spare:
+                    yield from _again(tasks[place:], futures, spare)
+                return
+            # A future holds on to its result, which may be large.
+            futures.popleft()
+            yield result
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _again[T](
+    tasks: Sequence[Callable[[], T]], futures: deque[Future[T]], spare: Pool
+) -> Iterator[T | Exception]:
+    for place, task in enumerate(tasks):
+        if isinstance(futures[place].exception(), BrokenExecutor):
+            futures[place] = spare.submit(task)
+    while futures:
+        yield _outcome(futures.popleft().result)
+
+
+def _submitted[T](task: Callable[[], T], executor: Executor) -> Future[T]:
+    try:
+        return executor.submit(task)
+    except BrokenExecutor as error:
+        future: Future[T] = Future()
+        future.set_exception(error)
+        return future
+
+
+def _outcome[T](work: Callable[[], T]) -> T | Exception:
+    try:
+        return work()
+    except Exception as error:
+        return error
 
 
 def raising[T](results: Sequence[T | Exception]) -> list[T]:
