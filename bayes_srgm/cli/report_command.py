@@ -13,7 +13,7 @@ from bayes_srgm.cli.decision_options import CostOptions, GoalOptions, Requiremen
 from bayes_srgm.cli.model_options import Jobs, ModelOptions, RunOptions, workers
 from bayes_srgm.cli.option_groups import given, option
 from bayes_srgm.cli.read_options import ReadOptions
-from bayes_srgm.errors import InputError
+from bayes_srgm.errors import InputError, WorkerError
 from bayes_srgm.files import destination
 
 if TYPE_CHECKING:
@@ -97,6 +97,8 @@ def report(
                 histories, study.model, study.cost, *study.requirements, **keywords
             )
         ready = _report_many(result, output, json)
+        if executor and executor.lost:
+            raise WorkerError(f"{output} lacks the components that the warnings name.")
     if not json:
         terminal.print_lines(["", f"The report is in {output}"])
     if gate and not ready:

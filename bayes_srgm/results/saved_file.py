@@ -42,8 +42,9 @@ def write(fit: Posterior, path: PathLike) -> Path:
     )
     groups = {"/": root, "posterior": fit.posterior, "sample_stats": fit.sample_stats}
     with replacing(path, ".nc") as partial:
-        xr.DataTree.from_dict(groups).to_netcdf(partial, engine="h5netcdf")
-    return Path(path)
+        # Made in memory, because HDF5 can crash the process when a write fails.
+        partial.write_bytes(xr.DataTree.from_dict(groups).to_netcdf(engine="h5netcdf"))
+    return Path(path).expanduser()
 
 
 def read(path: PathLike) -> Posterior:

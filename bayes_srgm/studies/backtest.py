@@ -150,7 +150,7 @@ def backtest(
 def cut_times(data: FaultData, cuts: Cuts) -> list[float]:
     """Rising ends of periods, each with some history before it and after it."""
     if isinstance(cuts, numbers.Integral):
-        shares = np.linspace(_FIRST_CUT, 1, whole("cuts", cuts, 1), endpoint=False)
+        shares = np.linspace(_FIRST_CUT, 1, whole("cuts", cuts, 1, 10_000), endpoint=False)
         if data.has_failure_times:
             return (shares * data.end).tolist()
         if len(data.time) <= _LEAST_PERIODS:

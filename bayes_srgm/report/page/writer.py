@@ -49,4 +49,4 @@ def write_page(template: str, path: PathLike, /, **values: Any) -> Path:
     html = render(__package__, template, version=version("bayes-srgm"), **values)
     with replacing(path, ".html") as partial:
         partial.write_text(html, encoding="utf-8")
-    return Path(path)
+    return Path(path).expanduser()
