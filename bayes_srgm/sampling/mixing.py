@@ -57,6 +57,8 @@ def _ess(draws: Array) -> Array:
     positive = np.logical_and.accumulate(even + odd > 0, axis=1)
     positive[:, -1] = False
     pairs = np.minimum.accumulate(even + odd, axis=1) * positive
-    last = even[np.arange(len(even)), positive.sum(axis=1)]
-    time = 2 * pairs.sum(axis=1) - 1 + np.maximum(last, 0)
+    # The pair that ends the sum gives its first term, unless both that and the pair are negative.
+    end = np.arange(len(even)), positive.sum(axis=1)
+    last = np.where(even[end] + odd[end] >= 0, even[end], np.maximum(even[end], 0))
+    time = 2 * pairs.sum(axis=1) - 1 + last
     return total / np.maximum(time, 1 / np.log10(total))
