@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 from support import history
@@ -13,6 +15,11 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+
+
+def pytest_configure(config):
+    """Compiled models are kept with pytest's own cache, and not among the user's."""
+    os.environ.setdefault("BAYES_SRGM_CACHE", str(config.rootpath / ".pytest_cache" / "models"))
 
 
 @pytest.fixture(scope="session")

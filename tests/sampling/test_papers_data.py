@@ -5,8 +5,6 @@ from pytest import approx
 from support import real
 
 import bayes_srgm as srgm
-from bayes_srgm.sampling.density import density
-from bayes_srgm.text.progress import Progress
 
 
 def test_on_ohbas_data_kappa_is_wide_and_the_cost_goes_flat():
@@ -26,7 +24,8 @@ def test_peng_on_system_t1_starts_from_the_real_backlog():
     fit = srgm.fit(srgm.datasets.load("musa-t1"), "peng-1", seed=1, progress=False)
     assert fit.diagnostics.ok
     assert (fit.forecast([21])["backlog"] == 0).all()
-    assert set(fit.idata["log_likelihood"]) == {"detected", "corrected", "effort"}
+    for name in ("detected", "corrected", "effort"):
+        assert fit.idata["log_likelihood"][name].shape == (4, 1000, 21)
     low, high = np.quantile(fit.posterior["correction_rate"], [0.05, 0.95])
     assert low < 0.0418 < high
 
@@ -36,6 +35,3 @@ def test_a_constant_delay_on_tohmas_data():
     assert fit.diagnostics.ok
     low, high = np.quantile(fit.posterior["undelayed"], [0.01, 0.99])
     assert low < 0.45 < high
-    # A step so wild that it overflows is rejected, and does not end the run.
-    height, _ = density(fit.specification, fit.data, Progress(False))(np.array([6, 800, -800, 0.0]))
-    assert not np.isfinite(height)

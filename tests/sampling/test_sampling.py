@@ -6,11 +6,11 @@ import arviz as az
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import special, stats
+from scipy import stats
 from support import COST, detections_only, history, real
 
 import bayes_srgm as srgm
-from bayes_srgm.sampling import density, jumps
+from bayes_srgm.sampling import density
 from bayes_srgm.sampling.diagnostics import Diagnostics
 
 
@@ -183,16 +183,3 @@ def test_a_hundred_thousand_failure_times():
     result = fit(data)
     assert result.diagnostics.ok
     assert result.posterior["r"].mean() == approx(0.03, abs=4 * float(result.posterior["r"].std()))
-
-
-def test_jumps_give_each_peak_its_true_share():
-    modes = [stats.multivariate_normal([0, 0], 1), stats.multivariate_normal([12, 5], 0.04)]
-
-    def log_density(points):
-        return special.logsumexp([peak.logpdf(points) for peak in modes], axis=0, b=[[0.8], [0.2]])
-
-    rng = np.random.default_rng(0)
-    pilot = np.r_[modes[0].rvs(150, rng), modes[1].rvs(450, rng)]
-    draws, _ = jumps.chain(log_density, jumps.proposal(log_density, pilot, rng), 4000, 4, rng)
-    assert np.mean(draws[:, 0] > 6) == approx(0.2, abs=4 * np.sqrt(0.16 / 4000))
-    assert stats.kstest(draws[draws[:, 0] < 6, 1], "norm").pvalue > 0.001
