@@ -1,11 +1,26 @@
 """The package's speed beside a plain PyMC script, in one run. Use a quiet machine.
 
-    python benchmarks/speed.py [commands] [library] [scaling] [surpyval]
+    python benchmarks/speed.py [PART ...] [--repeats 3] [--components 1000] [--jobs 2]
 
-Each time is the median of three. The last part needs surpyval 0.30 to be installed.
+The parts, all of which run by default:
+
+    ratios      the four ratios that have targets, from `commands` and `refit`
+    commands    three whole reports, as shares of the plain script
+    refit       another fit in one process, against another pm.sample
+    first       the first run ever, with an empty home folder
+    portfolio   many components with auto, and the peak memory of each process
+    quick       the commands that do not sample
+    decisions   from draws to a decision
+    scaling     long histories and many draws
+    surpyval    against surpyval 0.30, if it is installed
+
+Each time is the median of the repeats, but for `first` and `portfolio`, which run once.
 """
 
+import argparse
+import contextlib
 import importlib.util
+import json
 import multiprocessing
 import os
 import resource
@@ -15,13 +30,14 @@ import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 import bayes_srgm as srgm
 
@@ -29,19 +45,29 @@ FILE = Path(__file__).resolve().parents[2] / "shared" / "data" / "xie_wu_17week.
 PLAIN = [sys.executable, Path(__file__).resolve().with_name("plain_pymc.py"), FILE]
 COMMAND = [sys.executable, "-m", "bayes_srgm"]
 PRICES = ["--fix-in-test=100", "--fix-in-field=1500", "--per-time=300", "--life-cycle=104"]
+REPORT = [*COMMAND, "report", FILE, *PRICES, "--seed=1"]
+README = "report musa-t1 --fix-in-test 300 --fix-in-field 2000 --per-time 5000 --life-cycle 104"
+# Each with its target, as a share of the plain script's time.
+REPORTS = {
+    "report --model goel-okumoto": ([*REPORT, "--model=goel-okumoto"], 0.5),
+    "report, with auto": (REPORT, 0.6),
+    "The README's command": ([*COMMAND, *README.split(), "--seed=1"], 0.7),
+}
 COST = srgm.Cost(fix_in_test=100, fix_in_field=1500, per_time=300, life_cycle=104)
 REQUIREMENTS = srgm.Reliability(0.8), srgm.Overrun(0.1, 0.1)
+
+options = argparse.Namespace(repeats=3, components=1000, jobs=2)
 
 warnings.simplefilter("ignore", srgm.TrustWarning)
 
 
-def seconds(work: Callable[[], object], times: int = 3) -> float:
+def seconds(work: Callable[[], object], times: int | None = None) -> float:
     def once() -> float:
         start = time.perf_counter()
         work()
         return time.perf_counter() - start
 
-    return statistics.median(once() for _ in range(times))
+    return statistics.median(once() for _ in range(times or options.repeats))
 
 
 def show(name: str, taken: float, baseline: float | None = None, more: str = "") -> None:
@@ -49,46 +75,114 @@ def show(name: str, taken: float, baseline: float | None = None, more: str = "")
     print(f"{name:58}{taken:7.2f} s  {ratio}{more}", flush=True)
 
 
-def fit(data: srgm.FaultData, model: str = "goel-okumoto", **options: object) -> srgm.Fit:
-    return srgm.fit(data, model, seed=1, progress=False, **options)
+def fit(data: srgm.FaultData, model: str = "goel-okumoto", **more: object) -> srgm.Fit:
+    return srgm.fit(data, model, seed=1, progress=False, **more)
+
+
+@contextlib.contextmanager
+def runner() -> Iterator[Callable[..., object]]:
+    """Runs commands in a folder that is removed afterwards."""
+    with tempfile.TemporaryDirectory() as folder:
+        yield partial(subprocess.run, cwd=folder, check=True, capture_output=True)
 
 
 def commands() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        run = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
-        report = [*COMMAND, "report", FILE, *PRICES, "--seed=1"]
-        simple = [*report, "--model=goel-okumoto"]
-        for warming in (PLAIN, [*simple, "--save=simple.nc"], [*report, "--save=auto.nc"]):
-            run(warming)
-        show("Baseline: the plain script", baseline := seconds(partial(run, PLAIN)))
-        for name, words in {
-            "report --model goel-okumoto": simple,
-            "report, with auto": report,
-            "report from a saved goel-okumoto fit": [*COMMAND, "report", "simple.nc", *PRICES],
-            "report from a saved auto fit": [*COMMAND, "report", "auto.nc", *PRICES],
-            "--help": [*COMMAND, "--help"],
-            "inspect": [*COMMAND, "inspect", FILE],
-        }.items():
-            show(name, seconds(partial(run, words)), baseline)
-        for name, words in {"goel-okumoto": simple, "auto": report}.items():
-            empty = os.environ | {"HOME": tempfile.mkdtemp(dir=folder)}
-            show(
-                f"The first run ever, {name}", seconds(partial(run, words, env=empty), 1), baseline
-            )
+    every = [PLAIN, *(words for words, _ in REPORTS.values())]
+    with runner() as run:
+        # They take turns, so that a slow minute falls on all alike. The first round only warms.
+        rounds = [
+            [seconds(partial(run, words), 1) for words in every] for _ in range(options.repeats + 1)
+        ]
+    baseline, *times = np.median(rounds[1:], axis=0)
+    show("Baseline: the plain script", baseline)
+    for (name, (_, target)), taken in zip(REPORTS.items(), times, strict=True):
+        show(name, taken, baseline, f" (target {target})")
 
 
-def library() -> None:
+def refit() -> None:
     printed = subprocess.run([*PLAIN, "--again"], check=True, capture_output=True).stdout
     baseline = statistics.median(map(float, printed.split()[-3:]))
     show("Baseline: another pm.sample in one process", baseline)
-    data = srgm.read(FILE)
-    simple, auto, cuts = fit(data), fit(data, "auto"), iter((16, 15, 14))
-    priors = {"a": srgm.between(100, 400)}
+    data, cuts, priors = srgm.read(FILE), iter((16, 15, 14)), {"a": srgm.between(100, 400)}
+    fit(data)
+    taken = seconds(lambda: fit(data.until(next(cuts)), priors=priors), 3)
+    faster = f"{baseline / taken:.1f} times faster (target 10)"
+    show("Another fit, other length and priors", taken, more=faster)
+
+
+def ratios() -> None:
+    commands()
+    refit()
+
+
+def first() -> None:
+    caches = ("BAYES_SRGM", "PYTENSOR", "NUMBA", "MPL", "XDG")
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(caches)}
+    for name, (words, _) in REPORTS.items():
+        with runner() as run, tempfile.TemporaryDirectory() as home:
+            taken = seconds(partial(run, words, env=kept | {"HOME": home}), 1)
+        show(f"The first run ever: {name}", taken, more="(target 25 s)")
+
+
+def write_components(path: Path) -> None:
+    """Twenty weeks of counts for each component, with sizes and rates of its own."""
+    rng, lines = np.random.default_rng(1), ["component,time,detected"]
+    for number in range(options.components):
+        faults, rate = rng.lognormal(4.5, 0.7), rng.lognormal(-2.3, 0.4)
+        found = rng.poisson(-faults * np.diff(np.exp(-rate * np.arange(21)))).cumsum()
+        lines += [f"part-{number},{week},{total}" for week, total in enumerate(found, 1)]
+    path.write_text("\n".join(lines))
+
+
+def watch(process: psutil.Popen) -> dict[int, float]:
+    """Wait for a process, and give its own peak memory and its workers', in MB."""
+    peaks: dict[int, float] = {}
+    while process.poll() is None:
+        with contextlib.suppress(psutil.Error):
+            for each in (process, *process.children()):
+                peaks[each.pid] = max(peaks.get(each.pid, 0), each.memory_info().rss / 2**20)
+        time.sleep(0.1)
+    return peaks
+
+
+def portfolio() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        write_components(file := Path(name, "components.csv"))
+        words = [*COMMAND, "report", file, "--by=component", *PRICES, "--seed=1", "--json"]
+        fit(srgm.read_by(file, "component")["part-0"], "auto")  # So that no worker compiles.
+        out, err = Path(name, "out"), Path(name, "err")
+        with out.open("w") as stdout, err.open("w") as stderr:
+            start = time.perf_counter()
+            process = psutil.Popen(
+                [*words, f"--jobs={options.jobs}"], cwd=name, stdout=stdout, stderr=stderr
+            )
+            peaks = watch(process)
+            taken = time.perf_counter() - start
+        if process.returncode:
+            sys.exit(err.read_text())
+        rows = json.loads(out.read_text())["components"]
+    own, converged = peaks.pop(process.pid), sum(bool(row["converged"]) for row in rows)
     show(
-        "Another fit, other length and priors",
-        seconds(lambda: fit(data.until(next(cuts)), priors=priors)),
-        baseline,
+        f"{len(rows):,} components with auto, {options.jobs} jobs, {converged:,} converged",
+        taken,
+        more=f"{own:.0f} MB, and {max(peaks.values(), default=0):.0f} MB in a worker "
+        "(targets for 1,000: 300 s, 1,000 MB)",
     )
+
+
+def quick() -> None:
+    with runner() as run:
+        for model in ("goel-okumoto", "auto"):
+            run([*REPORT, f"--model={model}", "--save=fit.nc"])
+            taken = seconds(partial(run, [*COMMAND, "report", "fit.nc", *PRICES]))
+            show(f"report from a saved {model} fit", taken)
+        for words in (["--help"], ["inspect", FILE]):
+            show(words[0], seconds(partial(run, [*COMMAND, *words])))
+
+
+def decisions() -> None:
+    data = srgm.read(FILE)
+    simple, auto = fit(data), fit(data, "auto")
     show(
         "Draws to the T* interval and the release time",
         seconds(lambda: simple.decide(COST).optimal_range()),
@@ -152,7 +246,21 @@ def surpyval() -> None:
     )
 
 
+def main() -> None:
+    usual = (ratios, first, portfolio, quick, decisions, scaling, surpyval)
+    parts = {part.__name__: part for part in (*usual, commands, refit)}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("parts", nargs="*", metavar="PART")
+    for name, default in vars(options).items():
+        parser.add_argument(f"--{name}", type=int, default=default)
+    parser.parse_args(namespace=options)
+    if wrong := set(options.parts) - set(parts):
+        parser.error(f"There is no part {min(wrong)}. Choose from {', '.join(parts)}.")
+    for part in [parts[name] for name in options.parts] or usual:
+        part()
+
+
 if __name__ == "__main__":
-    for part in (commands, library, scaling, surpyval):
-        if part.__name__ in sys.argv or len(sys.argv) == 1:
-            part()
+    main()
