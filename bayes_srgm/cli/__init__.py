@@ -15,6 +15,7 @@ from bayes_srgm.cli.option_groups import with_groups
 from bayes_srgm.errors import InputError, TrustWarning, WorkerError
 from bayes_srgm.studies import memory
 from bayes_srgm.text.escaping import harmless
+from bayes_srgm.text.flags import as_flags
 
 _BAD_INPUT, _FAILED, _CLOSED_PIPE = 2, 3, 141
 _DEBUG = "BAYES_SRGM_DEBUG"
@@ -60,7 +61,7 @@ def main() -> None:
         with signals.stopping():
             _run()
     except InputError as error:
-        _fail(_BAD_INPUT, error)
+        _fail(_BAD_INPUT, as_flags(harmless(error)))
     except Exception as error:
         if os.environ.get(_DEBUG):
             traceback.print_exc()

@@ -6,13 +6,21 @@ from typing import Annotated, Any
 import typer
 
 import bayes_srgm as srgm
-from bayes_srgm.cli import arguments, decision_options, terminal
+from bayes_srgm.cli import (
+    arguments,
+    covariate_options,
+    decision_options,
+    earlier_files,
+    table_options,
+    terminal,
+)
 from bayes_srgm.cli.arguments import File, Json
 from bayes_srgm.cli.decision_options import CostOptions, GoalOptions, RequirementOptions
 from bayes_srgm.cli.model_options import Jobs, ModelOptions, RunOptions, workers
 from bayes_srgm.cli.option_groups import option
 from bayes_srgm.cli.read_options import ReadOptions
 from bayes_srgm.files import destination
+from bayes_srgm.text.flags import as_flags
 
 Cuts = Annotated[int, option("--cuts", "How many cut-offs, over the last 60% of the history.", "N")]
 
@@ -46,17 +54,18 @@ def fit(
 ) -> None:
     """Fit a model and save it. report then takes the saved fit, and needs no sampling."""
     destination(output, ".nc", arguments.inputs(file, reading, modelling.model))
-    model = modelling.study().model
-    result = srgm.fit(arguments.history(file, reading), model, **run.keywords())
+    study, reading = covariate_options.reconciled(modelling.study(), reading, file)
+    result = srgm.fit(earlier_files.history(file, reading, study), study.model, **run.keywords())
     result.save(output)
     terminal.print_warnings(result.warnings)
     if json:
         parameters = result.summary().rename_axis("name")
         arguments.print_json(
             {**arguments.about_fit(result), "parameters": parameters, "output": str(output)}
+            | table_options.drivers_as_json(result)
         )
     else:
-        terminal.print_lines([*repr(result).splitlines(), "", f"Saved to {output}"])
+        terminal.print_lines([*map(as_flags, repr(result).splitlines()), "", f"Saved to {output}"])
 
 
 def compare(
@@ -110,7 +119,8 @@ def backtest(
 ) -> None:
     """Refit at earlier cut-offs, and see whether the forecasts and the advice would have held."""
     study = decision_options.applied(modelling.study(), prices, needs, goal)
-    data = arguments.history(file, reading)
+    study, reading = covariate_options.reconciled(study, reading, file)
+    data = earlier_files.history(file, reading, study)
     with workers(jobs) as executor:
         keywords = {"cuts": cuts, "executor": executor, **run.keywords(), **study.options}
         result = srgm.backtest(data, study.model, study.cost, *study.requirements, **keywords)

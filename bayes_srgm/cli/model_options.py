@@ -3,11 +3,12 @@
 import contextlib
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from bayes_srgm.cli import parsing
 from bayes_srgm.cli.option_groups import option
-from bayes_srgm.errors import whole
+from bayes_srgm.errors import InputError, whole
 
 if TYPE_CHECKING:
     from bayes_srgm.results.model_file import Study
@@ -37,13 +38,19 @@ class ModelOptions:
     ] = None
     noise: Annotated[str | None, _model("--noise", "poisson or negative-binomial.", "NAME")] = None
     change_points: Annotated[
-        str | None, _model("--change-points", "Where a delay changes, such as 28,65.", "TIMES")
+        str | None, _model("--change-points", "When the rate or a delay changes: 28,65.", "TIMES")
     ] = None
+
+    earlier: Annotated[
+        list[Path] | None,
+        _model("--earlier", "An earlier release's history, oldest first. Repeatable.", "FILE"),
+    ] = None
+    no_earlier: Annotated[bool, _model("--no-earlier", "Learn from no earlier release.")] = False
 
     def study(self) -> "Study":
         """The model file, or the named model, with the flags applied."""
         from bayes_srgm.model.model import Model
-        from bayes_srgm.results.model_file import Study, is_file
+        from bayes_srgm.results.model_file import Study, is_file, moment
 
         name = self.model or "auto"
         study = Study.load(name) if is_file(name) else Study(Model.named(name))
@@ -59,9 +66,13 @@ class ModelOptions:
             correction=self.correction,
             noise=self.noise,
             change_points=self.change_points
-            and parsing.numerals("--change-points", self.change_points),
+            and [moment(text) for text in self.change_points.split(",")],
         )
-        return replace(study, model=model, parameters={**study.parameters, **priors})
+        if self.earlier and self.no_earlier:
+            raise InputError("Give --earlier or --no-earlier, not both.")
+        earlier = () if self.no_earlier else tuple(self.earlier or ()) or study.earlier
+        parameters = {**study.parameters, **priors}
+        return replace(study, model=model, parameters=parameters, earlier=earlier)
 
 
 def _is_list(text: str) -> bool:

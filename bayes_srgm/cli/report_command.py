@@ -1,5 +1,6 @@
 """The command `report`: from a history to a verdict and a page."""
 
+import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -7,12 +8,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import bayes_srgm as srgm
-from bayes_srgm.cli import arguments, decision_options, terminal
+from bayes_srgm.cli import (
+    arguments,
+    covariate_options,
+    decision_options,
+    earlier_files,
+    table_options,
+    terminal,
+)
 from bayes_srgm.cli.arguments import Json
 from bayes_srgm.cli.decision_options import CostOptions, GoalOptions, RequirementOptions
 from bayes_srgm.cli.model_options import Jobs, ModelOptions, RunOptions, workers
 from bayes_srgm.cli.option_groups import given, option
 from bayes_srgm.cli.read_options import ReadOptions
+from bayes_srgm.cli.table_options import TableOptions
 from bayes_srgm.errors import InputError, WorkerError
 from bayes_srgm.files import destination
 
@@ -60,43 +69,47 @@ def report(
     prices: CostOptions,
     needs: RequirementOptions,
     goal: GoalOptions,
+    tables: TableOptions,
     modelling: ModelOptions,
     run: RunOptions,
     jobs: Jobs = 1,
     reading: ReadOptions,
 ) -> None:
-    """Say when to release and what it could cost. Without prices, give the forecast alone."""
-    from bayes_srgm.release.question import asked
+    """Say when to release and what it could cost. It needs prices or a requirement to advise."""
 
-    inputs = arguments.inputs(file, reading, modelling.model)
+    inputs = [*arguments.inputs(file, reading, modelling.model), *(modelling.earlier or ())]
     destination(output, ".html", inputs)
     if extras.save and destination(extras.save, ".nc", inputs).resolve() == output.resolve():
         raise InputError(f"--save and --output are both {output}. Give each its own name.")
     study = decision_options.applied(modelling.study(), prices, needs, goal)
-    question = asked(study.cost, study.requirements, study.options)
+    study, reading = covariate_options.reconciled(tables.applied(study), reading, file)
+    tables.check(by, inputs, [output, extras.save])
+    question = study.question
     if (gate and (not question or question.ignores_the_field)) or (
         not question and (extras.at or extras.prior_sensitivity)
     ):
         raise InputError(
-            "--gate, --at and --prior-sensitivity need prices, such as --fix-in-field."
+            "--gate, --at and --prior-sensitivity need prices, such as --fix-in-field, or a "
+            "requirement, such as --faults-left."
         )
     if by is None:
         fit = _fit(file, study, extras, modelling, run, reading)
         ready = _report_one(
-            fit, study, extras, output, json, sampled=not arguments.is_saved_fit(file or "")
+            fit, study, extras, tables, output, json, sampled=not arguments.is_saved_fit(file or "")
         )
     elif file is None or arguments.is_saved_fit(file) or given(extras):
         raise InputError(
             "--by takes a data file, and neither --at, --save nor --prior-sensitivity."
         )
     else:
-        histories = srgm.read_by(file, by, **reading.keywords())
+        histories = earlier_files.histories(file, by, reading, study)
+        table_options.check_activities(study, *histories.values())
         with workers(jobs) as executor:
             keywords = {"executor": executor, **run.keywords(), **study.options}
             result = srgm.portfolio(
                 histories, study.model, study.cost, *study.requirements, **keywords
             )
-        ready = _report_many(result, output, json)
+        ready = _report_many(result, study, tables, output, json)
         if executor and executor.lost:
             raise WorkerError(f"{output} lacks the components that the warnings name.")
     if not json:
@@ -136,42 +149,61 @@ def _fit(
                 [f"The fit is of {fit.model.title}. The model file gives only the question."]
             )
         return fit
-    data = arguments.history(file, reading)
+    data = earlier_files.history(file, reading, study)
     _check_before_sampling(study, extras, data)
     return srgm.fit(data, study.model, **run.keywords())
 
 
 def _check_before_sampling(study: "Study", extras: Extras, data: "FaultData") -> None:
-    from bayes_srgm.release.question import asked
     from bayes_srgm.results.model_file import moment
 
-    if question := asked(study.cost, study.requirements, study.options):
+    table_options.check_activities(study, data)
+    if question := study.question:
         terms = question.terms(study.model.for_data(data), data)
         for time in extras.at or []:
             terms.release_at(moment(time), data.timeline, data.end)
 
 
 def _report_one(
-    fit: "Fit", study: "Study", extras: Extras, output: Path, json: bool, sampled: bool
+    fit: "Fit",
+    study: "Study",
+    extras: Extras,
+    tables: TableOptions,
+    output: Path,
+    json: bool,
+    sampled: bool,
 ) -> bool:
     from bayes_srgm.report.page.writer import write_report
     from bayes_srgm.results.model_file import moment
 
     if extras.save:
         fit.save(extras.save)
-    decision = study.decide(fit) if study.cost else None
+    decision = study.decide(fit) if study.question else None
+    horizon = None if decision else _life_end(study, fit)
     compare = [moment(time) for time in extras.at or []]
     priors = decision.prior_sensitivity() if decision and extras.prior_sensitivity else None
     command = arguments.command_line(fit.seed if sampled and fit.data else None)
-    write_report(fit, decision, output, compare=compare, command=command, prior_table=priors)
+    mix = study.allocation.mix(fit, study.question, decision.release_time if decision else None)
+    write_report(
+        fit,
+        decision,
+        output,
+        compare=compare,
+        command=command,
+        prior_table=priors,
+        horizon=horizon,
+        mix=mix,
+    )
+    tables.write_one(fit, decision, compare)
     terminal.print_warnings((decision or fit).warnings)
     if not json:
-        terminal.print_verdict(fit, decision, compare)
+        terminal.print_verdict(fit, decision, compare, horizon)
+        table_options.print_drivers(fit, mix)
         if priors is not None:
             terminal.print_lines([""])
             terminal.print_table(priors.set_index("prior_width"), "With narrower and wider priors")
     else:
-        found: dict[str, Any] = _forecast(fit)
+        found: dict[str, Any] = _forecast(fit, horizon) | table_options.drivers_as_json(fit, mix)
         if decision:
             found |= {**decision.to_dict(), "options": decision.options(*compare)}
         arguments.print_json(
@@ -180,22 +212,42 @@ def _report_one(
     return bool(decision and decision.release_now and fit.trusted)
 
 
-def _forecast(fit: "Fit") -> dict[str, Any]:
+def _life_end(study: "Study", fit: "Fit") -> float | None:
+    """The end of a life cycle that was given without prices."""
+    if study.cost is None or study.cost.life_cycle == math.inf:
+        return None
+    from bayes_srgm.release.question import life_end
+
+    return life_end(study.cost, fit.process.timeline, fit.process.now)
+
+
+def _forecast(fit: "Fit", horizon: float | None) -> dict[str, Any]:
     """The keys of a decision, empty, and the faults expected a quarter to one history ahead."""
-    empty = dict.fromkeys(("release_time", "feasible", "expected_cost", "cost_sd"))
-    rows = []
+    from bayes_srgm.report.words.no_prices import standing_of
+
+    found: dict[str, Any] = dict.fromkeys(
+        ("release_time", "feasible", "expected_cost", "cost_sd", "rule")
+    )
+    found |= {"optimal_time": dict.fromkeys(("q05", "q50", "q95")), "forecast": []}
     if fit.data:
         detected = fit.forecast([fit.data.end * ahead for ahead in (1.25, 1.5, 2)])["detected"]
         points = detected.quantile([0.05, 0.5, 0.95], ("chain", "draw"), method="inverted_cdf")
-        rows = points.to_pandas().T.set_axis(["q05", "q50", "q95"], axis="columns")
-    return {**empty, "optimal_time": dict.fromkeys(("q05", "q50", "q95")), "forecast": rows}
+        found["forecast"] = points.to_pandas().T.set_axis(["q05", "q50", "q95"], axis="columns")
+        found |= standing_of(fit, horizon).to_dict()
+    return found
 
 
-def _report_many(result: "srgm.Portfolio", output: Path, json: bool) -> bool:
+def _report_many(
+    result: "srgm.Portfolio", study: "Study", tables: TableOptions, output: Path, json: bool
+) -> bool:
     from bayes_srgm.report.page.portfolio_page import write_portfolio
     from bayes_srgm.report.words.portfolio_tables import overview
 
-    write_portfolio(result, output, arguments.command_line(result.seed))
+    allocation = result.allocation(study.allocation)
+    mixes = study.allocation.mixes(result.fits, result.question, allocation)
+    command = arguments.command_line(result.seed)
+    write_portfolio(result, output, command, allocation=allocation, mixes=mixes)
+    tables.write_many(result, allocation)
     terminal.print_warnings(result.warnings)
     if json:
         arguments.print_json(
@@ -205,6 +257,7 @@ def _report_many(result: "srgm.Portfolio", output: Path, json: bool) -> bool:
                 "ready": result.ready,
                 "components": result.table,
                 "totals": result.totals.rename_axis("name"),
+                **table_options.allocation_as_json(allocation, mixes),
                 "errors": dict(result.errors),
                 "converged": all(fit.diagnostics.ok for fit in result.fits.values()),
                 "seed": result.seed,
@@ -215,4 +268,5 @@ def _report_many(result: "srgm.Portfolio", output: Path, json: bool) -> bool:
     else:
         terminal.print_lines([result.title, *result.describe(), ""])
         terminal.print_table(overview(result))
+        table_options.print_allocation(result, allocation, mixes)
     return result.ready

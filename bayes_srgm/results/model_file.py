@@ -12,15 +12,25 @@ from bayes_srgm.files import PathLike
 from bayes_srgm.model.model import Model
 from bayes_srgm.prior import decode
 from bayes_srgm.release.cost import Cost, FixTime, Tooling
-from bayes_srgm.release.question import OPTIONS, asked
+from bayes_srgm.release.question import OPTIONS, Question, asked
 from bayes_srgm.release.requirements import KINDS_BY_NAME, Requirement
+from bayes_srgm.results.budgets import Budgets
 
 if TYPE_CHECKING:
     from bayes_srgm.results.decision import Decision
     from bayes_srgm.results.fit import Fit
 
-_TABLES = ("model", "priors", "fixed", "cost", *KINDS_BY_NAME, "decision")
-_MODEL_KEYS = ("name", "detection", "effort", "correction", "noise", "change_points")
+_TABLES = ("model", "priors", "fixed", "cost", *KINDS_BY_NAME, "decision", "allocation")
+_MODEL_KEYS = (
+    "name",
+    "detection",
+    "effort",
+    "correction",
+    "noise",
+    "change_points",
+    "earlier",
+    "covariates",
+)
 
 
 @dataclass(frozen=True)
@@ -28,6 +38,7 @@ class Study:
     """What a model file holds.
 
     `options` are the keywords of `Fit.decide`, and `parameters` the known values for `fixed`.
+    `earlier` are the files of earlier releases, or None to go by the history's own.
     """
 
     model: Model
@@ -35,12 +46,15 @@ class Study:
     requirements: tuple[Requirement, ...] = ()
     options: Mapping[str, Any] = field(default_factory=dict)
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    earlier: tuple[Path, ...] | None = None
+    allocation: Budgets = field(default_factory=Budgets)
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
         """Read a TOML file. An unknown table or key is an error."""
         try:
-            return cls._of(tomllib.loads(Path(path).expanduser().read_text("utf-8-sig")))
+            source = Path(path).expanduser()
+            return cls._of(tomllib.loads(source.read_text("utf-8-sig")), source.parent)
         except OSError as error:
             raise InputError(f"Cannot read the model file {path}: {error.strerror}.") from None
         except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
@@ -48,9 +62,14 @@ class Study:
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
 
+    @property
+    def question(self) -> Question | None:
+        """None where the file has neither prices nor a requirement."""
+        return asked(self.cost, self.requirements, self.options)
+
     def decide(self, fit: "Fit") -> "Decision":
         """The decision that the file asks for."""
-        if (question := asked(self.cost, self.requirements, self.options)) is None:
+        if (question := self.question) is None:
             raise InputError(
                 "The model file has no prices and no requirement. Add a [cost] or a [faults_left] "
                 "table, or use fit.decide."
@@ -59,9 +78,13 @@ class Study:
         return fit.decide(question.cost, *question.requirements, **options)
 
     @classmethod
-    def _of(cls, tables: dict[str, Any]) -> Self:
+    def _of(cls, tables: dict[str, Any], folder: Path) -> Self:
         _checked("table", tables, _TABLES)
         chosen = _checked("key in [model]", tables.get("model", {}), _MODEL_KEYS)
+        earlier = None
+        if "earlier" in chosen:
+            names = _listed(chosen.pop("earlier"))
+            earlier = tuple(folder / Path(str(name)).expanduser() for name in names)
         if "detection" in chosen and "name" not in chosen:
             model = Model(**chosen)
         else:
@@ -76,7 +99,9 @@ class Study:
         if isinstance(options.get("plan"), dict):
             options["plan"] = {moment(key): rate for key, rate in options["plan"].items()}
         cost = _cost(tables["cost"]) if "cost" in tables else None
-        return cls(model.changed(tables.get("priors")), cost, requirements, options, parameters)
+        budgets = _build(Budgets, "allocation", tables.get("allocation", {}))
+        model = model.changed(tables.get("priors"))
+        return cls(model, cost, requirements, options, parameters, earlier, budgets)
 
 
 def is_file(model: object) -> TypeGuard[PathLike]:

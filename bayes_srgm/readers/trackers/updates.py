@@ -25,15 +25,15 @@ def merged(table: Table, found: Column, options: Options) -> Table:
             return table
         column = table.one(options.identifier, "--identifier")
         return _merge(table, _groups([column]), column, found, options)
-    named = _named(table, "identifier", "fault_identifier")
-    identifiers = [c for c in named if c.mostly(lambda cell: re.search(r"\d", cell))]
+    named = names.filled(table, "identifier", "fault_identifier")
+    identifiers = [c for c in named if c.mostly(_could_identify)]
     if not identifiers:
         _point_out_unnamed(table, found)
     repeating = [c for c in identifiers if len(set(c.cells)) < len(table) and _groups([c])]
     if not repeating:
         return table
     # Two projects can both have a bug 7.
-    key = [*repeating, *_named(table, "project")]
+    key = [*repeating, *names.filled(table, "project")]
     is_sole = len(repeating) == len(identifiers)
     shorter = _merge(table, _one_bug(table, key, found, is_sole), key[0], found, options)
     key = [shorter.columns[table.columns.index(column)] for column in key]
@@ -44,14 +44,17 @@ def merged(table: Table, found: Column, options: Options) -> Table:
 
 def _one_bug(table: Table, key: list[Column], found: Column, is_sole: bool) -> list[Rows]:
     """The sets of rows that are surely one bug's. `is_sole` says that no other column is unique."""
-    titles = _named(table, "prose")[:1]
-    telling = [*_changes(table), *_named(table, "status", "resolution", "labels", "component")]
+    titles = names.filled(table, "prose")[:1]
+    telling = [
+        *_changes(table),
+        *names.filled(table, "status", "resolution", "labels", "component"),
+    ]
     is_timed = bool(_changes(table)) or found.mostly(lambda cell: ":" in cell)
     groups = _groups([*key, *([] if is_timed else titles)])
     if any(len({*found.cells[rows]} - {""}) > 1 for rows in groups):
         alike = _groups([*key, *titles])
-        moves_on = titles or any(_differs(column, alike) for column in telling)
-        if is_sole and moves_on and _is_habit(table, alike):
+        moves_on = any(_differs(column, alike) for column in telling)
+        if (titles or (is_sole and moves_on)) and _is_habit(table, alike):
             table.log.warnings.append(
                 f"{key[0]} repeats with other dates in {found}: {_repeats(key[0], alike)}. These "
                 "are read as updates of one bug, found on the first date. "
@@ -66,8 +69,8 @@ def _one_bug(table: Table, key: list[Column], found: Column, is_sole: bool) -> l
     return _groups([key[0], *table.columns])
 
 
-def _named(table: Table, *fields: str) -> list[Column]:
-    return [c for c in table.columns if names.is_field(c.name, *fields) and c.sample]
+def _could_identify(cell: str) -> bool:
+    return any(map(str.isdigit, cell)) and len(cell.split()) < 3
 
 
 def _changes(table: Table) -> list[Column]:
@@ -127,6 +130,12 @@ def _point_out_unnamed(table: Table, found: Column) -> None:
         if _is_habit(table, groups) and (is_key or not _differs(found, groups)):
             table.log.warnings.append(_reused(column, groups))
             return
+    for title in names.filled(table, "prose")[:1]:
+        # One title on one date is one bug, unless the titles are a few stock phrases.
+        is_varied = len(table) / 12 < len(title.values) < len(table) / _HABIT
+        if is_varied and _is_habit(table, groups := _groups([title, found])):
+            table.log.warnings.append(_reused(title, groups))
+            return
     # Bugs are seldom opened in the same minute, but every update of one bug shows that minute.
     is_log = _changes(table) and found.mostly(lambda cell: re.search(r":(?!00)\d\d", cell))
     if (
@@ -142,7 +151,7 @@ def _merge(
 ) -> Table:
     if not groups:
         return table
-    changes, statuses = _changes(table)[:1], _named(table, "status")
+    changes, statuses = _changes(table)[:1], names.filled(table, "status")
     reader = dates.DateReader([found, *changes], options.day_first, Log())
     days = np.nan_to_num(reader.read(found), nan=np.inf)
     order = _order(reader.read(changes[0]) if changes else days, groups, statuses)

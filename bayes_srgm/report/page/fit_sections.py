@@ -9,13 +9,17 @@ from bayes_srgm.report.plots import fit_plots, prior_plots
 from bayes_srgm.report.plots.fit_plots import Outlook
 from bayes_srgm.report.plots.svg import Picture, picture, room_for
 from bayes_srgm.report.words import fit_tables
-from bayes_srgm.report.words.verdict import featured, outlook_end
+from bayes_srgm.report.words.times import featured, outlook_end
 
 _CAPTIONS = {
     "forecast": (
         "Faults found",
         "The forecast is for testing that goes on. Its line is the median, and its band the 90% "
         "range of the count itself.",
+    ),
+    "earlier": (
+        "Earlier releases, at the same age",
+        "Each is scaled to this release's faults so far. The latest is the darkest.",
     ),
     "backlog": ("Backlog", "Faults found but not yet fixed."),
     "effort": (

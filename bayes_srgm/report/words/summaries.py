@@ -2,7 +2,7 @@
 
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.release.solution import Solution
-from bayes_srgm.report.words import decision_tables, fit_tables
+from bayes_srgm.report.words import decision_tables, driver_tables, fit_tables
 from bayes_srgm.report.words.verdict import verdict
 from bayes_srgm.text.summary import Summary, key_table
 
@@ -12,8 +12,8 @@ def of_fit(fit: Posterior) -> Summary:
     title, facts = f"Known parameters of {fit.model.title}", []
     if fit.data:
         title = f"Fit of {fit.model.title}" + (f" to {fit.data.name}" if fit.data.name else "")
-        facts = [fit.data.describe()[0], str(fit.diagnostics)]
-    lines = [*facts, *fit.model.formulas()]
+        facts = [fit.data.describe()[0], str(fit.diagnostics), *fit.notes]
+    lines = [*facts, *fit.model.formulas(), *driver_tables.change(fit.process)]
     return Summary(title, lines, [fit_tables.parameters(fit)], fit.warnings)
 
 
@@ -21,4 +21,5 @@ def of_decision(decision: Solution) -> Summary:
     """The verdict, its key figures and the options."""
     said = verdict(decision.fit, decision)
     tables = [key_table(said.basis, said.key_figures), decision_tables.options(decision)]
+    tables += [said.by_severity] if said.by_severity else []
     return Summary(said.headline, said.reasons, tables, said.warnings)
