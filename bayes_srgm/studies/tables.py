@@ -32,7 +32,7 @@ def write_csv(result: pd.DataFrame | xr.Dataset | Solution | Portfolio, path: Pa
     content = as_csv(table_of(result))
     with replacing(path, ".csv") as partial:
         partial.write_bytes(content)
-    return Path(path)
+    return Path(path).expanduser()
 
 
 def table_of(result: Any) -> pd.DataFrame:

@@ -115,7 +115,8 @@ def test_every_path_that_is_written_may_begin_with_a_tilde(run, tmp_path, monkey
     fit = made_up(history(), a=120, r=0.15)
     parts = srgm.portfolio({"all": history()}, srgm.Model(priors={"a": 120, "r": 0.15}))
     writers = {"a.nc": fit.save, "b.html": fit.report, "c.html": fit.decide(COST).report}
-    for name, write in (writers | {"d.html": parts.report}).items():
+    writers |= {"d.html": parts.report, "d.csv": partial(srgm.write_csv, parts)}
+    for name, write in writers.items():
         assert write(f"~/{name}") == home / name
         assert (home / name).stat().st_size
     run("report home/a.nc -o ~/e.html --save ~/f.nc", 0)

@@ -98,12 +98,12 @@ def test_a_newer_a_foreign_and_a_missing_file(saved):
 
 
 def test_an_interrupted_save_leaves_the_old_file(saved, monkeypatch):
-    def interrupted(tree, path, **_):
-        path.write_bytes(b"half")
+    def interrupted(path, _):
+        path.write_text("half")
         raise KeyboardInterrupt
 
     fit, before = srgm.load(saved), saved.read_bytes()
-    monkeypatch.setattr(xr.DataTree, "to_netcdf", interrupted)
+    monkeypatch.setattr(type(saved), "write_bytes", interrupted)
     with pytest.raises(KeyboardInterrupt):
         fit.save(saved)
     assert saved.read_bytes() == before
