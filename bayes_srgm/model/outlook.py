@@ -76,7 +76,7 @@ def features(xp: Ops, values: Values) -> dict[str, Array]:
         "noise": 2 - 3 / (1 + noise / 2),
         "now": log_intensity[..., -1],
         "before": before,
-        "clear": xp.exp(-scatter / 0.2) * xp.softplus(2 * (before - xp.log(recent + 0.05)) - 1),
+        "clear": xp.exp(-scatter / 0.1) * xp.softplus(2 * (before - xp.log(recent + 0.05)) - 1),
         "uneven": uneven,
         # A smooth decline is believed: Goel-Okumoto's rate is the slope of its log intensity.
         "decline": xp.softplus(-values["slope"]) * xp.exp(-values["wander"]),

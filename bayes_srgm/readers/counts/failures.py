@@ -9,7 +9,7 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.severities import Severities
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers import limits, selection
-from bayes_srgm.readers.columns import names, numbers, periods, severity
+from bayes_srgm.readers.columns import classes, names, numbers, periods
 from bayes_srgm.readers.counts import oddities, window
 from bayes_srgm.readers.layouts import censoring
 from bayes_srgm.readers.layouts.roles import FailureColumns
@@ -48,7 +48,7 @@ class FailureList:
         for row in np.flatnonzero(ended & ~aside)[:1]:
             log.notes.append(f"{column.cite(row)}, a time that ends without a failure.")
         self._failures[ended] = 0
-        self._classes = severity.classify(table, options, rows, log)
+        self._classes = classes.classify(table, options, rows, log)
         gaps = self._holds_gaps(values, rows)
         # A gap runs from the row before, so every row counts, whether it is chosen or not.
         if gaps:

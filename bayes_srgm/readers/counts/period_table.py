@@ -9,7 +9,7 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.severities import Severities
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers import selection
-from bayes_srgm.readers.columns import names, numbers, periods, severity
+from bayes_srgm.readers.columns import classes, names, numbers, periods
 from bayes_srgm.readers.counts import measures, oddities, window
 from bayes_srgm.readers.counts.measures import Measure
 from bayes_srgm.readers.layouts import roles
@@ -41,7 +41,7 @@ class CountsTable:
         if not len(placed):
             self._marks.require(self.rows)
         self._axis = periods.lay_out(self._marks, placed, options, log)
-        self._classes = severity.classify(table, options, np.flatnonzero(~aside), log)
+        self._classes = classes.classify(table, options, np.flatnonzero(~aside), log)
         self._series = self._find_series(placed, log)
         series = self._split(placed)
         self._measures = self._read_measures(series)

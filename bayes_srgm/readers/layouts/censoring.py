@@ -6,7 +6,7 @@ import numpy as np
 
 from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import names
-from bayes_srgm.readers.columns.severity import is_class
+from bayes_srgm.readers.columns.classes import is_class
 from bayes_srgm.readers.quoting import is_blank, squash
 from bayes_srgm.readers.raw_table import Column, Mask, Table
 

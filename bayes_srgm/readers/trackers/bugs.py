@@ -11,7 +11,7 @@ from bayes_srgm.data.severities import Severities
 from bayes_srgm.data.timeline import UNIT_DAYS, Timeline
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers import selection
-from bayes_srgm.readers.columns import dates, names, periods, severity, strays
+from bayes_srgm.readers.columns import classes, dates, names, periods, strays
 from bayes_srgm.readers.layouts import evidence
 from bayes_srgm.readers.layouts.roles import BugColumns
 from bayes_srgm.readers.options import Options
@@ -98,12 +98,12 @@ class BugList:
         """The faults and the first day of each release that the table names."""
         return self._releases.summary() if self._releases else {}
 
-    def _classify(self, options: Options, log: Log) -> severity.Classes | None:
+    def _classify(self, options: Options, log: Log) -> classes.Classes | None:
         # An enhancement among Bugzilla's severities is no class of fault.
         graded = self.table.find(options.severity or "")
         ungraded = [omission for omission in self._omissions if omission.column in graded]
         known = findings.without(ungraded, np.flatnonzero(self._found < self._end))
-        return severity.classify(self.table, options, known, log)
+        return classes.classify(self.table, options, known, log)
 
     def _choose_release(self, since: float, options: Options, log: Log) -> float:
         """Leave out the rows of other releases, if one is asked for, and give the first day."""

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bayes_srgm.readers import lexicon
-from bayes_srgm.readers.columns import dates, names, severity
+from bayes_srgm.readers.columns import classes, dates, names
 from bayes_srgm.readers.quoting import is_blank
 from bayes_srgm.readers.raw_table import Column, Mask, Table
 from bayes_srgm.readers.trackers import meanings
@@ -108,7 +108,7 @@ class Fields:
                 roles.add("status")
             elif is_state and _field(column, "", meanings.exact_state).among(State.REJECTED).any():
                 self.states.append(_field(column, "reason", meanings.state))
-            elif not (is_free_text(column) or column.mostly(severity.is_class)):
+            elif not (is_free_text(column) or column.mostly(classes.is_class)):
                 self.unread.append(column)
 
 
