@@ -13,11 +13,29 @@ _SMALLEST, _LARGEST = 1e-100, 1e100
 
 
 class InputError(ValueError):
-    """Something the user gave cannot be used. The message names the cause and the remedy."""
+    """Something the user gave cannot be used. The message names the cause and the remedy.
+
+    Examples:
+        ```python
+        try:
+            srgm.Cost(per_time=-1)
+        except srgm.InputError as error:
+            print(error)
+        ```
+    """
 
 
 class DataError(InputError):
-    """A fault history cannot be read, or contradicts itself."""
+    """A fault history cannot be read, or contradicts itself.
+
+    Examples:
+        ```python
+        try:
+            srgm.FaultData.from_counts([1, 2], [5, 3])
+        except srgm.DataError as error:
+            print(error)
+        ```
+    """
 
 
 class WorkerError(RuntimeError):
@@ -25,7 +43,16 @@ class WorkerError(RuntimeError):
 
 
 class TrustWarning(UserWarning):
-    """A reason to trust a result less. The same text is in the result's ``warnings``."""
+    """A reason to trust a result less. The same text is in the result's ``warnings``.
+
+    Examples:
+        ```python
+        import warnings
+
+        with warnings.catch_warnings(action="ignore", category=srgm.TrustWarning):
+            print(fit.decide(cost).warnings)
+        ```
+    """
 
 
 def warn(messages: Iterable[str]) -> None:

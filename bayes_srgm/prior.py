@@ -57,9 +57,19 @@ _FAMILIES = {
 
 @dataclass(frozen=True, init=False, repr=False)
 class Prior:
-    """A distribution by its PyMC name and keywords: ``Prior("LogNormal", mu=0, sigma=0.5)``.
+    """A distribution by its PyMC name and keywords.
 
     Any part of it outside the range of the parameter or price it describes is cut off.
+
+    Args:
+        family: LogNormal, LogitNormal, Normal, HalfNormal, HalfCauchy, StudentT, Exponential,
+            Gamma, InverseGamma, Weibull, Beta or Uniform.
+        **keywords: The distribution's arguments, as PyMC names them.
+
+    Examples:
+        ```python
+        print(srgm.Prior("LogNormal", mu=0, sigma=0.5))
+        ```
     """
 
     family: str
@@ -98,7 +108,17 @@ class Prior:
         return max(low, within[0]), min(high, within[1])
 
     def quantile(self, p: ArrayLike, within: Bounds = REAL) -> NDArray[np.float64]:
-        """The value below which a share `p` of the distribution lies, once cut to `within`."""
+        """The value below which a share `p` of the distribution lies, once cut to `within`.
+
+        Args:
+            p: One share, or several.
+            within: The lowest and the highest value allowed.
+
+        Examples:
+            ```python
+            print(srgm.between(300, 600).quantile([0.05, 0.5, 0.95]))
+            ```
+        """
         low, high = self._shares(within)
         return _FAMILIES[self.family].quantile(low + np.asarray(p) * (high - low), *self.values)
 
@@ -153,6 +173,15 @@ def between(low: float, high: float) -> Prior:
     """The prior with 90% of its weight between `low` and `high`, and 5% on either side.
 
     It is log-normal, or normal where `low` is not above 0.
+
+    Args:
+        low: The 5% point.
+        high: The 95% point.
+
+    Examples:
+        ```python
+        cost = srgm.Cost(fix_in_field=srgm.between(1000, 5000), per_time=1500)
+        ```
     """
     if not (_is_finite(low) and _is_finite(high) and low < high):
         raise InputError(

@@ -12,7 +12,6 @@ from bayes_srgm.model.specification import specify
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
-_ENDS = {"ntds_26": 250, "musa_sys1": 91_208}
 
 PENG = {
     "effort_total": 321.482,
@@ -41,8 +40,12 @@ def shared_path(name):
 
 
 def real(name):
+    """The bundled copy where there is one."""
+    bundled = {"musa_sys1_weekly": "musa-t1", "printer_ds1": "printer"}.get(name, name)
+    if (bundled := bundled.replace("_", "-")) in srgm.datasets.names():
+        return srgm.datasets.load(bundled)
     data = srgm.read(shared_path(name))
-    return srgm.FaultData.from_failure_times(data.time, _ENDS[name]) if name in _ENDS else data
+    return srgm.FaultData.from_failure_times(data.time, 250) if name == "ntds_26" else data
 
 
 def history(**extra):

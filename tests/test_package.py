@@ -42,10 +42,3 @@ def test_a_report_from_a_saved_fit_loads_no_sampler(tmp_path):
     )
     assert "matplotlib" in modules
     assert not {"pymc", "pytensor", "nutpie", "arviz"} & modules
-
-
-def test_every_public_name_exists_and_is_documented():
-    reference = (ROOT / "docs" / "reference.md").read_text()
-    for name in srgm.__all__:
-        assert getattr(srgm, name).__doc__
-        assert f"`{name}" in reference

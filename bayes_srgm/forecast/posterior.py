@@ -91,7 +91,13 @@ class Posterior:
         return Process(self.specification.model, self.specification.constants() | draws, self.data)
 
     def summary(self) -> pd.DataFrame:
-        """Each parameter's mean, standard deviation and 5%, 50% and 95% points."""
+        """Each parameter's mean, standard deviation and 5%, 50% and 95% points.
+
+        Examples:
+            ```python
+            print(fit.summary().loc["a"])
+            ```
+        """
         rows = {
             label: [draws.mean(), draws.std(), *np.quantile(draws, [0.05, 0.5, 0.95])]
             for label, draws in labelled.columns(self.posterior).items()
@@ -99,11 +105,21 @@ class Posterior:
         return pd.DataFrame.from_dict(rows, "index", columns=["mean", "sd", "q05", "q50", "q95"])
 
     def forecast(self, times: Moment | Sequence[Moment], *, plan: Plan | None = None) -> xr.Dataset:
-        """Predictive cumulative counts at `times`, with the dimensions (chain, draw, time).
+        """Predictive cumulative counts, with the dimensions (chain, draw, time).
 
         It holds `detected`, its mean `expected` in each draw, the `intensity`, and where the
-        model has them `corrected`, `backlog` and `effort`. Times up to now give what was
-        observed. `plan` is the effort per unit of time from now on, or ``{time: rate}``.
+        model has them `corrected`, `backlog` and `effort`. A history with severity classes adds
+        `detected_by_severity` and `backlog_by_severity`, with the further dimension severity.
+
+        Args:
+            times: Times or dates. Those up to now give what was observed.
+            plan: The effort per unit of time from now on, `{time: rate}`, or values of
+                covariates.
+
+        Examples:
+            ```python
+            print(fit.forecast([30, 40])["detected"].median(("chain", "draw")))
+            ```
         """
         process = self._planned(plan)
         wanted = self._times(times)
@@ -132,7 +148,18 @@ class Posterior:
         end: float | None = None,
         seed: int | None = None,
     ) -> FaultData:
-        """A new history from one random draw: counts at `times`, or failure times up to `end`."""
+        """A new history from one random draw: counts at `times`, or failure times up to `end`.
+
+        Args:
+            times: The ends of the periods.
+            end: The end of observation.
+            seed: Fixes the draw and the counts.
+
+        Examples:
+            ```python
+            print(fit.simulate(range(1, 21), seed=1))
+            ```
+        """
         if (times is None) == (end is None):
             raise InputError("Give either times, for counts, or end, for failure times.")
         rng = np.random.default_rng(None if seed is None else whole("seed", seed, 0))
@@ -145,6 +172,15 @@ class Posterior:
         """Priors for the next release: these parameters' posteriors, `widen` times as wide.
 
         Name only what the releases have in common, such as "r" for the same team and tests.
+
+        Args:
+            *names: The parameters.
+            widen: A multiple of their spread.
+
+        Examples:
+            ```python
+            print(fit.as_priors("overdispersion"))
+            ```
         """
         specification, widen = self.specification, number("widen", widen, zero=False)
         usable = {

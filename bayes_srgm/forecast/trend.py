@@ -10,6 +10,14 @@ def laplace(data: FaultData) -> float:
     """The Laplace trend statistic: below −1.96, faults are coming more slowly than they were.
 
     It is standard normal for a constant Poisson rate, with periods of any length.
+
+    Args:
+        data: The history.
+
+    Examples:
+        ```python
+        print(srgm.laplace(data))
+        ```
     """
     if require_history(data).has_failure_times:
         return _laplace(data.time, np.ones(data.total), data.end / 2, data.end**2 / 12)

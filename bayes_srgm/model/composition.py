@@ -53,14 +53,34 @@ class Composition(Parts):
 
     @classmethod
     def named(cls, name: str, **changes: Any) -> Self:
-        """One of the models that ``bayes-srgm models`` lists, with any of its parts changed."""
+        """One of the models that ``bayes-srgm models`` lists, with any of its parts changed.
+
+        Args:
+            name: The model's name.
+            **changes: Any of the attributes of `Model`.
+
+        Examples:
+            ```python
+            print(srgm.Model.named("peng-1", noise="negative-binomial"))
+            ```
+        """
         entries = catalogue()
         if not isinstance(name, str) or name not in entries:
             raise unknown("model", name, entries)
         return cls(**{**vars(entries[name].parts), "name": name, **changes})
 
     def changed(self, priors: Mapping[str, Any] | None = None, **changes: Any) -> Self:
-        """This model with more priors or other parts. An argument of None changes nothing."""
+        """This model with more priors or other parts. An argument of None changes nothing.
+
+        Args:
+            priors: Added to the model's own.
+            **changes: Any of the attributes of `Model`.
+
+        Examples:
+            ```python
+            print(srgm.Model.named("huang-lyu").changed({"kappa": 1}))
+            ```
+        """
         if isinstance(priors, Mapping):
             priors = {**self.priors, **priors}
         changes["priors"] = priors

@@ -17,16 +17,36 @@ if TYPE_CHECKING:
 class Model(Composition):
     """A detection curve, an effort curve, a correction delay and a kind of noise.
 
-    ``Model("weibull", effort="recorded", correction="gamma", noise="negative-binomial")``
-    composes one, and ``Model.named("peng-1")`` gives a published one. A number in `priors` fixes
-    that parameter. Parameters with no prior get a default that is scaled to the data.
-    `change_points` are where the delay of `three-delay` or `variable-delay` changes, in units of
-    effort if the model has any, or else of time. For `change-point` it is the time or the date.
-    `covariates` names those to use. By default they are all that the data has.
+    Attributes:
+        detection: The name of a detection curve.
+        effort: The name of an effort curve, or "recorded".
+        correction: The law of the effort that a fix takes, "exponential" or "gamma".
+        noise: "poisson" or "negative-binomial".
+        covariates: Those to use. By default, all that the data has.
+        priors: By parameter, a `Prior`, or a number that fixes it. Any other gets a default
+            that is scaled to the data.
+        change_points: Where the delay of `three-delay` or `variable-delay` changes, in units of
+            effort if the model has any, or else of time. For `change-point`, the time or the
+            date.
+        name: A name for reports.
+
+    Examples:
+        ```python
+        print(srgm.Model("weibull", correction="gamma", noise="negative-binomial"))
+        ```
     """
 
     def pymc(self, data: FaultData) -> "pm.Model":
-        """The PyMC model of `data`, to inspect or extend. `Fit.from_pymc` takes its draws back."""
+        """The PyMC model of `data`, to inspect or extend. `Fit.from_pymc` takes its draws back.
+
+        Args:
+            data: The history. Its earlier releases are not used.
+
+        Examples:
+            ```python
+            print(srgm.Model.named("goel-okumoto").pymc(data).free_RVs)
+            ```
+        """
         from bayes_srgm.model.graph import build
 
         return build(specify(self, data), data)

@@ -38,6 +38,15 @@ class FixTime:
     """An exponential time to fix a fault, of mean `scale` before it is cut off at `limit`.
 
     Yang, Hu and Jia 2008, equation 33, where `scale` is 1/λ and `limit` is T0.
+
+    Attributes:
+        scale: The mean before the cut.
+        limit: The longest that a fix takes.
+
+    Examples:
+        ```python
+        cost = srgm.Cost(fix_in_field=3600, field_fix_time=srgm.FixTime(0.5, limit=4))
+        ```
     """
 
     scale: float
@@ -64,6 +73,19 @@ class Tooling:
     With u the effort since `start`, they cost `setup` and, by their `form`: "constant", nothing
     more; "linear", rate·u; "scaled-power", (rate·u)^exponent; "power", rate·u^exponent; or
     "exponential", rate·(e^(exponent·u) − 1). These are the five theorems' C01, C0 and m.
+
+    Attributes:
+        share: P, the further share of faults found.
+        start: When the tools come into use. No release comes earlier.
+        setup: Their fixed cost.
+        rate: Their cost by effort.
+        form: How that cost grows.
+        exponent: The exponent of that form.
+
+    Examples:
+        ```python
+        cost = srgm.Cost(fix_in_field=1500, tooling=srgm.Tooling(0.1, start=30, setup=1000))
+        ```
     """
 
     share: float
@@ -100,7 +122,8 @@ class Cost:
     the data has dates, `life_cycle` and `deadline` may be dates.
 
     Attributes:
-        fix_in_test: c1, the price of a fix before release, or of a unit of `test_fix_time`.
+        fix_in_test: c1, the price of a fix before release, or of a unit of `test_fix_time`. A dict
+            gives one for each severity class, with "other" for the rest.
         fix_in_field: c2, the same after release.
         per_time: c3, for each unit of testing time, to the power `exponent`.
         per_effort: cw, for each unit of testing effort, to the power `exponent`.
@@ -113,6 +136,21 @@ class Cost:
         late_penalty: Cp, for each unit of time past `deadline`, or a function of how late it is.
         field_usage: The rate of use after release, in effort per unit of time. For a model with
             no effort, 1 is as hard as testing. By default, use goes on as testing would have.
+        exponent: k, the power on testing time and effort.
+        mission: x, the length of the run that reliability speaks of.
+        deadline: Td, when `late_penalty` begins.
+        tooling: Tools that find further faults.
+        unit: The unit of time of these keywords, where it is not the data's.
+
+    Examples:
+        ```python
+        cost = srgm.Cost(
+            fix_in_test=100,
+            fix_in_field={"Blocker": 20_000, "other": srgm.between(500, 3000)},
+            per_time=1500,
+            life_cycle=104,
+        )
+        ```
     """
 
     fix_in_test: PriceOfFix = 0.0

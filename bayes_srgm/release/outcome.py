@@ -28,6 +28,16 @@ class Outcome:
 
     Costs are totals from the start of testing. Their spread and every risk cover both what is
     unknown about the parameters and prices, and the luck of the counts.
+
+    Attributes:
+        time: The release time, on the data's axis.
+        warnings: Those of the decision.
+
+    Examples:
+        ```python
+        outcome = decision.at("2026-09-30")
+        print(outcome.cost_from_now, outcome.faults_to_come, outcome.reliability)
+        ```
     """
 
     time: float
@@ -52,6 +62,7 @@ class Outcome:
 
     @cached_property
     def expected_cost(self) -> float:
+        """The mean total, with what is already spent."""
         return float(self._account.mean.mean())
 
     @property
@@ -94,10 +105,12 @@ class Outcome:
 
     @property
     def cost_variance(self) -> float:
+        """The variance of the actual cost."""
         return float(self._account.mean.var() + self._account.variance.mean())
 
     @property
     def cost_sd(self) -> float:
+        """The standard deviation of the actual cost."""
         return self.cost_variance**0.5
 
     @property
@@ -142,39 +155,102 @@ class Outcome:
         return float(np.mean(account.charges["tools"] <= saved))
 
     def prob_over(self, budget: float) -> float:
-        """P3, the chance that the cost exceeds `budget`."""
+        """P3, the chance that the cost exceeds `budget`.
+
+        Args:
+            budget: A total, with what is already spent.
+
+        Examples:
+            ```python
+            print(outcome.prob_over(150_000))
+            ```
+        """
         return min(self._costs.prob_over(number("The budget", budget, infinite=True)), 1.0)
 
     def prob_overrun(self, margin: float = 0.0) -> float:
-        """P2, the chance that the cost exceeds its mean by the share `margin`; by default, P1."""
+        """P2, the chance that the cost exceeds its mean by the share `margin`; by default, P1.
+
+        Args:
+            margin: A share of the expected cost.
+
+        Examples:
+            ```python
+            print(outcome.prob_overrun(0.1))
+            ```
+        """
         return self._costs.prob_over((1 + number("margin", margin)) * self.expected_cost)
 
     def risk_error(self, risk: float = 0.5) -> float:
-        """The simulation's standard error for a risk of this size, or 0 where risks are exact."""
+        """The simulation's standard error for a risk of this size, or 0 where risks are exact.
+
+        Args:
+            risk: A probability.
+
+        Examples:
+            ```python
+            print(outcome.risk_error(0.1))
+            ```
+        """
         return self._costs.error(risk)
 
     def cost_quantile(self, p: float) -> float:
-        """The least cost that is not exceeded with the probability `p`."""
+        """The least cost that is not exceeded with the probability `p`.
+
+        Args:
+            p: Between 0 and 1.
+
+        Examples:
+            ```python
+            print(outcome.cost_quantile(0.95))
+            ```
+        """
         return self._costs.quantile(probability("p", p))
 
     def tail_mean(self, p: float = 0.95) -> float:
-        """The mean cost of the outcomes beyond the quantile `p`."""
+        """The mean cost of the outcomes beyond the quantile `p`.
+
+        Args:
+            p: Between 0 and 1.
+
+        Examples:
+            ```python
+            print(outcome.tail_mean(0.95))
+            ```
+        """
         edge = self.cost_quantile(p)
         return edge + self._costs.excess(edge) / (1 - p)
 
     def cost_draws(self) -> Array:
-        """Simulated values of the actual cost, in rising order."""
+        """Simulated values of the actual cost, in rising order.
+
+        Examples:
+            ```python
+            print(outcome.cost_draws().max())
+            ```
+        """
         if isinstance(self._costs, risk.Simulated):
             return self._costs.costs.copy()
         return risk.simulate(self._account, self._ledger.rows, self._ledger.seed).costs
 
     def faults_left_draws(self) -> Array:
-        """Simulated numbers of faults not yet found."""
+        """Simulated numbers of faults not yet found.
+
+        Examples:
+            ```python
+            print((outcome.faults_left_draws() <= 10).mean())
+            ```
+        """
         rng = np.random.default_rng([self._ledger.seed, 7])
         return self._ledger.process.count_draws(self._left, rng)
 
     def to_dict(self) -> dict[str, Any]:
-        """The main figures, as JSON types."""
+        """The main figures, as JSON types.
+
+        Examples:
+            ```python
+            print(outcome.to_dict()["expected_cost"])
+            ```
+        """
         return {
             "time": self.time,
             "date": self.date.isoformat() if self.date else None,

@@ -15,10 +15,18 @@ KINDS = ("operational", "testing", "share-found")
 class Reliability:
     """Reliability of at least `target`, at the release and at every later time considered.
 
-    It is the chance of no failure in a `mission` of that length: at the intensity of the moment
-    of release ("operational"), or while faults go on being removed ("testing"). "share-found" is
-    Huang and Lyu's measure, the share of all faults that have been found. The posterior mean must
-    reach the target, or else the target must hold with the stated `probability`.
+    Attributes:
+        target: The least reliability.
+        mission: The length of the run, in the data's unit of time.
+        kind: The chance of no failure at the intensity of the moment of release
+            ("operational"), or while faults go on being removed ("testing"). "share-found" is
+            Huang and Lyu's measure, the share of all faults that have been found.
+        probability: How sure the target must be. By default, the posterior mean must reach it.
+
+    Examples:
+        ```python
+        print(fit.when(srgm.Reliability(0.8, mission=1)).release_date)
+        ```
     """
 
     target: float
@@ -58,6 +66,15 @@ class Overrun:
     """At most this `risk` that the cost exceeds its expected value by more than `margin`.
 
     This is P2 of Yang, Hu and Jia 2008, and P1 for a margin of 0.
+
+    Attributes:
+        margin: A share of the expected cost.
+        risk: The most that the chance may be.
+
+    Examples:
+        ```python
+        print(fit.decide(cost, srgm.Overrun(margin=0.25, risk=0.1)).release_date)
+        ```
     """
 
     margin: float = 0.1
@@ -86,6 +103,15 @@ class Budget:
     """At most this `risk` that the cost exceeds `amount`: P3 of Yang, Hu and Jia 2008.
 
     With no risk given, the expected cost must be within the amount.
+
+    Attributes:
+        amount: A total, with what is already spent.
+        risk: The most that the chance may be.
+
+    Examples:
+        ```python
+        print(fit.decide(cost, srgm.Budget(150_000, risk=0.1)).feasible)
+        ```
     """
 
     amount: float
@@ -148,7 +174,7 @@ class FaultsLeft(_Count):
 
     They are counted to the end of the life cycle or warranty, or for ever where there is none.
 
-    Args:
+    Attributes:
         count: The most faults.
         probability: How sure that must be.
         severity: A class, or a list of classes, whose faults alone count.
@@ -177,7 +203,7 @@ class FaultsLeft(_Count):
 class OpenFaults(_Count):
     """At most this many faults are found but not fixed at the release. It needs the fixes' dates.
 
-    Args:
+    Attributes:
         count: The most faults.
         probability: How sure that must be.
         severity: A class, or a list of classes, whose faults alone count.

@@ -70,7 +70,13 @@ class Rule:
         return f"Today, {'; '.join(facts)}." if facts else ""
 
     def likely_range(self) -> dict[str, float]:
-        """The 5%, 50% and 95% points of `release_times`."""
+        """The 5%, 50% and 95% points of `release_times`.
+
+        Examples:
+            ```python
+            print(decision.rule.likely_range()["q50"])
+            ```
+        """
         return points(self.release_times)
 
     def first_met(self, history: FaultData) -> float | None:
@@ -81,7 +87,7 @@ class Rule:
 
         Examples:
             ```python
-            rule = srgm.fit(data.until(12), progress=False).decide(cost).rule
+            rule = srgm.fit(data.until(20), progress=False).decide(cost).rule
             print(rule.first_met(data))
             ```
         """
@@ -96,7 +102,13 @@ class Rule:
         return last if last <= history.end * (1 + 1e-12) else None
 
     def to_dict(self) -> dict[str, Any]:
-        """The rule as JSON types."""
+        """The rule as JSON types.
+
+        Examples:
+            ```python
+            print(decision.rule.to_dict()["window"])
+            ```
+        """
         trigger = self.trigger
         return {
             "sentence": str(self),

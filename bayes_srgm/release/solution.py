@@ -188,7 +188,13 @@ class Solution:
         return xr.DataArray(times, coords, name="optimal_time")
 
     def optimal_range(self) -> dict[str, float]:
-        """The 5%, 50% and 95% points of `optimal_times`."""
+        """The 5%, 50% and 95% points of `optimal_times`.
+
+        Examples:
+            ```python
+            print(decision.optimal_range())
+            ```
+        """
         return standing.points(self.optimal_times)
 
     @property
@@ -223,7 +229,16 @@ class Solution:
         )
 
     def at(self, time: Moment | None) -> Outcome:
-        """What a release at this time or date would bring, feasible or not."""
+        """What a release at this time or date would bring, feasible or not.
+
+        Args:
+            time: A time or a date, from now to the end of the life cycle.
+
+        Examples:
+            ```python
+            print(decision.at("2026-09-30"))
+            ```
+        """
         if time is None:
             raise InputError("No time is feasible: see shortfalls, or ask at(cheapest_time).")
         ledger = self.search.ledger
@@ -235,7 +250,16 @@ class Solution:
         return self._recent[when]
 
     def options(self, *times: Moment) -> pd.DataFrame:
-        """Now, the answer and any other `times` side by side, for the release meeting."""
+        """Now, the answer and any other `times` side by side, for the release meeting.
+
+        Args:
+            *times: Further times or dates.
+
+        Examples:
+            ```python
+            print(decision.options("2026-09-30"))
+            ```
+        """
         tools_from = self.search.ledger.terms.tools_from
         choices: list[tuple[str, Moment]] = [
             ("now", self.now) if tools_from <= self.now else ("earliest", tools_from)
@@ -252,7 +276,16 @@ class Solution:
         return table if self.timeline.start else table.drop(columns="date")
 
     def meets(self, times: Moment | Iterable[Moment]) -> Array:
-        """Whether each of these times lies within the dates and meets every requirement."""
+        """Whether each of these times lies within the dates and meets every requirement.
+
+        Args:
+            times: Times or dates.
+
+        Examples:
+            ```python
+            print(decision.meets([30, "2026-09-30"]))
+            ```
+        """
         terms = self.search.ledger.terms
         asked = np.array([self.timeline.time(moment) for moment in listed(times)])
         within = (asked >= terms.first) & (asked <= terms.last)
@@ -263,13 +296,26 @@ class Solution:
     ) -> pd.DataFrame:
         """The relative change of the release time, S, and of its expected cost, Q.
 
-        A name changes that parameter or price by each share in `changes`; by default, the main
-        ones take turns. ``{"a": 0.1, "fix_in_field": -0.1}`` changes several at once.
+        Args:
+            *subjects: A name changes that parameter or price by each of `changes`, and a dict
+                changes several at once. By default, the main ones take turns.
+            changes: Shares, such as 0.2 for a fifth more.
+
+        Examples:
+            ```python
+            print(decision.sensitivity("per_time", {"a": 0.1, "fix_in_field": -0.1}))
+            ```
         """
         return sensitivity(self.search, self.answer, subjects, listed(changes))
 
     def to_dict(self) -> dict[str, Any]:
-        """The decision as JSON types. An infinite time is None."""
+        """The decision as JSON types. An infinite time is None.
+
+        Examples:
+            ```python
+            print(decision.to_dict()["rule"]["sentence"])
+            ```
+        """
         outcome = self.at(self.answer.time) if self.answer else None
         points = self.optimal_range()
         return {

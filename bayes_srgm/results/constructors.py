@@ -113,7 +113,16 @@ def fit_quietly(
 
 
 def load(path: str | PathLike[str]) -> Fit:
-    """A fit that `Fit.save` wrote. It gives the same forecasts and decisions, without PyMC."""
+    """A fit that `Fit.save` wrote. It gives the same forecasts and decisions, without PyMC.
+
+    Args:
+        path: The netCDF file.
+
+    Examples:
+        ```python
+        print(srgm.load(fit.save("fit.nc")).seed)
+        ```
+    """
     return Fit.of(saved_file.read(path))
 
 
@@ -130,6 +139,19 @@ def fixed(
     """Known parameters, from time 0 and with nothing observed, as the papers use them.
 
     A model file gives those in its table [fixed].
+
+    Args:
+        model: A `Model`, its name, or the path of a model file.
+        effort: An effort curve, in place of the model's.
+        correction: A law of the effort that a fix takes.
+        noise: "poisson" or "negative-binomial".
+        change_points: Where the curve changes, for the models that have such points.
+        **parameters: The value of each parameter.
+
+    Examples:
+        ```python
+        print(srgm.fixed("goel-okumoto", a=33.99, r=0.00579).decide(cost).release_time)
+        ```
     """
     chosen = as_model(model).changed(
         effort=effort, correction=correction, noise=noise, change_points=change_points

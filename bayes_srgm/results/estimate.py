@@ -31,9 +31,18 @@ _TARGETS = ("level", "rate", "spent")
 class Estimate:
     """One value for each parameter, and how well the curves then fit.
 
-    `criteria` has a row for each series: its SSE, MSE, RMSE, bias, variation, RMSPE, MRE and final
-    error, with errors taken as observed minus fitted. `endless` names the parameters that have no
-    finite estimate. `log_likelihood` and `aic` are NaN for least squares.
+    Attributes:
+        parameters: The value of each.
+        criteria: For each series, its SSE, MSE, RMSE, bias, variation, RMSPE, MRE and final
+            error, with errors taken as observed minus fitted.
+        endless: The parameters that have no finite estimate.
+        log_likelihood: NaN for least squares.
+        aic: Akaike's criterion, likewise.
+
+    Examples:
+        ```python
+        print(srgm.estimate(data, "goel-okumoto").parameters["a"])
+        ```
     """
 
     model: Model
@@ -64,13 +73,28 @@ class Estimate:
         return float(self.criteria["sse"].drop("effort", errors="ignore").sum())
 
     def ae(self, total: float) -> float:
-        """Accuracy of estimation: the relative error of `a`, once the true `total` is known."""
+        """Accuracy of estimation: the relative error of `a`, once the true `total` is known.
+
+        Args:
+            total: All the faults that were ever found.
+
+        Examples:
+            ```python
+            print(srgm.estimate(data, "goel-okumoto").ae(250))
+            ```
+        """
         if not isinstance(content := self.parameters.get("a"), float):
             raise InputError(f"{self.model.title} has no total of faults, a, to judge.")
         return abs(content / number("total", total, zero=False) - 1)
 
     def fixed(self) -> Fit:
-        """These values as known parameters, to forecast and decide with."""
+        """These values as known parameters, to forecast and decide with.
+
+        Examples:
+            ```python
+            print(srgm.estimate(data, "goel-okumoto").fixed().decide(cost).release_time)
+            ```
+        """
         if not self.finite:
             raise InputError(self.warnings[0])
         return fixed(replace(self.model, priors=self.parameters))
@@ -146,7 +170,18 @@ def estimate(
 def compare_effort(
     data: FaultData, curves: Sequence[str] = tuple(EFFORTS), *, target: EffortTarget = "level"
 ) -> pd.DataFrame:
-    """Effort curves fitted on their own by least squares, the closest first."""
+    """Effort curves fitted on their own by least squares, the closest first.
+
+    Args:
+        data: A history with effort.
+        curves: The names of effort curves.
+        target: Match the cumulative effort ("level"), or each period's ("rate").
+
+    Examples:
+        ```python
+        print(srgm.compare_effort(srgm.datasets.load("musa-t1"), ["rayleigh", "logistic"]))
+        ```
+    """
     if require_history(data).effort is None:
         raise DataError("The data has no effort column. Give one, with effort=... in srgm.read.")
     rows = {}

@@ -30,7 +30,20 @@ if TYPE_CHECKING:
 
 
 class Fit(Posterior):
-    """What `fit`, `fixed` and `load` return. Known parameters are one draw and have no `data`."""
+    """What `fit`, `fixed` and `load` return. Known parameters are one draw and have no `data`.
+
+    Attributes:
+        data: The history, with the earlier releases that the fit was given.
+        diagnostics: The sampler's health. Its `ok` says whether it converged.
+        checks: Each check of the model against the history.
+        seed: Fixes every forecast and decision.
+        versions: Those of the packages that decide what a seed gives.
+
+    Examples:
+        ```python
+        print(fit, fit.trusted, fit.posterior["a"].median().item())
+        ```
+    """
 
     @classmethod
     def of(cls, posterior: Posterior) -> Self:
@@ -38,7 +51,20 @@ class Fit(Posterior):
 
     @classmethod
     def from_pymc(cls, idata: xr.DataTree, data: FaultData, model: Model, *, seed: int = 0) -> Self:
-        """A fit from draws of ``model.pymc(data)``, however it was extended or sampled."""
+        """A fit from draws of ``model.pymc(data)``, however it was extended or sampled.
+
+        Args:
+            idata: What `pm.sample` gave.
+            data: The history.
+            model: The model.
+            seed: Fixes the forecasts and decisions.
+
+        Examples:
+            ```python
+            model = srgm.Model.named("auto")
+            print(srgm.Fit.from_pymc(fit.idata, data, model).summary())
+            ```
+        """
         result = cls.of(inference.adopt(idata, data, model, seed))
         warn(result.warnings)
         return result
@@ -57,10 +83,23 @@ class Fit(Posterior):
     ) -> "Decision[Self]":
         """The release time of least expected cost among those that meet the requirements.
 
-        ``maximize="reliability"`` and ``minimize="time"`` are the other goals. `step` limits the
-        release to multiples of a period, and `plan` sets the effort to come, as in `forecast`.
-        Where the cost levels off for good, the answer is the earliest time whose cost is within
-        the share `tolerance` of the least.
+        Args:
+            cost: The prices.
+            *requirements: Any of `Reliability`, `FaultsLeft`, `OpenFaults`, `Overrun` and
+                `Budget`.
+            maximize: "reliability", as the goal in place of the cost.
+            minimize: "cost", the default, or "time".
+            earliest: No release before this time or date.
+            latest: No release after it.
+            step: Release only now or at multiples of this length.
+            plan: The effort or the covariates to come, as in `forecast`.
+            tolerance: Where the cost levels off for good, the answer is the earliest time whose
+                cost is within this share of the least.
+
+        Examples:
+            ```python
+            print(fit.decide(cost, srgm.FaultsLeft(20), latest="2026-12-31"))
+            ```
         """
 
         question = Question(
@@ -153,19 +192,49 @@ class Fit(Posterior):
         return decision
 
     def plot(self, kind: str = "forecast", *, ax: "Axes | None" = None, **options: Any) -> "Axes":
-        """Draw "forecast", "earlier", "backlog", "effort", "delay", "residuals" or a parameter."""
+        """Draw the fit, and return the axes.
+
+        Args:
+            kind: "forecast", "earlier", "backlog", "effort", "delay", "residuals", "priors" or
+                a parameter's name.
+            ax: The axes to draw on. By default, new ones.
+            **options: `until`, `plan`, and `release`, a time to mark.
+
+        Examples:
+            ```python
+            fit.plot("backlog", until=40).figure.savefig("backlog.png")
+            ```
+        """
         from bayes_srgm.report.plots.fit_plots import plot
 
         return plot(self, kind, ax, **options)
 
     def report(self, path: PathLike) -> Path:
-        """Write the forecast as one HTML page. `Decision.report` adds costs and a verdict."""
+        """Write the forecast as one HTML page. `Decision.report` adds costs and a verdict.
+
+        Args:
+            path: Where to write.
+
+        Examples:
+            ```python
+            fit.report("forecast.html")
+            ```
+        """
         from bayes_srgm.report.page.writer import write_report
 
         return write_report(self, None, path)
 
     def save(self, path: PathLike) -> Path:
-        """Write the whole fit to one netCDF file, which `load` reads."""
+        """Write the whole fit to one netCDF file, which `load` reads.
+
+        Args:
+            path: Where to write.
+
+        Examples:
+            ```python
+            fit.save("fit.nc")
+            ```
+        """
         return saved_file.write(self, path)
 
     def __repr__(self) -> str:

@@ -37,8 +37,19 @@ _MODEL_KEYS = (
 class Study:
     """What a model file holds.
 
-    `options` are the keywords of `Fit.decide`, and `parameters` the known values for `fixed`.
-    `earlier` are the files of earlier releases, or None to go by the history's own.
+    Attributes:
+        model: The model, with its priors.
+        cost: The prices, if any.
+        requirements: What a release must satisfy.
+        options: The keywords of `Fit.decide`.
+        parameters: The known values, for `fixed`.
+        earlier: The files of earlier releases, or None to go by the history's own.
+        allocation: The budgets to split.
+
+    Examples:
+        ```python
+        print(srgm.Study.load("models/yang-hu-zhou-2008.toml").cost)
+        ```
     """
 
     model: Model
@@ -51,7 +62,16 @@ class Study:
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
-        """Read a TOML file. An unknown table or key is an error."""
+        """Read a TOML file. An unknown table or key is an error.
+
+        Args:
+            path: The model file.
+
+        Examples:
+            ```python
+            study = srgm.Study.load("models/yang-hu-zhou-2008.toml")
+            ```
+        """
         try:
             source = Path(path).expanduser()
             return cls._of(tomllib.loads(source.read_text("utf-8-sig")), source.parent)
@@ -68,7 +88,17 @@ class Study:
         return asked(self.cost, self.requirements, self.options)
 
     def decide(self, fit: "Fit") -> "Decision":
-        """The decision that the file asks for."""
+        """The decision that the file asks for.
+
+        Args:
+            fit: A fit, or known parameters.
+
+        Examples:
+            ```python
+            file = "models/yang-hu-zhou-2008.toml"
+            print(srgm.Study.load(file).decide(srgm.fixed(file)).release_time)
+            ```
+        """
         if (question := self.question) is None:
             raise InputError(
                 "The model file has no prices and no requirement. Add a [cost] or a [faults_left] "

@@ -42,9 +42,17 @@ _LEAST_PERIODS = 3
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest:
-    """`forecasts` has two rows for each cut: the new faults up to the "next" cut, and to the "end".
+    """How a model's forecasts and advice would have held.
 
-    `advice` has the release time that each cut would have given, if there were prices.
+    Attributes:
+        forecasts: Two rows for each cut, for the new faults up to the "next" cut and to the
+            "end".
+        advice: The release time that each cut would have given, if there was a question.
+
+    Examples:
+        ```python
+        print(srgm.backtest(data, "goel-okumoto", cuts=2).scores)
+        ```
     """
 
     data: FaultData
@@ -97,7 +105,17 @@ class Backtest:
         return lines
 
     def plot(self, kind: str = "forecasts", *, ax: "Axes | None" = None) -> "Axes":
-        """Draw "forecasts" against what happened, the "u"-plot, or the "advice" at each cut."""
+        """Draw "forecasts" against what happened, the "u"-plot, or the "advice" at each cut.
+
+        Args:
+            kind: "forecasts", "u" or "advice".
+            ax: The axes to draw on. By default, new ones.
+
+        Examples:
+            ```python
+            srgm.backtest(data, "goel-okumoto", cuts=2).plot("forecasts")
+            ```
+        """
         from bayes_srgm.report.plots.study_plots import plot_backtest
 
         return plot_backtest(self, kind, ax)
@@ -130,9 +148,24 @@ def backtest(
 ) -> Backtest:
     """Fit the history as it was at each cut, and score the forecasts against what followed.
 
-    Nothing after a cut reaches its fit: neither the later effort, nor the scale of a default
-    prior. With a `cost`, each cut also decides, with the `requirements` and the `options` of
-    `Fit.decide`.
+    Nothing after a cut reaches its fit: neither the later effort, nor the scale of a default prior.
+
+    Args:
+        data: The history.
+        model: A `Model`, its name, or the path of a model file.
+        cost: The prices, if each cut is to decide too.
+        *requirements: As in `Fit.decide`.
+        cuts: How many cut-offs, over the last 60% of the history, or their times or dates.
+        draws: The draws in each chain.
+        seed: Fixes every fit.
+        executor: Runs the fits side by side.
+        progress: Whether to show progress.
+        **options: The keywords of `Fit.decide`.
+
+    Examples:
+        ```python
+        print(srgm.backtest(data, "goel-okumoto", cost, cuts=2, seed=1))
+        ```
     """
     chosen, seed = as_model(model), chosen_seed(seed)
     specify(chosen, data)

@@ -39,6 +39,20 @@ def compare(
     data, so take only a gap of several errors as real. `elpd_loo` (higher is better) scores the
     detections in periods left out of the middle, which is easier than forecasting;
     `loo_reliable` is False where a Pareto k exceeds 0.7.
+
+    Args:
+        data: The history.
+        models: Models, their names, or the paths of model files.
+        cuts: How many cut-offs, over the last 60% of the history, or their times or dates.
+        draws: The draws in each chain.
+        seed: Fixes every fit.
+        executor: Runs the fits side by side.
+        progress: Whether to show progress.
+
+    Examples:
+        ```python
+        print(srgm.compare(data, ["goel-okumoto", "delayed-s"], cuts=2, seed=1))
+        ```
     """
     chosen = _by_title([as_model(m) for m in listed(models)])
     for model in chosen.values():

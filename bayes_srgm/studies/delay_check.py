@@ -43,7 +43,16 @@ class DelayCheck:
 
 
 def delay_check(data: FaultData) -> DelayCheck:
-    """Without a delay, q(t) of the logarithmic Poisson model is a straight line."""
+    """Roy and Bagchi's test: without a delay, q(t) of the logarithmic Poisson model is straight.
+
+    Args:
+        data: The history.
+
+    Examples:
+        ```python
+        print(srgm.delay_check(srgm.datasets.load("musa-sys1")))
+        ```
+    """
     if len(np.unique(require_history(data).time)) < 3 or len(np.unique(data.detected)) < 3:
         raise DataError("The check for a delay needs faults at three or more times.")
     q = np.exp(np.multiply(estimate(data, "log-poisson").parameters["decay"], data.detected))

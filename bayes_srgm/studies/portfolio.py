@@ -48,11 +48,21 @@ class _Component:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Portfolio:
-    """`table` has a row for each component, and `errors` says why any of them has no fit.
+    """A fit and a decision for each component, and their sums.
 
-    `draws` sums the components, independent but for their prices and each released at its own
-    time, into the whole product's `faults_left_now` and, with prices, its `faults_left` at release
-    and its `cost`. A component with no feasible time counts at its cheapest.
+    Attributes:
+        table: A row for each component.
+        draws: The sums over the components, independent but for their prices and each released
+            at its own time. They are `faults_left_now` and, with a question, `faults_left` at
+            release and `cost`. A component with no feasible time counts at its cheapest.
+        fits: Each component's fit, by name.
+        errors: Why any component has no fit.
+
+    Examples:
+        ```python
+        whole = srgm.portfolio(srgm.read_by("bugs.csv", "Component"), "goel-okumoto", cost)
+        print(whole.table, whole.totals)
+        ```
     """
 
     table: pd.DataFrame
@@ -108,7 +118,17 @@ class Portfolio:
         return pd.DataFrame(ranks).sort_values(["waits", "left"]).index[-1]
 
     def decision(self, name: str) -> Decision:
-        """One component's whole decision."""
+        """One component's whole decision.
+
+        Args:
+            name: The component.
+
+        Examples:
+            ```python
+            whole = srgm.portfolio(srgm.read_by("bugs.csv", "Component"), "goel-okumoto", cost)
+            print(whole.decision(whole.table.index[0]))
+            ```
+        """
         if self.question is None:
             raise InputError("This portfolio has no prices. Give a cost, or use fits[name].decide.")
         if (name := str(name)) not in self.fits:

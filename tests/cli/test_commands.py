@@ -4,6 +4,7 @@ import json
 import shlex
 import sys
 
+import numpy as np
 import pytest
 from pytest import approx
 from support import COST, ROOT, history
@@ -48,7 +49,7 @@ def test_report_gives_pythons_answer(run, sampled, tmp_path):
 
 def test_results_go_to_standard_output_and_the_rest_to_standard_error(run):
     printed = run(f"report counts.csv {GO} {PRICES}")
-    assert printed.out.startswith("Keep testing until")
+    assert printed.out.startswith("Keep testing")
     assert "Sampling" in printed.err and "Warning" in printed.err
     assert "Sampling" not in printed.out
 
@@ -98,7 +99,7 @@ def test_flags_amend_a_model_file(run):
     [
         ("report missing.csv", "missing.csv"),
         ("report", "Give a FILE"),
-        (f"report counts.csv {PRICES} --per-time -3", "per_time must be"),
+        (f"report counts.csv {PRICES} --per-time -3", "--per-time must be"),
         (f"report counts.csv {PRICES} --per-time nan", "finite"),
         (f"report counts.csv {PRICES} --fix-in-field 1,500", "like 1500"),
         (f"report counts.csv {PRICES} --life-cycle 5", "already"),
@@ -106,7 +107,10 @@ def test_flags_amend_a_model_file(run):
         (f"report counts.csv {PRICES} --reliability 90", "between 0 and 1"),
         (f"report counts.csv {PRICES} --budget-risk 0.1", "--budget is missing"),
         (f"report counts.csv {PRICES} --at 3", "out of range"),
-        ("report counts.csv --reliability 0.9", "need prices"),
+        ("report counts.csv --budget 900", "needs prices"),
+        ("report counts.csv --open-faults 0", "when each fault was fixed"),
+        ("report counts.csv --faults-left Blocker=0", "--severity COLUMN"),
+        ("report counts.csv --faults-left-within 4", "--faults-left is missing"),
         ("report counts.csv --gate", "need prices"),
         ("report counts.csv --per-time 300 --gate", "--fix-in-field"),
         ("report counts.csv --prior aa=3", "Valid names"),
@@ -145,3 +149,62 @@ def test_a_report_by_component(run, tmp_path):
     assert found["release_time"] == max(row["release_time"] for row in found["components"])
     assert sum(row["found"] for row in found["components"]) == 217
     assert "The components" in (tmp_path / "release.html").read_text()
+
+
+def test_the_gate_opens_on_an_export_that_ends_within_a_step(run, sampled):
+    sampled.save("saved.nc")
+    run(f"report saved.nc {PRICES} --per-time 50000 --step 5 --gate", 0)
+
+
+def test_requirements_need_no_prices(run, sampled, tmp_path):
+    sampled.save("saved.nc")
+    line = "report saved.nc --faults-left 3 --faults-left-probability 0.8"
+    assert result(run, line)["release_time"] == sampled.when(srgm.FaultsLeft(3, 0.8)).release_time
+    assert "cost" not in run(f"{line} --at 30 --gate", 1).out.lower()
+    assert "What it could cost" not in (tmp_path / "release.html").read_text()
+    run("report saved.nc --faults-left 100 --gate", 0)
+
+
+def test_with_no_question_it_gives_the_break_even_and_counts_to_the_life_cycle(run, sampled):
+    sampled.save("saved.nc")
+    found = result(run, "report saved.nc --life-cycle 30")
+    a, r = sampled.posterior["a"], sampled.posterior["r"]
+    assert found["break_even"]["field_fixes"] == approx(
+        (a * (np.exp(-12 * r) - np.exp(-13 * r))).mean()
+    )
+    assert found["time_to_failure"]["q50"] == approx((np.exp(12 * r) / (a * r)).median(), rel=1e-3)
+    assert found["horizon"] == "by time 30"
+
+
+def test_warnings_name_flags_and_leave_the_users_text_alone(run, tmp_path):
+    bursty = srgm.FaultData.from_counts(range(1, 11), np.cumsum([60, 2, 45, 1, 30, 0, 22, 1, 9, 0]))
+    bursty.to_frame().to_csv("bursty.csv", index=False)
+    line = f"report bursty.csv {GO}"
+    texts = run(line).err, (tmp_path / "release.html").read_text(), run(f"{line} --json").out
+    assert all("--noise negative-binomial" in text for text in texts)
+    assert all("noise=" not in text for text in texts)
+    assert "'per_time'" in run("report counts.csv --detected per_time", 2).err
+
+
+def test_an_export_with_releases_and_severities(run, tmp_path):
+    line = f"report {ROOT}/examples/jira.csv --release 5.4 --severity Priority --seed 1 --draws 300"
+    prices = "--fix-in-field Blocker=20000,other=100..900 --per-time 1500 --life-cycle 104"
+    found = result(run, f"{line} {prices} --open-faults Blocker,Critical=0 --save saved.nc")
+    assert len(found["earlier"]) == 4 and "4 earlier releases moved" in found["notes"][0]
+    classes = found["by_severity"].values()
+    total = sum(one["faults_to_come"]["mean"] for one in classes)
+    assert total == approx(found["faults_to_come"]["mean"], rel=0.1)
+    page = (tmp_path / "release.html").read_text()
+    assert "Earlier releases, at the same age" in page and "count every fault alike" not in page
+    assert "Blocker" in run("report saved.nc").out
+    assert result(run, f"{line} --no-earlier")["earlier"] == []
+
+
+def test_earlier_releases_come_from_flags_or_a_model_file(run, tmp_path):
+    (tmp_path / "model.toml").write_text('[model]\nearlier = ["counts.csv"]')
+    history().until(6).to_frame().to_csv("young.csv", index=False)
+    notes = [
+        result(run, f"fit young.csv {flags} --seed 1 --draws 100")["notes"]
+        for flags in ("--earlier counts.csv", "--model model.toml")
+    ]
+    assert notes[0] == notes[1] and "1 earlier release moved" in notes[0][0]

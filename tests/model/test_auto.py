@@ -20,9 +20,9 @@ HISTORY = srgm.FaultData.from_counts([1, 2, 3, 5, 6, 9, 10, 12], COUNTS.cumsum()
 WITH_EFFORT = replace(HISTORY, effort=np.cumsum([4.0, 9, 0, 12, 3, 20, 2, 10]))
 
 
-def before_data(data, count=20, **priors):
+def before_data(data, count=20, model="auto", **priors):
     """Draws of the prior, as a process that continues `data`."""
-    specification = specify(srgm.Model.named("auto", priors=priors), data)
+    specification = specify(srgm.Model.named(model, priors=priors), data)
     draws = specification.prior_draws(count, np.random.default_rng(0))
     return Process(specification.model, specification.complete(draws), data)
 
@@ -42,9 +42,9 @@ def test_the_curve_is_the_integral_of_its_rate():
         np.testing.assert_allclose(curve.found + curve.left, process.values["a"])
 
 
-def test_without_wander_it_is_goel_okumoto():
+def test_without_wander_drift_is_goel_okumoto():
     x = np.array([[0.1, 5, 12, 40, 1000]])
-    curve = before_data(HISTORY, a=80, r=0.05, wander=0).at(x)
+    curve = before_data(HISTORY, model="drift", a=80, r=0.05, wander=0).at(x)
     for got, expected in zip(curve, goel_okumoto(NUMPY, x, 80, 0.05), strict=True):
         np.testing.assert_allclose(got, np.broadcast_to(expected, np.shape(got)), rtol=1e-10)
 
@@ -119,3 +119,62 @@ def test_thin_histories_give_a_wide_and_finite_outlook(counts):
     assert fit.diagnostics.ok
     assert np.quantile(left, 0.95) > 3 * np.quantile(left, 0.05)
     assert left.max() < 0.05 * left.sum()
+
+
+def counted(counts):
+    return srgm.FaultData.from_counts(np.arange(1, len(counts) + 1), np.cumsum(counts), unit="week")
+
+
+def later(fit, end=1e6):
+    return np.quantile(fit.forecast([end])["detected"] - fit.data.total, [0.05, 0.5, 0.95])
+
+
+HUMP = [2, 5, 10, 18, 27, 33, 32, 26, 19, 12, 8, 4, 2, 1, 1]
+
+
+def test_a_hump_that_has_ended_is_released():
+    fit = fitted(counted(HUMP))
+    cost = srgm.Cost(fix_in_test=100, fix_in_field=1500, per_time=1500, life_cycle=104)
+    assert fit.trusted and fit.decide(cost).release_time <= 22
+
+
+def test_system_t1s_range_holds_the_faults_that_were_reported_later():
+    fit = fitted(srgm.datasets.load("musa-t1"))
+    low, _, high = later(fit)
+    assert fit.trusted and low <= 188 - 136 <= high
+
+
+def test_a_ragged_history_leaves_more_doubt_than_a_smooth_one_of_its_shape():
+    ragged = [0, 7, 1, 27, 8, 52, 15, 43, 4, 27, 0, 12, 0, 3, 1]
+    assert later(fitted(counted(ragged)))[2] > 2 * later(fitted(counted(HUMP)))[2]
+
+
+def test_a_campaign_is_expected_to_go_on_longer_than_a_release():
+    release, campaign = (
+        srgm.fit(HISTORY, model, seed=0, progress=False)
+        for model in ("auto-release", "auto-campaign")
+    )
+    assert later(campaign, 36)[1] > later(release, 36)[1]
+
+
+@pytest.mark.parametrize(
+    "name", ["a", "r", "found_so_far", "wander", "early_excess", "late_rise", "overdispersion"]
+)
+def test_each_released_parameter_takes_a_prior(name):
+    low = 80 if name in ("a", "found_so_far") else 0.1
+    values = before_data(HISTORY, 2000, **{name: srgm.between(low, 2 * low)}).values
+    assert np.quantile(values[name], [0.05, 0.95]) == pytest.approx([low, 2 * low], rel=0.05)
+    assert {"a", "r", "wander", "early_excess", "late_rise", "drift"} <= values.keys()
+
+
+@pytest.mark.parametrize("model", ["auto", "drift", "weibull", "huang-lyu", "pham-zhang"])
+def test_a_prior_on_the_faults_left_is_that_of_the_curve(model):
+    process = before_data(WITH_EFFORT, model=model, faults_left=srgm.between(4, 19))
+    np.testing.assert_allclose(process.curve_now.left, process.values["faults_left"], rtol=1e-6)
+
+
+@pytest.mark.parametrize(("low", "trusted"), [(4, True), (400, False)])
+def test_a_fit_says_that_it_rests_on_that_prior_and_when_the_history_disagrees(low, trusted):
+    priors = {"faults_left": srgm.between(low, 5 * low)}
+    fit = srgm.fit(counted(HUMP), priors=priors, seed=0, progress=False)
+    assert fit.trusted == trusted and "rest on your prior" in repr(fit)

@@ -54,16 +54,16 @@ def test_the_slider_shows_what_python_gives(case, visit, name):
     def shown(part):
         return tab.inner_text(f"#what-if-{part}")
 
-    assert shown("label") == decision.timeline.label(decision.release_time)
+    assert shown("label") == decision.label(decision.release_time)
     for place in (0, len(stops) // 3, len(stops) - 1):
         outcome = decision.at(stops[place]["time"])
         budget = round(outcome.expected_cost + outcome.cost_sd / 2)
         tab.fill("#what-if-time", str(place))
         tab.fill("#what-if-budget", str(budget))
         assert shown("label") == outcome.label
-        assert shown("cost") == rounding.amount(outcome.expected_cost)
+        assert shown("cost") == rounding.amount(outcome.cost_from_now)
         assert shown("reliability") == rounding.percent(outcome.reliability)
-        assert shown("faults") == rounding.faults(outcome.faults_left)
+        assert shown("faults") == f"{outcome.faults_to_come['q50']:,}"
         assert ("fails" not in shown("status")) == decision.meets([outcome.time])[0]
         risk = float(shown("risk").rstrip("%"))
         assert risk == pytest.approx(100 * outcome.prob_over(budget), abs=1.3)

@@ -71,7 +71,7 @@ def test_the_page_has_the_figures_that_python_gives(case, page):
         columns=["prior_width", "release_time", "expected_cost", "S", "Q", "converged"],
     )
     text = words(page(fit, decision, command="bayes-srgm report x", prior_table=priors))
-    assert f"Expected cost {rounding.amount(outcome.expected_cost)}" in text
+    assert f"Cost from now on {rounding.amount(outcome.cost_from_now)}" in text
     assert f"{outcome.reducible_share:.0%} of the variance" in text
     assert "× 2 none feasible – – – NO" in text
     assert "bayes-srgm report x" in text
@@ -88,9 +88,9 @@ def test_every_stop_agrees_with_the_decision(case, page, name):
     fit, decision = case(name)
     for stop in stops(page(fit, decision))[::4]:
         outcome = decision.at(stop["time"])
-        assert stop["cost"] == rounding.amount(outcome.expected_cost)
+        assert stop["cost"] == rounding.amount(outcome.cost_from_now)
         assert stop["reliability"] == rounding.percent(outcome.reliability)
-        assert stop["faults"] == rounding.faults(outcome.faults_left)
+        assert stop["faults"] == f"{outcome.faults_to_come['q50']:,}"
         for budget in outcome.expected_cost + outcome.cost_sd * np.array([-1, 0, 1]):
             risk = np.mean(np.array(stop["costs"]) > budget)
             assert risk == pytest.approx(outcome.prob_over(budget), abs=0.01)

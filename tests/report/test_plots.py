@@ -10,7 +10,16 @@ from support import COST, history, made_up
 
 import bayes_srgm as srgm
 
-DECISION_PLOTS = ["cost", "risk", "reliability", "optimal-time", "distribution", "parts", "tornado"]
+DECISION_PLOTS = [
+    "rule",
+    "cost",
+    "risk",
+    "reliability",
+    "optimal-time",
+    "distribution",
+    "parts",
+    "tornado",
+]
 
 
 def drawn(ax):

@@ -21,7 +21,10 @@ from bayes_srgm.text.table import Table
 @pytest.mark.parametrize(
     ("name", "phrases"),
     [
-        ("keep", ["Keep testing until", "90% likely to be between", "Releasing now would cost"]),
+        (
+            "keep",
+            ["Keep testing, probably", "elease once", "less than the best fixed", "stands if"],
+        ),
         ("now", ["Release now", "later"]),
         ("bound", ["set by requiring a chance of no failure in 1 week of at least 95%", "adds"]),
         ("infeasible", ["No release time meets", "The best is", "fails the requirements"]),
@@ -29,9 +32,9 @@ from bayes_srgm.text.table import Table
         ("no growth", ["Low confidence", "No reliability growth yet"]),
         ("poor", ["Low confidence", "Poor fit"]),
         ("tools", ["The chance that the tools pay"]),
-        ("endless", ["beyond any date"]),
+        ("endless", ["Keep testing", "Faults to come", "after release, ever"]),
         ("known", ["Test until time"]),
-        ("forecast", ["more faults in the next 12 weeks", "not advice"]),
+        ("forecast", ["more faults in the next 12 weeks", "not advice", "another week pays if"]),
         ("forecast known", ["faults in the first"]),
     ],
 )
@@ -49,7 +52,7 @@ def test_the_options_hold_the_figures_of_each_date(case, capsys):
     row = next(line for line in out.splitlines() if line.startswith("asked"))
     asked = decision.at("2026-05-01")
     assert "1 May 2026" in row
-    assert rounding.amount(asked.expected_cost) in row
+    assert rounding.amount(asked.cost_from_now) in row
     assert rounding.percent(asked.reliability) in row
     assert "Low confidence" not in out
 

@@ -10,6 +10,7 @@ from bayes_srgm.report.plots.fit_plots import Outlook
 from bayes_srgm.report.plots.svg import Picture, picture, room_for
 from bayes_srgm.report.words import fit_tables
 from bayes_srgm.report.words.times import featured, outlook_end
+from bayes_srgm.text.flags import as_flags
 
 _CAPTIONS = {
     "forecast": (
@@ -34,7 +35,7 @@ _CAPTIONS = {
 }
 
 
-def sections(fit: Posterior, decision: Solution | None) -> dict[str, Any]:
+def sections(fit: Posterior, decision: Solution | None, flags: bool) -> dict[str, Any]:
     """The values that report.html needs for every fit."""
     outlook = _outlook(fit, decision)
     pictures = {
@@ -47,7 +48,7 @@ def sections(fit: Posterior, decision: Solution | None) -> dict[str, Any]:
         "assumes": entry.assumes if entry else fit.model.detection_row.assumes,
         "parameters": fit_tables.parameters(fit),
         "learning": _learning(fit),
-        "checks": fit_tables.checks(fit),
+        "checks": fit_tables.checks(fit, as_flags if flags else str),
     }
 
 

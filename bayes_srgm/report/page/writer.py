@@ -52,7 +52,7 @@ def write_report(
         release=decision_sections.sections(decision, compare, prior_table) if decision else None,
         command=command,
         **driver_sections.sections(fit.process, mix),
-        **fit_sections.sections(fit, decision),
+        **fit_sections.sections(fit, decision, flags=command is not None),
     )
 
 

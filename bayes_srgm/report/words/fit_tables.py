@@ -1,5 +1,7 @@
 """Priors, posteriors and checks as tables."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from bayes_srgm.curves.base import Parameter
@@ -37,14 +39,14 @@ def parameters(fit: Posterior) -> Table:
     return Table.of(records, words=(0, -1))
 
 
-def checks(fit: Posterior) -> Table:
+def checks(fit: Posterior, spelt: Callable[[str], str]) -> Table:
     """The sampler's health and each check of the model against the history."""
     found = [(check.name, check.passed, check.message) for check in fit.checks]
     if fit.diagnostics.attempts or not fit.diagnostics.ok:
         found.insert(0, ("sampler", fit.diagnostics.ok, str(fit.diagnostics)))
     return Table.of(
         (
-            {"Check": name, "Result": "passed" if passed else "FAILED", "Finding": message}
+            {"Check": name, "Result": "passed" if passed else "FAILED", "Finding": spelt(message)}
             for name, passed, message in found
         ),
         words=range(3),
