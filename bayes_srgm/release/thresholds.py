@@ -55,11 +55,13 @@ class Chooser:
             nearest = (allowed[abs(allowed - first - length).argmin()] for length in (0, *later))
             return sorted(set(map(float, nearest)))
 
+        # One or two quiet periods prove little: real teams have holidays.
+        shortest = max(0.06 * plain.now, min(3 * period, 0.55 * plain.now))
+        lengths = (count * period for count in _WINDOWS)
+        windows = [w for w in lengths if shortest <= w <= 0.8 * plain.now] or [period]
         towards = starts(share * (date - first) for share in _TOWARDS_THE_DATE)
         for start in towards if self.limits else starts(share * plain.now for share in _SOON):
-            for count in _WINDOWS:
-                if count == 1 or 0.06 * plain.now <= count * period <= 0.8 * plain.now:
-                    yield replace(plain, earliest=start, window=count * period)
+            yield from (replace(plain, earliest=start, window=length) for length in windows)
         rate = np.interp([date, date + period], times, self.record.found.mean(axis=0)) @ [-1, 1]
         for allowance in sorted({_sayable(rate * factor) for factor in (1, 1.5, 2.2, 3.3, 5, 8)}):
             yield from (replace(plain, earliest=start, allowance=allowance) for start in towards)
