@@ -168,11 +168,11 @@ def test_requirements_need_no_prices(run, sampled, tmp_path):
 def test_with_no_question_it_gives_the_break_even_and_counts_to_the_life_cycle(run, sampled):
     sampled.save("saved.nc")
     found = result(run, "report saved.nc --life-cycle 30")
-    a, r = sampled.posterior["a"], sampled.posterior["r"]
+    a, r = (sampled.posterior[name].to_numpy() for name in "ar")
     assert found["break_even"]["field_fixes"] == approx(
         (a * (np.exp(-12 * r) - np.exp(-13 * r))).mean()
     )
-    assert found["time_to_failure"]["q50"] == approx((np.exp(12 * r) / (a * r)).median(), rel=1e-3)
+    assert found["time_to_failure"]["q50"] == approx(np.median(np.exp(12 * r) / (a * r)), rel=1e-3)
     assert found["horizon"] == "by time 30"
 
 

@@ -37,7 +37,7 @@ def test_like_releases_help_in_the_first_weeks(law, age):
 def test_one_unlike_release_does_not_drag_the_answer():
     *earlier, whole = (release(SHORT, 300, seed) for seed in range(5))
     like, mixed = (
-        fitted(whole.until(10), given).forecast([60])["detected"].median() - whole.detected[9]
+        np.median(fitted(whole.until(10), given).forecast([60])["detected"]) - whole.detected[9]
         for given in (earlier, [*earlier, release(LONG, 3000, 9)])
     )
     assert mixed == pytest.approx(like, rel=0.35)

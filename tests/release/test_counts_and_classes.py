@@ -37,7 +37,7 @@ def test_the_classes_add_up_draw_by_draw(classed):
         assert (ahead[f"{name}_by_severity"].sum("severity") == ahead[name]).all()
 
 
-@pytest.mark.parametrize("severity", [None, ["Blocker", "Critical"]])
+@pytest.mark.parametrize("severity", [None, ["Major", "Minor"]])
 def test_a_limit_on_open_faults_holds_as_often_as_it_says(classed, severity):
     time = classed.when(srgm.OpenFaults(1, probability=0.8, severity=severity)).release_time
     ahead = classed.forecast([time])["backlog_by_severity"]
