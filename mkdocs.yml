@@ -1,9 +1,7 @@
 site_name: bayes-srgm
 site_description: When to stop testing, and what the release could cost
-strict: true
 use_directory_urls: false
 theme:
-  name: material
   font: false
   features: [navigation.sections, content.code.copy]
 validation:

@@ -17,7 +17,7 @@ from bayes_srgm.curves.base import NUMPY, Array, Values
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.forecast.checks import Check
 from bayes_srgm.forecast.process import Process
-from bayes_srgm.forecast.standing import points
+from bayes_srgm.forecast.standing import Standing, points
 from bayes_srgm.model import outlook
 from bayes_srgm.model.composition import Composition
 from bayes_srgm.model.specification import Specification, specify
@@ -92,7 +92,7 @@ def pooled(
     )
 
 
-def finding(process: Process, alone: Specification, rng: np.random.Generator) -> Check:
+def finding(process: Process, alone: Specification, seed: int) -> Check:
     """How far the earlier releases moved the forecast. `alone` is the model without them."""
     data = process.data
     assert data is not None
@@ -102,11 +102,9 @@ def finding(process: Process, alone: Specification, rng: np.random.Generator) ->
         )
     if not (count := len(_usable(data))):
         return Check(NAME, 0.0, True, "The earlier releases are too short to learn from.")
-    without = replace(process, values=alone.complete(rough_draws(alone, data, 1000, rng)))
-    before, after = (
-        points(p.count_draws(p.rise(p.curve_now, p.at(2 * p.now)), rng))["q50"]
-        for p in (without, process)
-    )
+    draws = rough_draws(alone, data, 1000, np.random.default_rng([seed, 5]))
+    both = replace(process, values=alone.complete(draws)), process
+    before, after = (points(Standing(one, 2 * data.end, seed).to_come)["q50"] for one in both)
     span = data.timeline.span(data.end)
     message = (
         f"{count} earlier release{'s' * (count > 1)} moved the median forecast for the next {span} "

@@ -56,7 +56,7 @@ def infer(
             specification = earlier.pooled(alone, data, rng)
         run = sample(specification, data, chains, draws, seed, display)
         result = _assemble(specification, data, run.draws, run.statistics, run.diagnostics, seed)
-        found = [earlier.finding(result.process, alone, rng)] if data.earlier else []
+        found = [earlier.finding(result.process, alone, seed)] if data.earlier else []
     return replace(result, checks=(*result.checks, *found))
 
 

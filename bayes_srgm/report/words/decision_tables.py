@@ -48,7 +48,8 @@ def choices(decision: Solution, compare: Sequence[Moment] = ()) -> dict[float, s
     first = max(decision.now, decision.search.ledger.terms.tools_from)
     named = [(first, "now" if first == decision.now else "earliest")]
     if decision.release_time is not None:
-        named.append((decision.release_time, "advised"))
+        yields = ruled(decision) and not decision.release_now
+        named.append((decision.release_time, "best fixed date" if yields else "advised"))
     if decision.is_priced and decision.cheapest_time != decision.release_time:
         named.append((decision.cheapest_time, "cheapest"))
     if len({time for time, _ in named}) == 1 and (later := _a_little_later(decision, first)):
@@ -67,8 +68,6 @@ def options(decision: Solution, compare: Sequence[Moment] = ()) -> Table:
     for (time, name), met in zip(named.items(), decision.meets(list(named)), strict=True):
         outcome = decision.at(time)
         label = decision.timeline.label(time) if "asked" in name else decision.label(time)
-        if rule and not decision.release_now:
-            name = name.replace("advised", "best fixed date")
         record = {"Option": name, "Release": label, **_costs(decision, outcome)}
         record["Reliability"] = rounding.percent(outcome.reliability)
         record["Faults to come"] = f"{outcome.faults_to_come['q50']:,}"

@@ -34,7 +34,7 @@ def firmness(decision: Solution) -> Iterator[str]:
     ranges = decision.price_ranges()
     if decision.fit.data and "fix_in_field" in ranges.index:
         extent = _extent(decision, "fix_in_field", *ranges.loc["fix_in_field"])
-        advice = "That" if decision.release_now else "The date"
+        advice = "The advice" if decision.release_now else "The date"
         yield f"{advice} stands if a fix in the field costs {extent}."
 
 
