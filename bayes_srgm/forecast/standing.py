@@ -26,11 +26,13 @@ def time_to_failure(intensity: Array) -> dict[str, float]:
         return points(1 / np.maximum(intensity, 0))
 
 
-def by_severity(process: Process, counts: Array, rng: np.random.Generator) -> dict[str, Array]:
+def by_severity(process: Process, counts: Array, seed: int) -> dict[str, Array]:
     """Each draw's count of faults to come, split into the classes."""
     if not (names := severity.names(process.data)):
         return {}
-    split = rng.multinomial(counts, process.values[severity.SHARE][:, 0])
+    split = np.random.default_rng([seed, 13]).multinomial(
+        counts, process.values[severity.SHARE][:, 0]
+    )
     return dict(zip(names, split.T, strict=True))
 
 
@@ -62,8 +64,7 @@ class Standing:
 
     @property
     def by_severity(self) -> dict[str, dict[str, Any]]:
-        rng = np.random.default_rng([self.seed, 13])
-        split = by_severity(self.process, self.to_come, rng)
+        split = by_severity(self.process, self.to_come, self.seed)
         return {name: {"faults_to_come": summary(counts)} for name, counts in split.items()}
 
     @property

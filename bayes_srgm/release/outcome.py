@@ -86,8 +86,7 @@ class Outcome:
     @property
     def by_severity(self) -> dict[str, dict[str, Any]]:
         """For each severity class, its `faults_to_come` and its mean `backlog`."""
-        process, rng = self._ledger.process, np.random.default_rng([self._ledger.seed, 13])
-        split = standing.by_severity(process, self._to_come, rng)
+        process, split = self._ledger.process, self.severity_draws()
         x = process.clock.exposure(self._times)
         classes = severity.classes(process, x, np.inf) if split else []
         return {
@@ -242,6 +241,10 @@ class Outcome:
         """
         rng = np.random.default_rng([self._ledger.seed, 7])
         return self._ledger.process.count_draws(self._left, rng)
+
+    def severity_draws(self) -> dict[str, Array]:
+        """Simulated numbers of faults to come, by class."""
+        return standing.by_severity(self._ledger.process, self._to_come, self._ledger.seed)
 
     def to_dict(self) -> dict[str, Any]:
         """The main figures, as JSON types.

@@ -1,32 +1,27 @@
 """A fit and a decision for each component, and their sum for the whole product."""
 
-import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError, warn
 from bayes_srgm.files import PathLike
-from bayes_srgm.model.model import Model
-from bayes_srgm.model.specification import specify
 from bayes_srgm.release.allocation import Measure, among_components
 from bayes_srgm.release.question import Question, asked
-from bayes_srgm.release.risk import independent_costs
-from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.words.portfolio_tables import overview
 from bayes_srgm.results.budgets import Budgets
-from bayes_srgm.results.constructors import ModelLike, as_model, chosen_seed, fit_quietly
+from bayes_srgm.results.constructors import ModelLike, as_model, chosen_seed
 from bayes_srgm.results.decision import Decision
 from bayes_srgm.results.fit import Fit
 from bayes_srgm.studies import tasks
+from bayes_srgm.studies.component import CLASS, Component, component
 from bayes_srgm.text import rounding
 from bayes_srgm.text.summary import Summary
 from bayes_srgm.text.table import Table
@@ -34,16 +29,6 @@ from bayes_srgm.text.table import Table
 if TYPE_CHECKING:
     from bayes_srgm.release.cost import Cost
     from bayes_srgm.release.requirements import Requirement
-
-_SUMMED = 4000
-
-
-@dataclass(frozen=True, eq=False)
-class _Component:
-    fit: Fit
-    row: dict[str, Any]
-    draws: dict[str, Array]
-    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,6 +40,7 @@ class Portfolio:
         draws: The sums over the components, independent but for their prices and each released
             at its own time. They are `faults_left_now` and, with a question, `faults_left` at
             release and `cost`. A component with no feasible time counts at its cheapest.
+            Each severity class adds its faults to come, such as `to_come:Blocker`.
         fits: Each component's fit, by name.
         errors: Why any component has no fit.
 
@@ -191,7 +177,8 @@ class Portfolio:
         }
         lines = [f"Summed over {len(self.fits)} of {len(self.table)} components."]
         for name, row in self.totals.iterrows():
-            label, show = words[name]
+            of_class = f"{str(name).removeprefix(CLASS)} faults to come", rounding.faults
+            label, show = words.get(name, of_class)
             lines.append(
                 f"{label}: {show(row['mean'])} (90% range {show(row.q05)} to {show(row.q95)})."
             )
@@ -278,12 +265,12 @@ def portfolio(
     chosen, seed, question = as_model(model), chosen_seed(seed), asked(cost, requirements, options)
     named = {str(name): histories[name] for name in sorted(histories, key=str)}
     work = [
-        partial(_component, data, chosen, question, draws, tasks.seed_for(seed, name))
+        partial(component, data, chosen, question, draws, tasks.seed_for(seed, name))
         for name, data in named.items()
     ]
     finished = tasks.run(work, executor, "Fitting components", progress)
     results = dict(zip(named, finished, strict=True))
-    done = {name: result for name, result in results.items() if isinstance(result, _Component)}
+    done = {name: result for name, result in results.items() if isinstance(result, Component)}
     errors = {
         name: str(result) or repr(result) for name, result in results.items() if name not in done
     }
@@ -293,7 +280,7 @@ def portfolio(
     table = pd.DataFrame.from_dict({name: part.row for name, part in done.items()}, "index")
     result = Portfolio(
         table.reindex(list(results)).rename_axis("component"),
-        sum(pd.DataFrame(part.draws) for part in done.values()),
+        _summed(done.values()),
         {name: part.fit for name, part in done.items()},
         errors,
         {name: part.warnings for name, part in done.items()},
@@ -304,59 +291,12 @@ def portfolio(
     return result
 
 
-def _component(
-    data: FaultData | Fit | Exception,
-    model: Model,
-    question: Question | None,
-    draws: int,
-    seed: int,
-) -> _Component:
-    if isinstance(data, Exception):
-        raise data
-    chosen = data.specification.model if isinstance(data, Fit) else specify(model, data).model
-    if question:
-        question.terms(chosen, data.data if isinstance(data, Fit) else data)
-    elif not chosen.detection_row.levels_off:
-        raise InputError(f"{chosen.title} never levels off, so give a cost with a life_cycle.")
-    fit = data if isinstance(data, Fit) else fit_quietly(data, model, seed, draws=draws)
-    decision = Solution.of(fit, question) if question else None
-    now = np.full((1, 1), fit.process.now)
-    left = decision.search.ledger.undetected(now) if decision else fit.process.curve_now.left
-    rng = np.random.default_rng([seed, 9])
-    row, sums = _release(decision, rng) if decision else ({}, {})
-    sums = {"faults_left_now": fit.process.count_draws(left, rng), **sums}
-    health = {"converged": fit.diagnostics.ok, "trusted": fit.trusted}
-    return _Component(
-        replace(fit),  # A copy drops what the fit has cached, which a worker need not send back.
-        {"found": fit.process.found, "faults_left_now": float(left.mean()), **row, **health},
-        {name: _resized(values) for name, values in sums.items()},
-        (*decision.shortfalls, *decision.warnings) if decision else fit.warnings,
-    )
-
-
-def _release(
-    decision: Solution, rng: np.random.Generator
-) -> tuple[dict[str, Any], dict[str, Array]]:
-    """A component's figures for the table, and its draws for the sums."""
-    time = decision.release_time
-    outcome = decision.at(decision.cheapest_time if time is None else time)
-    row: dict[str, Any] = {
-        "release_time": math.nan if time is None else time,
-        "release_date": decision.release_date and decision.release_date.isoformat(),
-        "release_now": decision.release_now,
-    }
-    for name in ("expected_cost", "cost_sd", "reliability", "faults_left"):
-        row[name] = getattr(outcome, name)
-    ledger = decision.search.ledger
-    cost = independent_costs(
-        ledger.account(np.full((1, 1), outcome.time)), ledger.rows, _SUMMED, rng
-    )
-    return row, {"faults_left": outcome.faults_left_draws(), "cost": cost}
-
-
-def _resized(values: Array) -> Array:
-    return values[np.arange(_SUMMED) * len(values) // _SUMMED].astype(float)
-
-
 def _some(names: list[str]) -> str:
     return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")
+
+
+def _summed(components: Iterable[Component]) -> pd.DataFrame:
+    sums: dict[str, Array] = {}
+    for part in components:
+        sums |= {name: sums.get(name, 0) + draws for name, draws in part.draws.items()}
+    return pd.DataFrame(sums)

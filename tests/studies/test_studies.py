@@ -9,7 +9,7 @@ import pytest
 from matplotlib.figure import Figure
 from pytest import approx
 from scipy import stats
-from support import COST, history
+from support import COST, ROOT, history
 
 import bayes_srgm as srgm
 from bayes_srgm.sampling import density
@@ -155,3 +155,14 @@ def test_dask_gives_the_same_and_its_worker_compiles_once(portfolio, backtest):
         name = density.__name__
         compiled = client.run(lambda: len(__import__("sys").modules[name]._COMPILED))
         assert list(compiled.values()) == [1]
+
+
+def test_a_portfolio_sums_the_classes_and_needs_no_prices(tmp_path):
+    parts = srgm.read_by(ROOT / "examples" / "bugs.csv", "Component", severity="Priority")
+    wanted = srgm.FaultsLeft(2, severity="High")
+    whole = srgm.portfolio(parts, "goel-okumoto", None, wanted, draws=200, seed=1, progress=False)
+    classes = whole.draws.filter(like="to_come:")
+    assert list(classes) == ["to_come:High", "to_come:Medium", "to_come:Low"]
+    assert (classes.sum(axis=1) == whole.draws["faults_left"]).all()
+    assert "High faults to come" in whole.report(tmp_path / "page.html").read_text()
+    assert "cost" not in repr(whole).partition("Warning")[0].lower()

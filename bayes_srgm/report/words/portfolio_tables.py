@@ -88,7 +88,8 @@ def _row(portfolio: Components, name: str, row: pd.Series) -> dict[str, str]:
         cells |= {
             "Release": "now" if row["release_now"] else later,
             "Left then": rounding.faults(row["faults_left"]),
-            "Expected cost": rounding.amount(row["expected_cost"]),
         }
+        if portfolio.question.cost.is_priced:
+            cells["Expected cost"] = rounding.amount(row["expected_cost"])
     health = "sound" if row["trusted"] else "doubtful" if row["converged"] else "not converged"
     return {**cells, "Fit": health}
