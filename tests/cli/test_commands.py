@@ -173,7 +173,7 @@ def test_with_no_question_it_gives_the_break_even_and_counts_to_the_life_cycle(r
         (a * (np.exp(-12 * r) - np.exp(-13 * r))).mean()
     )
     assert found["time_to_failure"]["q50"] == approx(np.median(np.exp(12 * r) / (a * r)), rel=1e-3)
-    assert found["horizon"] == "by time 30"
+    assert found["horizon"] == "by week 30"
 
 
 def test_warnings_name_flags_and_leave_the_users_text_alone(run, tmp_path):

@@ -39,7 +39,7 @@ def test_a_history_with_every_parameter_known_needs_no_sampler():
 @pytest.mark.parametrize(
     ("ask", "message"),
     [
-        (lambda: srgm.fit(history(), "goel"), "Valid names: auto, goel-okumoto"),
+        (lambda: srgm.fit(history(), "goel"), "Valid names: auto, .*goel-okumoto"),
         (lambda: srgm.fit(history(), "huang-lyu", priors={"kapa": 1}), "mean 'kappa'.*a, r"),
         (lambda: srgm.fit(history(), "goel-okumoto", priors={"a": -3}), "between 0 and inf"),
         (lambda: srgm.fit(history(), "goel-okumoto", priors={"a": (1, 2)}), "srgm.between"),

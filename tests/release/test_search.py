@@ -185,7 +185,7 @@ def test_warnings_of_the_question():
         (lambda: FIT.decide(srgm.Cost()), "Every price is 0"),
         (lambda: FIT.decide(COST, 0.9), "not a requirement"),
         (lambda: FIT.decide(COST, earliest=50, latest=40), "Move one"),
-        (lambda: FIT.decide(COST, step=200), "No multiple"),
+        (lambda: FIT.decide(COST, step=200, earliest=13), "No multiple"),
         (lambda: FIT.decide(COST, maximize="profit"), "Unknown goal"),
         (lambda: FIT.decide(COST, latest="2026-05-01"), "no dates"),
         (lambda: FIT.decide(COST).at(5), "out of range"),
@@ -194,7 +194,10 @@ def test_warnings_of_the_question():
             lambda: srgm.fixed("log-poisson", r=1, decay=1).decide(srgm.Cost(per_time=1)),
             "levels off",
         ),
-        (lambda: srgm.fixed("peng-1", **PENG).decide(srgm.Cost(per_time=1), plan=3), "levels off"),
+        (
+            lambda: srgm.fixed("peng-1", **PENG).decide(srgm.Cost(per_time=1, field_usage=3)),
+            "levels off",
+        ),
     ],
 )
 def test_bad_questions_get_a_clear_error(ask, message):
@@ -206,8 +209,8 @@ def test_reliability_that_does_not_last_is_explained():
     ramping = srgm.fixed("delayed-s", a=100, r=0.1)
     early = ramping.decide(COST, srgm.Reliability(0.5), minimize="time", latest=0.5)
     assert early.release_now and warned(early, "holds only up to the latest")
-    paused = made_up(history(effort=np.arange(1, 13)), srgm.Model(effort="recorded"), a=120, r=0.15)
-    later = paused.decide(COST, srgm.Reliability(0.8), plan={12: 0.01, 14: 1})
+    rising = made_up(history(), "delayed-s", spread=0.02, a=30, r=0.03)
+    later = rising.decide(COST, srgm.Reliability(0.76))
     assert later.meets([12, later.release_time]).tolist() == [False, True]
     assert warned(later, "expected to dip")
 
