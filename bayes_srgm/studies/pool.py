@@ -21,6 +21,8 @@ from bayes_srgm.errors import WorkerError
 
 MOST_JOBS = 256
 _ATTEMPTS = 3
+# A process grows by a few megabytes with each fit, and a new one starts in a second.
+_TASKS_PER_PROCESS = 100
 # Not multiprocessing's start, which would run the user's script again in each worker.
 _START = (
     "import sys; sys.path[:] = sys.argv[1:]; from bayes_srgm.studies import worker as w; w.serve()"
@@ -70,8 +72,9 @@ class Pool(Executor):
             # Ctrl-C reaches every process. A worker inherits this, so it is deaf from its start.
             signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         idle: list[subprocess.Popen[bytes]] = []
-        while task := self._tasks.get():
-            future, work = task
+        for count, (future, work) in enumerate(iter(self._tasks.get, None)):
+            if idle and count % _TASKS_PER_PROCESS == 0:
+                _dismiss(idle.pop())
             if self._killed:
                 future.cancel()
             if future.set_running_or_notify_cancel():

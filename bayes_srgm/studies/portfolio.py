@@ -30,6 +30,9 @@ if TYPE_CHECKING:
     from bayes_srgm.release.cost import Cost
     from bayes_srgm.release.requirements import Requirement
 
+# The search holds every component's draws in memory at once.
+_MOST_SPLIT_UNASKED = 100
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Portfolio:
@@ -144,13 +147,17 @@ class Portfolio:
             print(whole.allocate(budget=40))
             ```
         """
-        if (table := self.allocation(Budgets(budget, measure))) is None:
+        if (table := self._split(Budgets(budget, measure))) is None:
             raise InputError("No testing is advised or under way to split. Give a budget.")
         warn(table.attrs["warnings"])
         return table
 
     def allocation(self, budgets: Budgets) -> pd.DataFrame | None:
-        """`allocate`, for callers that pass on the warnings themselves."""
+        """`allocate`, for a report. A large portfolio is split only if a budget is given."""
+        unasked = budgets.budget is None and budgets.activity_budget is None
+        return None if unasked and len(self.fits) > _MOST_SPLIT_UNASKED else self._split(budgets)
+
+    def _split(self, budgets: Budgets) -> pd.DataFrame | None:
         advised = self.table["release_time"].dropna().to_dict() if self.question else {}
         return among_components(self.fits, self.question, budgets.budget, budgets.measure, advised)
 
