@@ -63,7 +63,7 @@ def _pace(fit: "Fit", decision: "Decision | None") -> list[str]:
     if fit.data is None or "utf" not in (getattr(sys.stdout, "encoding", None) or "").lower():
         return []
     pace = Pace.of(fit, decision, most=46)
-    period = fit.data.timeline.span(pace.period).removeprefix("1 ")
+    period = fit.data.timeline.stretch(pace.period)
     return ["", f"Faults per {period}: {pace.sparkline()}"]
 
 

@@ -167,6 +167,10 @@ class Timeline:
         figure = rounding.amount(length)
         return f"{figure} {self.units.removesuffix('s') if figure == '1' else self.units}"
 
+    def stretch(self, length: float) -> str:
+        """`span`, to follow a word such as "each" or "last": "week" or "2.5 weeks"."""
+        return self.span(length).removeprefix("1 ")
+
     def label(self, time: float) -> str:
         """A time as people say it: "27 Mar 2026", "week 40.5" or "time 40.5".
 

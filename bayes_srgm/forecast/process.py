@@ -161,6 +161,10 @@ class Process:
         values = {name: v if len(v) == 1 else v[rows] for name, v in self.values.items()}
         return replace(self, values=values)
 
+    def resized(self, count: int) -> "Process":
+        """Exactly `count` draws, evenly spaced. A small posterior repeats its draws."""
+        return self.take(np.arange(count) * self.size // count)
+
     def thinned(self, most: int) -> "Process":
         """At most `most` draws, evenly spaced."""
         return self.take(np.linspace(0, self.size - 1, min(most, self.size)).astype(int))

@@ -1,6 +1,5 @@
 """Where testing stands, in figures that need no prices."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 from bayes_srgm.curves.base import Array
 from bayes_srgm.forecast import severity
 from bayes_srgm.forecast.process import Process
+from bayes_srgm.text import rounding
 
 POINTS = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
 
@@ -42,11 +42,7 @@ def summary(counts: Array) -> dict[str, Any]:
 
 def look_period(process: Process) -> float:
     """How often a team is taken to look at its tracker."""
-    if process.period:
-        return process.period
-    length = process.now / 20
-    power = 10.0 ** math.floor(math.log10(length))
-    return power * next(n for n in (1, 2, 5, 10) if n * power >= length)
+    return process.period or rounding.up(process.now / 20)
 
 
 @dataclass(frozen=True, eq=False)

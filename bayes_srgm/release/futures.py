@@ -43,8 +43,7 @@ class Futures:
         looks = np.unique(
             np.r_[now, np.where(looks > terms.last - period / 100, terms.last, looks)]
         )
-        draws = process.take(np.arange(SIZE) * process.size // SIZE)
-        return cls(replace(search.ledger, process=draws), period, looks)
+        return cls(replace(search.ledger, process=process.resized(SIZE)), period, looks)
 
     @cached_property
     def record(self) -> Record:

@@ -150,7 +150,7 @@ class Rule:
     @property
     def _window(self) -> str:
         assert self.trigger.window
-        return f"the last {self._timeline.span(self.trigger.window).removeprefix('1 ')}"
+        return f"the last {self._timeline.stretch(self.trigger.window)}"
 
     def _about_the_found(self) -> list[str]:
         trigger = self.trigger
@@ -163,7 +163,7 @@ class Rule:
                 most, later = trigger.at_first, f" (from {start}, at most {most:,})"
             count = f"at most {most:,}" if most else "no"
             return [f"{self._window} found {count} fault{'s' * (most > 1)}{later}"]
-        each = self._timeline.span(trigger.period).removeprefix("1 ")
+        each = self._timeline.stretch(trigger.period)
         return [
             f"the faults found after {self._timeline.label(trigger.now)} total at most "
             f"{trigger.most:,}, plus {rounding.amount(trigger.allowance)} for each further {each}"

@@ -10,7 +10,7 @@ import numpy as np
 from bayes_srgm.curves.base import Array
 from bayes_srgm.release import quality
 from bayes_srgm.release.futures import SIZE, Futures
-from bayes_srgm.release.requirements import Budget, OpenFaults, Overrun
+from bayes_srgm.release.requirements import Budget, OpenFaults, Overrun, is_quality
 from bayes_srgm.release.rule import Rule
 from bayes_srgm.release.search import Search
 from bayes_srgm.release.thresholds import Chooser
@@ -118,7 +118,7 @@ class _Choice:
     @cached_property
     def _shortfalls(self) -> dict[object, Array]:
         wanted = self.search.question.requirements
-        return {r: self.futures.shortfall(r) for r in wanted if not isinstance(r, Overrun | Budget)}
+        return {r: self.futures.shortfall(r) for r in wanted if is_quality(r)}
 
     @cached_property
     def _cost_of_date(self) -> Array:

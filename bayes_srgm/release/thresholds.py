@@ -89,13 +89,7 @@ class Chooser:
             )
             if more > gain:
                 gain, best = more, replace(eased, at_first=strict * unit)
-        price = _FOR_A_CLAUSE * (form.earliest > first)
-        price += (
-            _FOR_NO_LENGTH * max(1 - form.window / form.now / _SHORT, 0)
-            if form.window
-            else _FOR_A_TOTAL
-        )
-        return gain * (1 - price), best
+        return gain * (1 - _price(form, first)), best
 
     def _scan(self, levels: Array, highest: int) -> tuple[int, float]:
         """The best threshold up to `highest` and its gain. A future stops at a level within it."""
@@ -116,6 +110,14 @@ class Chooser:
     def _steps(self) -> list[tuple[float, Array]]:
         tables = self.objective, *(table for table, _ in self.limits)
         return [(t[:, 0].mean(), np.diff(t).ravel() / len(t)) for t in tables]
+
+
+def _price(form: Trigger, first: float) -> float:
+    """The share of its gain that a form gives up for its words and its weaknesses."""
+    late = _FOR_A_CLAUSE * (form.earliest > first)
+    if not form.window:
+        return late + _FOR_A_TOTAL
+    return late + _FOR_NO_LENGTH * max(1 - form.window / form.now / _SHORT, 0)
 
 
 def _sayable(rate: float) -> float:

@@ -4,7 +4,7 @@ import re
 
 _WITH_VALUE = {
     "effort": "--effort-curve",
-    **{name: f"--{name}" for name in ("noise", "correction", "severity", "unit", "step", "kind")},
+    **{name: f"--{name}" for name in ("noise", "correction", "severity", "unit", "step")},
 }
 _ALONE = (
     "fix_in_test|fix_in_field|per_time|per_effort|life_cycle|late_penalty|failure_loss|"

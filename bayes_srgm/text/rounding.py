@@ -15,6 +15,12 @@ def amount(value: float, digits: int = 3) -> str:
     return f"{float(f'{value:.{digits}g}'):,.15g}"
 
 
+def up(length: float) -> float:
+    """The next of 1, 2 and 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10(length))
+    return power * next(n for n in (1, 2, 5, 10) if n * power >= length)
+
+
 def faults(value: float) -> str:
     """A mean number of faults, with a decimal only where there are few."""
     if 0 < value < 0.05:

@@ -34,7 +34,6 @@ def sections(
     has_best = uncertain and decision.feasible
     return {
         "options": decision_tables.options(decision, compare),
-        "measure": outcome.measure,
         "slider": slider,
         "stops": what_if.table(slider),
         "question": decision_tables.question(decision),

@@ -47,8 +47,7 @@ class Outlook:
         plan: Plan | None = None,
         release: Moment | None = None,
     ) -> Self:
-        # A small posterior repeats its draws, each time with other luck.
-        process = fit.process.take(np.arange(_DRAWS) * fit.process.size // _DRAWS)
+        process = fit.process.resized(_DRAWS)
         process = replace(process, plan=schedule(plan, process.parts, fit.data))
         timeline = process.timeline
         end = outlook_end(process) if until is None else timeline.time(until, "until")

@@ -28,7 +28,7 @@ def per_period(ax: Axes, fit: Posterior, decision: Solution | None) -> None:
     elif decision and decision.release_time:
         style.mark(ax, decision.release_time, "release")
     style.time_axis(ax, timeline, 0, edges[-1])
-    style.amounts(ax.yaxis, f"Faults per {timeline.span(pace.period).removeprefix('1 ')}", True)
+    style.amounts(ax.yaxis, f"Faults per {timeline.stretch(pace.period)}", True)
     ax.set_ylim(
         0, 1.08 * max(pace.past.max(), middle.max(), min(high.max(), 2 * pace.past.max()), 1)
     )

@@ -14,6 +14,7 @@ from bayes_srgm.release.account import Account
 from bayes_srgm.release.requirements import Budget, Overrun, is_risk
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.words.decision_tables import choices
+from bayes_srgm.text import rounding
 
 _MOST_STEPS = 48
 _ROUND_DAYS = (1, 2, 7, 14, 28, 56, 91, 182, 364)
@@ -129,10 +130,9 @@ def _round_times(decision: Solution, first: float, last: float) -> Array:
     elif date and (days := least / timeline.length("day")) > 0.1:
         whole = next((n for n in _ROUND_DAYS if n >= days), 364 * math.ceil(days / 364))
         origin, step = timeline.time(date), whole * timeline.length("day")
+    elif period := decision.search.ledger.process.period:
+        origin, step = decision.now, period * math.ceil(least / period)
     else:
-        power = 10.0 ** math.floor(math.log10(least))
-        step = power * next(n for n in (1, 2, 5, 10) if n * power >= least)
-        if period := decision.search.ledger.process.period:
-            origin, step = decision.now, period * math.ceil(least / period)
+        step = rounding.up(least)
     counts = np.arange(math.ceil((first - origin) / step), math.floor((last - origin) / step) + 1)
     return np.r_[first, np.clip(origin + step * counts, first, last)]

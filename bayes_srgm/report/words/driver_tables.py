@@ -47,7 +47,7 @@ def yields(process: Process) -> Table:
 
 
 def about_yields(process: Process) -> str:
-    period = process.timeline.span(look_period(process)).removeprefix("1 ")
+    period = process.timeline.stretch(look_period(process))
     return (
         f"Medians, with 90% ranges. The extra faults are those of the next {period} with the "
         "activity at its highest level and not its lowest, and the others as recently. These are "

@@ -31,7 +31,7 @@ def reasons(standing: Standing) -> Iterator[str]:
         pace = "winds down as the effort curve has it, which stops the count whatever is left"
     yield f"That is the median, with a {_range(standing.to_come)}, if testing {pace}."
     if process.data:
-        period = process.timeline.span(look_period(process)).removeprefix("1 ")
+        period = process.timeline.stretch(look_period(process))
         yield (
             f"Testing another {period} pays if it costs less than "
             f"{rounding.amount(standing.break_even, 2)} field fixes, since it should find that "

@@ -42,7 +42,7 @@ class Pace:
         found = np.interp(edges, np.r_[0, data.time], np.r_[0, data.detected])
         ends = now + period * np.arange(1, math.ceil(reach / period) + 1)
         rng = np.random.default_rng([fit.seed, 1])
-        few = process.take(np.arange(_DRAWS) * process.size // _DRAWS)
+        few = process.resized(_DRAWS)
         ahead = paths.future(few, ends, _DRAWS, rng, short_steps=True)["detected"]
         return cls(now, period, np.diff(found), np.diff(ahead, prepend=data.total))
 
