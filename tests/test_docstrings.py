@@ -12,6 +12,8 @@ import pytest
 from support import ROOT
 
 import bayes_srgm as srgm
+from bayes_srgm.data.severities import Severities
+from bayes_srgm.data.timeline import Timeline
 
 PAGES = "".join(path.read_text() for path in sorted((ROOT / "docs" / "api").glob("*.md")))
 NAMES = [
@@ -19,6 +21,13 @@ NAMES = [
     for owner, members in re.findall(r"::: bayes_srgm\.(\S+)\n(?:.*\n +members: \[(.*)\])?", PAGES)
     for name in (owner, *(f"{owner}.{member}" for member in members.split(", ") if member))
 ]
+
+# The classes of a history's `timeline` and `severity` have examples too, but no page.
+PARTS = {Timeline: "time date length span label", Severities: "to_dict columns describe"}
+DOCUMENTED = {name: attrgetter(name)(srgm) for name in NAMES}
+for part, methods in PARTS.items():
+    DOCUMENTED[part.__name__] = part
+    DOCUMENTED |= {f"{part.__name__}.{name}": getattr(part, name) for name in methods.split()}
 
 
 @pytest.fixture(scope="module")
@@ -34,11 +43,13 @@ def given():
 
 def test_every_public_name_has_a_page():
     assert {name.partition(".")[0] for name in NAMES} == set(srgm.__all__)
+    reference = (ROOT / "docs" / "reference.md").read_text()
+    assert [name for name in srgm.__all__ if f"`{name}" not in reference] == []
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", DOCUMENTED)
 def test_arguments_and_example(name, given, tmp_path, monkeypatch):
-    documented = attrgetter(name)(srgm)
+    documented = DOCUMENTED[name]
     text = inspect.getdoc(documented)
     assert text
     if isinstance(documented, property | cached_property):
