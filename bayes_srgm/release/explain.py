@@ -176,7 +176,7 @@ def _about_quiet_periods(process: Process) -> Iterator[str]:
 
 def _about_the_prices(search: Search, account: Account) -> Iterator[str]:
     ledger, data = search.ledger, search.ledger.process.data
-    if data and data.backlog and not ledger.process.parts.correction:
+    if ledger.cost.is_priced and data and data.backlog and not ledger.process.parts.correction:
         yield (
             f"This model has no corrections, so the faults still open ({data.backlog:,}) are "
             'charged at the test price. Use auto, a peng model or correction="exponential".'

@@ -148,7 +148,9 @@ def test_a_report_by_component(run, tmp_path):
     found = result(run, line)
     assert found["release_time"] == max(row["release_time"] for row in found["components"])
     assert sum(row["found"] for row in found["components"]) == 217
-    assert "The components" in (tmp_path / "release.html").read_text()
+    page = (tmp_path / "release.html").read_text()
+    assert "The components" in page
+    assert "--correction exponential" in page and "correction=" not in page
 
 
 def test_the_gate_opens_on_an_export_that_ends_within_a_step(run, sampled):

@@ -104,3 +104,9 @@ def test_a_cost_that_falls_to_the_end_is_not_blamed_on_a_missing_price():
     fit = made_up(history(), a=3000, r=0.003)
     warnings = " ".join(fit.decide(replace(COST, per_time=3000)).warnings)
     assert "life cycle" in warnings and "no price" not in warnings
+
+
+def test_an_answer_with_no_prices_does_not_warn_of_one():
+    fit = made_up(history(corrected=range(12)), a=120, r=0.15)
+    assert "test price" in " ".join(fit.decide(COST).warnings)
+    assert "price" not in " ".join(fit.when(srgm.FaultsLeft(5)).warnings)

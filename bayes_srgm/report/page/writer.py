@@ -1,6 +1,7 @@
 """The report: one HTML file that needs no network and no scripts."""
 
 from collections.abc import Sequence
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -47,7 +48,6 @@ def write_report(
         fit=fit,
         name=fit.data.name if fit.data else "",
         verdict=said,
-        warnings=[as_flags(w) for w in said.warnings] if command else said.warnings,
         pace=picture("Faults per period", _PACE, per_period, fit, decision) if fit.data else None,
         release=decision_sections.sections(decision, compare, prior_table) if decision else None,
         command=command,
@@ -58,7 +58,9 @@ def write_report(
 
 def write_page(template: str, path: PathLike, /, **values: Any) -> Path:
     """Write any page whose template extends base.html, in one step."""
-    html = render(__package__, template, version=version("bayes-srgm"), **values)
-    with replacing(path, ".html") as partial:
-        partial.write_text(html, encoding="utf-8")
+    # A page that a command wrote names flags in its warnings, and not Python's keywords.
+    spelt = partial(map, as_flags if values["command"] else str)
+    html = render(__package__, template, version=version("bayes-srgm"), spelt=spelt, **values)
+    with replacing(path, ".html") as unfinished:
+        unfinished.write_text(html, encoding="utf-8")
     return Path(path).expanduser()
