@@ -20,16 +20,16 @@ if TYPE_CHECKING:
     from bayes_srgm.prior import between as between
     from bayes_srgm.readers.read import read as read
     from bayes_srgm.readers.read import read_by as read_by
-    from bayes_srgm.release.cost import Cost as Cost
-    from bayes_srgm.release.cost import FixTime as FixTime
-    from bayes_srgm.release.cost import Tooling as Tooling
-    from bayes_srgm.release.outcome import Outcome as Outcome
-    from bayes_srgm.release.requirements import Budget as Budget
-    from bayes_srgm.release.requirements import FaultsLeft as FaultsLeft
-    from bayes_srgm.release.requirements import OpenFaults as OpenFaults
-    from bayes_srgm.release.requirements import Overrun as Overrun
-    from bayes_srgm.release.requirements import Reliability as Reliability
-    from bayes_srgm.release.rule import Rule as Rule
+    from bayes_srgm.release.pricing.outcome import Outcome as Outcome
+    from bayes_srgm.release.question.cost import Cost as Cost
+    from bayes_srgm.release.question.cost import FixTime as FixTime
+    from bayes_srgm.release.question.cost import Tooling as Tooling
+    from bayes_srgm.release.question.requirements import Budget as Budget
+    from bayes_srgm.release.question.requirements import FaultsLeft as FaultsLeft
+    from bayes_srgm.release.question.requirements import OpenFaults as OpenFaults
+    from bayes_srgm.release.question.requirements import Overrun as Overrun
+    from bayes_srgm.release.question.requirements import Reliability as Reliability
+    from bayes_srgm.release.rule.rule import Rule as Rule
     from bayes_srgm.results.constructors import fit as fit
     from bayes_srgm.results.constructors import fixed as fixed
     from bayes_srgm.results.constructors import load as load
@@ -57,10 +57,16 @@ _PUBLIC = {
     "model.model": ["Model"],
     "prior": ["Prior", "between"],
     "readers.read": ["read", "read_by"],
-    "release.cost": ["Cost", "FixTime", "Tooling"],
-    "release.outcome": ["Outcome"],
-    "release.requirements": ["Budget", "FaultsLeft", "OpenFaults", "Overrun", "Reliability"],
-    "release.rule": ["Rule"],
+    "release.question.cost": ["Cost", "FixTime", "Tooling"],
+    "release.pricing.outcome": ["Outcome"],
+    "release.question.requirements": [
+        "Budget",
+        "FaultsLeft",
+        "OpenFaults",
+        "Overrun",
+        "Reliability",
+    ],
+    "release.rule.rule": ["Rule"],
     "results.constructors": ["fit", "fixed", "load"],
     "results.decision": ["Decision"],
     "results.estimate": ["Estimate", "compare_effort", "estimate"],

@@ -28,7 +28,7 @@ import bayes_srgm as srgm
 from bayes_srgm.curves.base import NUMPY, Array
 from bayes_srgm.model import learned, outlook
 from bayes_srgm.model.specification import specify
-from bayes_srgm.release import quantiles
+from bayes_srgm.release.pricing import quantiles
 from bayes_srgm.sampling.sampler import rough_draws
 
 DRAWS, DRAWS_IN_LEARNING, FOLDS = 256, 64, 10

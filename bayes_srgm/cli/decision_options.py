@@ -9,8 +9,8 @@ from bayes_srgm.cli.option_groups import given, option
 from bayes_srgm.errors import InputError
 
 if TYPE_CHECKING:
-    from bayes_srgm.release.cost import Cost
-    from bayes_srgm.release.requirements import Requirement
+    from bayes_srgm.release.question.cost import Cost
+    from bayes_srgm.release.question.requirements import Requirement
     from bayes_srgm.results.model_file import Study
 
 _price = partial(option, metavar="PRICE", panel="Prices (a number, or a 90% range like 1000..5000)")
@@ -74,7 +74,7 @@ class CostOptions:
 
     def cost(self, stated: "Cost | None") -> "Cost | None":
         """A model file's prices, with the flags applied."""
-        from bayes_srgm.release.cost import Cost, Tooling
+        from bayes_srgm.release.question.cost import Cost, Tooling
 
         changes = {name: _parsed(name, value) for name, value in given(self).items()}
         tools = {
@@ -88,7 +88,7 @@ class CostOptions:
 
 
 def _parsed(name: str, value: Any) -> Any:
-    from bayes_srgm.release.cost import FixTime
+    from bayes_srgm.release.question.cost import FixTime
     from bayes_srgm.results.model_file import moment
 
     flag = "--" + name.replace("_", "-")
@@ -161,7 +161,7 @@ class RequirementOptions:
         self, stated: "tuple[Requirement, ...]", mission: Number
     ) -> "tuple[Requirement, ...]":
         """A model file's requirements, with the flags applied to the first of each kind."""
-        from bayes_srgm.release.requirements import Budget, Overrun, Reliability
+        from bayes_srgm.release.question.requirements import Budget, Overrun, Reliability
 
         result, flags = list(stated), given(self)
         for name in ("faults_left", "open_faults"):
@@ -193,7 +193,7 @@ class RequirementOptions:
 
 def _with_counts(stated: list[Any], name: str, flags: dict[str, Any]) -> list[Any]:
     """Limits on a count take the place of the model file's limits on the same classes."""
-    from bayes_srgm.release.requirements import KINDS_BY_NAME
+    from bayes_srgm.release.question.requirements import KINDS_BY_NAME
 
     kind, flag = KINDS_BY_NAME[name], "--" + name.replace("_", "-")
     limits = {frozenset(r.classes): r for r in stated if isinstance(r, kind)}

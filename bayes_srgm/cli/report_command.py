@@ -216,7 +216,7 @@ def _life_end(study: "Study", fit: "Fit") -> float | None:
     """The end of a life cycle that was given without prices."""
     if study.cost is None or study.cost.life_cycle == math.inf:
         return None
-    from bayes_srgm.release.question import life_end
+    from bayes_srgm.release.question.question import life_end
 
     return life_end(study.cost, fit.process.timeline, fit.process.now)
 

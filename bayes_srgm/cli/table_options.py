@@ -97,7 +97,7 @@ class TableOptions:
 
 def check_activities(study: "Study", *histories: "FaultData | Exception") -> None:
     """Refuse a budget or a price that a history cannot take."""
-    from bayes_srgm.release.activity_mix import limits
+    from bayes_srgm.release.allocation.activities import limits
 
     budget = study.allocation.activity_budget
     for data in histories:

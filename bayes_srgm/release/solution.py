@@ -16,18 +16,18 @@ from bayes_srgm.data.timeline import Moment, Timeline
 from bayes_srgm.errors import InputError, listed
 from bayes_srgm.forecast import standing
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release import explain
-from bayes_srgm.release.cost import Cost
-from bayes_srgm.release.firmness import price_ranges
-from bayes_srgm.release.optima import own_best
-from bayes_srgm.release.outcome import Outcome
-from bayes_srgm.release.question import Question
-from bayes_srgm.release.requirements import Budget, Overrun, Requirement, is_quality
-from bayes_srgm.release.rule import Rule
-from bayes_srgm.release.rule_choice import rule_for
-from bayes_srgm.release.search import Search
-from bayes_srgm.release.sensitivity import sensitivity
-from bayes_srgm.release.solver import Answer, solve
+from bayes_srgm.release.date import explain
+from bayes_srgm.release.date.firmness import price_ranges
+from bayes_srgm.release.date.optima import own_best
+from bayes_srgm.release.date.search import Search
+from bayes_srgm.release.date.sensitivity import sensitivity
+from bayes_srgm.release.date.solver import Answer, solve
+from bayes_srgm.release.pricing.outcome import Outcome
+from bayes_srgm.release.question.cost import Cost
+from bayes_srgm.release.question.question import Question
+from bayes_srgm.release.question.requirements import Budget, Overrun, Requirement, is_quality
+from bayes_srgm.release.rule.choice import rule_for
+from bayes_srgm.release.rule.rule import Rule
 
 # A report asks for the same few outcomes again and again. Each can hold megabytes.
 _REMEMBERED = 6

@@ -7,9 +7,9 @@ import pandas as pd
 
 from bayes_srgm.errors import InputError, number, unknown
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.activity_mix import among_activities
-from bayes_srgm.release.allocation import MEASURES
-from bayes_srgm.release.question import Question
+from bayes_srgm.release.allocation.activities import among_activities
+from bayes_srgm.release.allocation.components import MEASURES
+from bayes_srgm.release.question.question import Question
 
 
 @dataclass(frozen=True)

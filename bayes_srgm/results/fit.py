@@ -17,10 +17,10 @@ from bayes_srgm.forecast import drivers
 from bayes_srgm.forecast.plan import Plan
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.model.model import Model
-from bayes_srgm.release.activity_mix import among_activities
-from bayes_srgm.release.cost import Cost
-from bayes_srgm.release.question import Question, asked
-from bayes_srgm.release.requirements import Requirement
+from bayes_srgm.release.allocation.activities import among_activities
+from bayes_srgm.release.question.cost import Cost
+from bayes_srgm.release.question.question import Question, asked
+from bayes_srgm.release.question.requirements import Requirement
 from bayes_srgm.report.words import summaries
 from bayes_srgm.results import inference, saved_file
 from bayes_srgm.results.decision import Decision

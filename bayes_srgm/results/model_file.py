@@ -11,9 +11,9 @@ from bayes_srgm.errors import InputError, unknown
 from bayes_srgm.files import PathLike
 from bayes_srgm.model.model import Model
 from bayes_srgm.prior import decode
-from bayes_srgm.release.cost import Cost, FixTime, Tooling
-from bayes_srgm.release.question import OPTIONS, Question, asked
-from bayes_srgm.release.requirements import KINDS_BY_NAME, Requirement
+from bayes_srgm.release.question.cost import Cost, FixTime, Tooling
+from bayes_srgm.release.question.question import OPTIONS, Question, asked
+from bayes_srgm.release.question.requirements import KINDS_BY_NAME, Requirement
 from bayes_srgm.results.budgets import Budgets
 
 if TYPE_CHECKING:

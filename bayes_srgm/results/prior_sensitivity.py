@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from bayes_srgm.errors import InputError, listed, number
-from bayes_srgm.release.sensitivity import with_changes
+from bayes_srgm.release.date.sensitivity import with_changes
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.results.inference import infer
 

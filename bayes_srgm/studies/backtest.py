@@ -17,7 +17,7 @@ from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import DataError, InputError, warn, whole
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import specify
-from bayes_srgm.release.question import Question, asked
+from bayes_srgm.release.question.question import Question, asked
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.results.constructors import ModelLike, as_model, chosen_seed, fit_quietly
 from bayes_srgm.studies import tasks
@@ -28,8 +28,8 @@ from bayes_srgm.text.table import Table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from bayes_srgm.release.cost import Cost
-    from bayes_srgm.release.requirements import Requirement
+    from bayes_srgm.release.question.cost import Cost
+    from bayes_srgm.release.question.requirements import Requirement
 
 type Cuts = int | Sequence[Moment]
 """How many cut-offs to spread over the last 60% of the history, or the cut-offs themselves."""

@@ -12,8 +12,8 @@ from bayes_srgm.errors import InputError
 from bayes_srgm.forecast import standing
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import specify
-from bayes_srgm.release.question import Question
-from bayes_srgm.release.risk import independent_costs
+from bayes_srgm.release.pricing.risk import independent_costs
+from bayes_srgm.release.question.question import Question
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.words.times import featured
 from bayes_srgm.results.constructors import fit_quietly

@@ -13,8 +13,8 @@ from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError, warn
 from bayes_srgm.files import PathLike
-from bayes_srgm.release.allocation import Measure, among_components
-from bayes_srgm.release.question import Question, asked
+from bayes_srgm.release.allocation.components import Measure, among_components
+from bayes_srgm.release.question.question import Question, asked
 from bayes_srgm.report.words.portfolio_tables import overview
 from bayes_srgm.results.budgets import Budgets
 from bayes_srgm.results.constructors import ModelLike, as_model, chosen_seed
@@ -27,8 +27,8 @@ from bayes_srgm.text.summary import Summary
 from bayes_srgm.text.table import Table
 
 if TYPE_CHECKING:
-    from bayes_srgm.release.cost import Cost
-    from bayes_srgm.release.requirements import Requirement
+    from bayes_srgm.release.question.cost import Cost
+    from bayes_srgm.release.question.requirements import Requirement
 
 # The search holds every component's draws in memory at once.
 _MOST_SPLIT_UNASKED = 100

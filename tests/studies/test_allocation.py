@@ -12,7 +12,7 @@ from scipy import optimize
 from support import COST, history, made_up
 
 import bayes_srgm as srgm
-from bayes_srgm.release import splitting
+from bayes_srgm.release.allocation import splitting
 from bayes_srgm.sampling.diagnostics import Diagnostics
 
 ACTIVITIES = {

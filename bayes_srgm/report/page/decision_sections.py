@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from bayes_srgm.data.timeline import Moment
-from bayes_srgm.release.outcome import Outcome
-from bayes_srgm.release.requirements import Budget, Overrun, is_quality
-from bayes_srgm.release.risk import Simulated
+from bayes_srgm.release.pricing.outcome import Outcome
+from bayes_srgm.release.pricing.risk import Simulated
+from bayes_srgm.release.question.requirements import Budget, Overrun, is_quality
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.page import what_if
 from bayes_srgm.report.plots import decision_plots

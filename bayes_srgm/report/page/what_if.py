@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bayes_srgm.forecast.standing import points
-from bayes_srgm.release.outcome import Outcome
+from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.plots.sweep import Sweep
 from bayes_srgm.report.words.decision_tables import is_restricted

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.errors import InputError, unknown
-from bayes_srgm.release.outcome import Outcome
-from bayes_srgm.release.requirements import Budget, Overrun, Reliability
+from bayes_srgm.release.pricing.outcome import Outcome
+from bayes_srgm.release.question.requirements import Budget, Overrun, Reliability
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.plots import style
 from bayes_srgm.report.plots.rule_plot import per_period

@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.release.rule.trigger import Trigger
 from bayes_srgm.release.solution import Solution
-from bayes_srgm.release.trigger import Trigger
 from bayes_srgm.report.plots import style
 from bayes_srgm.report.words.pace import Pace
 from bayes_srgm.report.words.times import ruled

@@ -9,9 +9,9 @@ from typing import Self
 import numpy as np
 
 from bayes_srgm.curves.base import Array
-from bayes_srgm.release import risk
-from bayes_srgm.release.account import Account
-from bayes_srgm.release.requirements import Budget, Overrun, is_risk
+from bayes_srgm.release.pricing import risk
+from bayes_srgm.release.pricing.account import Account
+from bayes_srgm.release.question.requirements import Budget, Overrun, is_risk
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.words.decision_tables import choices
 from bayes_srgm.text import rounding

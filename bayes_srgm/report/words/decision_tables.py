@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import listed
 from bayes_srgm.prior import POSITIVE, Prior
-from bayes_srgm.release.requirements import Overrun
+from bayes_srgm.release.question.requirements import Overrun
 from bayes_srgm.report.words.times import is_dated, when
 from bayes_srgm.text import rounding
 from bayes_srgm.text.rounding import TAILS
@@ -18,9 +18,9 @@ if TYPE_CHECKING:
 
 from collections.abc import Mapping
 
-from bayes_srgm.release.cost import PRICES
-from bayes_srgm.release.outcome import Outcome
-from bayes_srgm.release.requirements import OpenFaults
+from bayes_srgm.release.pricing.outcome import Outcome
+from bayes_srgm.release.question.cost import PRICES
+from bayes_srgm.release.question.requirements import OpenFaults
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.words import prices
 from bayes_srgm.report.words.times import ruled

@@ -6,7 +6,7 @@ import numpy as np
 
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.standing import Standing, look_period, points
-from bayes_srgm.release.outcome import failure_figure
+from bayes_srgm.release.pricing.outcome import failure_figure
 from bayes_srgm.report.words.times import outlook_end
 from bayes_srgm.text import rounding
 from bayes_srgm.text.summary import KeyFigure

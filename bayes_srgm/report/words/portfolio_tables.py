@@ -7,7 +7,7 @@ from typing import Protocol
 import pandas as pd
 
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.question import Question
+from bayes_srgm.release.question.question import Question
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.text import rounding
 from bayes_srgm.text.table import MISSING, Table

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from bayes_srgm.release.firmness import REGRET
+from bayes_srgm.release.date.firmness import REGRET
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.text import rounding
 from bayes_srgm.text.table import Table

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from bayes_srgm.release.outcome import Outcome
-from bayes_srgm.release.requirements import is_quality
-from bayes_srgm.release.rule import Rule
+from bayes_srgm.release.pricing.outcome import Outcome
+from bayes_srgm.release.question.requirements import is_quality
+from bayes_srgm.release.rule.rule import Rule
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.words import prices
 from bayes_srgm.report.words.times import best_times, is_dated, ruled, when, within_dates

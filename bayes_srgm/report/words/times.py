@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from bayes_srgm.forecast.process import Process
-from bayes_srgm.release.outcome import Outcome
-from bayes_srgm.release.rule import Rule
+from bayes_srgm.release.pricing.outcome import Outcome
+from bayes_srgm.release.rule.rule import Rule
 from bayes_srgm.release.solution import Solution
 
 

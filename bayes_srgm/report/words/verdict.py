@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.standing import Standing
-from bayes_srgm.release.outcome import Outcome
+from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.words import no_prices
 from bayes_srgm.report.words.reasons import reasons

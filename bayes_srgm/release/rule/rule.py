@@ -10,7 +10,7 @@ from bayes_srgm.data.faults import FaultData, require_history
 from bayes_srgm.data.timeline import Timeline
 from bayes_srgm.errors import InputError
 from bayes_srgm.forecast.standing import points
-from bayes_srgm.release.trigger import OpenLimit, Record, Trigger
+from bayes_srgm.release.rule.trigger import OpenLimit, Record, Trigger
 from bayes_srgm.text import rounding
 
 # A last date that ends fewer futures than this is left out of the sentence.

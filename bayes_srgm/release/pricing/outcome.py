@@ -12,10 +12,10 @@ from bayes_srgm.curves.base import Array
 from bayes_srgm.data.timeline import Timeline
 from bayes_srgm.errors import number, probability
 from bayes_srgm.forecast import severity, standing
-from bayes_srgm.release import risk
-from bayes_srgm.release.account import Account
-from bayes_srgm.release.ledger import Ledger
-from bayes_srgm.release.requirements import Reliability
+from bayes_srgm.release.pricing import risk
+from bayes_srgm.release.pricing.account import Account
+from bayes_srgm.release.pricing.ledger import Ledger
+from bayes_srgm.release.question.requirements import Reliability
 from bayes_srgm.text import rounding
 from bayes_srgm.text.rounding import TAILS
 from bayes_srgm.text.summary import KeyFigure, Summary, key_table

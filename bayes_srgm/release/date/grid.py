@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayes_srgm.curves.base import Array
-from bayes_srgm.release import quality
-from bayes_srgm.release.ledger import Ledger
-from bayes_srgm.release.question import Question
-from bayes_srgm.release.requirements import Reliability, is_quality
+from bayes_srgm.release.pricing import quality
+from bayes_srgm.release.pricing.ledger import Ledger
+from bayes_srgm.release.question.question import Question
+from bayes_srgm.release.question.requirements import Reliability, is_quality
 
 _POINTS_FOR_KNOWN = 2000
 _POINTS_FOR_POSTERIOR, _COARSE_POINTS = 140, 42

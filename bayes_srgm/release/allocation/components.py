@@ -14,11 +14,11 @@ from bayes_srgm.errors import InputError, number, unknown
 from bayes_srgm.forecast.clock import recent_effort_rate
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.process import Process
-from bayes_srgm.release import splitting
-from bayes_srgm.release.grid import make_grid, tabulate
-from bayes_srgm.release.ledger import Ledger
-from bayes_srgm.release.question import Question
-from bayes_srgm.release.search import Search
+from bayes_srgm.release.allocation import splitting
+from bayes_srgm.release.date.grid import make_grid, tabulate
+from bayes_srgm.release.date.search import Search
+from bayes_srgm.release.pricing.ledger import Ledger
+from bayes_srgm.release.question.question import Question
 from bayes_srgm.text import rounding
 
 type Measure = Literal["time", "effort"]

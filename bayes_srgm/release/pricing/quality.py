@@ -7,8 +7,8 @@ from bayes_srgm.curves.base import TINY, Array
 from bayes_srgm.forecast import severity
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.severity import Class
-from bayes_srgm.release.ledger import Ledger
-from bayes_srgm.release.requirements import FaultsLeft, OpenFaults, Quality, Reliability
+from bayes_srgm.release.pricing.ledger import Ledger
+from bayes_srgm.release.question.requirements import FaultsLeft, OpenFaults, Quality, Reliability
 
 # Beyond this many open faults, a count with the right mean and variance serves for the exact sum.
 _MOST_SUMMED = 8

@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from bayes_srgm.curves.base import Array
-from bayes_srgm.release import quality
-from bayes_srgm.release.futures import SIZE, Futures
-from bayes_srgm.release.requirements import Budget, OpenFaults, Overrun, is_quality
-from bayes_srgm.release.rule import Rule
-from bayes_srgm.release.search import Search
-from bayes_srgm.release.thresholds import Chooser
-from bayes_srgm.release.trigger import Trigger
+from bayes_srgm.release.date.search import Search
+from bayes_srgm.release.pricing import quality
+from bayes_srgm.release.question.requirements import Budget, OpenFaults, Overrun, is_quality
+from bayes_srgm.release.rule.futures import SIZE, Futures
+from bayes_srgm.release.rule.rule import Rule
+from bayes_srgm.release.rule.thresholds import Chooser
+from bayes_srgm.release.rule.trigger import Trigger
 
 _CHOOSING, _PRICING = slice(SIZE // 2), slice(SIZE // 2, None)
 # In standard errors: how far within each limit a rule is chosen.

@@ -6,11 +6,11 @@ import numpy as np
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.forecast.process import Process
-from bayes_srgm.release.account import Account
-from bayes_srgm.release.ledger import Ledger
-from bayes_srgm.release.requirements import Reliability, Requirement
-from bayes_srgm.release.search import Search
-from bayes_srgm.release.solver import Answer
+from bayes_srgm.release.date.search import Search
+from bayes_srgm.release.date.solver import Answer
+from bayes_srgm.release.pricing.account import Account
+from bayes_srgm.release.pricing.ledger import Ledger
+from bayes_srgm.release.question.requirements import Reliability, Requirement
 from bayes_srgm.text import rounding
 
 # One draw that supplies more than this share of the expected cost makes it a matter of luck.

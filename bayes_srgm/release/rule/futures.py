@@ -10,12 +10,12 @@ import numpy as np
 from bayes_srgm.curves.base import Array
 from bayes_srgm.forecast import paths
 from bayes_srgm.forecast.standing import look_period
-from bayes_srgm.release import quality, risk
-from bayes_srgm.release.account import Account
-from bayes_srgm.release.ledger import Ledger
-from bayes_srgm.release.requirements import OpenFaults, Quality
-from bayes_srgm.release.search import Search
-from bayes_srgm.release.trigger import Record
+from bayes_srgm.release.date.search import Search
+from bayes_srgm.release.pricing import quality, risk
+from bayes_srgm.release.pricing.account import Account
+from bayes_srgm.release.pricing.ledger import Ledger
+from bayes_srgm.release.question.requirements import OpenFaults, Quality
+from bayes_srgm.release.rule.trigger import Record
 
 SIZE = 4000
 _MOST_LOOKS = 100

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from bayes_srgm.curves.base import Array
-from bayes_srgm.release import quality
-from bayes_srgm.release.requirements import Quality
-from bayes_srgm.release.search import Search
-from bayes_srgm.release.solver import SAME_COST
+from bayes_srgm.release.date.search import Search
+from bayes_srgm.release.date.solver import SAME_COST
+from bayes_srgm.release.pricing import quality
+from bayes_srgm.release.question.requirements import Quality
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _ITERATIONS = 16

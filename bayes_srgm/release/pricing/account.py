@@ -7,7 +7,7 @@ import numpy as np
 
 from bayes_srgm.curves.base import TINY, Array
 from bayes_srgm.forecast.severity import Class
-from bayes_srgm.release.cost import FixTime
+from bayes_srgm.release.question.cost import FixTime
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from bayes_srgm.forecast import severity
 from bayes_srgm.forecast.clock import Clock
 from bayes_srgm.forecast.plan import Plan, Schedule, require_effort, schedule
 from bayes_srgm.model.parts import Parts
-from bayes_srgm.release.cost import Cost, check_moment, price_keys
-from bayes_srgm.release.requirements import (
+from bayes_srgm.release.question.cost import Cost, check_moment, price_keys
+from bayes_srgm.release.question.requirements import (
     KINDS_BY_NAME,
     Budget,
     FaultsLeft,

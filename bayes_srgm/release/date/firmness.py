@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from bayes_srgm.release.requirements import is_quality
-from bayes_srgm.release.search import Search
+from bayes_srgm.release.date.search import Search
+from bayes_srgm.release.question.requirements import is_quality
 
 REGRET = 0.05
 """An answer stands while it costs at most this share more, from now on, than the best time."""

@@ -12,9 +12,9 @@ import pandas as pd
 from bayes_srgm.errors import InputError, unknown
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.prior import Prior
-from bayes_srgm.release.cost import Cost
-from bayes_srgm.release.search import Search
-from bayes_srgm.release.solver import Answer, solve
+from bayes_srgm.release.date.search import Search
+from bayes_srgm.release.date.solver import Answer, solve
+from bayes_srgm.release.question.cost import Cost
 
 # The changes are ratios within the same draws, so a few hundred are enough.
 _DRAWS = 400

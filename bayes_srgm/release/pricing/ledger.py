@@ -14,9 +14,9 @@ from bayes_srgm.forecast import severity
 from bayes_srgm.forecast.process import MOST_FAULTS, Process
 from bayes_srgm.forecast.severity import Class
 from bayes_srgm.prior import POSITIVE, Prior
-from bayes_srgm.release.account import Account, Fix, Priced
-from bayes_srgm.release.cost import Cost, price_keys
-from bayes_srgm.release.question import Terms
+from bayes_srgm.release.pricing.account import Account, Fix, Priced
+from bayes_srgm.release.question.cost import Cost, price_keys
+from bayes_srgm.release.question.question import Terms
 
 # Known parameters get this many rows where a price is uncertain.
 _PRICE_DRAWS = 4000

@@ -15,10 +15,10 @@ from bayes_srgm.forecast.plan import Plan, Schedule, schedule
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.model.parts import Parts
-from bayes_srgm.release import splitting
-from bayes_srgm.release.cost import Cost
-from bayes_srgm.release.ledger import Ledger
-from bayes_srgm.release.question import Question
+from bayes_srgm.release.allocation import splitting
+from bayes_srgm.release.pricing.ledger import Ledger
+from bayes_srgm.release.question.cost import Cost
+from bayes_srgm.release.question.question import Question
 from bayes_srgm.text import rounding
 
 # Enough to find the peaks. All the draws then choose among them.

@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayes_srgm.curves.base import Array
-from bayes_srgm.release.requirements import Budget, Requirement
-from bayes_srgm.release.search import Search
+from bayes_srgm.release.date.search import Search
+from bayes_srgm.release.question.requirements import Budget, Requirement
 
 SAME_COST = 1e-11
 """Costs within this share of each other differ only by rounding."""

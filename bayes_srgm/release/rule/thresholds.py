@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from bayes_srgm.curves.base import Array
-from bayes_srgm.release.trigger import Record, Trigger
+from bayes_srgm.release.rule.trigger import Record, Trigger
 
 _WINDOWS = (1, 2, 3, 4, 6, 8, 12, 16, 26, 40)
 # Later starts to try: as shares of the history, and of the way to the best date. Real releases

@@ -11,9 +11,9 @@ import numpy as np
 from scipy import special
 
 from bayes_srgm.curves.base import TINY, Array
-from bayes_srgm.release import quantiles
-from bayes_srgm.release.account import Account, Fix
-from bayes_srgm.release.cost import FixTime
+from bayes_srgm.release.pricing import quantiles
+from bayes_srgm.release.pricing.account import Account, Fix
+from bayes_srgm.release.question.cost import FixTime
 
 # Probabilities in the exact sums, over all draws. Beyond this, simulating is as good and faster.
 _LARGEST_TABLE = 3_000_000

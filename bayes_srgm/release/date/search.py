@@ -9,11 +9,11 @@ import numpy as np
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.forecast.process import Process
-from bayes_srgm.release import quality, risk
-from bayes_srgm.release.grid import Grid, make_grid, tabulate
-from bayes_srgm.release.ledger import Ledger
-from bayes_srgm.release.question import Question
-from bayes_srgm.release.requirements import (
+from bayes_srgm.release.date.grid import Grid, make_grid, tabulate
+from bayes_srgm.release.pricing import quality, risk
+from bayes_srgm.release.pricing.ledger import Ledger
+from bayes_srgm.release.question.question import Question
+from bayes_srgm.release.question.requirements import (
     Budget,
     Overrun,
     Quality,

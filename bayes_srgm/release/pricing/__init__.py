@@ -1,0 +1,1 @@
+"""The cost, risk and quality of a release at a given time."""

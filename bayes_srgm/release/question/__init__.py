@@ -1,0 +1,1 @@
+"""What is asked: prices, requirements, and the one Question that holds them."""
