@@ -38,6 +38,6 @@ def histories(file: str, by: str, reading: ReadOptions, study: "Study") -> dict[
 
 def _layout(reading: ReadOptions) -> ReadOptions:
     """The options that say how files are laid out, without those that select from one."""
-    return replace(
-        reading, where=None, release=None, since=None, until=None, effort_file=None, covariate=None
-    )
+    selecting = ("where", "release", "since", "until", "effort_file", "covariate", "shipped")
+    unset: dict[str, Any] = dict.fromkeys(selecting)
+    return replace(reading, **unset)

@@ -45,6 +45,10 @@ class ReadOptions:
     release_column: Annotated[
         str | None, _option("--release-column", "The column of affected versions.", "COLUMN")
     ] = None
+    shipped: Annotated[
+        list[str] | None,
+        _option("--shipped", "A ship day, or a file of them. Repeatable.", "VERSION=DATE"),
+    ] = None
     severity: Annotated[
         str | None, _option("--severity", "The column of each fault's severity class.", "COLUMN")
     ] = None

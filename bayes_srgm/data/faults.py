@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bayes_srgm.data import covariate_columns, validation
+from bayes_srgm.data import covariate_columns, description, stored, validation
+from bayes_srgm.data.bugs import SLACK, Bugs
 from bayes_srgm.data.severities import Severities
+from bayes_srgm.data.stored import COLUMNS
 from bayes_srgm.data.timeline import Moment, Timeline
 from bayes_srgm.errors import DataError, InputError
 from bayes_srgm.text.summary import Summary
@@ -18,7 +20,6 @@ from bayes_srgm.text.table import Table
 if TYPE_CHECKING:
     import pandas as pd
 
-_COLUMNS = ("time", "detected", "corrected", "effort")
 _LAST_ROWS = 5
 
 
@@ -37,6 +38,10 @@ class FaultData:
         earlier: The product's earlier releases, oldest first, observed up to the same day.
         severity: The same counts by severity class.
         covariates: Each covariate's value in every period. These are not cumulative.
+        shipped: When the release shipped, from 0 (before the history began) to `end`. It is None
+            while the release has not shipped.
+        bugs: Each bug's day found, day fixed and class, if the history is from a list of bugs.
+        false_quiet: The `warnings` that say that the history's quiet end may be false.
 
     Examples:
         ```python
@@ -58,12 +63,17 @@ class FaultData:
     earlier: tuple["FaultData", ...] = ()
     severity: Severities | None = None
     covariates: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
+    shipped: float | None = None
+    bugs: Bugs | None = None
+    false_quiet: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for column in (*self._columns().values(), *self.covariates.values()):
             column.flags.writeable = False
         if self.severity and self.corrected is None:
             object.__setattr__(self, "severity", replace(self.severity, corrected=None))
+        if unsaid := [text for text in self.false_quiet if text not in self.warnings]:
+            object.__setattr__(self, "warnings", (*unsaid, *self.warnings))
 
     @classmethod
     def from_counts(
@@ -78,6 +88,7 @@ class FaultData:
         name: str = "",
         severity: Mapping[str, ArrayLike] | Severities | None = None,
         covariates: Mapping[str, ArrayLike] | None = None,
+        shipped: Moment | None = None,
     ) -> Self:
         """A history from cumulative counts. Periods may be uneven.
 
@@ -91,6 +102,7 @@ class FaultData:
             name: A name for reports.
             severity: Each class's part of `detected`, the most severe class first.
             covariates: Each covariate's value in every period, not cumulative.
+            shipped: The time or date on which the release shipped; 0 if before the history began.
 
         Examples:
             ```python
@@ -98,14 +110,14 @@ class FaultData:
             data = srgm.FaultData.from_counts([1, 2, 3], [9, 14, 17], unit="week", severity=classes)
             ```
         """
-        given = zip(_COLUMNS, (time, detected, corrected, effort), strict=True)
+        given = zip(COLUMNS, (time, detected, corrected, effort), strict=True)
         columns = validation.periods({key: v for key, v in given if v is not None})
         ends, found, fixed = columns["time"], columns["detected"], columns.get("corrected")
         classes = None if severity is None else Severities.checked(severity, found, fixed)
         measured = covariate_columns.checked({} if covariates is None else covariates, ends)
         # A row of zeros at time 0 is the start of testing, not a period.
         rows = np.flatnonzero(ends > 0)
-        kept: dict[str, Any] = dict.fromkeys(_COLUMNS) | {k: v[rows] for k, v in columns.items()}
+        kept: dict[str, Any] = dict.fromkeys(COLUMNS) | {k: v[rows] for k, v in columns.items()}
         return cls(
             **kept,
             end=float(ends[-1]),
@@ -113,7 +125,7 @@ class FaultData:
             name=name,
             severity=classes and classes.after(rows + 1),
             covariates={key: values[rows] for key, values in measured.items()},
-        )
+        ).shipped_at(shipped)
 
     @classmethod
     def from_failure_times(
@@ -124,6 +136,7 @@ class FaultData:
         unit: str | None = None,
         start: str | dt.date | None = None,
         name: str = "",
+        shipped: Moment | None = None,
     ) -> Self:
         """A history from the time of each failure.
 
@@ -133,6 +146,7 @@ class FaultData:
             unit: The unit of the times, from "second" to "year".
             start: The date of time 0.
             name: A name for reports.
+            shipped: The time or date on which the release shipped; 0 if before the history began.
 
         Examples:
             ```python
@@ -141,7 +155,8 @@ class FaultData:
         """
         time, stop = validation.failure_times(times, end)
         counts = np.arange(1, len(time) + 1)
-        return cls(time, counts, None, None, stop, True, Timeline.of(unit, start), name)
+        data = cls(time, counts, None, None, stop, True, Timeline.of(unit, start), name)
+        return data.shipped_at(shipped)
 
     @property
     def total(self) -> int:
@@ -153,11 +168,32 @@ class FaultData:
         """Faults found and not yet corrected; 0 where corrections were not recorded."""
         return 0 if self.corrected is None else self.total - int(self.corrected[-1])
 
+    @property
+    def open_now(self) -> NDArray[np.int64] | None:
+        """The faults open at the end in each class, or in one without classes; None if unknown.
+
+        With corrections they add up to `backlog`. Without, they go by each bug's status.
+        """
+        if self.corrected is None:
+            classes = len(self.severity.names) if self.severity else 1
+            return self.bugs.still_open(classes) if self.bugs and self.bugs.has_status else None
+        if not self.severity:
+            return np.array([self.backlog])
+        found, fixed = self.severity.detected, self.severity.corrected
+        return None if fixed is None else found[-1] - fixed[-1]
+
+    def shipped_at(self, moment: Moment | None) -> Self:
+        """The history with a ship day. One after its end is not yet known, and gives None."""
+        time = None if moment is None else self.timeline.ship_time(moment)
+        is_known = time is not None and time <= self.end * SLACK
+        return replace(self, shipped=min(time or 0.0, self.end) if is_known else None)
+
     def until(self, moment: Moment) -> Self:
         """The history, and its earlier releases, as they were known at an earlier time.
 
         Args:
-            moment: A time or a date. Counts keep the whole periods up to it.
+            moment: A time or a date. Counts keep the whole periods up to it. A ship day after
+                it is dropped, and one after the last whole period moves to that period's end.
 
         Examples:
             ```python
@@ -165,7 +201,7 @@ class FaultData:
             ```
         """
         cut = min(self.timeline.time(moment), self.end)
-        if (data := self._known_at(cut)) is None:
+        if (data := self._known_at(cut, cut)) is None:
             raise DataError(f"Nothing had been observed by {cut:g}. Choose a later time.")
         return data
 
@@ -215,21 +251,7 @@ class FaultData:
             print(srgm.read("bugs.csv").to_dict()["detected"])
             ```
         """
-        start = self.timeline.start
-        return {
-            **dict.fromkeys(_COLUMNS),
-            **{key: column.tolist() for key, column in self._columns().items()},
-            "end": self.end,
-            "kind": "failure times" if self.has_failure_times else "counts",
-            "unit": self.timeline.unit,
-            "start": start.isoformat() if start else None,
-            "name": self.name,
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
-            "earlier": [release.to_dict() for release in self.earlier],
-            "severity": self.severity.to_dict() if self.severity else None,
-            "covariates": {name: values.tolist() for name, values in self.covariates.items()},
-        }
+        return stored.to_dict(self)
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> Self:
@@ -244,19 +266,7 @@ class FaultData:
             assert srgm.FaultData.from_dict(data.to_dict()) == data
             ```
         """
-        start = values["start"] and dt.datetime.fromisoformat(values["start"])
-        about: dict[str, Any] = {"unit": values["unit"], "start": start, "name": values["name"]}
-        if values["kind"] == "failure times":
-            data = cls.from_failure_times(values["time"], values["end"], **about)
-        else:
-            columns = (values[key] for key in _COLUMNS)
-            data = cls.from_counts(*columns, covariates=values.get("covariates"), **about)
-        if split := values.get("severity"):
-            data = replace(
-                data, severity=Severities.from_dict(split, data.detected, data.corrected)
-            )
-        data = replace(data, earlier=tuple(map(cls.from_dict, values.get("earlier") or ())))
-        return replace(data, notes=tuple(values["notes"]), warnings=tuple(values["warnings"]))
+        return stored.from_dict(cls, values)
 
     def describe(self) -> list[str]:
         """The span, the totals and how the file was read, a sentence each.
@@ -266,26 +276,7 @@ class FaultData:
             print(*srgm.read("bugs.csv").describe(), sep="\\n")
             ```
         """
-        length = f"{self.end:,.0f}" if self.end >= 1000 else f"{self.end:.4g}"
-        span = f"{length} {self.timeline.units}"
-        if self.timeline.start:
-            span += f" ({self.timeline.label(0)} to {self.timeline.label(self.end)})"
-        if self.has_failure_times:
-            lines = [f"{self.total:,} failure times over {span}."]
-        else:
-            lines = [f"{self.total:,} faults found in {len(self.time):,} periods over {span}."]
-        if self.corrected is not None:
-            lines.append(f"{self.corrected[-1]:,} corrected, {self.backlog:,} still open.")
-        if self.effort is not None:
-            lines.append(f"{self.effort[-1]:,.6g} units of effort spent.")
-        if self.severity:
-            lines.append(self.severity.describe())
-        if self.covariates:
-            lines.append(f"Covariates: {', '.join(self.covariates)}.")
-        if self.earlier:
-            each = (f"{e.name or 'unnamed'} ({e.total:,} faults)" for e in self.earlier)
-            lines.append(f"Earlier releases: {', '.join(each)}.")
-        return [*lines, *self.notes]
+        return [*description.sentences(self), *self.notes]
 
     def __repr__(self) -> str:
         return "\n  ".join([f"FaultData {self.name}".strip(), *self.describe(), *self.warnings])
@@ -301,16 +292,23 @@ class FaultData:
         return isinstance(other, FaultData) and self.to_dict() == other.to_dict()
 
     def _columns(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in _COLUMNS if getattr(self, key) is not None}
+        return {key: getattr(self, key) for key in COLUMNS if getattr(self, key) is not None}
 
-    def _known_at(self, cut: float) -> Self | None:
-        kept = int(np.searchsorted(self.time, cut * (1 + 1e-12), side="right"))
+    def _known_at(self, cut: float, asked: float) -> Self | None:
+        """Counts are known up to `cut`, and ship days up to the time that was `asked` for."""
+        kept = int(np.searchsorted(self.time, cut * SLACK, side="right"))
         if cut <= 0 or not (kept or self.has_failure_times):
             return None
         end = min(cut, self.end) if self.has_failure_times else float(self.time[kept - 1])
-        known = (release._known_at(self._time_in(release, end)) for release in self.earlier)
-        data = merge_periods(self, np.arange(kept))
-        return replace(data, end=end, earlier=tuple(filter(None, known)))
+        known = (e._known_at(self._time_in(e, end), self._time_in(e, asked)) for e in self.earlier)
+        data = replace(merge_periods(self, np.arange(kept)), end=end, shipped=None)
+        if self.shipped is not None and self.shipped <= asked * SLACK:
+            data = replace(data, shipped=min(self.shipped, end))
+        if self.bugs and end < self.end:
+            data = replace(data, bugs=self.bugs.known_at(end))
+            if self.open_now is not None and data.open_now is None:
+                data = replace(data, notes=(*self.notes, description.STATUS_IS_LATER))
+        return replace(data, earlier=tuple(filter(None, known)))
 
     def _time_in(self, release: "FaultData", time: float) -> float:
         """The same moment on an earlier release's axis. Without dates, their ends coincide."""

@@ -95,8 +95,11 @@ class Severities:
             for name, column in zip(self.names, counts.T, strict=True)
         }
 
-    def describe(self) -> str:
+    def describe(self, still_open: Counts | None = None) -> str:
         """The faults found in each class, and those still open.
+
+        Args:
+            still_open: The open faults of each class, where the corrections do not give them.
 
         Examples:
             ```python
@@ -106,8 +109,9 @@ class Severities:
         last = self.after(np.array([len(self.detected)]))
         parts = [f"{name} {n:,}" for name, n in zip(self.names, last.detected[0], strict=True)]
         if last.corrected is not None:
-            backlog = last.detected[0] - last.corrected[0]
-            parts = [p + f" ({n:,} open)" * bool(n) for p, n in zip(parts, backlog, strict=True)]
+            still_open = last.detected[0] - last.corrected[0]
+        if still_open is not None:
+            parts = [p + f" ({n:,} open)" * bool(n) for p, n in zip(parts, still_open, strict=True)]
         return f"By severity: {', '.join(parts)}."
 
     def __eq__(self, other: object) -> bool:

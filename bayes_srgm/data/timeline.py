@@ -108,6 +108,14 @@ class Timeline:
             raise InputError(f"{name} is {date}, before testing began on {self.start.date()}.")
         return days / UNIT_DAYS[self.unit]
 
+    def ship_time(self, moment: Moment) -> float:
+        """The place of a ship day on the axis, which is 0 for a date before time 0."""
+        if self.start and isinstance(moment := plain(moment), str | dt.date):
+            date = as_date("The ship day", moment)
+            if naive(date) + dt.timedelta(not isinstance(date, dt.datetime)) <= self.start:
+                return 0.0
+        return self.time(moment, "The ship day")
+
     def date(self, time: float) -> dt.date | None:
         """The day in which `time` falls, or None without dates or beyond the calendar.
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 type Source = str | os.PathLike[str] | IO[str] | IO[bytes] | pd.DataFrame
 type Where = str | Iterable[str] | Mapping[str, Any]
+type Shipped = Moment | Source | Mapping[str, Moment | None] | Iterable[str]
 
 PERIODS = ("day", "week", "month")
 
@@ -53,6 +54,7 @@ class Options:
     covariates: tuple[str, ...] = ()
     identifier: str | None = None
     encoding: str | None = None
+    shipped: Shipped | None = None
     by: str | None = None
 
     @classmethod
@@ -62,11 +64,11 @@ class Options:
             **dict.fromkeys(("time", "detected", "corrected", "effort", "by"), str),
             **dict.fromkeys(("release_column", "severity", "identifier"), str),
             "encoding": _encoding,
-            "release": _release,
+            "release": release_name,
             "covariates": lambda names: tuple(map(str, _many(names))),
             "where": _conditions,
-            "since": lambda value: _moment("--since", value),
-            "until": lambda value: _moment("--until", value),
+            "since": lambda value: moment_of("--since", value),
+            "until": lambda value: moment_of("--until", value),
             "period": _period,
             "unit": unit_name,
             "decimal": _decimal,
@@ -107,7 +109,8 @@ def _condition(text: str) -> Condition:
     return Condition(column.removesuffix("!").strip(), value, negated=column.endswith("!"))
 
 
-def _moment(flag: str, value: Moment) -> float | dt.date:
+def moment_of(flag: str, value: Moment) -> float | dt.date:
+    """A number or a date, which may come as text."""
     if isinstance(value := plain(value), dt.date):
         return as_date(flag, value)
     if isinstance(value, str):
@@ -126,7 +129,8 @@ def _period(period: str) -> str:
     return name
 
 
-def _release(release: object) -> str:
+def release_name(release: object) -> str:
+    """A version as text."""
     if isinstance(release, float):
         raise DataError(
             f"release is the number {release}, and as numbers 2.1 and 2.10 are the same. "

@@ -7,13 +7,13 @@ from typing import Any
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import DataError, InputError
-from bayes_srgm.readers import selection
+from bayes_srgm.readers import selection, ship_days, shipping
 from bayes_srgm.readers.counts import effort_file as effort_files
 from bayes_srgm.readers.counts.failures import FailureList
 from bayes_srgm.readers.counts.period_table import CountsTable
 from bayes_srgm.readers.formats.source import load, name_of
 from bayes_srgm.readers.layouts import roles
-from bayes_srgm.readers.options import Options, Source, Where
+from bayes_srgm.readers.options import Options, Shipped, Source, Where
 from bayes_srgm.readers.raw_table import Rows
 from bayes_srgm.readers.trackers.bugs import BugList
 
@@ -44,6 +44,7 @@ def read(
     covariates: str | Iterable[str] | None = None,
     identifier: str | None = None,
     encoding: str | None = None,
+    shipped: Shipped | None = None,
 ) -> FaultData:
     """Read a tracker's export, a table of counts per period, or a list of failure times.
 
@@ -77,6 +78,8 @@ def read(
         identifier: The column that tells bugs apart, so that several rows of one count once;
             "none" if every row is a bug of its own.
         encoding: The encoding of a text file, such as "cp1250", where the guess is wrong.
+        shipped: When releases shipped: `{"5.3": "2025-11-10"}`, a table with a version and a
+            date on each row, or a date or time alone for the history that is read.
 
     Raises:
         DataError: If the file cannot be read with certainty. The message says what to do.
@@ -123,8 +126,8 @@ def read_by(source: Source, by: str, **keywords: Any) -> dict[str, FaultData | D
 def read_with_releases(source: Source, **keywords: Any) -> tuple[FaultData, dict[str, Any]]:
     """What `read` gives, and the faults and first day of each release that the file names."""
     file = _File(source, Options.checked(**keywords))
-    releases = file.contents.releases() if isinstance(file.contents, BugList) else {}
-    return file.history(file.contents.rows, name_of(source)), releases
+    releases = file.contents.releases if isinstance(file.contents, BugList) else None
+    return file.history(file.contents.rows, name_of(source)), releases.summary() if releases else {}
 
 
 class _File:
@@ -144,6 +147,7 @@ class _File:
                 self.contents = CountsTable(self.table, columns, options, self.log)
             case roles.FailureColumns() as columns:
                 self.contents = FailureList(self.table, columns, options, self.log)
+        self._ship_days = ship_days.read(options)
         self._effort = None
         if options.effort_file is not None:
             self._effort = effort_files.read(options.effort_file, options, self.log)
@@ -152,6 +156,8 @@ class _File:
         log = self.log.copy()
         try:
             data = self.contents.history(rows, log)
+            releases = self.contents.releases if isinstance(self.contents, BugList) else None
+            data = shipping.dated(data, self._ship_days, releases, log)
         except InputError as error:
             raise DataError(str(error)) from None
         if self._effort:

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from bayes_srgm.data.bugs import Bugs
+from bayes_srgm.data.description import STATUS_IS_LATER
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.severities import Severities
 from bayes_srgm.data.timeline import UNIT_DAYS, Timeline
@@ -62,9 +63,13 @@ class BugList:
         self._omissions = triage.omissions
         since, self._end = span.bounds(options)
         self._omit_by_date(since, self._end, garbled)
+        events = [self._found, self._fixes.days, *map(reader.read, changed)]
         if not math.isfinite(self._end):
-            events = [self._found, self._fixes.days, *map(reader.read, changed)]
             self._end = span.export_end(self._days_of_faults(), events, margins, log)
+        self._is_open = None if layout.fixed or options.corrected else fields.unsettled()
+        self._is_current = self._is_open is not None and (
+            span.export_end(self._days_of_faults(), events, margins, Log()) <= self._end
+        )
         self._classes = self._classify(options, log)
         since = self._choose_release(since, options, log)
 
@@ -85,18 +90,16 @@ class BugList:
         for remark in self._remarks:
             remark.report(faults, log)
         data = self._count(faults, self._start)
-        if not (self._releases and self._chosen):
+        if self._is_open is not None and data.open_now is None:
+            log.notes.append(STATUS_IS_LATER)
+        if not (self.releases and self._chosen):
             return data
         faults = findings.without(self._in_any_release, rows)
         earlier = []
-        for name, start, own in self._releases.before(self._chosen, faults):
+        for name, start, own in self.releases.before(self._chosen, faults):
             self._require_dates(own)
             earlier.append(replace(self._count(own, start), name=name))
         return replace(data, name=self._chosen.name, earlier=tuple(earlier))
-
-    def releases(self) -> dict[str, Any]:
-        """The faults and the first day of each release that the table names."""
-        return self._releases.summary() if self._releases else {}
 
     def _classify(self, options: Options, log: Log) -> classes.Classes | None:
         # An enhancement among Bugzilla's severities is no class of fault.
@@ -111,11 +114,11 @@ class BugList:
         late = Finding((self._found >= self._end) | strays.impossible(self._found), _OUTSIDE)
         self._in_any_release = [late if o.text == _OUTSIDE else o for o in self._omissions]
         faults = self._counted(self._in_any_release)
-        self._releases = releases.find(self.table, options, self._found, faults, self._end, log)
+        self.releases = releases.find(self.table, options, self._found, faults, self._end, log)
         self._chosen: releases.Choice | None = None
-        if not self._releases or options.release is None:
+        if not self.releases or options.release is None:
             return since
-        self._chosen = self._releases.choose(options.release, since, log)
+        self._chosen = self.releases.choose(options.release, since, log)
         self._omissions = self._chosen.omissions(self._omissions)
         return self._chosen.start
 
@@ -138,7 +141,26 @@ class BugList:
             split = Severities(classes.names, *tables)
         time = (edges - start) / UNIT_DAYS[self._unit]
         data = FaultData.from_counts(time, *(counts(days, rows) for days in events))
-        return replace(data, severity=split, timeline=Timeline(self._unit, dates.from_days(start)))
+        timeline = Timeline(self._unit, dates.from_days(start))
+        return replace(data, severity=split, timeline=timeline, bugs=self._bugs(rows, start, edges))
+
+    def _bugs(self, rows: Rows, start: float, edges: Floats) -> Bugs:
+        def times(days: Floats) -> Floats:
+            """The end of each day, or of its period if that comes first."""
+            period = np.append(edges, np.inf)[np.searchsorted(edges, days, side="right")]
+            ends = (np.minimum(np.floor(days) + 1, period) - start) / UNIT_DAYS[self._unit]
+            return np.where(days < self._end, ends, np.inf)
+
+        fixed, has_status = np.full(len(rows), np.nan), False
+        if self._layout.fixed:
+            fixed = np.where(self._fixes.undated[rows], np.nan, times(self._fixes.days[rows]))
+            has_status = True
+        elif self._is_open is not None:
+            fixed[self._is_open[rows]] = np.inf
+            has_status = self._is_current or bool(self._is_open[rows].all())
+        ones = np.ones(len(rows), np.int64)
+        severity = self._classes.codes[rows] if self._classes else 0 * ones
+        return Bugs.merged(times(self._found[rows]), fixed, severity, ones, has_status)
 
     def _counted(self, omissions: list[Finding]) -> Rows:
         rows = findings.without(omissions, self.rows)

@@ -66,6 +66,17 @@ class Fields:
         closed = self.in_state("status", State.CLOSED)
         return self.in_state("status", State.OPEN) & ~settled & ~closed
 
+    def unsettled(self) -> Mask | None:
+        """The rows that nothing shows to be closed, or None if most statuses are not understood."""
+        ended = (State.CLOSED, State.UNFIXED, State.REJECTED)
+        closed = self.in_state("status", *ended) | self.in_state("resolution", *ended)
+        # Bugzilla and Jira give a resolution, of whatever name, only to what has ended.
+        closed |= self.in_state("resolution", State.UNKNOWN) & ~self.in_state("status", State.OPEN)
+        known = closed | self.in_state("status", State.OPEN, State.MIDWAY)
+        if closed.any() and not any(field.role == "status" for field in self.states):
+            known |= self.in_state("resolution", State.BLANK, State.OPEN)
+        return ~closed if known.mean() > 0.5 else None
+
     def _state(self, cell: str) -> State:
         if cell.strip().isdigit() and any(
             names.field(column.name) in lexicon.words("servicenow.column")

@@ -19,9 +19,13 @@ _UNDATED = "Counted as open: {rows} with a closed status but no fix date."
 
 @dataclass(frozen=True)
 class Fixes:
-    """The day of each row's fix, or NaN, and the cells that could not be read."""
+    """The day of each row's fix, or NaN, and the cells that could not be read.
+
+    `undated` are the rows that are closed without a date, in a table that has fix dates.
+    """
 
     days: Floats
+    undated: Mask
     unreadable: list[tuple[Column, Mask]]
     remarks: list[Finding]
 
@@ -29,6 +33,7 @@ class Fixes:
 def read(fields: Fields, columns: list[Column], found: Floats, reader: dates.DateReader) -> Fixes:
     """Take each row's date from the first of `columns` that has one."""
     fixed = np.full(len(found), np.nan)
+    undated = np.zeros(len(found), bool)
     unreadable, remarks = [], []
     for column in columns:
         days, pending = reader.read(column), np.isnan(fixed)
@@ -57,4 +62,4 @@ def read(fields: Fields, columns: list[Column], found: Floats, reader: dates.Dat
             Finding(field.among(State.UNFIXED) & ~np.isnan(fixed), _UNFIXED, field.column)
             for field in fields.states
         ]
-    return Fixes(fixed, unreadable, remarks)
+    return Fixes(fixed, undated, unreadable, remarks)

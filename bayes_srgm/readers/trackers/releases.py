@@ -74,6 +74,17 @@ class Releases:
             for line, days in self._days.items()
         }
 
+    def named(self, version: str) -> Line | None:
+        """The release that a version belongs to, if any row names that release."""
+        spelt = [line for line in self._lines if fold(line.name) == fold(version)]
+        lines = spelt or self._scheme.lines(version)
+        return next((line for line in self._lines if [line] == lines), None)
+
+    def listed(self) -> str:
+        """The releases with their faults, newest first, for a message."""
+        real = [f"{quote(line.name)} ({len(days):,})" for line, days in self._days.items()]
+        return listing(real[::-1], most=60) or "none"
+
     def choose(self, wanted: str, since: float, log: Log) -> Choice:
         """The release that the user named. It starts on `since` if that is finite."""
         line = self._line(wanted)
@@ -128,18 +139,15 @@ class Releases:
         return start if start and (days < start).mean() <= 0.5 else math.floor(days[0])
 
     def _line(self, wanted: str) -> Line:
-        spelt = [line for line in self._lines if fold(line.name) == fold(wanted)]
-        lines = spelt or self._scheme.lines(wanted)
-        if len(lines) == 1 and lines[0] in self._days:
-            return self._lines[self._lines.index(lines[0])]
+        if (line := self.named(wanted)) and line in self._days:
+            return line
         problem = f"There is no release {quote(wanted)} in {self.column}."
-        if len(lines) == 1 and lines[0] in self._lines:
+        if line:
             problem = (
                 f"No fault counts in release {quote(wanted)}: its rows are left out, come after "
                 "--until, or name an older release too."
             )
-        real = [f"{quote(line.name)} ({len(days):,})" for line, days in self._days.items()]
-        raise DataError(f"{problem} The releases are {listing(real[::-1], most=60) or 'none'}.")
+        raise DataError(f"{problem} The releases are {self.listed()}.")
 
     def _check_lost_zeros(self, chosen: Line, log: Log) -> None:
         """Point out a column that was once stored as numbers, in which 2.10 became 2.1."""

@@ -1,0 +1,153 @@
+"""Ship days as a user gives them: pairs of version and date, one date, or a small table."""
+
+import datetime as dt
+import math
+import numbers
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bayes_srgm.errors import DataError, InputError, plain
+from bayes_srgm.readers import lexicon
+from bayes_srgm.readers.columns import dates, names
+from bayes_srgm.readers.formats.source import load
+from bayes_srgm.readers.options import Options, moment_of, release_name
+from bayes_srgm.readers.quoting import Log, clean, is_blank, listing, quote, squash
+from bayes_srgm.readers.raw_table import Column, Mask, Table, pack
+
+_FORMS = "Give VERSION=DATE, such as 5.3=2025-11-10, a date alone, or a table of both."
+
+
+@dataclass(frozen=True)
+class ShipDay:
+    """When a version shipped. Without a `version`, it is that of the history being read.
+
+    A table may list versions of which the export knows nothing, so its rows are not `is_typed`.
+    """
+
+    version: str | None
+    moment: float | dt.date
+    is_typed: bool = True
+
+
+def read(options: Options) -> list[ShipDay]:
+    """Every ship day in `options.shipped`."""
+    try:
+        return list(_entries(options.shipped, options))
+    except InputError as error:
+        raise DataError(str(error)) from None
+
+
+def _entries(given: Any, options: Options) -> Iterator[ShipDay]:
+    match given := plain(given):
+        case None:
+            return
+        case ShipDay():
+            yield given
+        case Mapping():
+            for version, day in given.items():
+                if day is not None:
+                    yield ShipDay(release_name(version), _moment(day, options))
+        case list() | tuple():
+            for item in given:
+                is_pair = isinstance(item, tuple) and len(item) == 2
+                yield from _entries(dict([item]) if is_pair else item, options)
+        case dt.date() | numbers.Real():
+            yield ShipDay(None, _moment(given, options))
+        case str() if not _is_file(given) and "=" in given:
+            # A comma within a date, as in "Nov 10, 2025", separates nothing.
+            for pair in re.split(r"[,;](?=[^,;]*=)", given.strip(",; ")):
+                version, _, day = pair.rpartition("=")
+                if not version.strip():
+                    raise DataError(f"--shipped is {quote(given)}. {_FORMS}")
+                yield ShipDay(version.strip(), _moment(day, options))
+        case str() if not _is_file(given) and _is_moment(given):
+            yield ShipDay(None, _moment(given, options))
+        case _:
+            try:
+                yield from _rows(given, options)
+            except DataError as error:
+                raise DataError(f"In the table of ship days: {error}") from None
+
+
+def _is_file(text: str) -> bool:
+    try:
+        return Path(text).is_file()
+    except OSError:
+        return False  # A long list of pairs is too long for a file's name.
+
+
+def _is_moment(text: str) -> bool:
+    return dates.is_date(text) or bool(re.fullmatch(r"[-\d./: ]*", text) and text != "-")
+
+
+def _moment(value: Any, options: Options) -> float | dt.date:
+    if isinstance(value, str) and dates.is_date(value):
+        orders = (True, False) if options.day_first is None else (options.day_first,)
+        days = {day for order in orders if not math.isnan(day := dates.parse(value, order))}
+        if len(days) == 1:
+            return dates.from_days(days.pop()).date()
+    return moment_of("--shipped", value)
+
+
+def _rows(source: Any, options: Options) -> Iterator[ShipDay]:
+    table = _split(load(source, Options(), _columns))
+    version, day = _columns(table)
+    days = dates.DateReader([day], options.day_first, Log()).read(day)
+    is_listed = ~version.map(is_blank)
+    for column in table.columns:
+        # Jira lists the days that are planned too, and GitHub its drafts.
+        if names.is_field(column.name, "is_shipped"):
+            is_listed &= ~_says(column, "value.no", "value.unshipped")
+        elif names.is_field(column.name, "is_unshipped"):
+            is_listed &= ~_says(column, "value.yes")
+    is_listed &= ~_says(day, "value.unshipped")
+    day.refuse(np.flatnonzero(dates.unreadable(day, days) & is_listed), dates.ADVICE)
+    for row in np.flatnonzero(is_listed & ~np.isnan(days)):
+        yield ShipDay(clean(version.cells[row]), dates.from_days(days[row]).date(), is_typed=False)
+
+
+def _says(column: Column, *meanings: str) -> Mask:
+    return column.map(lambda cell: squash(cell) in lexicon.words(*meanings))
+
+
+def _split(table: Table) -> Table:
+    """The table with its first row among the data if that has a date, and split at any spaces."""
+    columns, lines = table.columns, table.lines
+    if len(columns) == 1 and any(" " in cell for cell in columns[0].sample):
+        rows = [[*clean(cell).split(" ", 1), ""] for cell in (columns[0].name, *columns[0].cells)]
+        columns = [Column(rows[0][n], pack([row[n] for row in rows[1:]]), lines) for n in (0, 1)]
+    if any(dates.is_date(column.name) for column in columns):
+        lines = np.append(lines[0] - 1 if len(lines) else 1, lines)
+        columns = [
+            Column(f"column {place}", pack([column.name, *column.cells]), lines)
+            for place, column in enumerate(columns, 1)
+        ]
+    return replace(table, columns=columns, lines=lines)
+
+
+def _columns(table: Table) -> tuple[Column, Column]:
+    """The columns of versions and of days: by name, or else the only ones that can be."""
+    dated = [column for column in table.columns if column.mostly(dates.is_date)]
+    named = [
+        column
+        for column in names.filled(table, "shipped")
+        if column.mostly(lambda cell: dates.is_date(cell, serial=True))
+    ]
+    days = named or dated
+    others = [column for column in table.columns if column not in (*days, *dated) and column.sample]
+    is_version = (("version", "affected_version", "fix_version", "tag"), ("release_name",))
+    known = ([c for c in others if names.is_field(c.name, *keys)] for keys in is_version)
+    versions = next(filter(None, known), others)
+    for found, what, name in ((days, "ship day", "shipped"), (versions, "version", "version")):
+        if len(found) != 1:
+            problem = f"Any of {listing(map(str, found))} could" if found else "No column seems to"
+            raise DataError(
+                f"{problem} hold the {what}. Give a version and a date on each row, and name "
+                f"that column '{name}'. {table.contents()}"
+            )
+    return versions[0], days[0]

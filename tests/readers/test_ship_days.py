@@ -1,0 +1,138 @@
+"""Ship days from pairs, a date alone and tables."""
+
+import datetime as dt
+import io
+import json
+
+import pandas as pd
+import pytest
+from support import ROOT
+
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.errors import DataError, InputError
+from bayes_srgm.readers.read import read, read_by
+
+JIRA, VERSIONS = ROOT / "examples" / "jira.csv", ROOT / "examples" / "versions.csv"
+DAYS = {"5.0": "2024-06-10", "5.1": "2024-12-08", "5.2": "2025-06-09", "5.3": "2025-11-10"}
+
+
+def days_of(data):
+    """The ship day of each earlier release, and then the history's own."""
+    return [
+        None if each.shipped is None else str(each.timeline.date(each.shipped))
+        for each in (*data.earlier, data)
+    ]
+
+
+def table(line, header=""):
+    rows = (line.format(version, dt.date.fromisoformat(day)) for version, day in DAYS.items())
+    return io.StringIO(header + "\n".join(rows))
+
+
+@pytest.mark.parametrize(
+    "shipped",
+    [
+        DAYS,
+        VERSIONS,
+        str(VERSIONS),
+        list(DAYS.items()),
+        ["5.0=2024-06-10,5.1=Dec 8, 2024", "v5.2.0=2025-06-09", "5.3=2025-11-10"],
+        pd.DataFrame({"Release": list(DAYS), "When": pd.to_datetime(list(DAYS.values()))}),
+        table("v{}.0,{}"),
+        table("shop-{}.0 {}"),
+        table("{1}\t{0}"),
+        table("{};1.1.2020;{:%d.%m.%Y}", "Our releases\n\nName;Start date;Release date\n"),
+    ],
+)
+def test_every_form_gives_the_same_days(shipped):
+    data = read(JIRA, release="5.4", shipped=shipped)
+    assert days_of(data) == [*DAYS.values(), None]
+    assert not data.warnings
+
+
+def test_flags_repeat_and_mix(inspect):
+    flags = ["--release", "5.4", "--shipped", str(VERSIONS), "--shipped", "5.4=2026-05-13"]
+    data = inspect(JIRA, *flags)
+    assert data["shipped"] == 14
+    assert data["earlier"][-1]["shipped"] == pytest.approx(96 / 7)
+
+
+def test_tags_give_the_release_and_not_its_previews_or_patches():
+    tags = "v0.1.0,2019-01-01\nv5.3.0-rc1,2025-10-01\nv5.3.1,2025-12-01\nv5.3.0,2025-11-10\n"
+    data = read(JIRA, release="5.4", shipped=io.StringIO(tags + "v5.4.0b2,2026-04-01\n"))
+    assert days_of(data) == [None, None, None, "2025-11-10", None]
+    assert "'v0.1.0'" in data.warnings[0]
+    assert "No ship day is given for '5.0', '5.1', '5.2'" in data.warnings[0]
+
+
+def test_a_patch_alone_is_pointed_out():
+    data = read(JIRA, release="5.1", shipped=io.StringIO("5.0.2,2024-08-01\n"))
+    assert "that patch's" in data.warnings[0]
+
+
+def test_planned_days_are_not_ship_days():
+    versions = [
+        {"id": "1", "name": "5.0.0", "released": True, "releaseDate": "2024-06-10"},
+        {"id": "2", "name": "5.1.0", "released": False, "releaseDate": "2024-12-08"},
+    ]
+    data = read(JIRA, release="5.1", shipped=io.StringIO(json.dumps(versions)))
+    assert days_of(data) == ["2024-06-10", None]
+
+
+@pytest.mark.parametrize(
+    ("shipped", "message"),
+    [
+        ({"5.9": "2025-01-01"}, r"'5.9'.*The releases are '5.4' \(129\), '5.3'"),
+        (io.StringIO("7.0,2025-01-01\n7.1,2025-02-01"), "no such release"),
+        ("5.3=soon", "a date such as"),
+        ("5.3=01/02/2025", "a date such as"),
+        ({5.3: "2025-01-01"}, "as text"),
+        ("5.3=2025-01-01,5.3.0=2025-01-02", "two ship days"),
+        ("missing.csv", "table of ship days: Cannot read"),
+        (io.StringIO("version,shipped\n5.2,2025-06-09\n5.3,autumn"), "Row 3.*not a date"),
+        (io.StringIO("version,a,b\n5.2,2025-06-09,2025-07-09"), "Any of 'a', 'b'"),
+    ],
+)
+def test_refusals(shipped, message):
+    with pytest.raises(DataError, match=message):
+        read(JIRA, release="5.4", shipped=shipped)
+
+
+def test_versions_need_a_release_and_a_column():
+    with pytest.raises(DataError, match="Choose one with --release"):
+        read(JIRA, shipped=DAYS)
+    with pytest.raises(DataError, match="--shipped 2025-11-10"):
+        read(ROOT / "examples" / "bugs.csv", shipped=DAYS)
+
+
+def test_a_date_or_time_alone_is_the_historys_own(load):
+    assert read(ROOT / "examples" / "bugs.csv", shipped="2026-03-01").shipped == 8
+    assert read(ROOT / "examples" / "bugs.csv", shipped=dt.date(2020, 1, 1)).shipped == 0
+    assert load("Week,New bugs\n1,4\n2,7\n3,2\n", shipped="2").shipped == 2
+    groups = read_by(JIRA, "Priority", release="5.3", shipped=DAYS)
+    assert {days_of(data)[-1] for data in groups.values()} == {"2025-11-10"}
+
+
+def test_a_ship_day_after_the_cut_is_not_known():
+    whole = read(JIRA, release="5.3", shipped=DAYS)
+    for cut, known in (("2025-11-09", False), ("2025-11-10", True)):
+        for data in (whole.until(cut), read(JIRA, release="5.3", shipped=DAYS, until=cut)):
+            assert data.shipped == (data.end if known else None)
+            assert days_of(data)[:-1] == list(DAYS.values())[:-1]
+    late = read(JIRA, release="5.3", shipped={"5.2": "2025-10-01"})
+    assert late.earlier[-1].shipped is not None
+    assert late.until("2025-09-30").earlier[-1].shipped is None
+
+
+def test_constructors_and_stored_histories():
+    data = FaultData.from_counts(
+        [1, 2, 3, 4], [3, 5, 6, 6], unit="week", start="2026-01-05", shipped="2026-01-18"
+    )
+    assert data.shipped == data.grouped(2).shipped == 2
+    assert FaultData.from_dict(data.to_dict()).shipped == 2
+    old = {k: v for k, v in data.to_dict().items() if k not in ("shipped", "bugs", "false_quiet")}
+    assert FaultData.from_dict(old).shipped is None
+    assert FaultData.from_failure_times([1, 4], 9, shipped=0).until(5).shipped == 0
+    assert FaultData.from_counts([1, 2], [3, 5], shipped=3).shipped is None
+    with pytest.raises(InputError, match="ship day"):
+        FaultData.from_counts([1, 2], [3, 5], shipped=-1)
