@@ -1,10 +1,8 @@
 """A history in sentences."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.history import History
 
 STATUS_IS_LATER = (
     "The file has no fix dates, and its statuses are those of a later day. Which faults were open "
@@ -12,7 +10,7 @@ STATUS_IS_LATER = (
 )
 
 
-def sentences(data: "FaultData") -> Iterator[str]:
+def sentences(data: History) -> Iterator[str]:
     """The span and the totals."""
     length = f"{data.end:,.0f}" if data.end >= 1000 else f"{data.end:.4g}"
     span = f"{length} {data.timeline.units}"
@@ -38,12 +36,12 @@ def sentences(data: "FaultData") -> Iterator[str]:
         yield f"Earlier releases: {', '.join(map(_release, data.earlier))}."
 
 
-def _release(data: "FaultData") -> str:
+def _release(data: History) -> str:
     shipping = "" if data.shipped is None else f", {_shipping(data)}"
     return f"{data.name or 'unnamed'} ({data.total:,} faults{shipping})"
 
 
-def _shipping(data: "FaultData") -> str:
+def _shipping(data: History) -> str:
     if not data.shipped:
         return "shipped before its history began"
     return f"shipped {'on' if data.timeline.start else 'at'} {data.timeline.label(data.shipped)}"

@@ -2,16 +2,16 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bayes_srgm.data import covariate_columns, description, stored, validation
+from bayes_srgm.data import covariate_columns, description, validation
 from bayes_srgm.data.bugs import SLACK, Bugs
+from bayes_srgm.data.history import COLUMNS, History
 from bayes_srgm.data.severities import Severities
-from bayes_srgm.data.stored import COLUMNS
 from bayes_srgm.data.timeline import Moment, Timeline
 from bayes_srgm.errors import DataError, InputError
 from bayes_srgm.text.summary import Summary
@@ -20,11 +20,12 @@ from bayes_srgm.text.table import Table
 if TYPE_CHECKING:
     import pandas as pd
 
+_SENTENCES = ("notes", "warnings", "false_quiet")
 _LAST_ROWS = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FaultData:
+class FaultData(History):
     """What testing has found so far. Build one with `read`, `from_counts` or `from_failure_times`.
 
     Attributes:
@@ -49,31 +50,6 @@ class FaultData:
         print(data.total, data.backlog, data.timeline.label(data.end))
         ```
     """
-
-    time: NDArray[np.float64]
-    detected: NDArray[np.int64]
-    corrected: NDArray[np.int64] | None
-    effort: NDArray[np.float64] | None
-    end: float
-    has_failure_times: bool = False
-    timeline: Timeline = Timeline()  # noqa: RUF009 (frozen)
-    name: str = ""
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    earlier: tuple["FaultData", ...] = ()
-    severity: Severities | None = None
-    covariates: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
-    shipped: float | None = None
-    bugs: Bugs | None = None
-    false_quiet: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        for column in (*self._columns().values(), *self.covariates.values()):
-            column.flags.writeable = False
-        if self.severity and self.corrected is None:
-            object.__setattr__(self, "severity", replace(self.severity, corrected=None))
-        if unsaid := [text for text in self.false_quiet if text not in self.warnings]:
-            object.__setattr__(self, "warnings", (*unsaid, *self.warnings))
 
     @classmethod
     def from_counts(
@@ -158,30 +134,6 @@ class FaultData:
         data = cls(time, counts, None, None, stop, True, Timeline.of(unit, start), name)
         return data.shipped_at(shipped)
 
-    @property
-    def total(self) -> int:
-        """Faults found so far."""
-        return int(self.detected[-1]) if len(self.detected) else 0
-
-    @property
-    def backlog(self) -> int:
-        """Faults found and not yet corrected; 0 where corrections were not recorded."""
-        return 0 if self.corrected is None else self.total - int(self.corrected[-1])
-
-    @property
-    def open_now(self) -> NDArray[np.int64] | None:
-        """The faults open at the end in each class, or in one without classes; None if unknown.
-
-        With corrections they add up to `backlog`. Without, they go by each bug's status.
-        """
-        if self.corrected is None:
-            classes = len(self.severity.names) if self.severity else 1
-            return self.bugs.still_open(classes) if self.bugs and self.bugs.has_status else None
-        if not self.severity:
-            return np.array([self.backlog])
-        found, fixed = self.severity.detected, self.severity.corrected
-        return None if fixed is None else found[-1] - fixed[-1]
-
     def shipped_at(self, moment: Moment | None) -> Self:
         """The history with a ship day. One after its end is not yet known, and gives None."""
         time = None if moment is None else self.timeline.ship_time(moment)
@@ -251,7 +203,22 @@ class FaultData:
             print(srgm.read("bugs.csv").to_dict()["detected"])
             ```
         """
-        return stored.to_dict(self)
+        columns = {key: getattr(self, key) for key in COLUMNS}
+        start = self.timeline.start
+        return {
+            **{key: None if column is None else column.tolist() for key, column in columns.items()},
+            "end": self.end,
+            "kind": "failure times" if self.has_failure_times else "counts",
+            "unit": self.timeline.unit,
+            "start": start.isoformat() if start else None,
+            "name": self.name,
+            **{key: list(getattr(self, key)) for key in _SENTENCES},
+            "earlier": [release.to_dict() for release in self.earlier],
+            "severity": self.severity.to_dict() if self.severity else None,
+            "covariates": {name: values.tolist() for name, values in self.covariates.items()},
+            "shipped": self.shipped,
+            "bugs": self.bugs.to_dict() if self.bugs else None,
+        }
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> Self:
@@ -266,7 +233,24 @@ class FaultData:
             assert srgm.FaultData.from_dict(data.to_dict()) == data
             ```
         """
-        return stored.from_dict(cls, values)
+        start = values["start"] and dt.datetime.fromisoformat(values["start"])
+        about: dict[str, Any] = {key: values.get(key) for key in ("unit", "name", "shipped")}
+        if values["kind"] == "failure times":
+            data = cls.from_failure_times(values["time"], values["end"], start=start, **about)
+        else:
+            columns = (values[key] for key in COLUMNS)
+            data = cls.from_counts(
+                *columns, covariates=values.get("covariates"), start=start, **about
+            )
+        split, bugs = values.get("severity"), values.get("bugs")
+        sentences: dict[str, Any] = {key: tuple(values.get(key, ())) for key in _SENTENCES}
+        return replace(
+            data,
+            severity=Severities.from_dict(split, data.detected, data.corrected) if split else None,
+            bugs=Bugs.from_dict(bugs) if bugs else None,
+            earlier=tuple(map(cls.from_dict, values.get("earlier") or ())),
+            **sentences,
+        )
 
     def describe(self) -> list[str]:
         """The span, the totals and how the file was read, a sentence each.
@@ -290,9 +274,6 @@ class FaultData:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, FaultData) and self.to_dict() == other.to_dict()
-
-    def _columns(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in COLUMNS if getattr(self, key) is not None}
 
     def _known_at(self, cut: float, asked: float) -> Self | None:
         """Counts are known up to `cut`, and ship days up to the time that was `asked` for."""

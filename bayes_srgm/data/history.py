@@ -1,0 +1,71 @@
+"""What a fault history holds, and the totals that follow from it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bayes_srgm.data.bugs import Bugs
+from bayes_srgm.data.severities import Severities
+from bayes_srgm.data.timeline import Timeline
+
+COLUMNS = ("time", "detected", "corrected", "effort")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class History:
+    """The base of `FaultData`, which describes these fields, and builds, cuts and shows them."""
+
+    time: NDArray[np.float64]
+    detected: NDArray[np.int64]
+    corrected: NDArray[np.int64] | None
+    effort: NDArray[np.float64] | None
+    end: float
+    has_failure_times: bool = False
+    timeline: Timeline = Timeline()  # noqa: RUF009 (frozen)
+    name: str = ""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    earlier: tuple[Self, ...] = ()
+    severity: Severities | None = None
+    covariates: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
+    shipped: float | None = None
+    bugs: Bugs | None = None
+    false_quiet: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for column in (*self._columns().values(), *self.covariates.values()):
+            column.flags.writeable = False
+        if self.severity and self.corrected is None:
+            object.__setattr__(self, "severity", replace(self.severity, corrected=None))
+        if unsaid := [text for text in self.false_quiet if text not in self.warnings]:
+            object.__setattr__(self, "warnings", (*unsaid, *self.warnings))
+
+    @property
+    def total(self) -> int:
+        """Faults found so far."""
+        return int(self.detected[-1]) if len(self.detected) else 0
+
+    @property
+    def backlog(self) -> int:
+        """Faults found and not yet corrected; 0 where corrections were not recorded."""
+        return 0 if self.corrected is None else self.total - int(self.corrected[-1])
+
+    @property
+    def open_now(self) -> NDArray[np.int64] | None:
+        """The faults open at the end in each class, or in one without classes; None if unknown.
+
+        With corrections they add up to `backlog`. Without, they go by each bug's status.
+        """
+        if self.corrected is None:
+            classes = len(self.severity.names) if self.severity else 1
+            return self.bugs.still_open(classes) if self.bugs and self.bugs.has_status else None
+        if not self.severity:
+            return np.array([self.backlog])
+        found, fixed = self.severity.detected, self.severity.corrected
+        return None if fixed is None else found[-1] - fixed[-1]
+
+    def _columns(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in COLUMNS if getattr(self, key) is not None}
