@@ -118,12 +118,13 @@ def backtest(
     json: Json = False,
 ) -> None:
     """Refit at earlier cut-offs, and see whether the forecasts and the advice would have held."""
+    from bayes_srgm.studies.backtest import backtest_for
+
     study = decision_options.applied(modelling.study(), prices, needs, goal)
     study, reading = covariate_options.reconciled(study, reading, file)
     data = earlier_files.history(file, reading, study)
     with workers(jobs) as executor:
-        keywords = {"cuts": cuts, "executor": executor, **run.keywords(), **study.options}
-        result = srgm.backtest(data, study.model, study.cost, *study.requirements, **keywords)
+        result = backtest_for(data, study.model, study.question, cuts, executor, **run.keywords())
     terminal.print_warnings(result.warnings)
     if json:
         names = ("scores", "forecasts", "advice", "u_distance", "seed", "warnings")

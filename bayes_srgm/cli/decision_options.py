@@ -1,6 +1,6 @@
 """The options that state the prices, the requirements and the goal."""
 
-from dataclasses import dataclass, replace
+from dataclasses import MISSING, dataclass, fields, replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,7 +10,7 @@ from bayes_srgm.errors import InputError
 
 if TYPE_CHECKING:
     from bayes_srgm.release.question.cost import Cost
-    from bayes_srgm.release.question.requirements import Requirement
+    from bayes_srgm.release.question.requirement import Requirement
     from bayes_srgm.results.model_file import Study
 
 _price = partial(option, metavar="PRICE", panel="Prices (a number, or a 90% range like 1000..5000)")
@@ -161,41 +161,35 @@ class RequirementOptions:
         self, stated: "tuple[Requirement, ...]", mission: Number
     ) -> "tuple[Requirement, ...]":
         """A model file's requirements, with the flags applied to the first of each kind."""
-        from bayes_srgm.release.question.requirements import Budget, Overrun, Reliability
+        from bayes_srgm.release.question.requirements import KINDS_BY_NAME, CountLimit
 
         result, flags = list(stated), given(self)
-        for name in ("faults_left", "open_faults"):
-            result = _with_counts(result, name, flags)
-        for prefix, kind, main in (
-            ("reliability", Reliability, "target"),
-            ("overrun", Overrun, "margin"),
-            ("budget", Budget, "amount"),
-        ):
-            changes = {
-                n.partition("_")[2] or main: v for n, v in flags.items() if n.startswith(prefix)
-            }
-            old = next(
-                (requirement for requirement in result if isinstance(requirement, kind)), None
-            )
-            if kind is Reliability and mission is not None and (old or changes):
-                changes["mission"] = mission
-            if changes:
-                new = _amended(
-                    old or (Overrun() if kind is Overrun else None),
-                    kind,
-                    changes,
-                    main,
-                    f"--{prefix}",
-                )
-                result = [new if r is old else r for r in result] if old else [*result, new]
+        for kind in sorted(KINDS_BY_NAME.values(), key=lambda k: not issubclass(k, CountLimit)):
+            if issubclass(kind, CountLimit):
+                result = _with_counts(result, kind, flags)
+            else:
+                result = _with_flags(result, kind, flags, mission)
         return tuple(result)
 
 
-def _with_counts(stated: list[Any], name: str, flags: dict[str, Any]) -> list[Any]:
-    """Limits on a count take the place of the model file's limits on the same classes."""
-    from bayes_srgm.release.question.requirements import KINDS_BY_NAME
+def _with_flags(stated: list[Any], kind: Any, flags: dict[str, Any], mission: Number) -> list[Any]:
+    """A requirement's own flag sets its first field, and --KEY-NAME sets the field NAME."""
+    main, *others = fields(kind)
+    names = {kind.key: main.name} | {f"{kind.key}_{item.name}": item.name for item in others}
+    changes = {names[flag]: value for flag, value in flags.items() if flag in names}
+    old = next((requirement for requirement in stated if isinstance(requirement, kind)), None)
+    if mission is not None and "mission" in names.values() and (old or changes):
+        changes["mission"] = mission
+    if not changes:
+        return stated
+    start = old or (None if main.default is MISSING else kind())
+    new = _amended(start, kind, changes, main.name, "--" + kind.key.replace("_", "-"))
+    return [new if r is old else r for r in stated] if old else [*stated, new]
 
-    kind, flag = KINDS_BY_NAME[name], "--" + name.replace("_", "-")
+
+def _with_counts(stated: list[Any], kind: Any, flags: dict[str, Any]) -> list[Any]:
+    """Limits on a count take the place of the model file's limits on the same classes."""
+    name, flag = kind.key, "--" + kind.key.replace("_", "-")
     limits = {frozenset(r.classes): r for r in stated if isinstance(r, kind)}
     for text in flags.get(name, []):
         names, _, count = text.rpartition("=")

@@ -102,13 +102,12 @@ def report(
             "--by takes a data file, and neither --at, --save nor --prior-sensitivity."
         )
     else:
+        from bayes_srgm.studies.portfolio import portfolio_for
+
         histories = earlier_files.histories(file, by, reading, study)
         table_options.check_activities(study, *histories.values())
         with workers(jobs) as executor:
-            keywords = {"executor": executor, **run.keywords(), **study.options}
-            result = srgm.portfolio(
-                histories, study.model, study.cost, *study.requirements, **keywords
-            )
+            result = portfolio_for(histories, study.model, question, executor, **run.keywords())
         ready = _report_many(result, study, tables, output, json)
         if executor and executor.lost:
             raise WorkerError(f"{output} lacks the components that the warnings name.")
@@ -155,13 +154,14 @@ def _fit(
 
 
 def _check_before_sampling(study: "Study", extras: Extras, data: "FaultData") -> None:
+    from bayes_srgm.release.pricing.pricing import Pricing
     from bayes_srgm.results.model_file import moment
 
     table_options.check_activities(study, data)
     if question := study.question:
-        terms = question.terms(study.model.for_data(data), data)
+        pricing = Pricing.unfitted(question, study.model.for_data(data), data)
         for time in extras.at or []:
-            terms.release_at(moment(time), data.timeline, data.end)
+            pricing.release_at(moment(time))
 
 
 def _report_one(
@@ -216,14 +216,12 @@ def _life_end(study: "Study", fit: "Fit") -> float | None:
     """The end of a life cycle that was given without prices."""
     if study.cost is None or study.cost.life_cycle == math.inf:
         return None
-    from bayes_srgm.release.question.question import life_end
-
-    return life_end(study.cost, fit.process.timeline, fit.process.now)
+    return study.cost.life_end(fit.process.timeline, fit.process.now)
 
 
 def _forecast(fit: "Fit", horizon: float | None) -> dict[str, Any]:
     """The keys of a decision, empty, and the faults expected a quarter to one history ahead."""
-    from bayes_srgm.report.words.no_prices import standing_of
+    from bayes_srgm.report.words import no_prices
 
     found: dict[str, Any] = dict.fromkeys(
         ("release_time", "feasible", "expected_cost", "cost_sd", "rule")
@@ -233,7 +231,7 @@ def _forecast(fit: "Fit", horizon: float | None) -> dict[str, Any]:
         detected = fit.forecast([fit.data.end * ahead for ahead in (1.25, 1.5, 2)])["detected"]
         points = detected.quantile([0.05, 0.5, 0.95], ("chain", "draw"), method="inverted_cdf")
         found["forecast"] = points.to_pandas().T.set_axis(["q05", "q50", "q95"], axis="columns")
-        found |= standing_of(fit, horizon).to_dict()
+        found |= no_prices.to_dict(no_prices.standing_of(fit, horizon))
     return found
 
 

@@ -84,7 +84,7 @@ class TableOptions:
         if self.csv and decision:
             write_csv(with_health(decision.options(*at), decision), self.csv)
         for path in filter(None, (self.forecast_csv, None if decision else self.csv)):
-            plan = decision.search.question.plan if decision else None
+            plan = decision.question.plan if decision else None
             write_csv(fit.forecast(_periods(fit, decision), plan=plan), path)
 
     def write_many(self, portfolio: "Portfolio", allocation: "pd.DataFrame | None") -> None:
@@ -163,11 +163,10 @@ def _print_mix(fit: "Fit", mix: "pd.DataFrame", prefix: str = "") -> None:
 
 def _periods(fit: "Fit", decision: "Decision | None") -> list[float]:
     """The end of each period to come, for as long again as the history and up to the release."""
-    from bayes_srgm.forecast.standing import look_period
     from bayes_srgm.report.words.times import outlook_end
 
     now = fit.process.now
     span = max(outlook_end(fit.process), (decision and decision.release_time) or 0) - now
-    step = look_period(fit.process) if fit.data else float(f"{span / 20:.1g}")
+    step = fit.process.look_period if fit.data else float(f"{span / 20:.1g}")
     step *= math.ceil(span / step / _MOST_ROWS)
     return [now + step * (count + 1) for count in range(math.ceil(span / step - 1e-9))]

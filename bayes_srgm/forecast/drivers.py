@@ -11,7 +11,7 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError
 from bayes_srgm.forecast.plan import Schedule, recent_levels
 from bayes_srgm.forecast.process import Process
-from bayes_srgm.forecast.standing import POINTS, look_period, points
+from bayes_srgm.forecast.ranges import POINTS, points
 from bayes_srgm.model import change_time
 from bayes_srgm.model.covariates import effect_name
 from bayes_srgm.model.likelihood import as_fitted
@@ -47,7 +47,7 @@ def yields(process: Process) -> pd.DataFrame:
 
     def next_period(name: str, level: float) -> Array:
         planned = replace(process, plan=Schedule(activities=((process.now, {name: level}),)))
-        return planned.rise(planned.curve_now, planned.at(process.now + look_period(process)))
+        return planned.rise(planned.curve_now, planned.at(process.now + process.look_period))
 
     for (name, seen), effect in zip(table.iterrows(), effects(process).T, strict=True):
         extra = next_period(name, seen["most"]) - next_period(name, seen["least"])

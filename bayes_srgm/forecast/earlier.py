@@ -17,12 +17,13 @@ from bayes_srgm.curves.base import NUMPY, Array, Values
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.forecast.checks import Check
 from bayes_srgm.forecast.process import Process
-from bayes_srgm.forecast.standing import Standing, points
+from bayes_srgm.forecast.ranges import points
 from bayes_srgm.model import outlook
 from bayes_srgm.model.composition import Composition
 from bayes_srgm.model.specification import Specification, specify
 from bayes_srgm.prior import Prior
 from bayes_srgm.sampling.sampler import rough_draws
+from bayes_srgm.streams import Stream
 
 NAME = "earlier"
 MOST = 6
@@ -104,13 +105,18 @@ def finding(process: Process, alone: Specification, seed: int) -> Check:
         return Check(NAME, 0.0, True, "The earlier releases are too short to learn from.")
     draws = rough_draws(alone, data, 1000, np.random.default_rng([seed, 5]))
     both = replace(process, values=alone.complete(draws)), process
-    before, after = (points(Standing(one, 2 * data.end, seed).to_come)["q50"] for one in both)
+    before, after = (_median_by(one, 2 * data.end, seed) for one in both)
     span = data.timeline.span(data.end)
     message = (
         f"{count} earlier release{'s' * (count > 1)} moved the median forecast for the next {span} "
         f"from about {before:,} faults to {after:,}."
     )
     return Check(NAME, (after + 1) / (before + 1), True, message)
+
+
+def _median_by(process: Process, time: float, seed: int) -> int:
+    mean = process.rise(process.curve_now, process.at(time))
+    return points(process.count_draws(mean, Stream.FAULTS_TO_COME.rng(seed)))["q50"]
 
 
 def _usable(data: FaultData) -> list[_Release]:

@@ -8,6 +8,7 @@ from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.residuals import replicate
 from bayes_srgm.model.likelihood import Pointwise
 from bayes_srgm.model.specification import Specification
+from bayes_srgm.streams import Stream
 
 _PRIOR_DRAWS = 1000
 # ArviZ refuses an observation whose likeliest draws tie, as they do in a period with nothing to
@@ -67,7 +68,7 @@ def inference_data(
     data, model, known = process.data, specification.model, list(specification.known)
     if data is None or not specification.free:
         return xr.DataTree.from_dict({"posterior": posterior})
-    rng = np.random.default_rng([seed, 2])
+    rng = Stream.PREDICTIVE.rng(seed)
     shape = posterior.sizes["chain"], posterior.sizes["draw"]
     fitted = Pointwise.of(model, process.values, data)
     ends = {"time": fitted.seen["edges"][0, 1:]}

@@ -23,6 +23,7 @@ from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import Specification
 from bayes_srgm.prior import Prior, covering
 from bayes_srgm.sampling.diagnostics import Diagnostics
+from bayes_srgm.streams import Stream
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -125,7 +126,7 @@ class Posterior:
         wanted = self._times(times)
         rising, place = np.unique(wanted, return_inverse=True)
         shape = (self.posterior.sizes["chain"], process.futures // self.posterior.sizes["chain"])
-        rng = np.random.default_rng([self.seed, 1])
+        rng = Stream.FORECAST.rng(self.seed)
         future = paths.future(process, rising, process.futures, rng)
         coords: dict[str, Any] = {"time": wanted}
         if classes := severity_names(self.data):

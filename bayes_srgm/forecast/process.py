@@ -14,6 +14,7 @@ from bayes_srgm.data.timeline import Timeline
 from bayes_srgm.forecast.clock import Clock
 from bayes_srgm.forecast.plan import Schedule
 from bayes_srgm.model.parts import Parts
+from bayes_srgm.text import rounding
 
 MOST_FAULTS = 1e15
 """Where a count is cut off, so that an exploding draw still gives finite figures."""
@@ -71,6 +72,11 @@ class Process:
             return None
         lengths = np.diff(self.data.time, prepend=0)
         return float(f"{np.quantile(lengths, 0.5, method='higher'):.12g}")
+
+    @property
+    def look_period(self) -> float:
+        """How often a team is taken to look at its tracker."""
+        return self.period or rounding.up(self.now / 20)
 
     @property
     def found(self) -> int:

@@ -16,6 +16,7 @@ from bayes_srgm.curves.base import NUMPY, Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError, unknown
 from bayes_srgm.forecast.process import Process
+from bayes_srgm.streams import Stream
 
 SHARE, FIX_SPEED = "severity_share", "severity_fix_speed"
 
@@ -29,7 +30,7 @@ _LOG_RATES = np.linspace(-4, 10, 141)
 _AGES = np.array([0, 1 / 256, 1 / 64, 1 / 16, 0.15, 0.3, 0.55, 1])
 
 
-class Class(NamedTuple):
+class SeverityClass(NamedTuple):
     """Some of the faults, on the way to a release. The arrays have the shape (draw or 1, time)."""
 
     share: Array
@@ -78,17 +79,17 @@ def posterior(process: Process, rng: np.random.Generator) -> dict[str, Array]:
     return {SHARE: shares, FIX_SPEED: _fix_speeds(process, periods, rng)}
 
 
-def classes(process: Process, x: Array, new: Array) -> list[Class]:
+def classes(process: Process, x: Array, new: Array) -> list[SeverityClass]:
     """Each class at the exposures `x`, by which `new` more faults are found. No classes are one."""
     data, now = process.data, process.exposure_now
     if SHARE not in process.values:
         fixed, new_open = process.found - process.backlog, process.still_open(now, x)
         stays = process.backlog_survival(x)
-        return [Class(1.0, fixed, process.backlog, stays, np.minimum(new_open, new))]
+        return [SeverityClass(1.0, fixed, process.backlog, stays, np.minimum(new_open, new))]
     assert data is not None and data.severity is not None
     found, backlogs = data.severity.after(np.array([len(data.time)])).detected[0], backlog(process)
     return [
-        Class(
+        SeverityClass(
             process.values[SHARE][..., place],
             int(found[place] - backlogs[place]),
             int(backlogs[place]),
@@ -99,12 +100,27 @@ def classes(process: Process, x: Array, new: Array) -> list[Class]:
     ]
 
 
-def merged(several: Sequence[Class]) -> Class:
+def split(process: Process, counts: Array, seed: int) -> dict[str, Array]:
+    """Each draw's count of faults to come, split into the classes."""
+    if not (known := names(process.data)):
+        return {}
+    parts = Stream.SEVERITY_SPLIT.rng(seed).multinomial(counts, process.values[SHARE][:, 0])
+    return dict(zip(known, parts.T, strict=True))
+
+
+def share_of(process: Process, wanted: Sequence[str]) -> Array:
+    """The share of the faults to come that these classes hold. No classes are all faults."""
+    if not wanted:
+        return 1.0
+    return process.values[SHARE][..., sorted(set(places(wanted, process.data)))].sum(axis=-1)
+
+
+def merged(several: Sequence[SeverityClass]) -> SeverityClass:
     """These classes as one."""
     if len(several) == 1:
         return several[0]
     count = sum(one.backlog for one in several)
-    return Class(
+    return SeverityClass(
         sum(one.share for one in several),
         sum(one.fixed for one in several),
         count,

@@ -14,18 +14,20 @@ import xarray as xr
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.timeline import Moment, Timeline
 from bayes_srgm.errors import InputError, listed
-from bayes_srgm.forecast import standing
+from bayes_srgm.forecast import ranges
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.date import explain
+from bayes_srgm.release.date import doubts
+from bayes_srgm.release.date.evaluator import Evaluator
 from bayes_srgm.release.date.firmness import price_ranges
 from bayes_srgm.release.date.optima import own_best
-from bayes_srgm.release.date.search import Search
 from bayes_srgm.release.date.sensitivity import sensitivity
-from bayes_srgm.release.date.solver import Answer, solve
+from bayes_srgm.release.date.solver import BestDate, solve
 from bayes_srgm.release.pricing.outcome import Outcome
+from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.question.cost import Cost
 from bayes_srgm.release.question.question import Question
-from bayes_srgm.release.question.requirements import Budget, Overrun, Requirement, is_quality
+from bayes_srgm.release.question.requirement import Requirement, is_quality
+from bayes_srgm.release.question.requirements import Budget, Overrun, Reliability
 from bayes_srgm.release.rule.choice import rule_for
 from bayes_srgm.release.rule.rule import Rule
 
@@ -38,8 +40,8 @@ class Solution:
     """The figures of a `Decision`."""
 
     fit: Posterior
-    search: Search
-    answer: Answer | None
+    evaluator: Evaluator
+    answer: BestDate | None
     _recent: dict[float, Outcome] = field(default_factory=dict, init=False)
 
     @property
@@ -49,8 +51,8 @@ class Solution:
 
     @classmethod
     def of(cls, fit: Posterior, question: Question) -> Self:
-        search = Search.of(fit.process, question, fit.seed)
-        return cls(fit, search, solve(search, question.requirements, question.goal))
+        evaluator = Evaluator.of(fit.process, question, fit.seed)
+        return cls(fit, evaluator, solve(evaluator, question.requirements, question.goal))
 
     @property
     def release_time(self) -> float | None:
@@ -72,7 +74,7 @@ class Solution:
         """What to check at each look at the tracker, or None if no time is feasible."""
         if self.answer is None:
             return None
-        return rule_for(self.search, self.answer.time, self.label(self.answer.time))
+        return rule_for(self.evaluator, self.answer.time, self.label(self.answer.time))
 
     @property
     def is_priced(self) -> bool:
@@ -84,17 +86,15 @@ class Solution:
 
     def rounded(self, time: float) -> float:
         """The time in whole periods, where the history has periods and no dates."""
-        period, terms = self.search.ledger.process.period, self.search.ledger.terms
-        exact = (
-            self.timeline.start or self.search.question.step or time in (terms.first, terms.last)
-        )
+        period, pricing = self.pricing.process.period, self.pricing
+        exact = self.timeline.start or self.question.step or time in (pricing.first, pricing.last)
         if not period or exact or not self.now < time < math.inf:
             return time
         count = (time - self.now) / period
         # A requirement that has just come to hold does not hold a little earlier.
         count = math.ceil(count - 1e-6) if self.binding else max(round(count), 1)
         whole = self.now + period * count
-        return whole if terms.first <= whole <= terms.last else time
+        return whole if pricing.first <= whole <= pricing.last else time
 
     def price_ranges(self) -> pd.DataFrame:
         """How firm the advice is: the multiples of each price, `low` to `high`, at which it stands.
@@ -107,21 +107,41 @@ class Solution:
             print(fit.decide(cost).price_ranges())
             ```
         """
-        if (
-            self.answer
-            and self.search.question.goal == "cost"
-            and all(map(is_quality, self.binding))
-        ):
-            return price_ranges(self.search, self.answer.time)
+        if self.answer and self.question.goal == "cost" and all(map(is_quality, self.binding)):
+            return price_ranges(self.evaluator, self.answer.time)
         return pd.DataFrame(columns=["low", "high"]).rename_axis("price")
 
     @property
+    def question(self) -> Question:
+        return self.evaluator.question
+
+    @property
+    def pricing(self) -> Pricing:
+        """The question's prices and times, placed on the fit."""
+        return self.evaluator.pricing
+
+    @property
+    def measure(self) -> Reliability:
+        """The kind of reliability that is shown. Its target has no meaning."""
+        return self.evaluator.reliability
+
+    @property
+    def focus(self) -> float:
+        """How far beyond the first time allowed anything still happens."""
+        return self.evaluator.grid.focus
+
+    def meets_only(self, requirements: Sequence[Requirement], times: Array) -> Array:
+        """Whether each time lies within the dates and meets these of the requirements."""
+        within = (times >= self.pricing.first) & (times <= self.pricing.last)
+        return within & self.evaluator.meets(requirements, times)
+
+    @property
     def cost(self) -> Cost:
-        return self.search.question.cost
+        return self.question.cost
 
     @property
     def requirements(self) -> tuple[Requirement, ...]:
-        return self.search.question.requirements
+        return self.question.requirements
 
     @property
     def margin(self) -> float:
@@ -135,26 +155,26 @@ class Solution:
 
     @property
     def now(self) -> float:
-        return self.search.ledger.process.now
+        return self.pricing.process.now
 
     @property
     def timeline(self) -> Timeline:
-        return self.search.ledger.process.timeline
+        return self.pricing.process.timeline
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """The fit's warnings, and then those of this question."""
-        return (*self.fit.warnings, *explain.caveats(self.search, self.answer or self._cheapest))
+        return (*self.fit.warnings, *doubts.caveats(self.evaluator, self.answer or self._cheapest))
 
     @cached_property
     def binding(self) -> tuple[Requirement, ...]:
         """The requirements that keep the release from a better time."""
-        return explain.binding(self.search, self.answer) if self.answer else ()
+        return doubts.binding(self.evaluator, self.answer) if self.answer else ()
 
     @cached_property
     def shortfalls(self) -> tuple[str, ...]:
         """If nothing is feasible: each requirement that fails, and the best that can be had."""
-        return () if self.answer else explain.shortfalls(self.search)
+        return () if self.answer else doubts.shortfalls(self.evaluator)
 
     @property
     def cheapest_time(self) -> float:
@@ -166,7 +186,9 @@ class Solution:
         """How much more `release_time` is expected to cost than `cheapest_time`."""
         if self.answer is None:
             return None
-        chosen, least = self.search.expected_cost(np.array([self.answer.time, self.cheapest_time]))
+        chosen, least = self.evaluator.expected_cost(
+            np.array([self.answer.time, self.cheapest_time])
+        )
         return max(float(chosen - least), 0.0)
 
     @cached_property
@@ -176,12 +198,12 @@ class Solution:
         Risks and budgets concern all draws together, so they count only for known parameters.
         A draw in which testing always pays has the last time allowed, which may be infinite.
         """
-        search, goal = self.search, self.search.question.goal
-        if search.ledger.rows == 1 and self.answer and not self.answer.flat:
+        evaluator, goal = self.evaluator, self.question.goal
+        if evaluator.pricing.rows == 1 and self.answer and not self.answer.flat:
             times = np.array([self.answer.time])
         else:
-            times = own_best(search, [r for r in self.requirements if is_quality(r)], goal)
-        times = np.where(times == search.grid.times[-1], search.ledger.terms.last, times)
+            times = own_best(evaluator, self.question.qualities, goal)
+        times = np.where(times == evaluator.grid.times[-1], evaluator.pricing.last, times)
         times = times.reshape(self.fit.posterior.sizes["chain"], -1)
         times.flags.writeable = False
         coords = {"chain": np.arange(times.shape[0]), "draw": np.arange(times.shape[1])}
@@ -195,22 +217,22 @@ class Solution:
             print(decision.optimal_range())
             ```
         """
-        return standing.points(self.optimal_times)
+        return ranges.points(self.optimal_times)
 
     @property
     def prob_now(self) -> float:
         """The chance that the first time allowed, usually now, is truly the best."""
-        return float((self.optimal_times == self.search.ledger.terms.first).mean())
+        return float((self.optimal_times == self.pricing.first).mean())
 
     @property
     def prob_at_end(self) -> float:
         """The chance that testing would truly pay until the last time allowed."""
-        return float((self.optimal_times == self.search.ledger.terms.last).mean())
+        return float((self.optimal_times == self.pricing.last).mean())
 
     @cached_property
     def value_of_information(self) -> float:
         """What knowing the true parameters and prices would save, without the requirements."""
-        informed = self.search.ledger.expected(own_best(self.search, [], "cost")[:, None]).mean()
+        informed = self.pricing.expected(own_best(self.evaluator, [], "cost")[:, None]).mean()
         return max(self.at(self.cheapest_time).expected_cost - float(informed), 0.0)
 
     @cached_property
@@ -218,8 +240,8 @@ class Solution:
         """The stretches that meet every requirement, to the resolution of the search's grid."""
         if self.answer is None:
             return ()
-        times, last = self.search.grid.times, self.search.ledger.terms.last
-        met = self.search.meets(self.requirements, times)
+        times, last = self.evaluator.grid.times, self.pricing.last
+        met = self.evaluator.meets(self.requirements, times)
         place = np.searchsorted(times, self.answer.time)
         times, met = np.insert(times, place, self.answer.time), np.insert(met, place, True)
         edges = np.flatnonzero(np.diff(np.r_[False, met, False])).reshape(-1, 2)
@@ -241,12 +263,12 @@ class Solution:
         """
         if time is None:
             raise InputError("No time is feasible: see shortfalls, or ask at(cheapest_time).")
-        ledger = self.search.ledger
-        when = ledger.terms.release_at(time, self.timeline, self.now)
+        pricing = self.pricing
+        when = pricing.release_at(time)
         if when not in self._recent:
             if len(self._recent) == _REMEMBERED:
                 self._recent.clear()
-            self._recent[when] = Outcome(when, self.warnings, ledger, self.search.reliability)
+            self._recent[when] = Outcome(when, self.warnings, pricing, self.measure)
         return self._recent[when]
 
     def options(self, *times: Moment) -> pd.DataFrame:
@@ -260,7 +282,7 @@ class Solution:
             print(decision.options("2026-09-30"))
             ```
         """
-        tools_from = self.search.ledger.terms.tools_from
+        tools_from = self.pricing.tools_from
         choices: list[tuple[str, Moment]] = [
             ("now", self.now) if tools_from <= self.now else ("earliest", tools_from)
         ]
@@ -286,10 +308,8 @@ class Solution:
             print(decision.meets([30, "2026-09-30"]))
             ```
         """
-        terms = self.search.ledger.terms
         asked = np.array([self.timeline.time(moment) for moment in listed(times)])
-        within = (asked >= terms.first) & (asked <= terms.last)
-        return within & self.search.meets(self.requirements, asked)
+        return self.meets_only(self.requirements, asked)
 
     def sensitivity(
         self, *subjects: str | Mapping[str, float], changes: Sequence[float] = (-0.2, 0.2)
@@ -306,63 +326,17 @@ class Solution:
             print(decision.sensitivity("per_time", {"a": 0.1, "fix_in_field": -0.1}))
             ```
         """
-        return sensitivity(self.search, self.answer, subjects, listed(changes))
-
-    def to_dict(self) -> dict[str, Any]:
-        """The decision as JSON types. An infinite time is None.
-
-        Examples:
-            ```python
-            print(decision.to_dict()["rule"]["sentence"])
-            ```
-        """
-        outcome = self.at(self.answer.time) if self.answer else None
-        points = self.optimal_range()
-        return {
-            "feasible": self.feasible,
-            "release_time": self.release_time,
-            "release_date": self.release_date.isoformat() if self.release_date else None,
-            "release_now": self.release_now,
-            **{
-                name: getattr(outcome, name, None)
-                for name in ("expected_cost", "cost_sd", "reliability", "faults_left")
-            },
-            **{
-                name: getattr(outcome, name, None)
-                for name in ("prob_tools_pay", "cost_from_now", "faults_to_come", "by_severity")
-            },
-            "horizon": outcome and outcome.horizon,
-            "time_to_failure": outcome and _finite(outcome.time_to_failure),
-            "rule": self.rule and self.rule.to_dict(),
-            "price_ranges": {
-                name: _finite(row) for name, row in self.price_ranges().to_dict("index").items()
-            },
-            "optimal_time": {
-                **_finite(points),
-                "prob_now": self.prob_now,
-                "prob_at_end": self.prob_at_end,
-            },
-            "binding": [requirement.describe(self.timeline) for requirement in self.binding],
-            "cheapest_time": self.cheapest_time,
-            "cost_of_requirements": self.cost_of_requirements,
-            "shortfalls": list(self.shortfalls),
-            "converged": self.fit.diagnostics.ok,
-            "warnings": list(self.warnings),
-        }
+        return sensitivity(self.evaluator, self.answer, subjects, listed(changes))
 
     @cached_property
-    def _cheapest(self) -> Answer:
+    def _cheapest(self) -> BestDate:
         if not self.is_priced:
-            return self.answer or Answer(self.search.ledger.terms.first)
-        unconstrained = not self.requirements and self.search.question.goal == "cost"
-        answer = self.answer if unconstrained else solve(self.search, [], "cost")
+            return self.answer or BestDate(self.pricing.first)
+        unconstrained = not self.requirements and self.question.goal == "cost"
+        answer = self.answer if unconstrained else solve(self.evaluator, [], "cost")
         assert answer is not None
         return answer
 
     def _row(self, outcome: Outcome) -> dict[str, Any]:
         row = {**outcome.to_dict(), "prob_overrun": outcome.prob_overrun(self.margin)}
         return row | ({"prob_over_budget": outcome.prob_over(self.budget)} if self.budget else {})
-
-
-def _finite(values: Mapping[str, float]) -> dict[str, float | None]:
-    return {name: value if math.isfinite(value) else None for name, value in values.items()}

@@ -1,9 +1,10 @@
 """The answer to a release question, as its user holds it."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -78,8 +79,54 @@ class Decision[F: Posterior](Solution):
 
         return write_report(self.fit, self, path, compare=compare)
 
+    def to_dict(self) -> dict[str, Any]:
+        """The decision as JSON types. An infinite time is None.
+
+        Examples:
+            ```python
+            print(decision.to_dict()["rule"]["sentence"])
+            ```
+        """
+        outcome = self.at(self.answer.time) if self.answer else None
+        points = self.optimal_range()
+        return {
+            "feasible": self.feasible,
+            "release_time": self.release_time,
+            "release_date": self.release_date.isoformat() if self.release_date else None,
+            "release_now": self.release_now,
+            **{
+                name: getattr(outcome, name, None)
+                for name in ("expected_cost", "cost_sd", "reliability", "faults_left")
+            },
+            **{
+                name: getattr(outcome, name, None)
+                for name in ("prob_tools_pay", "cost_from_now", "faults_to_come", "by_severity")
+            },
+            "horizon": outcome and outcome.horizon,
+            "time_to_failure": outcome and _finite(outcome.time_to_failure),
+            "rule": self.rule and self.rule.to_dict(),
+            "price_ranges": {
+                name: _finite(row) for name, row in self.price_ranges().to_dict("index").items()
+            },
+            "optimal_time": {
+                **_finite(points),
+                "prob_now": self.prob_now,
+                "prob_at_end": self.prob_at_end,
+            },
+            "binding": [requirement.describe(self.timeline) for requirement in self.binding],
+            "cheapest_time": self.cheapest_time,
+            "cost_of_requirements": self.cost_of_requirements,
+            "shortfalls": list(self.shortfalls),
+            "converged": self.fit.diagnostics.ok,
+            "warnings": list(self.warnings),
+        }
+
     def __repr__(self) -> str:
         return summaries.of_decision(self).text()
 
     def _repr_html_(self) -> str:
         return summaries.of_decision(self).html()
+
+
+def _finite(values: Mapping[str, float]) -> dict[str, float | None]:
+    return {name: value if math.isfinite(value) else None for name, value in values.items()}

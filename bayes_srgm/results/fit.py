@@ -20,7 +20,7 @@ from bayes_srgm.model.model import Model
 from bayes_srgm.release.allocation.activities import among_activities
 from bayes_srgm.release.question.cost import Cost
 from bayes_srgm.release.question.question import Question, asked
-from bayes_srgm.release.question.requirements import Requirement
+from bayes_srgm.release.question.requirement import Requirement
 from bayes_srgm.report.words import summaries
 from bayes_srgm.results import inference, saved_file
 from bayes_srgm.results.decision import Decision
@@ -105,7 +105,7 @@ class Fit(Posterior):
         question = Question(
             cost, requirements, maximize, minimize, earliest, latest, step, plan, tolerance
         )
-        return self._answer(question)
+        return self.answer(question)
 
     def when(
         self,
@@ -137,7 +137,7 @@ class Fit(Posterior):
         options = {"earliest": earliest, "latest": latest, "step": step, "plan": plan}
         question = asked(Cost(life_cycle=life_cycle), requirements, options)
         assert question is not None
-        return self._answer(question)
+        return self.answer(question)
 
     def yields(self) -> pd.DataFrame:
         """What each covariate yields, with a row for each.
@@ -186,7 +186,8 @@ class Fit(Posterior):
         warn(table.attrs["warnings"])
         return table
 
-    def _answer(self, question: Question) -> "Decision[Self]":
+    def answer(self, question: Question) -> "Decision[Self]":
+        """`decide`, for a question that is already made."""
         decision: Decision[Self] = Decision.of(self, question)
         warn(decision.warnings[len(self.warnings) :])
         return decision

@@ -4,6 +4,7 @@ import os
 import tomllib
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, field, fields
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeGuard
 
@@ -13,14 +14,14 @@ from bayes_srgm.model.model import Model
 from bayes_srgm.prior import decode
 from bayes_srgm.release.question.cost import Cost, FixTime, Tooling
 from bayes_srgm.release.question.question import OPTIONS, Question, asked
-from bayes_srgm.release.question.requirements import KINDS_BY_NAME, Requirement
+from bayes_srgm.release.question.requirement import Requirement
+from bayes_srgm.release.question.requirements import KINDS_BY_NAME
 from bayes_srgm.results.budgets import Budgets
 
 if TYPE_CHECKING:
     from bayes_srgm.results.decision import Decision
     from bayes_srgm.results.fit import Fit
 
-_TABLES = ("model", "priors", "fixed", "cost", *KINDS_BY_NAME, "decision", "allocation")
 _MODEL_KEYS = (
     "name",
     "detection",
@@ -82,7 +83,7 @@ class Study:
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
 
-    @property
+    @cached_property
     def question(self) -> Question | None:
         """None where the file has neither prices nor a requirement."""
         return asked(self.cost, self.requirements, self.options)
@@ -104,12 +105,12 @@ class Study:
                 "The model file has no prices and no requirement. Add a [cost] or a [faults_left] "
                 "table, or use fit.decide."
             )
-        options = {name: getattr(question, name) for name in OPTIONS}
-        return fit.decide(question.cost, *question.requirements, **options)
+        return fit.answer(question)
 
     @classmethod
     def _of(cls, tables: dict[str, Any], folder: Path) -> Self:
-        _checked("table", tables, _TABLES)
+        valid = ("model", "priors", "fixed", "cost", *KINDS_BY_NAME, "decision", "allocation")
+        _checked("table", tables, valid)
         chosen = _checked("key in [model]", tables.get("model", {}), _MODEL_KEYS)
         earlier = None
         if "earlier" in chosen:

@@ -28,7 +28,7 @@ def prior_sensitivity(decision: Solution, widths: Sequence[float]) -> pd.DataFra
         }
         model = replace(fit.model, priors={**fit.priors, **priors})
         other = infer(fit.data, model, fit.seed, max(chains, 2), draws)
-        decisions[width] = Solution.of(other, decision.search.question)
+        decisions[width] = Solution.of(other, decision.question)
     rows = {width: _row(other) for width, other in sorted(decisions.items())}
     table = pd.DataFrame([{"prior_width": width, **row} for width, row in rows.items()])
     table = with_changes(table, **rows[1.0])

@@ -17,9 +17,11 @@ from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import DataError, InputError, warn, whole
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import specify
+from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.question.question import Question, asked
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.results.constructors import ModelLike, as_model, chosen_seed, fit_quietly
+from bayes_srgm.streams import Stream
 from bayes_srgm.studies import tasks
 from bayes_srgm.text import rounding
 from bayes_srgm.text.summary import Summary
@@ -29,7 +31,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from bayes_srgm.release.question.cost import Cost
-    from bayes_srgm.release.question.requirements import Requirement
+    from bayes_srgm.release.question.requirement import Requirement
 
 type Cuts = int | Sequence[Moment]
 """How many cut-offs to spread over the last 60% of the history, or the cut-offs themselves."""
@@ -167,11 +169,29 @@ def backtest(
         print(srgm.backtest(data, "goel-okumoto", cost, cuts=2, seed=1))
         ```
     """
+    question = asked(cost, requirements, options)
+    return backtest_for(
+        data, model, question, cuts, executor, draws=draws, seed=seed, progress=progress
+    )
+
+
+def backtest_for(
+    data: FaultData,
+    model: ModelLike,
+    question: Question | None,
+    cuts: Cuts,
+    executor: Executor | None,
+    *,
+    draws: int,
+    seed: int | None,
+    progress: bool,
+) -> Backtest:
+    """`backtest`, for a question that is already made."""
     chosen, seed = as_model(model), chosen_seed(seed)
     specify(chosen, data)
-    question, times = asked(cost, requirements, options), cut_times(data, cuts)
+    times = cut_times(data, cuts)
     if question:
-        question.terms(chosen.for_data(data), data.until(times[-1]))
+        Pricing.unfitted(question, chosen.for_data(data), data.until(times[-1]))
     results = tasks.run(
         cut_tasks(data, chosen, times, question, draws, seed), executor, "Backtesting", progress
     )
@@ -264,7 +284,7 @@ def _at_cut(
     rows = []
     for horizon, (until, observed) in outcomes.items():
         new = fit.forecast([until])["detected"].to_numpy().ravel() - past.total
-        scores = _scores(new, observed, np.random.default_rng([seed, 8]))
+        scores = _scores(new, observed, Stream.BACKTEST_TIES.rng(seed))
         rows.append({"cut": past.end, "horizon": horizon, "until": until, **scores, **health})
     if question is None:
         return rows, None

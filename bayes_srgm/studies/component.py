@@ -9,15 +9,17 @@ import numpy as np
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError
-from bayes_srgm.forecast import standing
+from bayes_srgm.forecast import severity
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import specify
+from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.pricing.risk import independent_costs
 from bayes_srgm.release.question.question import Question
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.words.times import featured
 from bayes_srgm.results.constructors import fit_quietly
 from bayes_srgm.results.fit import Fit
+from bayes_srgm.streams import Stream
 
 CLASS = "to_come:"
 """Begins the name of a severity class's faults to come."""
@@ -44,20 +46,20 @@ def component(
         raise data
     chosen = data.specification.model if isinstance(data, Fit) else specify(model, data).model
     if question:
-        question.terms(chosen, data.data if isinstance(data, Fit) else data)
+        Pricing.unfitted(question, chosen, data.data if isinstance(data, Fit) else data)
     elif not chosen.detection_row.levels_off:
         raise InputError(f"{chosen.title} never levels off, so give a cost with a life_cycle.")
     fit = data if isinstance(data, Fit) else fit_quietly(data, model, seed, draws=draws)
     decision = Solution.of(fit, question) if question else None
     now = np.full((1, 1), fit.process.now)
-    left = decision.search.ledger.undetected(now) if decision else fit.process.curve_now.left
-    rng = np.random.default_rng([seed, 9])
+    left = decision.pricing.undetected(now) if decision else fit.process.curve_now.left
+    rng = Stream.PORTFOLIO.rng(seed)
     row, sums = _release(decision, rng) if decision else ({}, {})
     sums = {"faults_left_now": fit.process.count_draws(left, rng), **sums}
     if decision:
         classes = featured(decision).severity_draws()
     else:
-        classes = standing.by_severity(fit.process, sums["faults_left_now"], fit.seed)
+        classes = severity.split(fit.process, sums["faults_left_now"], fit.seed)
     sums |= {CLASS + name: counts for name, counts in classes.items()}
     row |= {CLASS + name: float(counts.mean()) for name, counts in classes.items()}
     health = {"converged": fit.diagnostics.ok, "trusted": fit.trusted}
@@ -81,11 +83,11 @@ def _release(
     }
     for name in ("expected_cost", "cost_sd", "reliability", "faults_left"):
         row[name] = getattr(outcome, name)
-    sums, ledger = {"faults_left": outcome.faults_left_draws()}, decision.search.ledger
+    sums, pricing = {"faults_left": outcome.faults_left_draws()}, decision.pricing
     if not decision.is_priced:
         return row, sums
     cost = independent_costs(
-        ledger.account(np.full((1, 1), outcome.time)), ledger.rows, _SUMMED, rng
+        pricing.account(np.full((1, 1), outcome.time)), pricing.rows, _SUMMED, rng
     )
     return row, sums | {"cost": cost}
 

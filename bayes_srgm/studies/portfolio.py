@@ -28,7 +28,7 @@ from bayes_srgm.text.table import Table
 
 if TYPE_CHECKING:
     from bayes_srgm.release.question.cost import Cost
-    from bayes_srgm.release.question.requirements import Requirement
+    from bayes_srgm.release.question.requirement import Requirement
 
 # The search holds every component's draws in memory at once.
 _MOST_SPLIT_UNASKED = 100
@@ -267,9 +267,26 @@ def portfolio(
         print(srgm.portfolio({"core": data, "ui": fit}, "goel-okumoto", cost, seed=1))
         ```
     """
+    question = asked(cost, requirements, options)
+    return portfolio_for(
+        histories, model, question, executor, draws=draws, seed=seed, progress=progress
+    )
+
+
+def portfolio_for(
+    histories: Mapping[str, FaultData | Fit | Exception],
+    model: ModelLike,
+    question: Question | None,
+    executor: Executor | None,
+    *,
+    draws: int,
+    seed: int | None,
+    progress: bool,
+) -> Portfolio:
+    """`portfolio`, for a question that is already made."""
     if not isinstance(histories, Mapping) or not histories:
         raise InputError("Give a dict of histories by name, such as srgm.read_by(file, column).")
-    chosen, seed, question = as_model(model), chosen_seed(seed), asked(cost, requirements, options)
+    chosen, seed = as_model(model), chosen_seed(seed)
     named = {str(name): histories[name] for name in sorted(histories, key=str)}
     work = [
         partial(component, data, chosen, question, draws, tasks.seed_for(seed, name))

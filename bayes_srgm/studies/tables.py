@@ -9,7 +9,7 @@ import xarray as xr
 
 from bayes_srgm.errors import InputError
 from bayes_srgm.files import PathLike, replacing
-from bayes_srgm.forecast.standing import POINTS
+from bayes_srgm.forecast.ranges import POINTS
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.studies.portfolio import Portfolio
 from bayes_srgm.text.spreadsheet import as_csv

@@ -16,7 +16,7 @@ from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.model.parts import Parts
 from bayes_srgm.release.allocation import splitting
-from bayes_srgm.release.pricing.ledger import Ledger
+from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.question.cost import Cost
 from bayes_srgm.release.question.question import Question
 from bayes_srgm.text import rounding
@@ -42,16 +42,16 @@ def among_activities(
         )
     price = table["price"].to_numpy()
     least, most = (price * table[end].to_numpy() for end in ("least", "most"))
-    terms = None if cost is None else Question(cost).terms(process.parts, process.data)
+    pricing = None if cost is None else Pricing.of(process, Question(cost), fit.seed)
     effort = schedule(plan, process.parts, process.data).effort
     if until is None:
-        until = min(1.25 * process.now, terms.life_end if terms else np.inf)
+        until = min(1.25 * process.now, pricing.life_end if pricing else np.inf)
     time = process.timeline.time(until, "until")
     if not process.now < time < np.inf:
         raise InputError(
             f"until must be a finite time after {process.timeline.label(process.now)}."
         )
-    end = np.full((1, 1), terms.release_at(time, process.timeline, process.now) if terms else time)
+    end = np.full((1, 1), pricing.release_at(time) if pricing else time)
 
     def planned(draws: Process, spend: Array) -> Process:
         levels = dict(zip(table.index, spend / price, strict=True))
@@ -62,9 +62,9 @@ def among_activities(
         return float(draws.rise(draws.curve_now, draws.at(end)).mean())
 
     def loss(draws: Process, spend: Array) -> float:
-        if cost is None or terms is None:
+        if pricing is None:
             return -found(draws, spend)
-        return float(Ledger(planned(draws, spend), cost, terms, fit.seed).expected(end).mean())
+        return float(replace(pricing, process=planned(draws, spend)).expected(end).mean())
 
     even, few = splitting.evenly(spent, least, most), process.thinned(_SEARCH_DRAWS)
     effects = drivers.effects(process).mean(axis=0) / price
@@ -74,7 +74,7 @@ def among_activities(
     level = np.clip(best / price, table["least"], table["most"])
     columns = {"level": level, "allocated": best, "even_level": even / price}
     table = pd.DataFrame(columns, table.index).join(table)
-    figures = {"faults_found": found} | ({"expected_cost": loss} if terms else {})
+    figures = {"faults_found": found} | ({"expected_cost": loss} if pricing else {})
     table.attrs = {
         "budget": spent,
         "until": time,

@@ -15,9 +15,9 @@ from bayes_srgm.forecast.clock import recent_effort_rate
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.release.allocation import splitting
+from bayes_srgm.release.date.evaluator import Evaluator
 from bayes_srgm.release.date.grid import make_grid, tabulate
-from bayes_srgm.release.date.search import Search
-from bayes_srgm.release.pricing.ledger import Ledger
+from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.question.question import Question
 from bayes_srgm.text import rounding
 
@@ -41,23 +41,21 @@ class _Recipient:
     unit: float
 
     @cached_property
-    def ledger(self) -> Ledger | None:
-        process = self.fit.process
+    def pricing(self) -> Pricing | None:
         if self.question is None:
             return None
-        terms = self.question.terms(process.parts, process.data)
-        planned = self._spending(replace(process, plan=terms.plan))
-        return Ledger(planned, self.question.cost, terms, self.fit.seed)
+        pricing = Pricing.of(self.fit.process, self.question, self.fit.seed)
+        return replace(pricing, process=self._spending(pricing.process))
 
     @cached_property
     def process(self) -> Process:
-        return self.ledger.process if self.ledger else self._spending(self.fit.process)
+        return self.pricing.process if self.pricing else self._spending(self.fit.process)
 
     @cached_property
     def knots(self) -> tuple[Array, Array]:
         """Amounts, and the times by which they are spent. It is straight between them."""
         process, now = self.process, self.process.now
-        end = self.ledger.terms.life_end if self.ledger else math.inf
+        end = self.pricing.life_end if self.pricing else math.inf
         end = end if math.isfinite(end) else _FAR * max(now, 1.0, *process.plan.times)
         times = np.unique(np.clip([now, *process.plan.times, end], now, end))
         if self.measure == "time":
@@ -75,20 +73,20 @@ class _Recipient:
 
     def loss(self, amounts: Array) -> Array:
         """The expected cost, or without prices, the faults found with a minus."""
-        ledger = self.ledger
+        pricing = self.pricing
 
         def mean(times: Array) -> Array:
-            if ledger and ledger.cost.is_priced:
-                return ledger.expected(times).mean(axis=0)
+            if pricing and pricing.cost.is_priced:
+                return pricing.expected(times).mean(axis=0)
             return -self._found(times).mean(axis=0)
 
-        return tabulate(mean, self.times(amounts), ledger.rows if ledger else self.process.size)
+        return tabulate(mean, self.times(amounts), pricing.rows if pricing else self.process.size)
 
     def row(self, amount: float, even: float) -> dict[str, Any]:
         """The figures for the best amount, and then for the even one."""
-        amounts, ledger, question = np.array([amount, even]), self.ledger, self.question
+        amounts, pricing, question = np.array([amount, even]), self.pricing, self.question
         times, loss = self.times(amounts)[None], self.loss(amounts)
-        left = ledger.faults_left(times) if ledger else self.process.at(times).left
+        left = pricing.faults_left(times) if pricing else self.process.at(times).left
         pairs = {"faults_found": self._found(times).mean(axis=0), "faults_left": left.mean(axis=0)}
         if question and question.cost.is_priced:
             pairs["expected_cost"] = loss
@@ -97,11 +95,11 @@ class _Recipient:
         row |= {name: pair[0] for name, pair in pairs.items()}
         row |= {"even": even, **{f"even_{name}": pair[1] for name, pair in pairs.items()}}
         row["saving"] = loss[1] - loss[0]
-        if ledger and question:
-            row["feasible"] = ledger.terms.first <= time <= ledger.terms.last
+        if pricing and question:
+            row["feasible"] = pricing.first <= time <= pricing.last
             if row["feasible"] and question.requirements:
-                search = Search(ledger, question, make_grid(ledger, question))
-                row["feasible"] = bool(search.meets(question.requirements, times[0, :1])[0])
+                evaluator = Evaluator(pricing, question, make_grid(pricing, question))
+                row["feasible"] = bool(evaluator.meets(question.requirements, times[0, :1])[0])
         return row
 
     def _found(self, times: Array) -> Array:

@@ -6,37 +6,36 @@ from collections.abc import Sequence
 import numpy as np
 
 from bayes_srgm.curves.base import Array
-from bayes_srgm.release.date.search import Search
+from bayes_srgm.release.date.evaluator import Evaluator
 from bayes_srgm.release.date.solver import SAME_COST
-from bayes_srgm.release.pricing import quality
-from bayes_srgm.release.question.requirements import Quality
+from bayes_srgm.release.question.requirement import Quality
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _ITERATIONS = 16
 
 
-def own_best(search: Search, requirements: Sequence[Quality], goal: str) -> Array:
+def own_best(evaluator: Evaluator, requirements: Sequence[Quality], goal: str) -> Array:
     """Each draw's cheapest time, or its earliest, that meets its own requirements of quality.
 
     A draw whose cost never turns up again, or that never meets them, gets the grid's last time.
     """
-    floor = np.full((search.ledger.rows, 1), search.grid.times[0])
+    floor = np.full((evaluator.pricing.rows, 1), evaluator.grid.times[0])
     for wanted in requirements:
-        floor = np.maximum(floor, _met_from(search, wanted))
-    if step := search.grid.step:
-        later = np.clip(np.ceil(floor / step - 1e-9) * step, floor.min(), search.grid.times[-1])
-        floor = np.where(floor == search.grid.times[0], floor, later)
-    return floor[:, 0] if goal == "time" else _cheapest(search, floor)
+        floor = np.maximum(floor, _met_from(evaluator, wanted))
+    if step := evaluator.grid.step:
+        later = np.clip(np.ceil(floor / step - 1e-9) * step, floor.min(), evaluator.grid.times[-1])
+        floor = np.where(floor == evaluator.grid.times[0], floor, later)
+    return floor[:, 0] if goal == "time" else _cheapest(evaluator, floor)
 
 
-def _met_from(search: Search, wanted: Quality) -> Array:
-    times, limit = search.grid.times, quality.own_limit(wanted)
+def _met_from(evaluator: Evaluator, wanted: Quality) -> Array:
+    times, limit = evaluator.grid.times, wanted.own_limit
 
     def fails(times: Array) -> Array:
-        return quality.shortfall(search.ledger, wanted, times) > limit
+        return wanted.shortfall(evaluator.pricing, times) > limit
 
-    failing = search.shortfalls(wanted) > limit
-    if not quality.must_stay_met(search.ledger.process, wanted):
+    failing = evaluator.shortfalls(wanted) > limit
+    if not wanted.must_stay_met(evaluator.pricing.process):
         failing = np.logical_and.accumulate(failing, axis=1)
     after = np.where(failing.any(axis=1), len(times) - failing[:, ::-1].argmax(axis=1), 0)[:, None]
     low, high = times[np.maximum(after - 1, 0)], times[np.minimum(after, len(times) - 1)]
@@ -46,13 +45,13 @@ def _met_from(search: Search, wanted: Quality) -> Array:
     return high
 
 
-def _cheapest(search: Search, floor: Array) -> Array:
-    times, cost = search.grid.times, search.ledger.expected
-    place = np.where(times >= floor, search.costs, np.inf).argmin(axis=1)[:, None]
+def _cheapest(evaluator: Evaluator, floor: Array) -> Array:
+    times, cost = evaluator.grid.times, evaluator.pricing.expected
+    place = np.where(times >= floor, evaluator.costs, np.inf).argmin(axis=1)[:, None]
     low = np.maximum(times[np.maximum(place - 1, 0)], floor)
-    inside = _golden_section(search, low, times[np.minimum(place + 1, len(times) - 1)])
+    inside = _golden_section(evaluator, low, times[np.minimum(place + 1, len(times) - 1)])
     nearby = [inside]
-    if step := search.grid.step:
+    if step := evaluator.grid.step:
         nearby = [np.floor(inside / step) * step, np.ceil(inside / step) * step]
     last = np.full_like(floor, times[-1])
     candidates = np.clip(np.hstack([floor, last, times[place], *nearby]), floor, last)
@@ -63,8 +62,8 @@ def _cheapest(search: Search, floor: Array) -> Array:
     return candidates[np.arange(len(winner)), winner]
 
 
-def _golden_section(search: Search, low: Array, high: Array) -> Array:
-    cost = search.ledger.expected
+def _golden_section(evaluator: Evaluator, low: Array, high: Array) -> Array:
+    cost = evaluator.pricing.expected
     best = low + _GOLDEN * (high - low)
     least = cost(best)
     for _ in range(_ITERATIONS):

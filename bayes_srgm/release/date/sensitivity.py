@@ -12,8 +12,8 @@ import pandas as pd
 from bayes_srgm.errors import InputError, unknown
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.prior import Prior
-from bayes_srgm.release.date.search import Search
-from bayes_srgm.release.date.solver import Answer, solve
+from bayes_srgm.release.date.evaluator import Evaluator
+from bayes_srgm.release.date.solver import BestDate, solve
 from bayes_srgm.release.question.cost import Cost
 
 # The changes are ratios within the same draws, so a few hundred are enough.
@@ -30,13 +30,13 @@ _SETTINGS = (
 
 
 def sensitivity(
-    search: Search,
-    advised: Answer | None,
+    evaluator: Evaluator,
+    advised: BestDate | None,
     subjects: Sequence[str | Mapping[str, float]],
     changes: Sequence[float],
 ) -> pd.DataFrame:
     """See `Decision.sensitivity`."""
-    process, question = search.ledger.process.thinned(_DRAWS), search.question
+    process, question = evaluator.pricing.process.thinned(_DRAWS), evaluator.question
     prices = [name for name, price in question.cost.prices().items() if price]
     usual = [name for name in ("a", "r", "decay") if name in process.parts.parameters]
     cases: list[Mapping[str, float]] = []
@@ -47,7 +47,7 @@ def sensitivity(
     def answered(process: Process, cost: Cost) -> tuple[float, float]:
         # A requirement may hold for only a short stretch, which a coarse grid would miss.
         coarse = not question.requirements
-        other = Search.of(process, replace(question, cost=cost), search.ledger.seed, coarse)
+        other = Evaluator.of(process, replace(question, cost=cost), evaluator.pricing.seed, coarse)
         answer = solve(other, question.requirements, question.goal)
         if answer is None:
             return math.nan, math.nan
@@ -63,12 +63,12 @@ def sensitivity(
     if advised is None or math.isnan(time):
         return with_changes(table, time, cost)
     # The fewer draws give how far each row moves. It moves from the advice of all the draws.
-    terms, times = search.ledger.terms, table["release_time"]
-    moved = (times + (advised.time - time)).clip(terms.first, max(terms.last, times.max()))
+    pricing, times = evaluator.pricing, table["release_time"]
+    moved = (times + (advised.time - time)).clip(pricing.first, max(pricing.last, times.max()))
     table["release_time"] = moved.mask(
-        times.isin([terms.first, terms.last]) & (times != time), times
+        times.isin([pricing.first, pricing.last]) & (times != time), times
     )
-    expected = float(search.expected_cost(np.array([advised.time]))[0])
+    expected = float(evaluator.expected_cost(np.array([advised.time]))[0])
     table["expected_cost"] *= expected / cost if cost else 1.0
     return with_changes(table, advised.time, expected)
 

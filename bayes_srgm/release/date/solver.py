@@ -11,8 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayes_srgm.curves.base import Array
-from bayes_srgm.release.date.search import Search
-from bayes_srgm.release.question.requirements import Budget, Requirement
+from bayes_srgm.release.date.evaluator import Evaluator
+from bayes_srgm.release.question.requirement import Requirement
+from bayes_srgm.release.question.requirements import Budget
 
 SAME_COST = 1e-11
 """Costs within this share of each other differ only by rounding."""
@@ -24,7 +25,7 @@ _PROBE_DEPTH = 4
 
 
 @dataclass(frozen=True)
-class Answer:
+class BestDate:
     """The best time, and the nearest time that would be better but fails a requirement."""
 
     time: float
@@ -33,31 +34,33 @@ class Answer:
     """The cost levels off for good, and this is the earliest time on the level."""
 
 
-def solve(search: Search, requirements: Sequence[Requirement], goal: str) -> Answer | None:
+def solve(evaluator: Evaluator, requirements: Sequence[Requirement], goal: str) -> BestDate | None:
     """The time that serves `goal` best among those that meet `requirements`, if any does."""
-    answer = _GlobalSearch(search, requirements, search.objective(goal)).best()
+    answer = _GlobalSearch(evaluator, requirements, evaluator.objective(goal)).best()
     if answer is None or goal != "cost":
         return answer
-    return _leave_the_level(search, requirements, answer)
+    return _leave_the_level(evaluator, requirements, answer)
 
 
-def _leave_the_level(search: Search, requirements: Sequence[Requirement], answer: Answer) -> Answer:
+def _leave_the_level(
+    evaluator: Evaluator, requirements: Sequence[Requirement], answer: BestDate
+) -> BestDate:
     """Where the cost goes flat for good, its very lowest point is noise: take the earliest."""
-    times, tolerance = search.grid.times, search.question.tolerance
+    times, tolerance = evaluator.grid.times, evaluator.question.tolerance
     first, last = times[0], times[-1]
-    start, least, late, end = search.expected_cost(
+    start, least, late, end = evaluator.expected_cost(
         np.array([first, answer.time, last - (last - first) / 10, last])
     )
     rounding = SAME_COST * abs(least)
     slack = tolerance * max(abs(least), tolerance * (start - least))
     # Known parameters show exactly whether the cost turns up again. Draws blur the turn.
-    turns_up = end - least > (rounding if search.ledger.rows == 1 else slack)
+    turns_up = end - least > (rounding if evaluator.pricing.rows == 1 else slack)
     if turns_up or abs(late - end) > slack / 10 + rounding or first == last or least < 0:
         return answer
     if not tolerance:
-        return Answer(float(last)) if search.meets(requirements, times[-1:])[0] else answer
+        return BestDate(float(last)) if evaluator.meets(requirements, times[-1:])[0] else answer
     near = Budget(max(least + slack, math.ulp(1)))
-    earliest = _GlobalSearch(search, [*requirements, near], search.objective("time")).best()
+    earliest = _GlobalSearch(evaluator, [*requirements, near], evaluator.objective("time")).best()
     return replace(earliest or answer, flat=True)
 
 
@@ -69,16 +72,16 @@ def _lower_bound(values: Array) -> Array:
 
 @dataclass(frozen=True)
 class _GlobalSearch:
-    search: Search
+    evaluator: Evaluator
     requirements: Sequence[Requirement]
     objective: Callable[[Array], Array]
 
-    def best(self) -> Answer | None:
-        times = self.search.grid.times
+    def best(self) -> BestDate | None:
+        times = self.evaluator.grid.times
         values = self.objective(times)
         order, bound = np.argsort(values, kind="stable"), _lower_bound(values)
-        excess = self.search.plain_excess(self.requirements, times)
-        found: list[tuple[float, Answer]] = []
+        excess = self.evaluator.plain_excess(self.requirements, times)
+        found: list[tuple[float, BestDate]] = []
 
         def promising(place: int) -> bool:
             return all(bound[place] < value for value, _ in found)
@@ -101,7 +104,7 @@ class _GlobalSearch:
             & (_lower_bound(excess) <= 0)
             & (excess <= np.minimum(around[2:], around[:-2]))
         )
-        probes = _PROBES_FOR_KNOWN if self.search.ledger.rows == 1 else _PROBES_FOR_POSTERIOR
+        probes = _PROBES_FOR_KNOWN if self.evaluator.pricing.rows == 1 else _PROBES_FOR_POSTERIOR
         for place in order[near[order]][:probes]:
             if promising(place) and (sliver := self._narrow_stretch(times, place)):
                 found.append(sliver)
@@ -113,15 +116,15 @@ class _GlobalSearch:
             return replace(answer, refused=float(better[np.argmin(abs(better - answer.time))]))
         return answer
 
-    def _refine(self, times: Array, place: int) -> tuple[float, Answer]:
+    def _refine(self, times: Array, place: int) -> tuple[float, BestDate]:
         """Close in on the best time between the neighbours of the feasible `times[place]`."""
-        grid = self.search.grid
-        precision = (1e-9 if self.search.ledger.rows == 1 else 1e-4) * grid.focus
+        grid = self.evaluator.grid
+        precision = (1e-9 if self.evaluator.pricing.rows == 1 else 1e-4) * grid.focus
         refused = None
         for _ in range(40):
             times, kept = self._finer(times, place)
             values = self.objective(times)
-            allowed = self.search.plain_excess(self.requirements, times) <= 0
+            allowed = self.evaluator.plain_excess(self.requirements, times) <= 0
             for place in np.argsort(values, kind="stable").tolist():
                 if values[place] >= values[kept]:
                     place = kept
@@ -131,13 +134,13 @@ class _GlobalSearch:
                 refused = float(times[place])
             if times[-1] - times[0] <= max(precision, 2.5 * (grid.step or 0)):
                 break
-        return values[place], Answer(float(times[place]), refused)
+        return values[place], BestDate(float(times[place]), refused)
 
-    def _narrow_stretch(self, times: Array, place: int) -> tuple[float, Answer] | None:
+    def _narrow_stretch(self, times: Array, place: int) -> tuple[float, BestDate] | None:
         """Follow the requirements' excess down from the infeasible `times[place]`."""
         for _ in range(_PROBE_DEPTH):
             times, _ = self._finer(times, place)
-            excess = self.search.plain_excess(self.requirements, times)
+            excess = self.evaluator.plain_excess(self.requirements, times)
             excess = np.maximum(excess, [self._risk(time) for time in times])
             if (excess <= 0).any():
                 return self._refine(
@@ -152,8 +155,8 @@ class _GlobalSearch:
         """Times between the neighbours of `times[place]`, and the new place of that time."""
         low, high = times[max(place - 1, 0)], times[min(place + 1, len(times) - 1)]
         sides = np.linspace([low, times[place]], [times[place], high], 5)
-        finer = self.search.grid.snapped(sides.ravel())
+        finer = self.evaluator.grid.snapped(sides.ravel())
         return finer, int(np.argmin(abs(finer - times[place])))
 
     def _risk(self, time: float) -> float:
-        return self.search.risk_excess(self.requirements, time)
+        return self.evaluator.risk_excess(self.requirements, time)

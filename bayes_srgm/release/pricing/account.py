@@ -6,8 +6,9 @@ from typing import Any, Self
 import numpy as np
 
 from bayes_srgm.curves.base import TINY, Array
-from bayes_srgm.forecast.severity import Class
+from bayes_srgm.forecast.severity import SeverityClass
 from bayes_srgm.release.question.cost import FixTime
+from bayes_srgm.release.question.price_table import FIELD_FIXES, TEST_FIXES
 
 
 @dataclass(frozen=True)
@@ -22,10 +23,10 @@ class Fix:
 
 
 @dataclass(frozen=True)
-class Priced:
+class PricedFaults:
     """The faults that share their prices."""
 
-    faults: Class
+    faults: SeverityClass
     test: Fix
     field: Fix
 
@@ -43,7 +44,7 @@ class Account:
     """
 
     charges: dict[str, Array]
-    groups: tuple[Priced, ...]
+    groups: tuple[PricedFaults, ...]
     new: Array
     later: Array
     by_tools: Array
@@ -60,7 +61,7 @@ class Account:
             in_test += group.test.moment(1) * (found - carried)
             escaped = faults.share * (self.later - self.by_tools)
             in_field += group.field.moment(1) * (carried + escaped)
-        return {"fixes in test": in_test, "fixes in the field": in_field, **self.charges}
+        return {TEST_FIXES: in_test, FIELD_FIXES: in_field, **self.charges}
 
     @property
     def mean(self) -> Array:
@@ -77,7 +78,7 @@ class Account:
         """What finding a fault in test saves, on average."""
         return sum(g.faults.share * (g.field.moment(1) - g.test.moment(1)) for g in self.groups)
 
-    def sources(self, group: Priced) -> list[tuple[Array, Array]]:
+    def sources(self, group: PricedFaults) -> list[tuple[Array, Array]]:
         """All the new and all the later faults, each with the group's chance of the field price."""
         new = np.maximum(group.faults.share * self.new, TINY)
         return [
@@ -107,9 +108,9 @@ class Account:
                 return value[:, [place]] if value.ndim == 2 and value.shape[1] > 1 else value
             if isinstance(value, dict):
                 return {name: pick(part) for name, part in value.items()}
-            if isinstance(value, Class):
-                return Class(*map(pick, value))
-            if isinstance(value, Account | Priced):
+            if isinstance(value, SeverityClass):
+                return SeverityClass(*map(pick, value))
+            if isinstance(value, Account | PricedFaults):
                 return replace(
                     value, **{f.name: pick(getattr(value, f.name)) for f in fields(value)}
                 )

@@ -1,25 +1,24 @@
 """What a release at one time would bring."""
 
 import datetime as dt
-import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from bayes_srgm.curves.base import Array
-from bayes_srgm.data.timeline import Timeline
 from bayes_srgm.errors import number, probability
-from bayes_srgm.forecast import severity, standing
+from bayes_srgm.forecast import ranges, severity
+from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.forecast.process import Process
 from bayes_srgm.release.pricing import risk
 from bayes_srgm.release.pricing.account import Account
-from bayes_srgm.release.pricing.ledger import Ledger
-from bayes_srgm.release.question.requirements import Reliability
-from bayes_srgm.text import rounding
-from bayes_srgm.text.rounding import TAILS
-from bayes_srgm.text.summary import KeyFigure, Summary, key_table
-from bayes_srgm.text.table import Table
+from bayes_srgm.release.pricing.pricing import Pricing
+from bayes_srgm.release.question.cost import Cost
+from bayes_srgm.release.question.price_table import TOOLS
+from bayes_srgm.release.question.requirements import Overrun, Reliability
+from bayes_srgm.release.wording import figures
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,23 +41,29 @@ class Outcome:
 
     time: float
     warnings: tuple[str, ...]
-    _ledger: Ledger
+    pricing: Pricing
     _measure: Reliability
+
+    @classmethod
+    def now(cls, fit: Posterior, end: float) -> Self:
+        """Where things stand with no prices: a release now, and its faults up to `end`."""
+        pricing = Pricing(fit.process, Cost(), fit.seed, life_end=end)
+        return cls(fit.process.now, fit.warnings, pricing, Reliability(0.5))
 
     @property
     def date(self) -> dt.date | None:
         """The day of `time`, where the data has dates."""
-        return self._ledger.process.timeline.date(self.time)
+        return self.process.timeline.date(self.time)
 
     @property
     def label(self) -> str:
         """The time as people say it."""
-        return self._ledger.process.timeline.label(self.time)
+        return self.process.timeline.label(self.time)
 
     @property
     def measure(self) -> str:
         """What `reliability` measures, in words."""
-        return self._measure.measure(self._ledger.process.timeline)
+        return self._measure.measure(self.process.timeline)
 
     @cached_property
     def expected_cost(self) -> float:
@@ -68,30 +73,28 @@ class Outcome:
     @property
     def cost_from_now(self) -> float:
         """The expected cost, less what is already spent."""
-        return self.expected_cost - self._ledger.mean_spent
+        return self.expected_cost - self.pricing.mean_spent
 
     @cached_property
     def faults_to_come(self) -> dict[str, Any]:
         """The points and the mean of the faults found after the release, over the `horizon`."""
-        return {**standing.points(self._to_come), "mean": float(self._mean_to_come.mean())}
+        return {**ranges.points(self.to_come_draws), "mean": float(self._mean_to_come.mean())}
 
     @property
     def horizon(self) -> str:
         """For how long `faults_to_come` are counted, in words: as long as faults cost anything."""
-        terms, timeline = self._ledger.terms, self._ledger.process.timeline
-        if self.time + terms.warranty < terms.life_end:
-            return f"within {timeline.span(terms.warranty)}"
-        return "ever" if math.isinf(terms.life_end) else f"by {timeline.label(terms.life_end)}"
+        pricing = self.pricing
+        return figures.horizon(self.time, pricing.warranty, pricing.life_end, self.process.timeline)
 
     @property
     def by_severity(self) -> dict[str, dict[str, Any]]:
         """For each severity class, its `faults_to_come` and its mean `backlog`."""
-        process, split = self._ledger.process, self.severity_draws()
+        process, split = self.pricing.process, self.severity_draws()
         x = process.clock.exposure(self._times)
         classes = severity.classes(process, x, np.inf) if split else []
         return {
             name: {
-                "faults_to_come": standing.summary(counts),
+                "faults_to_come": ranges.summary(counts),
                 "backlog": float(np.mean(one.open)),
             }
             for (name, counts), one in zip(split.items(), classes, strict=True)
@@ -100,7 +103,7 @@ class Outcome:
     @property
     def time_to_failure(self) -> dict[str, float]:
         """The 5%, 50% and 95% points of the mean time to failure, just after the release."""
-        return standing.time_to_failure(self._ledger.intensity(self._times))
+        return ranges.time_to_failure(self.pricing.intensity(self._times))
 
     @property
     def cost_variance(self) -> float:
@@ -125,7 +128,7 @@ class Outcome:
     @property
     def reliability(self) -> float:
         """As the first `Reliability` requirement measures it, or else over the cost's mission."""
-        chance = self._ledger.unreliability(self._times, self._measure.mission, self._measure.kind)
+        chance = self.pricing.unreliability(self._times, self._measure.mission, self._measure.kind)
         return float(1 - chance.mean())
 
     @property
@@ -148,10 +151,10 @@ class Outcome:
     def prob_tools_pay(self) -> float | None:
         """The chance that the tools save more than they cost: Huang and Lyu 2005, equation 26."""
         account = self._account
-        if "tools" not in account.charges:
+        if TOOLS not in account.charges:
             return None
         saved = account.by_tools * account.saving_per_fault
-        return float(np.mean(account.charges["tools"] <= saved))
+        return float(np.mean(account.charges[TOOLS] <= saved))
 
     def prob_over(self, budget: float) -> float:
         """P3, the chance that the cost exceeds `budget`.
@@ -177,7 +180,9 @@ class Outcome:
             print(outcome.prob_overrun(0.1))
             ```
         """
-        return self._costs.prob_over((1 + number("margin", margin)) * self.expected_cost)
+        return self._costs.prob_over(
+            Overrun(number("margin", margin)).threshold(self.expected_cost)
+        )
 
     def risk_error(self, risk: float = 0.5) -> float:
         """The simulation's standard error for a risk of this size, or 0 where risks are exact.
@@ -216,8 +221,7 @@ class Outcome:
             print(outcome.tail_mean(0.95))
             ```
         """
-        edge = self.cost_quantile(p)
-        return edge + self._costs.excess(edge) / (1 - p)
+        return risk.tail_mean(self._costs, probability("p", p))
 
     def cost_draws(self) -> Array:
         """Simulated values of the actual cost, in rising order.
@@ -229,7 +233,7 @@ class Outcome:
         """
         if isinstance(self._costs, risk.Simulated):
             return self._costs.costs.copy()
-        return risk.simulate(self._account, self._ledger.rows, self._ledger.seed).costs
+        return risk.simulate(self._account, self.pricing.rows, self.pricing.seed).costs
 
     def faults_left_draws(self) -> Array:
         """Simulated numbers of faults not yet found.
@@ -239,12 +243,11 @@ class Outcome:
             print((outcome.faults_left_draws() <= 10).mean())
             ```
         """
-        rng = np.random.default_rng([self._ledger.seed, 7])
-        return self._ledger.process.count_draws(self._left, rng)
+        return self.pricing.counts(self._left)
 
     def severity_draws(self) -> dict[str, Array]:
         """Simulated numbers of faults to come, by class."""
-        return standing.by_severity(self._ledger.process, self._to_come, self._ledger.seed)
+        return severity.split(self.pricing.process, self.to_come_draws, self.pricing.seed)
 
     def to_dict(self) -> dict[str, Any]:
         """The main figures, as JSON types.
@@ -267,56 +270,31 @@ class Outcome:
             "faults_to_come": self.faults_to_come["q50"],
         }
 
-    def key_figures(
-        self, margin: float = 0.1, budget: float | None = None
-    ) -> tuple[KeyFigure, ...]:
-        """The cost, risk, faults to come and reliability of one release."""
-        coming = self.faults_to_come
-        note = f"after release, {self.horizon}; {rounding.interval(coming['q05'], coming['q95'])}"
-        if self.backlog >= 0.5:
-            note += f"; plus {rounding.faults(self.backlog)} found but open"
-        timeline = self._ledger.process.timeline
-        return (
-            *(self._about_the_cost(margin, budget) if self._ledger.cost.is_priced else ()),
-            KeyFigure("Faults to come", f"{coming['q50']:,}", note),
-            KeyFigure("Reliability", rounding.percent(self.reliability), self.measure),
-            failure_figure(self.time_to_failure, timeline),
-        )
-
-    def _about_the_cost(self, margin: float, budget: float | None) -> tuple[KeyFigure, KeyFigure]:
-        costs, spent = risk.Simulated(self.cost_draws()), self._ledger.mean_spent
-        note = rounding.interval(*(max(costs.quantile(p) - spent, 0) for p in TAILS))
-        if spent:
-            note += f"; {rounding.amount(self.expected_cost)} in all"
-        if budget is None:
-            limit = rounding.amount((1 + margin) * self.expected_cost)
-            chance = self.prob_overrun(margin)
-            over = f"of costing over {limit} in all, {rounding.stated(margin)} more than expected"
-        else:
-            chance, over = self.prob_over(budget), f"of costing over the budget of {budget:,.10g}"
-        return (
-            KeyFigure(self.cost_label, rounding.amount(self.cost_from_now), note),
-            KeyFigure("Chance of going over", rounding.percent(chance), over),
-        )
+    @property
+    def break_even(self) -> float:
+        """The mean faults that testing for one more period would spare the field."""
+        later = self.time + self.pricing.process.look_period
+        until = np.full((1, 1), max(self.pricing.life_end, later))
+        now, then = self.pricing.to_come(np.array([[self.time, later]]), until).mean(axis=0)
+        return float(now - then)
 
     @property
-    def cost_label(self) -> str:
-        return "Cost from now on" if self._ledger.process.data else "Expected cost"
+    def process(self) -> Process:
+        return self.pricing.process
+
+    @property
+    def is_priced(self) -> bool:
+        return self.pricing.cost.is_priced
+
+    @property
+    def spent(self) -> float:
+        return self.pricing.mean_spent
 
     def __repr__(self) -> str:
-        summary = (
-            f"Release at {self.label}: expected cost "
-            f"{rounding.amount(self.expected_cost)} (sd {rounding.amount(self.cost_sd, 2)}), "
-            f"reliability {rounding.percent(self.reliability)}, "
-            f"{rounding.faults(self.faults_left)} faults left"
-        )
-        return "\n  Warning: ".join([summary, *self.warnings])
+        return figures.line(self)
 
     def _repr_html_(self) -> str:
-        items = {**self.parts, "total": self.expected_cost}.items()
-        parts = Table.of({"Item": name, "Expected cost": rounding.amount(v)} for name, v in items)
-        tables = key_table("Figure", self.key_figures()), parts
-        return Summary(f"Release at {self.label}", (), tables, self.warnings).html()
+        return figures.summary(self).html()
 
     @property
     def _times(self) -> Array:
@@ -324,28 +302,20 @@ class Outcome:
 
     @cached_property
     def _account(self) -> Account:
-        return self._ledger.account(self._times)
+        return self.pricing.account(self._times)
 
     @cached_property
     def _left(self) -> Array:
-        return np.maximum(self._ledger.faults_left(self._times), 0)
+        return np.maximum(self.pricing.faults_left(self._times), 0)
 
     @cached_property
     def _mean_to_come(self) -> Array:
-        return self._ledger.to_come(self._times)
+        return self.pricing.to_come(self._times)
 
     @cached_property
-    def _to_come(self) -> Array:
-        rng = np.random.default_rng([self._ledger.seed, 7])
-        return self._ledger.process.count_draws(self._mean_to_come, rng)
+    def to_come_draws(self) -> Array:
+        return self.pricing.counts(self._mean_to_come)
 
     @cached_property
     def _costs(self) -> risk.Distribution:
-        return risk.distribution(self._account, self._ledger.rows, self._ledger.seed)
-
-
-def failure_figure(points: dict[str, float], timeline: Timeline) -> KeyFigure:
-    low, middle, high = (rounding.amount(points[name], 2) for name in standing.POINTS)
-    return KeyFigure(
-        "Time to failure", middle, f"{timeline.units} on average; 90% range {low} to {high}"
-    )
+        return risk.distribution(self._account, self.pricing.rows, self.pricing.seed)

@@ -14,6 +14,7 @@ from bayes_srgm.curves.base import TINY, Array
 from bayes_srgm.release.pricing import quantiles
 from bayes_srgm.release.pricing.account import Account, Fix
 from bayes_srgm.release.question.cost import FixTime
+from bayes_srgm.streams import Stream
 
 # Probabilities in the exact sums, over all draws. Beyond this, simulating is as good and faster.
 _LARGEST_TABLE = 3_000_000
@@ -128,6 +129,12 @@ class Simulated:
 type Distribution = Exact | Simulated
 
 
+def tail_mean(costs: Distribution, p: float) -> float:
+    """The mean of the costs beyond the quantile `p`."""
+    edge = costs.quantile(p)
+    return edge + costs.excess(edge) / (1 - p)
+
+
 def distribution(account: Account, rows: int, seed: int) -> Distribution:
     """Exact where the theorems apply, for the `account` of one time."""
     group = account.groups[0]
@@ -229,7 +236,7 @@ def _time_taken(fix: Fix, count: Array, score: Array, seed: tuple[int, int]) -> 
 
 @functools.lru_cache(maxsize=4)
 def _running_totals(time: FixTime, size: int, seed: tuple[int, int]) -> Array:
-    shares = np.random.default_rng([*seed, 6]).random((size, _SINGLE_FIXES))
+    shares = Stream.FIX_TIMES.rng(*seed).random((size, _SINGLE_FIXES))
     return np.pad(time.quantile(shares).cumsum(axis=1), ((0, 0), (1, 0)))
 
 
@@ -238,5 +245,5 @@ def _scores(count: int, size: int, seed: int) -> Array:
     """Rows of normal scores, spread evenly by a shifted Kronecker lattice."""
     primes = (n for n in itertools.count(2) if all(n % d for d in range(2, n)))
     strides = np.sqrt(list(itertools.islice(primes, count)))[:, None]
-    shifts = np.random.default_rng([seed, 5]).random((count, 1))
+    shifts = Stream.COST_LATTICE.rng(seed).random((count, 1))
     return special.ndtri(((shifts + strides * np.arange(size)) % 1).clip(1e-9, 1 - 1e-9))

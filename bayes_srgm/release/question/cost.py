@@ -11,18 +11,17 @@ from scipy import special
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.data.timeline import Moment, as_date, unit_name
+from bayes_srgm.data.timeline import Moment, Timeline, as_date, unit_name
 from bayes_srgm.errors import InputError, number, plain, unknown
 from bayes_srgm.forecast import severity
 from bayes_srgm.prior import POSITIVE, Prior
+from bayes_srgm.release.question.price_table import FIXES, PRICES
 
 type Price = float | Prior
 """An amount of money, or a distribution of one that the team is unsure of."""
 
 type PriceOfFix = Price | Mapping[str, Price]
 """One price, or one for each severity class by its name, with "other" for the rest."""
-
-PRICES = ("fix_in_test", "fix_in_field", "per_time", "per_effort", "setup", "failure_loss")
 
 _TOOL_FORMS: dict[str, Callable[[Array, float, float], Array]] = {
     "constant": lambda u, rate, m: 0 * u,
@@ -176,7 +175,7 @@ class Cost:
             value = plain(getattr(self, item.name))
             object.__setattr__(self, item.name, item.default if value is None else value)
         for name, price in self.prices().items():
-            if isinstance(price, Mapping) and price and name.startswith("fix_in"):
+            if isinstance(price, Mapping) and price and name in FIXES:
                 by_class = {str(key): _checked(f"{name} of {key}", v) for key, v in price.items()}
                 object.__setattr__(self, name, by_class)
             else:
@@ -205,8 +204,10 @@ class Cost:
 
     def prices(self) -> dict[str, Any]:
         """Each amount of money, by its name."""
-        names = PRICES if callable(self.late_penalty) else (*PRICES, "late_penalty")
-        return {name: getattr(self, name) for name in names}
+        prices = {name: getattr(self, name) for name in PRICES}
+        if callable(self.late_penalty):
+            del prices["late_penalty"]
+        return prices
 
     @property
     def is_priced(self) -> bool:
@@ -225,6 +226,21 @@ class Cost:
             for time in (self.test_fix_time, self.field_fix_time)
         )
         return test, field
+
+    def time(self, moment: Moment, timeline: Timeline, name: str) -> float:
+        """One of its moments on the data's axis. Its numbers are in the prices' unit of time."""
+        dated = isinstance(plain(moment), str | dt.date)
+        return timeline.time(moment, name) * (1 if dated else timeline.length(self.unit))
+
+    def life_end(self, timeline: Timeline, now: float) -> float:
+        """The end of the life cycle, on the data's axis."""
+        if (end := self.time(self.life_cycle, timeline, "life_cycle")) <= now:
+            raise InputError(
+                f"The life cycle ends at {timeline.label(end)}, but testing has already "
+                f"reached {timeline.label(now)} ({timeline.span(now)}). It counts from the start "
+                "of testing: give a longer one."
+            )
+        return end
 
     def given(self) -> dict[str, Any]:
         """The settings that differ from their defaults."""

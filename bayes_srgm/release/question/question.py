@@ -1,59 +1,24 @@
-"""A release question, checked against a model and a history before anything is computed."""
+"""A release question: the prices, the requirements, the goal and the dates allowed."""
 
-import datetime as dt
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from functools import partial
 from typing import Any, Literal
 
-from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment, Timeline
-from bayes_srgm.errors import InputError, number, plain, unknown
-from bayes_srgm.forecast import severity
+from bayes_srgm.errors import InputError, number, unknown
 from bayes_srgm.forecast.clock import Clock
-from bayes_srgm.forecast.plan import Plan, Schedule, require_effort, schedule
-from bayes_srgm.model.parts import Parts
+from bayes_srgm.forecast.plan import Plan, require_effort
+from bayes_srgm.forecast.process import Process
 from bayes_srgm.release.question.cost import Cost, check_moment, price_keys
-from bayes_srgm.release.question.requirements import (
-    KINDS_BY_NAME,
-    Budget,
-    FaultsLeft,
-    OpenFaults,
-    Overrun,
-    Requirement,
-    is_quality,
-)
-
-
-@dataclass(frozen=True)
-class Terms:
-    """A question's times, on the data's axis. A release may fall from `first` to `last`."""
-
-    first: float
-    last: float
-    life_end: float
-    warranty: float
-    deadline: float
-    tools_from: float
-    unit: float
-    """The length of the unit of time that the prices are in."""
-    plan: Schedule
-
-    def release_at(self, moment: Moment, timeline: Timeline, now: float) -> float:
-        """The time of a release that can be costed, whether or not it is allowed."""
-        time, first = timeline.time(moment, "The release time"), max(now, self.tools_from)
-        if not first * (1 - 1e-12) <= time <= self.life_end * (1 + 1e-12) or math.isinf(time):
-            raise InputError(
-                f"A release at {timeline.label(time)} is out of range. Choose a time from "
-                f"{timeline.label(first)} to the end of the life cycle."
-            )
-        return min(max(time, first), self.life_end)
+from bayes_srgm.release.question.price_table import FIXES
+from bayes_srgm.release.question.requirement import CostLimit, Quality, Requirement, is_quality
+from bayes_srgm.release.question.requirements import KINDS_BY_NAME, Budget
 
 
 @dataclass(frozen=True)
 class Question:
-    """The arguments of `Fit.decide`."""
+    """The arguments of `Fit.decide`. Flags, a model file and Python all make this one object."""
 
     cost: Cost
     requirements: tuple[Requirement, ...] = ()
@@ -69,11 +34,11 @@ class Question:
         if not isinstance(self.cost, Cost):
             raise InputError(f"The first argument must be a srgm.Cost, not {self.cost!r}.")
         for requirement in self.requirements:
-            if not isinstance(requirement, tuple(KINDS_BY_NAME.values())):
+            if not isinstance(requirement, Quality | CostLimit):
+                *others, last = (f"srgm.{kind.__name__}" for kind in KINDS_BY_NAME.values())
                 raise InputError(
-                    f"{requirement!r} is not a requirement. Give srgm.Reliability, "
-                    "srgm.FaultsLeft, srgm.OpenFaults, srgm.Overrun or srgm.Budget, each as an "
-                    "argument of its own."
+                    f"{requirement!r} is not a requirement. Give {', '.join(others)} or {last}, "
+                    "each as an argument of its own."
                 )
         if self.maximize not in (None, "reliability"):
             raise unknown("goal to maximize", self.maximize, ["reliability"])
@@ -100,38 +65,25 @@ class Question:
         return self.maximize or self.minimize or "cost"
 
     @property
+    def qualities(self) -> list[Quality]:
+        """The requirements of the software's state."""
+        return [wanted for wanted in self.requirements if is_quality(wanted)]
+
+    @property
     def ignores_the_field(self) -> bool:
         """Whether nothing at all speaks against releasing with every fault still in."""
-        reliable = any(map(is_quality, self.requirements))
-        return not (self.cost.fix_in_field or self.cost.failure_loss or self.maximize or reliable)
-
-    def terms(self, parts: Parts, data: FaultData | None) -> Terms:
-        """Place the question on a history, or say why it does not fit there."""
-        timeline, now = (data.timeline, data.end) if data else (Timeline(), 0.0)
-        cost, unit = self.cost, timeline.length(self.cost.unit)
-
-        priced, end = partial(_priced, cost, timeline), life_end(cost, timeline, now)
-        tools_from = priced("The start of the tooling", cost.tooling.start) if cost.tooling else 0.0
-        earliest = 0.0 if self.earliest is None else timeline.time(self.earliest, "earliest")
-        latest = math.inf if self.latest is None else timeline.time(self.latest, "latest")
-        terms = Terms(
-            *self._window(max(now, earliest, tools_from), min(latest, end), now, timeline),
-            life_end=end,
-            warranty=cost.warranty * unit,
-            deadline=math.inf if cost.deadline is None else priced("deadline", cost.deadline),
-            tools_from=tools_from,
-            unit=unit,
-            plan=schedule(self.plan, parts, data),
+        return not (
+            self.cost.fix_in_field or self.cost.failure_loss or self.maximize or self.qualities
         )
-        if cost.field_usage is not None:
-            require_effort("field_usage", parts, data)
-        self._check_bounded(terms, parts, data)
-        self._check_classes(parts, data)
-        return terms
 
-    def _window(
-        self, first: float, last: float, now: float | None, timeline: Timeline
+    def window(
+        self, first: float, last: float, now: float, timeline: Timeline
     ) -> tuple[float, float]:
+        """The first and last release allowed, of those from `first` to `last`."""
+        if self.earliest is not None:
+            first = max(first, timeline.time(self.earliest, "earliest"))
+        if self.latest is not None:
+            last = min(last, timeline.time(self.latest, "latest"))
         if first > last:
             raise InputError(
                 f"No release can come before {timeline.label(first)} (now, earliest or the start "
@@ -155,52 +107,31 @@ class Question:
             last = min(math.floor(last / self.step + 1e-9) * self.step, last)
         return start, max(start, last)
 
-    def _check_classes(self, parts: Parts, data: FaultData | None) -> None:
-        for name in ("fix_in_test", "fix_in_field"):
-            price_keys(name, getattr(self.cost, name), data)
-        for wanted in self.requirements:
-            if isinstance(wanted, FaultsLeft | OpenFaults) and wanted.classes:
-                severity.places(wanted.classes, data)
-            if isinstance(wanted, OpenFaults) and not parts.correction:
-                remedy = 'Use auto, a peng model or correction="exponential".'
-                if data and data.corrected is None:
-                    remedy = "Give data that says when each fault was fixed."
-                raise InputError(f"A limit on open faults needs a model of the fixes. {remedy}")
+    def check(self, process: Process, endless: bool, last: float) -> None:
+        """Refuse what this model or history cannot answer.
 
-    def _check_bounded(self, terms: Terms, parts: Parts, data: FaultData | None) -> None:
-        stops = Clock(parts, {}, data).runs_out and self.cost.field_usage is None
-        counted = any(isinstance(r, FaultsLeft) and not r.within for r in self.requirements)
-        endless = math.isinf(terms.life_end) and math.isinf(terms.warranty)
-        if (
-            endless
-            and (self.cost.is_priced or counted)
-            and not (parts.detection_row.levels_off or stops)
-        ):
+        Args:
+            process: It may have no draws yet.
+            endless: Whether faults cost for ever.
+            last: The last release allowed.
+        """
+        parts, data, cost = process.parts, process.data, self.cost
+        if cost.field_usage is not None:
+            require_effort("field_usage", parts, data)
+        stops = Clock(parts, {}, data).runs_out and cost.field_usage is None
+        counted = cost.is_priced or any(r.counts_to_the_end for r in self.qualities)
+        if endless and counted and not (parts.detection_row.levels_off or stops):
             raise InputError(
                 f"The {parts.detection} curve never levels off, so an infinite life cycle has no "
                 "finite cost. Give a life_cycle or a warranty."
             )
         budgeted = any(isinstance(requirement, Budget) for requirement in self.requirements)
-        if self.maximize and math.isinf(terms.last) and not budgeted:
+        if self.maximize and math.isinf(last) and not budgeted:
             raise InputError("Reliability grows without end. Give a Budget or a latest time.")
-
-
-def life_end(cost: Cost, timeline: Timeline, now: float) -> float:
-    """The end of the life cycle, on the data's axis."""
-    end = _priced(cost, timeline, "life_cycle", cost.life_cycle)
-    if end <= now:
-        raise InputError(
-            f"The life cycle ends at {timeline.label(end)}, but testing has already "
-            f"reached {timeline.label(now)} ({timeline.span(now)}). It counts from the start "
-            "of testing: give a longer one."
-        )
-    return end
-
-
-def _priced(cost: Cost, timeline: Timeline, name: str, moment: Moment) -> float:
-    """A moment of `cost`, whose numbers are in the prices' unit of time."""
-    dated = isinstance(plain(moment), str | dt.date)
-    return timeline.time(moment, name) * (1 if dated else timeline.length(cost.unit))
+        for name in FIXES:
+            price_keys(name, getattr(cost, name), data)
+        for wanted in self.requirements:
+            wanted.check(process)
 
 
 OPTIONS = tuple(item.name for item in fields(Question)[2:])
@@ -217,7 +148,7 @@ def asked(
     cost = Cost() if cost is None else cost
     if not isinstance(cost, Cost) or cost.is_priced:
         return Question(cost, tuple(requirements), **options)
-    if any(isinstance(requirement, Overrun | Budget) for requirement in requirements):
+    if any(isinstance(requirement, CostLimit) for requirement in requirements):
         raise InputError("A limit on the cost needs prices too. Give at least fix_in_field.")
     if options and not (requirements or options.get("maximize")):
         raise InputError(

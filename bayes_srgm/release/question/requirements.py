@@ -1,18 +1,22 @@
 """What a release time must satisfy."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any, Literal, TypeGuard
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Self
 
+from bayes_srgm.curves.base import Array
 from bayes_srgm.data.timeline import Timeline
 from bayes_srgm.errors import InputError, listed, number, probability, unknown
+from bayes_srgm.forecast import open_faults, severity
+from bayes_srgm.forecast.process import Process
+from bayes_srgm.release.question.requirement import CostLimit, OpenLimit, Prospects, Quality
 from bayes_srgm.text import rounding
 
 KINDS = ("operational", "testing", "share-found")
 
 
 @dataclass(frozen=True)
-class Reliability:
+class Reliability(Quality):
     """Reliability of at least `target`, at the release and at every later time considered.
 
     Attributes:
@@ -29,6 +33,7 @@ class Reliability:
         ```
     """
 
+    key = "reliability"
     target: float
     mission: float = 1.0
     kind: Literal["operational", "testing", "share-found"] = "operational"
@@ -44,8 +49,18 @@ class Reliability:
 
     @property
     def limit(self) -> float:
-        """The most that the requirement's figure may be. Every figure is better when lower."""
         return 1 - (self.probability or self.target)
+
+    @property
+    def own_limit(self) -> float:
+        return 0.5 if self.probability else self.limit
+
+    def shortfall(self, prospects: Prospects, times: Array) -> Array:
+        chance = prospects.unreliability(times, self.mission, self.kind)
+        return 1.0 * (chance > 1 - self.target) if self.probability else chance
+
+    def on_average(self) -> Self:
+        return replace(self, probability=None)
 
     def measure(self, timeline: Timeline) -> str:
         """What is measured, in words."""
@@ -62,7 +77,7 @@ class Reliability:
 
 
 @dataclass(frozen=True)
-class Overrun:
+class Overrun(CostLimit):
     """At most this `risk` that the cost exceeds its expected value by more than `margin`.
 
     This is P2 of Yang, Hu and Jia 2008, and P1 for a margin of 0.
@@ -77,6 +92,7 @@ class Overrun:
         ```
     """
 
+    key = "overrun"
     margin: float = 0.1
     risk: float = 0.1
 
@@ -87,6 +103,9 @@ class Overrun:
     @property
     def limit(self) -> float:
         return self.risk
+
+    def threshold(self, expected: Array) -> Array:
+        return (1 + self.margin) * expected
 
     def describe(self, timeline: Timeline) -> str:
         return (
@@ -99,7 +118,7 @@ class Overrun:
 
 
 @dataclass(frozen=True)
-class Budget:
+class Budget(CostLimit):
     """At most this `risk` that the cost exceeds `amount`: P3 of Yang, Hu and Jia 2008.
 
     With no risk given, the expected cost must be within the amount.
@@ -114,6 +133,7 @@ class Budget:
         ```
     """
 
+    key = "budget"
     amount: float
     risk: float | None = None
 
@@ -126,6 +146,9 @@ class Budget:
     def limit(self) -> float:
         return self.risk or self.amount
 
+    def threshold(self, expected: Array) -> Array:
+        return self.amount
+
     def describe(self, timeline: Timeline) -> str:
         if self.risk is None:
             return f"an expected cost of at most {self.amount:,.10g}"
@@ -136,7 +159,9 @@ class Budget:
 
 
 @dataclass(frozen=True)
-class _Count:
+class CountLimit(Quality):
+    """A limit on a number of faults, of all classes or of some."""
+
     count: int = 0
     probability: float = 0.9
     severity: str | Sequence[str] | None = field(default=None, kw_only=True)
@@ -162,6 +187,10 @@ class _Count:
     def show(self, figure: float) -> str:
         return f"{rounding.percent(1 - figure)} certainty"
 
+    def check(self, process: Process) -> None:
+        if self.classes:
+            severity.places(self.classes, process.data)
+
     def _described(self, state: str) -> str:
         kind = f"{' or '.join(self.classes)} fault".strip() + "s" * (self.count > 1)
         count = f"at most {self.count:,}" if self.count else "no"
@@ -169,7 +198,7 @@ class _Count:
 
 
 @dataclass(frozen=True)
-class FaultsLeft(_Count):
+class FaultsLeft(CountLimit):
     """At most this many faults come to light after the release.
 
     They are counted to the end of the life cycle or warranty, or for ever where there is none.
@@ -186,12 +215,22 @@ class FaultsLeft(_Count):
         ```
     """
 
+    key = "faults_left"
     within: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.within is not None:
             number("within", self.within, zero=False)
+
+    @property
+    def counts_to_the_end(self) -> bool:
+        return not self.within
+
+    def shortfall(self, prospects: Prospects, times: Array) -> Array:
+        share = severity.share_of(prospects.process, self.classes)
+        mean = prospects.to_come(times, times + self.within if self.within else None)
+        return 1 - prospects.process.chance_of_at_most(self.count, share * mean, share)
 
     def describe(self, timeline: Timeline) -> str:
         return self._described(
@@ -200,7 +239,7 @@ class FaultsLeft(_Count):
 
 
 @dataclass(frozen=True)
-class OpenFaults(_Count):
+class OpenFaults(CountLimit):
     """At most this many faults are found but not fixed at the release. It needs the fixes' dates.
 
     Attributes:
@@ -214,29 +253,31 @@ class OpenFaults(_Count):
         ```
     """
 
+    key = "open_faults"
+
+    @property
+    def open_limit(self) -> OpenLimit:
+        return tuple(self.classes), self.count
+
+    def shortfall(self, prospects: Prospects, times: Array) -> Array:
+        return 1 - open_faults.chance_of_at_most(prospects.process, self.count, self.classes, times)
+
+    def must_stay_met(self, process: Process) -> bool:
+        # A real backlog counts as it is on the day.
+        return process.data is None
+
+    def check(self, process: Process) -> None:
+        super().check(process)
+        if not process.parts.correction:
+            remedy = 'Use auto, a peng model or correction="exponential".'
+            if process.data and process.data.corrected is None:
+                remedy = "Give data that says when each fault was fixed."
+            raise InputError(f"A limit on open faults needs a model of the fixes. {remedy}")
+
     def describe(self, timeline: Timeline) -> str:
         return self._described("open")
 
 
-type Quality = Reliability | FaultsLeft | OpenFaults
-"""A requirement of the software's state, which needs no prices."""
-
-type Requirement = Quality | Overrun | Budget
-
 KINDS_BY_NAME: dict[str, Any] = {
-    "reliability": Reliability,
-    "faults_left": FaultsLeft,
-    "open_faults": OpenFaults,
-    "overrun": Overrun,
-    "budget": Budget,
+    kind.key: kind for kind in (Reliability, FaultsLeft, OpenFaults, Overrun, Budget)
 }
-"""As model files and flags call them."""
-
-
-def is_quality(requirement: Requirement) -> TypeGuard[Quality]:
-    return not isinstance(requirement, Overrun | Budget)
-
-
-def is_risk(requirement: Requirement) -> bool:
-    """Whether the requirement needs the whole distribution of the cost."""
-    return isinstance(requirement, Overrun | Budget) and requirement.risk is not None

@@ -8,12 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from bayes_srgm.curves.base import Array
-from bayes_srgm.release.date.search import Search
-from bayes_srgm.release.pricing import quality
-from bayes_srgm.release.question.requirements import Budget, OpenFaults, Overrun, is_quality
+from bayes_srgm.release.date.evaluator import Evaluator
+from bayes_srgm.release.question.requirement import is_quality, is_risk
 from bayes_srgm.release.rule.futures import SIZE, Futures
 from bayes_srgm.release.rule.rule import Rule
-from bayes_srgm.release.rule.thresholds import Chooser
+from bayes_srgm.release.rule.thresholds import ThresholdSearch
 from bayes_srgm.release.rule.trigger import Trigger
 
 _CHOOSING, _PRICING = slice(SIZE // 2), slice(SIZE // 2, None)
@@ -21,21 +20,21 @@ _CHOOSING, _PRICING = slice(SIZE // 2), slice(SIZE // 2, None)
 _MARGINS = (1.0, 2.0, 3.5)
 
 
-def rule_for(search: Search, date: float, label: str) -> Rule:
+def rule_for(evaluator: Evaluator, date: float, label: str) -> Rule:
     """The best rule that meets the requirements. The best fixed `date` has this `label`."""
-    process, terms = search.ledger.process, search.ledger.terms
-    cost = float(search.expected_cost(np.array([date]))[0])
+    process, pricing = evaluator.pricing.process, evaluator.pricing
+    cost = float(evaluator.expected_cost(np.array([date]))[0])
     trigger = Trigger(process.now, process.period or 1.0, date, date)
     fixed = Rule(trigger, process.data, label, _read_only(np.full(SIZE // 2, date)), cost)
-    is_earliest = search.question.goal == "time" and date == terms.first
-    if process.data is None or terms.first == terms.last or is_earliest:
+    is_earliest = evaluator.question.goal == "time" and date == pricing.first
+    if process.data is None or pricing.first == pricing.last or is_earliest:
         return fixed
-    return _Choice(search, Futures.of(search, date), date, fixed).rule()
+    return _Choice(evaluator, Futures.of(evaluator, date), date, fixed).rule()
 
 
 @dataclass(frozen=True, eq=False)
 class _Choice:
-    search: Search
+    evaluator: Evaluator
     futures: Futures
     date: float
     fixed: Rule
@@ -44,7 +43,7 @@ class _Choice:
         """The first choice that holds up on the futures that did not choose it."""
         cost, margins = (
             self.fixed.expected_cost,
-            _MARGINS[: 3 if self.search.question.requirements else 1],
+            _MARGINS[: 3 if self.evaluator.question.requirements else 1],
         )
         for weights, margin in itertools.product(self._weights(), margins):
             if (trigger := self._chosen(weights, margin, cost)) is None or trigger.is_date:
@@ -74,8 +73,8 @@ class _Choice:
         """
         least = self._objective[0][_CHOOSING].min(axis=1)
         if (
-            self.search.question.goal == "cost"
-            and not self.search.question.requirements
+            self.evaluator.question.goal == "cost"
+            and not self.evaluator.question.requirements
             and least.min() > 0
         ):
             yield least.mean() / least
@@ -90,49 +89,48 @@ class _Choice:
             (table[_CHOOSING], limit - margin * _error(table[_CHOOSING, place]))
             for table, limit in self._limits(cost)
         ]
-        wanted = [r for r in self.search.question.requirements if isinstance(r, OpenFaults)]
+        wanted = self.evaluator.question.qualities
         plain = Trigger(
             looks[0].item(),
             futures.period,
-            min(futures.ledger.terms.first, looks[-1].item()),
+            min(futures.pricing.first, looks[-1].item()),
             looks[-1].item(),
-            open_limits=tuple((tuple(r.classes), r.count) for r in wanted),
+            open_limits=tuple(r.open_limit for r in wanted if r.open_limit),
         )
         half = replace(record, found=record.found[_CHOOSING], open=backlog)
         table, to_beat = weights[:, None] * objective[_CHOOSING], weights * of_date[_CHOOSING]
-        return Chooser(half, table, limits, to_beat.mean()).best(plain, self.date)
+        return ThresholdSearch(half, table, limits, to_beat.mean()).best(plain, self.date)
 
     def _limits(self, cost: float) -> Iterator[tuple[Array, float]]:
         """Each requirement's table and limit, for a rule with this expected `cost`."""
-        for wanted in self.search.question.requirements:
-            if isinstance(wanted, Overrun):
-                yield 1.0 * (self.futures.actual_cost > (1 + wanted.margin) * cost), wanted.limit
-            elif not isinstance(wanted, Budget):
+        for wanted in self.evaluator.question.requirements:
+            if is_quality(wanted):
                 yield self._shortfalls[wanted], wanted.limit
-            elif wanted.risk:
-                yield 1.0 * (self.futures.actual_cost > wanted.amount), wanted.limit
+            elif is_risk(wanted):
+                yield 1.0 * (self.futures.actual_cost > wanted.threshold(cost)), wanted.limit
             else:
                 paired = self.futures.expected_cost - self._cost_of_date[:, None]
                 yield paired + self.fixed.expected_cost, wanted.limit
 
     @cached_property
     def _shortfalls(self) -> dict[object, Array]:
-        wanted = self.search.question.requirements
-        return {r: self.futures.shortfall(r) for r in wanted if is_quality(r)}
+        return {r: self.futures.shortfall(r) for r in self.evaluator.question.qualities}
 
     @cached_property
     def _cost_of_date(self) -> Array:
-        return np.broadcast_to(self.futures.ledger.expected(np.full((1, 1), self.date))[:, 0], SIZE)
+        return np.broadcast_to(
+            self.futures.pricing.expected(np.full((1, 1), self.date))[:, 0], SIZE
+        )
 
     @cached_property
     def _objective(self) -> tuple[Array, Array]:
         """What the goal minimizes in each future: at each look, and on the date."""
-        futures, goal = self.futures, self.search.question.goal
+        futures, goal = self.futures, self.evaluator.question.goal
         if goal == "cost":
             return futures.expected_cost, self._cost_of_date
         table = np.r_[futures.looks, self.date][None]
         if goal == "reliability":
-            table = quality.shortfall(futures.ledger, self.search.reliability, table)
+            table = self.evaluator.reliability.shortfall(futures.pricing, table)
         return futures.table(table[:, :-1]), np.broadcast_to(table[:, -1], SIZE)
 
 

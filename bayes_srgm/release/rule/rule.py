@@ -9,8 +9,9 @@ from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData, require_history
 from bayes_srgm.data.timeline import Timeline
 from bayes_srgm.errors import InputError
-from bayes_srgm.forecast.standing import points
-from bayes_srgm.release.rule.trigger import OpenLimit, Record, Trigger
+from bayes_srgm.forecast.ranges import points
+from bayes_srgm.release.question.requirement import OpenLimit
+from bayes_srgm.release.rule.trigger import TrackerCounts, Trigger
 from bayes_srgm.text import rounding
 
 # A last date that ends fewer futures than this is left out of the sentence.
@@ -56,7 +57,7 @@ class Rule:
         trigger, data = self.trigger, self._data
         if trigger.is_date or data is None:
             return ""
-        record, facts = Record.of(data, np.array([data.end])), []
+        record, facts = TrackerCounts.of(data, np.array([data.end])), []
         if trigger.window and trigger.most is not None:
             count = int(trigger.counted(record).item())
             facts.append(
@@ -95,7 +96,7 @@ class Rule:
         if self.met_now:
             return trigger.now
         if not trigger.is_date and len(looks := self._looks(history)):
-            met = trigger.is_met(Record.of(history, looks))[0]
+            met = trigger.is_met(TrackerCounts.of(history, looks))[0]
             if met.any():
                 return float(looks[met.argmax()])
         last = trigger.earliest if trigger.is_date else trigger.latest

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from bayes_srgm.curves.base import Array
-from bayes_srgm.release.rule.trigger import Record, Trigger
+from bayes_srgm.release.rule.trigger import TrackerCounts, Trigger
 
 _WINDOWS = (1, 2, 3, 4, 6, 8, 12, 16, 26, 40)
 # Later starts to try: as shares of the history, and of the way to the best date. Real releases
@@ -22,13 +22,13 @@ _SHORT, _FOR_NO_LENGTH = 0.3, 0.07
 
 
 @dataclass(frozen=True, eq=False)
-class Chooser:
+class ThresholdSearch:
     """Minimizes the mean of `objective`, keeping that of each table in `limits` within its limit.
 
     The tables have the shape (future, look). `to_beat` is the objective of the best fixed date.
     """
 
-    record: Record
+    record: TrackerCounts
     objective: Array
     limits: Sequence[tuple[Array, float]]
     to_beat: float

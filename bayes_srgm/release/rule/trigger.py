@@ -8,13 +8,11 @@ from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError
 from bayes_srgm.forecast import severity
-
-type OpenLimit = tuple[tuple[str, ...], int]
-"""Some severity classes, or none for all faults, and the most of them that may be open."""
+from bayes_srgm.release.question.requirement import OpenLimit
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class TrackerCounts:
     """The counts at some `times`, with a row for each future that continues the `past`."""
 
     past: FaultData
@@ -24,7 +22,7 @@ class Record:
     """With a last axis for the severity classes, of length 1 where they are not known."""
 
     @classmethod
-    def of(cls, data: FaultData, times: Array) -> "Record":
+    def of(cls, data: FaultData, times: Array) -> "TrackerCounts":
         """What really happened."""
         rows, backlog = np.searchsorted(data.time, times, side="right"), None
         known = data.severity and data.severity.after(np.array(rows))
@@ -71,14 +69,14 @@ class Trigger:
     def is_date(self) -> bool:
         return self.earliest == self.latest or (self.most is None and not self.open_limits)
 
-    def counted(self, record: Record) -> Array:
+    def counted(self, record: TrackerCounts) -> Array:
         """What is held to `most`."""
         if self.window:
             return record.found_since(record.times - self.window)
         allowed = self.allowance * (record.times - self.earliest) / self.period
         return np.ceil(record.found_since(np.full_like(record.times, self.now)) - allowed - 1e-6)
 
-    def is_blocked(self, record: Record) -> Array:
+    def is_blocked(self, record: TrackerCounts) -> Array:
         """Whether it is too early, or too many faults are open."""
         blocked = record.times[None] < self.earliest * (1 - 1e-9)
         for classes, most in self.open_limits:
@@ -90,7 +88,7 @@ class Trigger:
         most = np.inf if self.most is None else self.most
         return np.where(times < self.eased_from * (1 - 1e-9), self.at_first, most)
 
-    def is_met(self, record: Record) -> Array:
+    def is_met(self, record: TrackerCounts) -> Array:
         met = ~self.is_blocked(record) & (self.counted(record) <= self.limit(record.times))
         return met | (record.times >= self.latest)
 

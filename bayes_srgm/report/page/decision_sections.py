@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.release.pricing.outcome import Outcome
-from bayes_srgm.release.pricing.risk import Simulated
-from bayes_srgm.release.question.requirements import Budget, Overrun, is_quality
+from bayes_srgm.release.pricing.risk import Simulated, tail_mean
+from bayes_srgm.release.question.requirement import is_quality
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.page import what_if
 from bayes_srgm.report.plots import decision_plots
@@ -29,7 +29,7 @@ def sections(
     outcome, names = featured(decision), decision_tables.choices(decision, compare)
     sweep = Sweep.of(decision, also=[t for t, name in names.items() if "asked" in name])
     slider = what_if.what_if(sweep, names, outcome)
-    uncertain = decision.search.ledger.rows > 1
+    uncertain = decision.pricing.rows > 1
     # Where nothing is feasible, a "best time" would be read as advice.
     has_best = uncertain and decision.feasible
     return {
@@ -71,7 +71,7 @@ def _curves(sweep: Sweep) -> list[Picture]:
         risk = (
             "Each time is measured against its own expected cost, so a low risk need not be cheap."
         )
-    reliability = f"The {decision.search.reliability.measure(decision.timeline)}, after a release."
+    reliability = f"The {decision.measure.measure(decision.timeline)}, after a release."
     last = picture("Reliability", reliability, decision_plots.reliability, sweep, left=0.75)
     if not decision.is_priced:
         coming = f"The faults that come to light after a release.{shading}"
@@ -89,10 +89,11 @@ def _best_time(decision: Solution) -> Picture:
 
 
 def _about_the_best_time(decision: Solution) -> Iterator[str]:
-    terms, points = decision.search.ledger.terms, decision.optimal_range()
+    pricing, points = decision.pricing, decision.optimal_range()
     median, rated = when(decision, points["q50"]), any(map(is_quality, decision.requirements))
     spread = f" Its median is {median}." if points["q05"] < points["q95"] else ""
-    aside = " It ignores the limits on risk and budget." if _has(decision, Overrun, Budget) else ""
+    limited = not all(map(is_quality, decision.requirements))
+    aside = " It ignores the limits on risk and budget." if limited else ""
     yield f"The best time{within_dates(decision)} is {best_times(decision)}.{spread}{aside}"
     advice = when(decision, featured(decision).time)
     if not decision.binding and advice != median:
@@ -100,10 +101,10 @@ def _about_the_best_time(decision: Solution) -> Iterator[str]:
             f"The fixed date, {advice}, is the one time that does best across all these cases. "
             "It is not their median, because stopping too early and too late do not cost the same."
         )
-    last = "without end" if math.isinf(terms.last) else f"to {when(decision, terms.last)}"
+    last = "without end" if math.isinf(pricing.last) else f"to {when(decision, pricing.last)}"
     never = ", or that the requirements are never met," if rated else ""
     yield (
-        f"The chance that {when(decision, terms.first)} is best is "
+        f"The chance that {when(decision, pricing.first)} is best is "
         f"{rounding.percent(decision.prob_now)}. The chance that testing should go on "
         f"{last}{never} is {rounding.percent(decision.prob_at_end)}."
     )
@@ -114,16 +115,9 @@ def _about_the_best_time(decision: Solution) -> Iterator[str]:
         )
 
 
-def _has(decision: Solution, *kinds: type) -> bool:
-    return any(isinstance(requirement, kinds) for requirement in decision.requirements)
-
-
 def _worth_of_knowing(decision: Solution) -> str:
     """The value of information, to two digits."""
-    # For those, each draw's least cost on the search's grid will do, and saves a second search.
-    informed = decision.search.costs.min(axis=1).mean()
-    least = decision.at(decision.cheapest_time).expected_cost
-    worth = least - informed
+    worth, least = decision.value_of_information, decision.at(decision.cheapest_time).expected_cost
     return f"about {rounding.amount(worth, 2)}" if worth > 1e-4 * abs(least) else "next to nothing"
 
 
@@ -139,7 +133,7 @@ def _cost_pictures(outcome: Outcome, budget: float | None) -> list[Picture]:
 def _about_the_cost(outcome: Outcome, uncertain: bool) -> Iterator[str]:
     costs = Simulated(outcome.cost_draws())
     edge = costs.quantile(TAILS[1])
-    tail = edge + costs.excess(edge) / (1 - TAILS[1])
+    tail = tail_mean(costs, TAILS[1])
     yield (
         f"The expected cost is {rounding.amount(outcome.expected_cost)}, with a standard deviation "
         f"of {rounding.amount(outcome.cost_sd, 2)}. The chance of costing more than expected is "

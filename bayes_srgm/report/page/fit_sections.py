@@ -57,7 +57,7 @@ def _outlook(fit: Posterior, decision: Solution | None) -> Outlook:
         return Outlook.of(fit)
     beyond = decision.now + 1.25 * (featured(decision).time - decision.now)
     until = max(outlook_end(fit.process), beyond)
-    return Outlook.of(fit, until, decision.search.question.plan, decision.release_time)
+    return Outlook.of(fit, until, decision.question.plan, decision.release_time)
 
 
 def _learning(fit: Posterior) -> Picture | None:

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from bayes_srgm.forecast.standing import points
+from bayes_srgm.forecast.ranges import points
 from bayes_srgm.release.pricing.outcome import Outcome
+from bayes_srgm.release.question.requirements import Overrun
 from bayes_srgm.release.solution import Solution
+from bayes_srgm.release.wording.figures import cost_label
 from bayes_srgm.report.plots.sweep import Sweep
 from bayes_srgm.report.words.decision_tables import is_restricted
 from bayes_srgm.text import rounding
@@ -22,7 +24,8 @@ _TABLE_ROWS = 12
 def what_if(sweep: Sweep, names: Mapping[float, str], outcome: Outcome) -> dict[str, Any]:
     """The slider's stops as JSON types, with the place and the budget at which it starts."""
     decision = sweep.decision
-    budget = decision.budget or float(f"{(1 + decision.margin) * outcome.expected_cost:.3g}")
+    overrun = Overrun(decision.margin).threshold(outcome.expected_cost)
+    budget = decision.budget or float(f"{overrun:.3g}")
     labels = [_label(decision, time, names.get(time, "")) for time in sweep.times.tolist()]
     taken = {_label(decision, time, name) for time, name in names.items()}
     stops = []
@@ -36,7 +39,7 @@ def what_if(sweep: Sweep, names: Mapping[float, str], outcome: Outcome) -> dict[
     if decision.budget:
         # The first screen has this same figure, which may be exact there.
         stops[start]["risk"] = rounding.percent(outcome.prob_over(budget))
-    cost = outcome.cost_label if decision.is_priced else None
+    cost = cost_label(outcome.process) if decision.is_priced else None
     return {"stops": stops, "start": start, "budget": budget, "cost_label": cost}
 
 
@@ -64,7 +67,7 @@ def _label(decision: Solution, time: float, name: str) -> str:
 
 
 def _figures(sweep: Sweep, place: int, budget: float) -> dict[str, Any]:
-    costs, spent = sweep.costs[place], sweep.decision.search.ledger.mean_spent
+    costs, spent = sweep.costs[place], sweep.decision.pricing.mean_spent
     low, high = (rounding.amount(max(costs.quantile(p) - spent, 0)) for p in TAILS)
     status = ""
     if is_restricted(sweep.decision):

@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from bayes_srgm.curves.base import Array
 from bayes_srgm.errors import InputError, unknown
 from bayes_srgm.release.pricing.outcome import Outcome
-from bayes_srgm.release.question.requirements import Budget, Overrun, Reliability
+from bayes_srgm.release.question.requirement import CostLimit
+from bayes_srgm.release.question.requirements import Overrun, Reliability
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.plots import style
 from bayes_srgm.report.plots.rule_plot import per_period
@@ -73,13 +74,13 @@ def cost(ax: Axes, sweep: Sweep) -> None:
 def risk(ax: Axes, sweep: Sweep) -> None:
     """The chance of going over each margin and budget, with its limit where one is required."""
     decision = sweep.decision
-    required = [r for r in decision.requirements if isinstance(r, Overrun | Budget)]
+    required = [r for r in decision.requirements if isinstance(r, CostLimit)]
     for place, limit in enumerate(required or [Overrun(decision.margin)]):
         colour, linestyle = _LINES[place % len(_LINES)]
         if isinstance(limit, Overrun):
             label = f"{rounding.stated(limit.margin)} over expected"
         else:
-            label = f"over {style.short(limit.amount)}"
+            label = f"over {style.short(limit.threshold(featured(decision).expected_cost))}"
         ax.plot(sweep.times, sweep.risk(limit), color=colour, linestyle=linestyle, label=label)
         if required and limit.risk:
             _limit(ax, limit.risk, colour, "" if place else "limit")
@@ -97,7 +98,7 @@ def reliability(ax: Axes, sweep: Sweep) -> None:
     if wanted := next((r for r in decision.requirements if isinstance(r, Reliability)), None):
         _limit(ax, wanted.target, style.RED, "target")
     ax.set_ylim(max(ax.get_ylim()[0], 0), 1 + 0.02 * (1 - ax.dataLim.y0) + 1e-9)
-    measure = decision.search.reliability.measure(decision.timeline)
+    measure = decision.measure.measure(decision.timeline)
     style.shares(ax.yaxis, measure.removeprefix("chance of ").capitalize())
     _against_release_time(ax, sweep)
 
@@ -112,19 +113,19 @@ def to_come(ax: Axes, sweep: Sweep) -> None:
 
 def optimal_time(ax: Axes, decision: Solution) -> None:
     """The distribution of T*. The chances of its very ends are bars of their own."""
-    terms, times = decision.search.ledger.terms, decision.optimal_times.to_numpy().ravel()
+    pricing, times = decision.pricing, decision.optimal_times.to_numpy().ravel()
     edges = _bins(decision, times)
-    width, early = edges[1] - edges[0], times == terms.first
-    late = ~early & ((times > edges[-1]) | (times == terms.last))
+    width, early = edges[1] - edges[0], times == pricing.first
+    late = ~early & ((times > edges[-1]) | (times == pricing.last))
     chances = np.histogram(times[~early & ~late], edges)[0] / len(times)
     ax.stairs(chances, edges, fill=True, color=style.BLUE, alpha=0.6, linewidth=0)
-    start = "now" if terms.first == decision.now else "earliest"
-    end = when(decision, terms.last)
+    start = "now" if pricing.first == decision.now else "earliest"
+    end = when(decision, pricing.last)
     # The late bars stand apart, past the end of the axis, since their place on it is not theirs.
     for among, left, name, colour, hatch in (
         (early, edges[0] - width, start, style.GREEN, "////"),
-        (late & (times < terms.last), edges[-1] + width, "later", style.GREY, ""),
-        (late & (times == terms.last), edges[-1] + 2.5 * width, end, style.ORANGE, "xxxx"),
+        (late & (times < pricing.last), edges[-1] + width, "later", style.GREY, ""),
+        (late & (times == pricing.last), edges[-1] + 2.5 * width, end, style.ORANGE, "xxxx"),
     ):
         if chance := among.mean():
             name = f"{name}: {rounding.percent(chance)}"
@@ -192,18 +193,18 @@ def tornado(ax: Axes, table: "pd.DataFrame") -> None:
 
 def _bins(decision: Solution, times: Array) -> Array:
     """From the first time allowed to where a long tail starts, in whole steps if there are any."""
-    terms, step = decision.search.ledger.terms, decision.search.question.step
-    inside = times[(times > terms.first) & (times < terms.last)] - terms.first
-    reach = decision.search.grid.focus
+    pricing, step = decision.pricing, decision.question.step
+    inside = times[(times > pricing.first) & (times < pricing.last)] - pricing.first
+    reach = decision.focus
     if len(inside):
         middle, most = np.quantile(inside, [0.5, 0.99], method="inverted_cdf")
         reach = 1.05 * min(most, 5 * middle)
-    reach = max(reach, 1.1 * (featured(decision).time - terms.first))
-    width = (min(reach, terms.last - terms.first) or 1.0) / _BINS
+    reach = max(reach, 1.1 * (featured(decision).time - pricing.first))
+    width = (min(reach, pricing.last - pricing.first) or 1.0) / _BINS
     if not step:
-        return terms.first + width * np.arange(_BINS + 1)
+        return pricing.first + width * np.arange(_BINS + 1)
     whole = step * np.ceil(width / step)
-    return terms.first + step / 2 + whole * np.arange(np.ceil(_BINS * width / whole) + 1)
+    return pricing.first + step / 2 + whole * np.arange(np.ceil(_BINS * width / whole) + 1)
 
 
 def _limit(ax: Axes, level: float, colour: str, label: str) -> None:

@@ -21,6 +21,7 @@ from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.residuals import Residuals
 from bayes_srgm.report.plots import prior_plots, style
 from bayes_srgm.report.words.times import outlook_end
+from bayes_srgm.streams import Stream
 from bayes_srgm.text.escaping import harmless
 from bayes_srgm.text.rounding import TAILS
 
@@ -63,7 +64,7 @@ class Outlook:
 
     @cached_property
     def future(self) -> dict[str, Array]:
-        return paths.future(self.process, self.times, _DRAWS, np.random.default_rng([self.seed, 1]))
+        return paths.future(self.process, self.times, _DRAWS, Stream.FORECAST.rng(self.seed))
 
     @cached_property
     def past(self) -> FaultData | None:
@@ -183,7 +184,7 @@ def delay(ax: Axes, outlook: Outlook) -> None:
 
 def residuals(ax: Axes, outlook: Outlook) -> None:
     """Each period's new faults, within the range that the model gives them."""
-    seen = Residuals.of(outlook.process, np.random.default_rng([outlook.seed, 8]))
+    seen = Residuals.of(outlook.process, Stream.RESIDUALS.rng(outlook.seed))
     low, high = np.quantile(seen.replicated, TAILS, axis=0, method="inverted_cdf")
     wash: dict[str, Any] = {"color": style.BLUE, "alpha": 0.18, "linewidth": 0}
     ax.stairs(high, seen.edges, baseline=low, fill=True, label="90% range", **wash)

@@ -13,6 +13,7 @@ from bayes_srgm.forecast import labelled
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.model.prior_table import LONGEST_VECTOR
 from bayes_srgm.report.plots import style
+from bayes_srgm.streams import Stream
 from bayes_srgm.text.rounding import TAILS
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ def parameter(ax: Axes, fit: Posterior, label: str) -> None:
         for place, value in enumerate(np.unique(after)):
             style.mark(ax, value, "" if place else "known", style.BLUE, "-")
     else:
-        spec, rng = fit.specification, np.random.default_rng([fit.seed, 9])
+        spec, rng = fit.specification, Stream.PRIOR_PLOT.rng(fit.seed)
         with np.errstate(all="ignore"):
             prior = labelled.parameters(
                 spec, spec.prior_draws(_PRIOR_DRAWS, rng), (1, _PRIOR_DRAWS)

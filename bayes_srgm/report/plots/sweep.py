@@ -11,7 +11,7 @@ import numpy as np
 from bayes_srgm.curves.base import Array
 from bayes_srgm.release.pricing import risk
 from bayes_srgm.release.pricing.account import Account
-from bayes_srgm.release.question.requirements import Budget, Overrun, is_risk
+from bayes_srgm.release.question.requirement import CostLimit, is_risk
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.words.decision_tables import choices
 from bayes_srgm.text import rounding
@@ -35,9 +35,11 @@ class Sweep:
         """At round times around the answer, at the answer itself and `also` at these."""
         named = np.array(list(choices(decision, list(also))))
         steps = _round_times(decision, named[0], _horizon(decision, named))
-        terms = decision.search.ledger.terms
+        pricing = decision.pricing
         # The cost has a kink at a deadline, and the allowed times end at these limits.
-        kinks = [t for t in (terms.first, terms.last, terms.deadline) if steps[0] < t < steps[-1]]
+        kinks = [
+            t for t in (pricing.first, pricing.last, pricing.deadline) if steps[0] < t < steps[-1]
+        ]
         others = np.unique(np.r_[steps, kinks])
         apart = ~np.isclose(others[:, None], named, rtol=1e-9, atol=0).any(axis=1)
         return cls(decision, np.union1d(others[apart], named))
@@ -49,30 +51,25 @@ class Sweep:
     @cached_property
     def costs(self) -> list[risk.Simulated]:
         """The distribution of the actual cost at each time."""
-        ledger = self.decision.search.ledger
-        size = ledger.rows * math.ceil(_SIMULATED / ledger.rows)
+        pricing = self.decision.pricing
+        size = pricing.rows * math.ceil(_SIMULATED / pricing.rows)
         return [
-            risk.simulate(self._account.column(place), ledger.rows, ledger.seed, size)
+            risk.simulate(self._account.column(place), pricing.rows, pricing.seed, size)
             for place in range(len(self.times))
         ]
 
     @cached_property
     def reliability(self) -> Array:
         """Of each draw, with the shape (draw, time)."""
-        search = self.decision.search
-        measure = search.reliability
-        return 1 - search.ledger.unreliability(self.times[None], measure.mission, measure.kind)
+        measure = self.decision.measure
+        return 1 - measure.shortfall(self.decision.pricing, self.times[None])
 
     @cached_property
     def faults_to_come(self) -> Array:
         """Counts of the shape (draw, time), with the luck of `Outcome.faults_to_come`."""
-        ledger = self.decision.search.ledger
-        return np.column_stack(
-            [
-                ledger.process.count_draws(mean[:, None], np.random.default_rng([ledger.seed, 7]))
-                for mean in ledger.to_come(self.times[None]).T
-            ]
-        )
+        pricing = self.decision.pricing
+        means = pricing.to_come(self.times[None]).T
+        return np.column_stack([pricing.counts(mean[:, None]) for mean in means])
 
     @cached_property
     def allowed(self) -> Array:
@@ -80,12 +77,11 @@ class Sweep:
         decision, times = self.decision, self.times
         if not decision.feasible:
             return np.zeros(len(times), dtype=bool)
-        terms, wanted = decision.search.ledger.terms, decision.requirements
-        allowed = (times >= terms.first) & (times <= terms.last)
-        allowed &= decision.search.meets([r for r in wanted if not is_risk(r)], times)
+        wanted = decision.requirements
+        allowed = decision.meets_only([r for r in wanted if not is_risk(r)], times)
         close = np.zeros_like(allowed)
         for requirement in wanted:
-            if isinstance(requirement, Overrun | Budget) and is_risk(requirement):
+            if is_risk(requirement):
                 excess = self.risk(requirement) - requirement.limit
                 doubt = _TOO_CLOSE * self.costs[0].error(requirement.limit)
                 allowed &= excess <= doubt
@@ -94,12 +90,9 @@ class Sweep:
             allowed[close] = decision.meets(times[close])
         return allowed | (times == decision.release_time)
 
-    def risk(self, limit: Overrun | Budget) -> Array:
+    def risk(self, limit: CostLimit) -> Array:
         """The chance at each time of going over this margin or this budget."""
-        if isinstance(limit, Overrun):
-            amounts = (1 + limit.margin) * self.expected_cost
-        else:
-            amounts = np.full(len(self.times), limit.amount)
+        amounts = np.broadcast_to(limit.threshold(self.expected_cost), self.times.shape)
         return np.array([c.prob_over(a) for c, a in zip(self.costs, amounts, strict=True)])
 
     def cost_quantile(self, p: float) -> Array:
@@ -107,16 +100,16 @@ class Sweep:
 
     @cached_property
     def _account(self) -> Account:
-        return self.decision.search.ledger.account(self.times[None])
+        return self.decision.pricing.account(self.times[None])
 
 
 def _horizon(decision: Solution, named: Array) -> float:
     """Far enough past every time of interest to show the cost turning up again."""
-    first, terms = named[0], decision.search.ledger.terms
-    reach = max(1.7 * (max(named[-1], terms.first) - first), decision.now / 2)
+    first, pricing = named[0], decision.pricing
+    reach = max(1.7 * (max(named[-1], pricing.first) - first), decision.now / 2)
     if not decision.feasible or not reach:
-        reach = max(reach, 1.2 * decision.search.grid.focus, decision.now)
-    return min(first + (reach or 1.0), terms.life_end)
+        reach = max(reach, 1.2 * decision.focus, decision.now)
+    return min(first + (reach or 1.0), pricing.life_end)
 
 
 def _round_times(decision: Solution, first: float, last: float) -> Array:
@@ -125,12 +118,12 @@ def _round_times(decision: Solution, first: float, last: float) -> Array:
     if not least:
         return np.array([first])
     origin, date = 0.0, timeline.date(first)
-    if step := decision.search.question.step:
+    if step := decision.question.step:
         step *= math.ceil(least / step)
     elif date and (days := least / timeline.length("day")) > 0.1:
         whole = next((n for n in _ROUND_DAYS if n >= days), 364 * math.ceil(days / 364))
         origin, step = timeline.time(date), whole * timeline.length("day")
-    elif period := decision.search.ledger.process.period:
+    elif period := decision.pricing.process.period:
         origin, step = decision.now, period * math.ceil(least / period)
     else:
         step = rounding.up(least)

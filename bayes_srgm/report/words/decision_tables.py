@@ -8,6 +8,7 @@ from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import listed
 from bayes_srgm.prior import POSITIVE, Prior
 from bayes_srgm.release.question.requirements import Overrun
+from bayes_srgm.release.wording.figures import cost_label
 from bayes_srgm.report.words.times import is_dated, when
 from bayes_srgm.text import rounding
 from bayes_srgm.text.rounding import TAILS
@@ -19,8 +20,7 @@ if TYPE_CHECKING:
 from collections.abc import Mapping
 
 from bayes_srgm.release.pricing.outcome import Outcome
-from bayes_srgm.release.question.cost import PRICES
-from bayes_srgm.release.question.requirements import OpenFaults
+from bayes_srgm.release.question.price_table import PRICES
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.words import prices
 from bayes_srgm.report.words.times import ruled
@@ -45,7 +45,7 @@ _PARAMETERS = {"a": "number of faults", "r": "detection rate"}
 
 def choices(decision: Solution, compare: Sequence[Moment] = ()) -> dict[float, str]:
     """The times that a release meeting weighs, in order, each with its names."""
-    first = max(decision.now, decision.search.ledger.terms.tools_from)
+    first = max(decision.now, decision.pricing.tools_from)
     named = [(first, "now" if first == decision.now else "earliest")]
     if decision.release_time is not None:
         yields = ruled(decision) and not decision.release_now
@@ -71,17 +71,17 @@ def options(decision: Solution, compare: Sequence[Moment] = ()) -> Table:
         record = {"Option": name, "Release": label, **_costs(decision, outcome)}
         record["Reliability"] = rounding.percent(outcome.reliability)
         record["Faults to come"] = f"{outcome.faults_to_come['q50']:,}"
-        if any(isinstance(r, OpenFaults) for r in decision.requirements):
+        if any(wanted.open_limit for wanted in decision.question.qualities):
             record["Open faults"] = rounding.faults(outcome.backlog)
         if is_restricted(decision):
             record["Allowed"] = "yes" if met else "no"
         records.append(record)
     if rule:
-        ahead = rule.expected_cost - decision.search.ledger.mean_spent
+        ahead = rule.expected_cost - decision.pricing.mean_spent
         known = {
             "Option": "by the rule",
             "Release": f"about {decision.label(rule.likely_range()['q50'])}",
-            outcome.cost_label: rounding.amount(ahead),
+            cost_label(outcome.process): rounding.amount(ahead),
             "In all": rounding.amount(rule.expected_cost),
             "Allowed": "yes",
         }
@@ -92,7 +92,7 @@ def options(decision: Solution, compare: Sequence[Moment] = ()) -> Table:
 def _costs(decision: Solution, outcome: Outcome) -> dict[str, str]:
     if not decision.is_priced:
         return {}
-    cells = {outcome.cost_label: rounding.amount(outcome.cost_from_now)}
+    cells = {cost_label(outcome.process): rounding.amount(outcome.cost_from_now)}
     if decision.budget is not None and decision.fit.data:
         cells["In all"] = rounding.amount(outcome.expected_cost)
     if decision.budget is None or any(isinstance(r, Overrun) for r in decision.requirements):
@@ -110,7 +110,7 @@ def is_restricted(decision: Solution) -> bool:
 
 def question(decision: Solution) -> Table:
     """The prices, requirements and limits that were given."""
-    asked, timeline = decision.search.question, decision.timeline
+    asked, timeline = decision.question, decision.timeline
     limits = {name: getattr(asked, name) for name in ("earliest", "latest", "step", "plan")}
     given = {**decision.cost.given(), **{n: v for n, v in limits.items() if v is not None}}
     pairs = [(_about(decision, name), _setting(value)) for name, value in given.items()]
@@ -138,7 +138,7 @@ def sensitivity(table: "pd.DataFrame") -> Table:
 
 
 def _about(decision: Solution, name: str) -> str:
-    if name in (*PRICES, "late_penalty"):
+    if name in PRICES:
         return f"Price of a {prices.name(decision, name)}"
     return _SETTINGS.get(name, name.capitalize()).format(unit=prices.unit(decision))
 
@@ -163,8 +163,8 @@ def _release(decision: Solution, time: float | None) -> str:
 
 def _a_little_later(decision: Solution, first: float) -> float | None:
     """A round time to set against a release at once, if the life cycle has room for one."""
-    step = decision.search.question.step or float(f"{first / 10:.1g}")
-    return first + step if 0 < step < decision.search.ledger.terms.life_end - first else None
+    step = decision.question.step or float(f"{first / 10:.1g}")
+    return first + step if 0 < step < decision.pricing.life_end - first else None
 
 
 def _setting(value: object) -> str:

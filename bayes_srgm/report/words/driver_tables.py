@@ -6,7 +6,6 @@ import pandas as pd
 
 from bayes_srgm.forecast import drivers
 from bayes_srgm.forecast.process import Process
-from bayes_srgm.forecast.standing import look_period
 from bayes_srgm.text import rounding
 from bayes_srgm.text.table import Table, number
 
@@ -47,7 +46,7 @@ def yields(process: Process) -> Table:
 
 
 def about_yields(process: Process) -> str:
-    period = process.timeline.stretch(look_period(process))
+    period = process.timeline.stretch(process.look_period)
     return (
         f"Medians, with 90% ranges. The extra faults are those of the next {period} with the "
         "activity at its highest level and not its lowest, and the others as recently. These are "

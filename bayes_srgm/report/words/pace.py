@@ -9,9 +9,9 @@ import numpy as np
 from bayes_srgm.curves.base import Array
 from bayes_srgm.forecast import paths
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.forecast.standing import look_period
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.words.times import featured, ruled
+from bayes_srgm.streams import Stream
 
 _DRAWS = 1000
 _BARS = "_▁▂▃▄▅▆▇█"
@@ -29,19 +29,19 @@ class Pace:
     @classmethod
     def of(cls, fit: Posterior, decision: Solution | None, most: int) -> Self:
         """In at most about `most` periods, to a little beyond the release."""
-        process = decision.search.ledger.process if decision else fit.process
+        process = decision.pricing.process if decision else fit.process
         data, now, reach = process.data, process.now, process.now / 2
         assert data is not None
         if decision:
             rule = ruled(decision)
             time = rule.likely_range()["q50"] if rule else featured(decision).time
             reach = max(reach, 1.3 * (time - now))
-        period = look_period(process)
+        period = process.look_period
         period *= math.ceil((now + reach) / period / most)
         edges = now - period * np.arange(max(int(now / period + 1e-6), 1), -1, -1)
         found = np.interp(edges, np.r_[0, data.time], np.r_[0, data.detected])
         ends = now + period * np.arange(1, math.ceil(reach / period) + 1)
-        rng = np.random.default_rng([fit.seed, 1])
+        rng = Stream.FORECAST.rng(fit.seed)
         few = process.resized(_DRAWS)
         ahead = paths.future(few, ends, _DRAWS, rng, short_steps=True)["detected"]
         return cls(now, period, np.diff(found), np.diff(ahead, prepend=data.total))

@@ -4,25 +4,17 @@ import math
 from collections.abc import Iterator
 
 from bayes_srgm.release.date.firmness import REGRET
+from bayes_srgm.release.question.price_table import PRICES
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.text import rounding
 from bayes_srgm.text.table import Table
 
-_NAMES = {
-    "fix_in_test": "fix in test",
-    "fix_in_field": "fix in the field",
-    "per_time": "{unit} of testing",
-    "per_effort": "unit of effort",
-    "setup": "set-up",
-    "failure_loss": "failure in the field",
-    "late_penalty": "{unit} late",
-}
 STANDS = f"The date stands while it costs at most {REGRET:.0%} more, from now on, than the best."
 
 
 def name(decision: Solution, price: str) -> str:
     """What one of `Cost`'s prices is the price of, without an article."""
-    return _NAMES[price].format(unit=unit(decision))
+    return PRICES[price].of.format(unit=unit(decision))
 
 
 def unit(decision: Solution) -> str:

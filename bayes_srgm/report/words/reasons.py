@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from bayes_srgm.release.pricing.outcome import Outcome
-from bayes_srgm.release.question.requirements import is_quality
+from bayes_srgm.release.question.requirement import is_quality
 from bayes_srgm.release.rule.rule import Rule
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.words import prices
@@ -41,7 +41,7 @@ def _about_the_rule(decision: Solution, rule: Rule) -> Iterator[str]:
 
 
 def _gain(decision: Solution, rule: Rule, than: str) -> str:
-    goal = decision.search.question.goal
+    goal = decision.question.goal
     if goal == "reliability":
         return f"gives a more reliable release {than}"
     if goal == "cost":
@@ -58,19 +58,19 @@ def _way_out(decision: Solution) -> str:
 
 
 def _why(decision: Solution, outcome: Outcome) -> Iterator[str]:
-    timeline, terms = decision.timeline, decision.search.ledger.terms
+    timeline, pricing = decision.timeline, decision.pricing
     aim = {
         "cost": "the lowest expected cost",
         "time": "the earliest release",
         "reliability": "the highest reliability",
-    }[decision.search.question.goal]
+    }[decision.question.goal]
     if decision.answer and decision.answer.flat:
         aim = f"all but {aim}"
     if decision.requirements:
         aim += " that the requirements allow"
-    if step := decision.search.question.step:
+    if step := decision.question.step:
         aim += f", in steps of {timeline.span(step)}"
-    if terms.first == terms.last:
+    if pricing.first == pricing.last:
         yield "The dates given allow no other time."
     elif decision.release_now:
         yield f"Stopping now gives {aim}."
@@ -79,9 +79,9 @@ def _why(decision: Solution, outcome: Outcome) -> Iterator[str]:
         length = decision.rounded(outcome.time) - decision.now
         span = timeline.span(float(f"{length:.{2 if more and length < 100 else 3}g}"))
         yield f"Testing for{more} {span} gives {aim}.{_against_now(decision, outcome)}"
-        if outcome.time == terms.last < terms.life_end:
+        if outcome.time == pricing.last < pricing.life_end:
             yield "That is the latest time allowed. A later one might be better still."
-        elif outcome.time == terms.first:
+        elif outcome.time == pricing.first:
             yield "That is the earliest time allowed. An earlier one might be better still."
 
 
@@ -92,14 +92,14 @@ def _about_the_limits(decision: Solution, outcome: Outcome) -> Iterator[str]:
         )
         yield f"The time is set by requiring {wanted}.{_price_of_requirements(decision)}"
     if (chance := outcome.prob_tools_pay) is not None:
-        if decision.search.ledger.rows == 1:
+        if decision.pricing.rows == 1:
             yield f"The tools {'pay' if chance else 'do not pay'} for themselves."
         else:
             yield f"The chance that the tools pay for themselves is {rounding.percent(chance)}."
 
 
 def _against_now(decision: Solution, outcome: Outcome) -> str:
-    too_early = decision.search.ledger.terms.tools_from > decision.now
+    too_early = decision.pricing.tools_from > decision.now
     if decision.fit.data is None or too_early or not decision.is_priced:
         return ""
     saving = decision.at(decision.now).expected_cost - outcome.expected_cost
@@ -110,7 +110,7 @@ def _against_now(decision: Solution, outcome: Outcome) -> str:
 
 
 def _price_of_requirements(decision: Solution) -> str:
-    if not decision.cost_of_requirements or decision.search.question.goal == "reliability":
+    if not decision.cost_of_requirements or decision.question.goal == "reliability":
         return ""
     return (
         f" That adds about {rounding.amount(decision.cost_of_requirements, 2)} to the expected "
@@ -119,12 +119,12 @@ def _price_of_requirements(decision: Solution) -> str:
 
 
 def _how_sure(decision: Solution) -> Iterator[str]:
-    ledger = decision.search.ledger
-    if ledger.rows == 1 or ledger.terms.first == ledger.terms.last:
+    pricing = decision.pricing
+    if pricing.rows == 1 or pricing.first == pricing.last:
         return
     # Each draw's best time knows no risks, so it may lie wholly to one side of the answer.
     aside = not all(map(is_quality, decision.binding))
-    goal = decision.search.question.goal
+    goal = decision.question.goal
     opening = "Risk and budget aside, the" if aside else "The"
     if decision.release_now:
         chance = rounding.percent(1 - decision.prob_now)

@@ -36,7 +36,7 @@ def when(decision: Solution, time: float) -> str:
 
 def is_dated(decision: Solution) -> bool:
     """Whether an earliest or a latest release was given."""
-    question = decision.search.question
+    question = decision.question
     return question.earliest is not None or question.latest is not None
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.forecast.standing import Standing
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.solution import Solution
+from bayes_srgm.release.wording.figures import key_figures
 from bayes_srgm.report.words import no_prices
 from bayes_srgm.report.words.reasons import reasons
 from bayes_srgm.report.words.times import featured, ruled, within_dates
@@ -75,7 +75,7 @@ def verdict(fit: Posterior, decision: Solution | None, horizon: float | None = N
         answer,
         (*reasons(decision, outcome), *fit.notes),
         _basis(decision, outcome),
-        outcome.key_figures(decision.margin, decision.budget),
+        key_figures(outcome, decision.margin, decision.budget),
         cautions(fit),
         decision.warnings,
         _by_severity(fit, outcome.by_severity),
@@ -101,7 +101,7 @@ def _basis(decision: Solution, outcome: Outcome) -> str:
     return basis
 
 
-def _forecast(fit: Posterior, standing: Standing) -> Verdict:
+def _forecast(fit: Posterior, standing: Outcome) -> Verdict:
     return Verdict(
         "forecast",
         no_prices.answer(standing),
@@ -110,7 +110,7 @@ def _forecast(fit: Posterior, standing: Standing) -> Verdict:
         tuple(no_prices.key_figures(standing)),
         cautions(fit),
         fit.warnings,
-        _by_severity(fit, standing.by_severity),
+        _by_severity(fit, no_prices.by_severity(standing)),
     )
 
 

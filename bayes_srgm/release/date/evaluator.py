@@ -1,7 +1,7 @@
 """A question's goal and requirements, evaluated at any release times."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Self
 
@@ -10,18 +10,17 @@ import numpy as np
 from bayes_srgm.curves.base import Array
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.release.date.grid import Grid, make_grid, tabulate
-from bayes_srgm.release.pricing import quality, risk
-from bayes_srgm.release.pricing.ledger import Ledger
+from bayes_srgm.release.pricing import risk
+from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.question.question import Question
-from bayes_srgm.release.question.requirements import (
-    Budget,
-    Overrun,
+from bayes_srgm.release.question.requirement import (
+    CostLimit,
     Quality,
-    Reliability,
     Requirement,
     is_quality,
     is_risk,
 )
+from bayes_srgm.release.question.requirements import Reliability
 
 # A glance at a risk is a small simulation. It settles the matter when the limit is far off.
 _GLANCE = 1000
@@ -29,47 +28,46 @@ _CLEARLY = 4.5
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class Evaluator:
     """Evaluates a question's goal and requirements at flat lists of times."""
 
-    ledger: Ledger
+    pricing: Pricing
     question: Question
     grid: Grid
     _on_grid: dict[Requirement, Array] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, process: Process, question: Question, seed: int, coarse: bool = False) -> Self:
-        terms = question.terms(process.parts, process.data)
-        ledger = Ledger(replace(process, plan=terms.plan), question.cost, terms, seed)
-        return cls(ledger, question, make_grid(ledger, question, coarse))
+        pricing = Pricing.of(process, question, seed)
+        return cls(pricing, question, make_grid(pricing, question, coarse))
 
     @property
     def costs(self) -> Array:
         """Each draw's expected cost at each time of the grid."""
-        return self._tabulated[: self.ledger.rows]
+        return self._tabulated[: self.pricing.rows]
 
     @property
     def parts(self) -> dict[str, Array]:
         """The mean of each item of the cost at each time of the grid."""
-        names = self.ledger.account(self.grid.times[None, :1]).parts
-        return dict(zip(names, self._tabulated[self.ledger.rows :], strict=True))
+        names = self.pricing.account(self.grid.times[None, :1]).parts
+        return dict(zip(names, self._tabulated[self.pricing.rows :], strict=True))
 
     @cached_property
     def _tabulated(self) -> Array:
         def rows(times: Array) -> Array:
-            parts = list(self.ledger.account(times).parts.values())
+            parts = list(self.pricing.account(times).parts.values())
             means = [np.broadcast_to(np.atleast_2d(p).mean(axis=0), times.shape) for p in parts]
-            total = np.broadcast_to(sum(parts), (self.ledger.rows, times.shape[1]))
+            total = np.broadcast_to(sum(parts), (self.pricing.rows, times.shape[1]))
             return np.vstack([total, *means])
 
-        return tabulate(rows, self.grid.times, self.ledger.rows)
+        return tabulate(rows, self.grid.times, self.pricing.rows)
 
     @cached_property
     def reliability(self) -> Reliability:
         """The measure of reliability that is shown and maximized. Its target has no meaning."""
         stated = (r for r in self.question.requirements if isinstance(r, Reliability))
-        usual = Reliability(0.5, self.question.cost.mission * self.ledger.terms.unit)
-        return replace(next(stated, usual), probability=None)
+        usual = Reliability(0.5, self.question.cost.mission * self.pricing.unit)
+        return next(stated, usual).on_average()
 
     def objective(self, goal: str) -> Callable[[Array], Array]:
         """What `goal` minimizes."""
@@ -80,12 +78,12 @@ class Search:
     def expected_cost(self, times: Array) -> Array:
         if times is self.grid.times:
             return self.costs.mean(axis=0)
-        return tabulate(lambda t: self.ledger.expected(t).mean(axis=0), times, self.ledger.rows)
+        return tabulate(lambda t: self.pricing.expected(t).mean(axis=0), times, self.pricing.rows)
 
     def figures(self, requirement: Requirement, times: Array) -> Array:
         """What the requirement holds to its limit, at each time. Lower is better."""
         if is_quality(requirement):
-            if quality.must_stay_met(self.ledger.process, requirement):
+            if requirement.must_stay_met(self.pricing.process):
                 return self._staying(requirement, times)
             return self.momentary(requirement, times)
         if not is_risk(requirement):
@@ -128,34 +126,28 @@ class Search:
             found = self._risks(risks, time)
         return float((found / limits).max() - 1)
 
-    def _risks(self, requirements: Sequence[Requirement], time: float, size: int = 0) -> Array:
-        ledger = self.ledger
-        account = ledger.account(np.full((1, 1), time))
+    def _risks(self, requirements: Sequence[CostLimit], time: float, size: int = 0) -> Array:
+        pricing = self.pricing
+        account = pricing.account(np.full((1, 1), time))
         if size:
-            costs: risk.Distribution = risk.simulate(account, ledger.rows, ledger.seed, size)
+            costs: risk.Distribution = risk.simulate(account, pricing.rows, pricing.seed, size)
         else:
-            costs = risk.distribution(account, ledger.rows, ledger.seed)
-        amounts = [
-            (1 + wanted.margin) * account.mean.mean()
-            if isinstance(wanted, Overrun)
-            else wanted.amount
-            for wanted in requirements
-            if isinstance(wanted, Overrun | Budget)
-        ]
-        return np.array([costs.prob_over(amount) for amount in amounts])
+            costs = risk.distribution(account, pricing.rows, pricing.seed)
+        expected = account.mean.mean()
+        return np.array([costs.prob_over(wanted.threshold(expected)) for wanted in requirements])
 
     def momentary(self, wanted: Quality, times: Array) -> Array:
         """The requirement's figure at each time itself, whatever comes after."""
         if times is self.grid.times:
             return self.shortfalls(wanted).mean(axis=0)
-        figure = partial(quality.shortfall, self.ledger, wanted)
-        return tabulate(lambda block: figure(block).mean(axis=0), times, self.ledger.rows)
+        figure = partial(wanted.shortfall, self.pricing)
+        return tabulate(lambda block: figure(block).mean(axis=0), times, self.pricing.rows)
 
     def shortfalls(self, wanted: Quality) -> Array:
         """Each draw's figure at each time of the grid."""
         if wanted not in self._on_grid:
-            figure = partial(quality.shortfall, self.ledger, wanted)
-            self._on_grid[wanted] = tabulate(figure, self.grid.times, self.ledger.rows)
+            figure = partial(wanted.shortfall, self.pricing)
+            self._on_grid[wanted] = tabulate(figure, self.grid.times, self.pricing.rows)
         return self._on_grid[wanted]
 
     def _staying(self, wanted: Quality, times: Array) -> Array:

@@ -1,4 +1,6 @@
-"""Each draw's chance of missing a requirement of the software's state."""
+"""The chance that few faults are still open at a later time."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
@@ -6,55 +8,23 @@ from scipy import special
 from bayes_srgm.curves.base import TINY, Array
 from bayes_srgm.forecast import severity
 from bayes_srgm.forecast.process import Process
-from bayes_srgm.forecast.severity import Class
-from bayes_srgm.release.pricing.ledger import Ledger
-from bayes_srgm.release.question.requirements import FaultsLeft, OpenFaults, Quality, Reliability
+from bayes_srgm.forecast.severity import SeverityClass
 
 # Beyond this many open faults, a count with the right mean and variance serves for the exact sum.
 _MOST_SUMMED = 8
 
 
-def shortfall(ledger: Ledger, wanted: Quality, times: Array) -> Array:
-    """With the shape (draw, time). Its mean over the draws is held to the requirement's limit."""
-    process = ledger.process
-    if isinstance(wanted, Reliability):
-        chance = ledger.unreliability(times, wanted.mission, wanted.kind)
-        return 1.0 * (chance > 1 - wanted.target) if wanted.probability else chance
-    if isinstance(wanted, FaultsLeft):
-        share = share_of(process, wanted)
-        mean = ledger.to_come(times, times + wanted.within if wanted.within else None)
-        return 1 - process.chance_of_at_most(wanted.count, share * mean, share)
+def chance_of_at_most(process: Process, most: int, wanted: Sequence[str], times: Array) -> Array:
+    """Of each draw, that at most so many faults of these classes, or of all, are open."""
     x = process.clock.exposure(times)
     new = process.rise(process.curve_now, process.curve(x))
     classes = severity.classes(process, x, new)
-    chosen = [classes[place] for place in places(process, wanted)]
-    return 1 - _few_open(process, chosen, new, wanted.count)
+    if wanted:
+        classes = [classes[place] for place in sorted(set(severity.places(wanted, process.data)))]
+    return _few_open(process, classes, new, most)
 
 
-def own_limit(wanted: Quality) -> float:
-    """The most that a draw's `shortfall` may be, if that draw were known to be the truth."""
-    return 0.5 if isinstance(wanted, Reliability) and wanted.probability else wanted.limit
-
-
-def must_stay_met(process: Process, wanted: Quality) -> bool:
-    """Before testing gets going, nothing fails and nothing is open. A real backlog differs."""
-    return not (isinstance(wanted, OpenFaults) and process.data)
-
-
-def places(process: Process, wanted: FaultsLeft | OpenFaults) -> list[int]:
-    """The severity classes that a requirement counts."""
-    if wanted.classes:
-        return sorted(set(severity.places(wanted.classes, process.data)))
-    return list(range(max(len(severity.names(process.data)), 1)))
-
-
-def share_of(process: Process, wanted: FaultsLeft) -> Array:
-    if not wanted.classes:
-        return 1.0
-    return process.values[severity.SHARE][..., places(process, wanted)].sum(axis=-1)
-
-
-def _few_open(process: Process, classes: list[Class], new: Array, most: int) -> Array:
+def _few_open(process: Process, classes: list[SeverityClass], new: Array, most: int) -> Array:
     """A binomial part of each backlog stays open, beside a thinned count of the new faults."""
     fresh = sum(one.new_open for one in classes)
     # Fixes thin each burst. Over a long stretch, those that still count are half open on average.

@@ -1,0 +1,1 @@
+"""The sentences that travel inside results: warnings, and a release's key figures."""
