@@ -5,12 +5,10 @@ which task killed it, and leave their workers running if their own process is ki
 worker has its own pipe and its own thread, so a death costs one task one attempt.
 """
 
-import contextlib
+import concurrent.futures
 import pickle
 import queue
 import signal
-import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
@@ -18,15 +16,21 @@ from functools import partial
 from typing import Any
 
 from bayes_srgm.errors import WorkerError
+from bayes_srgm.studies import pipes
 
 MOST_JOBS = 256
 _ATTEMPTS = 3
 # A process grows by a few megabytes with each fit, and a new one starts in a second.
 _TASKS_PER_PROCESS = 100
-# Not multiprocessing's start, which would run the user's script again in each worker.
-_START = (
-    "import sys; sys.path[:] = sys.argv[1:]; from bayes_srgm.studies import worker as w; w.serve()"
-)
+
+
+class _Interruptible[T](Future[T]):
+    """On Windows, Ctrl-C does not end a wait on a lock, so this waits in short spells."""
+
+    def result(self, timeout: float | None = None) -> T:
+        while timeout is None and not self.done():
+            concurrent.futures.wait([self], 0.2)
+        return super().result(timeout)
 
 
 class Pool(Executor):
@@ -39,12 +43,12 @@ class Pool(Executor):
         self._tasks: queue.SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None]
         self._tasks = queue.SimpleQueue()
         self._threads: list[threading.Thread] = []
-        self._processes: list[subprocess.Popen[bytes]] = []
+        self._children: list[pipes.Child] = []
         self._starting = threading.Lock()
         self._killed = False
 
     def submit[T](self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
-        future: Future[T] = Future()
+        future: Future[T] = _Interruptible()
         self._tasks.put((future, partial(fn, *args, **kwargs)))
         if len(self._threads) < self._jobs:
             thread = threading.Thread(target=self._supervise, daemon=True)
@@ -57,8 +61,8 @@ class Pool(Executor):
         if cancel_futures:
             with self._starting:
                 self._killed = True
-            for process in self._processes:
-                process.kill()
+            for child in self._children:
+                child.process.kill()
         for _ in self._threads:
             self._tasks.put(None)
         for thread in self._threads if wait else ():
@@ -71,10 +75,10 @@ class Pool(Executor):
         if hasattr(signal, "pthread_sigmask"):
             # Ctrl-C reaches every process. A worker inherits this, so it is deaf from its start.
             signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-        idle: list[subprocess.Popen[bytes]] = []
+        idle: list[pipes.Child] = []
         for count, (future, work) in enumerate(iter(self._tasks.get, None)):
             if idle and count % _TASKS_PER_PROCESS == 0:
-                _dismiss(idle.pop())
+                idle.pop().dismiss()
             if self._killed:
                 future.cancel()
             if future.set_running_or_notify_cancel():
@@ -82,21 +86,20 @@ class Pool(Executor):
                     future.set_result(self._attempts(pickle.dumps(work), idle))
                 except Exception as error:
                     future.set_exception(error)
-        for process in idle:
-            _dismiss(process)
+        for child in idle:
+            child.dismiss()
 
-    def _attempts(self, work: bytes, idle: list[subprocess.Popen[bytes]]) -> Any:
+    def _attempts(self, work: bytes, idle: list[pipes.Child]) -> Any:
         for _ in range(_ATTEMPTS):
-            process = idle.pop() if idle else self._start()
-            assert process.stdin and process.stdout
+            child = idle.pop() if idle else self._start()
             try:
-                pickle.dump(work, process.stdin)
-                process.stdin.flush()
-                answer = pickle.load(process.stdout)
+                pickle.dump(work, child.tasks)
+                child.tasks.flush()
+                answer = pickle.load(child.results)
             except (OSError, EOFError, pickle.UnpicklingError):
-                _dismiss(process)
+                child.dismiss()
                 continue
-            idle.append(process)
+            idle.append(child)
             result, error = pickle.loads(answer)
             if error:
                 raise error
@@ -104,21 +107,13 @@ class Pool(Executor):
         self.lost += 1
         raise WorkerError(
             f"Its worker process died {_ATTEMPTS} times, the last with the code "
-            f"{process.returncode}. If memory ran out, use fewer jobs or draws."
+            f"{child.process.returncode}. If it printed no reason, memory may have run out: use "
+            "fewer jobs or draws."
         )
 
-    def _start(self) -> subprocess.Popen[bytes]:
+    def _start(self) -> pipes.Child:
         with self._starting:
             if self._killed:
                 raise WorkerError("The work was stopped.")
-            command = [sys.executable, "-c", _START, *map(str, sys.path)]
-            process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-            self._processes.append(process)
-            return process
-
-
-def _dismiss(process: subprocess.Popen[bytes]) -> None:
-    """A worker ends when its input does."""
-    with contextlib.suppress(OSError), process:
-        pass
-    process.wait()
+            self._children.append(pipes.start())
+            return self._children[-1]

@@ -1,4 +1,4 @@
-"""The far end of a `Pool`: pickled tasks come on standard input, and results go to its output."""
+"""The far end of a `Pool`: pickled tasks come through one pipe, and results go through another."""
 
 import atexit
 import contextlib
@@ -6,21 +6,19 @@ import os
 import pickle
 import queue
 import signal
-import sys
 import threading
 import traceback
+from typing import BinaryIO
 
-from bayes_srgm.studies import memory
+from bayes_srgm.studies import memory, pipes
 
 
 def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     memory.tune()
-    # Whatever a task prints must stay out of the results.
-    results = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
+    source, results = pipes.inherited()
     tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
+    threading.Thread(target=_listen, args=(source, tasks), daemon=True).start()
     while True:
         try:
             answer = pickle.dumps((pickle.loads(tasks.get())(), None))
@@ -31,11 +29,11 @@ def serve() -> None:
             results.flush()
 
 
-def _listen(tasks: queue.SimpleQueue[bytes]) -> None:
-    """The input ends when the pool's process does, however that comes about."""
+def _listen(source: BinaryIO, tasks: queue.SimpleQueue[bytes]) -> None:
+    """The pipe ends when the pool's process does, however that comes about."""
     try:
         while True:
-            tasks.put(pickle.load(sys.stdin.buffer))
+            tasks.put(pickle.load(source))
     except (EOFError, OSError, pickle.UnpicklingError):
         # The main thread may be deep in a fit, so end here, with the temporary folders removed.
         atexit._run_exitfuncs()
