@@ -44,9 +44,11 @@ def write(fit: Posterior, path: PathLike) -> Path:
     )
     groups = {"/": root, "posterior": fit.posterior, "sample_stats": fit.sample_stats}
     groups |= {"severity": fit.severity} if fit.severity else {}
+    # Made in memory, because HDF5 can crash the process when a write fails. It is copied, because
+    # Python can crash too when it collects a traceback that holds xarray's view of that memory.
+    content = bytes(xr.DataTree.from_dict(groups).to_netcdf(engine="h5netcdf"))
     with replacing(path, ".nc") as partial:
-        # Made in memory, because HDF5 can crash the process when a write fails.
-        partial.write_bytes(xr.DataTree.from_dict(groups).to_netcdf(engine="h5netcdf"))
+        partial.write_bytes(content)
     return Path(path).expanduser()
 
 

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import h5py
 import pytest
@@ -108,6 +110,26 @@ def test_an_interrupted_save_leaves_the_old_file(saved, monkeypatch):
         fit.save(saved)
     assert saved.read_bytes() == before
     assert list(saved.parent.iterdir()) == [saved]
+
+
+def test_a_process_ends_well_after_it_caught_a_failed_save(saved):
+    pytest.importorskip("resource", reason="needs a limit on the size of files")
+    code = """
+import gc, resource, sys
+import bayes_srgm as srgm
+
+fit = srgm.load(sys.argv[1])
+resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
+try:
+    fit.save(sys.argv[1])
+except srgm.InputError as error:
+    print(error)
+    error.itself = error
+gc.collect()
+"""
+    done = subprocess.run([sys.executable, "-B", "-c", code, saved], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "File too large" in done.stdout
 
 
 def test_saving_never_replaces_a_history(saved):
