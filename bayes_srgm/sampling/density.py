@@ -2,7 +2,6 @@
 
 import contextlib
 import ctypes
-import os
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -20,8 +19,8 @@ _WORD, _ADDRESS = ctypes.c_int64, ctypes.c_void_p
 _LOG_DENSITY = ctypes.CFUNCTYPE(_WORD, _WORD, _ADDRESS, _ADDRESS, _ADDRESS, _ADDRESS)
 _COPY_POINT = ctypes.CFUNCTYPE(_WORD, _WORD, _WORD, _ADDRESS, _ADDRESS, _ADDRESS)
 
-# The machine code has been run on these systems' conventions alone.
-_NATIVE = os.name == "posix"
+# The emitter reads the insides of PyTensor's operations, which any release may add to or rearrange.
+_NOT_UNDERSTOOD = (NotImplementedError, AttributeError, LookupError, TypeError)
 
 _COMPILED: dict[str, Loaded | Callable[..., Any]] = {}
 # PyTensor's configuration is global.
@@ -73,16 +72,16 @@ class Density:
 def _compile(
     structure: str, specification: Specification, data: FaultData, progress: Progress
 ) -> Loaded | Callable[..., Any]:
-    if _NATIVE and (code := store.fetch(structure)):
+    if code := store.fetch(structure):
         return machine_code.load(code)
     progress.say("Compiling the model")
     from bayes_srgm.sampling.compiler import functions
 
-    if _NATIVE:
-        with contextlib.suppress(NotImplementedError):
-            code = functions.object_code(specification, data)
-            store.keep(structure, code)
-            return machine_code.load(code)
+    with contextlib.suppress(*_NOT_UNDERSTOOD):
+        code = functions.object_code(specification, data)
+        store.keep(structure, code)
+        return machine_code.load(code)
+    progress.say("Compiling it through Numba, which takes longer")
     return functions.through_numba(specification, data)
 
 

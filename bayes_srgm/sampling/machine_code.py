@@ -7,6 +7,7 @@ finite, and `copy_point`. `inputs` lists each input's address and then its shape
 import ctypes
 import functools
 import re
+import sys
 from dataclasses import dataclass
 
 import llvmlite.binding as llvm
@@ -16,6 +17,12 @@ SPECIAL = "scipy_special_"
 """Begins the name under which the code calls one of SciPy's special functions."""
 
 _SPECIAL_NAME = re.compile(SPECIAL.encode() + rb"([a-z0-9_]+)_(\d)\0")
+# What the code calls, and what LLVM may put in its place.
+_C_FUNCTIONS = (
+    *("malloc", "free", "memcpy", "memmove", "memset"),
+    *("exp", "exp2", "expm1", "ldexp", "log", "log1p", "pow", "sqrt", "atan"),
+    *("floor", "ceil", "trunc", "fmax", "fmin"),
+)
 
 
 @dataclass(frozen=True)
@@ -46,6 +53,7 @@ def assemble(text: str) -> bytes:
 
 
 def load(code: bytes) -> Loaded:
+    _bind_c_library()
     for name, count in set(_SPECIAL_NAME.findall(code)):
         symbol = f"{SPECIAL}{name.decode()}_{count.decode()}"
         llvm.add_symbol(symbol, special_function(name.decode(), int(count)))
@@ -58,7 +66,7 @@ def load(code: bytes) -> Loaded:
 
 @functools.cache
 def special_function(name: str, arguments: int) -> int | None:
-    """The address of SciPy's version for doubles, if it has one."""
+    """The address of SciPy's version for doubles, if it has one with the signature expected."""
     wanted = f"double ({'double, ' * arguments}int __pyx_skip_dispatch)".encode()
     signature = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(
         ("PyCapsule_GetName", ctypes.pythonapi)
@@ -66,10 +74,22 @@ def special_function(name: str, arguments: int) -> int | None:
     address = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
         ("PyCapsule_GetPointer", ctypes.pythonapi)
     )
-    for key, capsule in cython_special.__pyx_capi__.items():
+    for key, capsule in getattr(cython_special, "__pyx_capi__", {}).items():
         if re.fullmatch(rf"(__pyx_fuse_[\d_]+)?{name}", key) and signature(capsule) == wanted:
             return address(capsule, wanted)
     return None
+
+
+@functools.cache
+def _bind_c_library() -> None:
+    """A Windows process holds several C libraries, and LLVM would take each name from any."""
+    if sys.platform == "win32":
+        library = ctypes.CDLL("ucrtbase")
+        functions = {name: library[name] for name in _C_FUNCTIONS}
+        # A function with more than a page of local arrays calls this first.
+        functions["__chkstk"] = ctypes.CDLL("ntdll")["__chkstk"]
+        for name, function in functions.items():
+            llvm.add_symbol(name, ctypes.cast(function, ctypes.c_void_p).value)
 
 
 def _features() -> str:

@@ -15,14 +15,15 @@ from pathlib import Path
 import platformdirs
 
 from bayes_srgm.sampling import machine_code
+from bayes_srgm.sampling.privacy import is_private
 
 VARIABLE = "BAYES_SRGM_CACHE"
 """Names the folder, or is "off"."""
 
 _SOURCES = (
     "prior.py",
-    "curves/*.py",
-    "model/*.py",
+    "curves/**/*.py",
+    "model/**/*.py",
     "sampling/compiler/*.py",
     "sampling/machine_code.py",
 )
@@ -37,7 +38,7 @@ def fetch(structure: str) -> bytes | None:
         if (path := _path(structure)) and path.is_file():
             # The open file is judged, so that no one can swap it after the check.
             with path.open("rb") as file:
-                content = file.read() if _is_private(os.fstat(file.fileno())) else b""
+                content = file.read() if is_private(file.fileno()) else b""
             if content[:32] == _checksum(path, content[32:]):
                 return content[32:]
     return None
@@ -60,15 +61,11 @@ def _path(structure: str) -> Path | None:
     chosen = os.environ.get(VARIABLE)
     if chosen == "off":
         return None
-    root = Path(chosen or platformdirs.user_cache_dir("bayes-srgm")).expanduser()
+    root = Path(chosen or platformdirs.user_cache_dir("bayes-srgm", appauthor=False)).expanduser()
     folder = root / "densities"
     folder.mkdir(0o700, parents=True, exist_ok=True)
     name = hashlib.sha256(f"{structure} {_versions()}".encode()).hexdigest()[:40]
-    return folder / f"{name}.density" if _is_private(folder.stat()) else None
-
-
-def _is_private(status: os.stat_result) -> bool:
-    return status.st_uid == os.getuid() and not status.st_mode & 0o022
+    return folder / f"{name}.density" if is_private(folder) else None
 
 
 def _checksum(path: Path, code: bytes) -> bytes:

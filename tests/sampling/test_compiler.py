@@ -2,6 +2,7 @@
 
 import signal
 import tempfile
+import warnings
 
 import numpy as np
 import pymc as pm
@@ -10,10 +11,13 @@ from pytest import approx
 from support import history
 
 import bayes_srgm as srgm
+from bayes_srgm import prior
+from bayes_srgm.curves.base import Parameter
+from bayes_srgm.curves.detection import DETECTIONS, Detection, goel_okumoto
 from bayes_srgm.model.specification import specify
 from bayes_srgm.model.unconstrained import Unconstrained
-from bayes_srgm.sampling import density, store
-from bayes_srgm.sampling.compiler import functions, scalar_ops
+from bayes_srgm.sampling import density, machine_code, store
+from bayes_srgm.sampling.compiler import functions, scalar_ops, tensor_ops
 from bayes_srgm.text.progress import Progress
 
 FULL = history(
@@ -66,6 +70,43 @@ def nothing_compiled(monkeypatch):
 def test_the_machine_code_is_pymcs_density(model, data, monkeypatch):
     monkeypatch.setattr(functions, "through_numba", lambda *_: pytest.fail("not machine code"))
     agrees_with_pymc(model, data)
+
+
+@pytest.mark.filterwarnings("ignore:divide by zero")
+@pytest.mark.parametrize("family", prior._FAMILIES)
+def test_each_prior_is_machine_code_on_each_range(family, monkeypatch):
+    values = {"mu": 0.2, "sigma": 0.7, "alpha": 2.5, "beta": 1.5, "nu": 4, "lam": 3}
+    values |= {"lower": -0.5, "upper": 0.8}
+    belief = srgm.Prior(family, **{key: values[key] for key in prior._FAMILIES[family].keywords})
+    ranges = {"real": prior.REAL, "positive": prior.POSITIVE, "share": prior.SHARE}
+
+    def curve(xp, x, a, r, real, positive, share):
+        return goel_okumoto(xp, x, a * share * positive, r * (1 + 1 / (1 + real**2)))
+
+    parameters = {name: Parameter(name, 0.5, 1, bounds=within) for name, within in ranges.items()}
+    parameters |= DETECTIONS["goel-okumoto"].parameters
+    monkeypatch.setitem(DETECTIONS, "ranges", Detection(curve, parameters, "", ""))
+    monkeypatch.setattr(functions, "through_numba", lambda *_: pytest.fail("not machine code"))
+    model = srgm.Model("ranges", priors=dict.fromkeys(ranges, belief))
+    with warnings.catch_warnings(action="error"):
+        compiled(model, history())
+    agrees_with_pymc(model, history())
+
+
+@pytest.mark.parametrize("changed", ["PyTensor", "SciPy"])
+def test_a_library_whose_insides_have_changed_leads_to_numba(
+    changed, nothing_compiled, monkeypatch
+):
+    if changed == "PyTensor":
+        monkeypatch.setitem(tensor_ops._OPS, "CAReduce", lambda b, node, x: node.op.renamed)
+    else:
+        monkeypatch.setattr(machine_code, "cython_special", object())
+        monkeypatch.setattr(
+            scalar_ops, "special_function", machine_code.special_function.__wrapped__
+        )
+    monkeypatch.setattr(functions, "through_numba", lambda *_: "Numba's function")
+    specification = specify(srgm.Model(priors=CUT_OFF), history())
+    assert density._compile("", specification, history(), Progress(False)) == "Numba's function"
 
 
 @pytest.mark.parametrize("periods", [1, 2, 300])

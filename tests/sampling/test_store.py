@@ -1,14 +1,20 @@
 """The store of compiled densities: private, whole, and never in the way."""
 
+import ctypes
 import os
 import stat
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from support import history
 
 import bayes_srgm as srgm
-from bayes_srgm.sampling import density, store
+from bayes_srgm.sampling import density, privacy, store
+
+WINDOWS = sys.platform == "win32"
+by_mode = pytest.mark.skipif(WINDOWS, reason="Windows has access lists in place of modes")
+by_list = pytest.mark.skipif(not WINDOWS, reason="needs the access lists of Windows")
 
 
 @pytest.fixture
@@ -29,6 +35,7 @@ def test_code_is_found_by_its_structure_and_versions(folder, monkeypatch):
     assert store.fetch("one") is None
 
 
+@by_mode
 def test_it_is_private_whatever_the_umask(folder):
     usual = os.umask(0)
     try:
@@ -38,6 +45,7 @@ def test_it_is_private_whatever_the_umask(folder):
     assert [stat.S_IMODE(p.stat().st_mode) for p in (folder, only_file(folder))] == [0o700, 0o600]
 
 
+@by_mode
 def test_what_others_could_have_written_is_not_loaded(folder, monkeypatch):
     store.keep("one", b"code")
     for path in (folder, only_file(folder)):
@@ -47,6 +55,28 @@ def test_what_others_could_have_written_is_not_loaded(folder, monkeypatch):
         path.chmod(0o700)
     assert store.fetch("one") == b"code"
     monkeypatch.setattr(os, "getuid", lambda: folder.stat().st_uid + 1)
+    assert store.fetch("one") is None
+
+
+def let_everyone(rights, path):
+    """Gives the user every right to `path`, and everyone these, as Windows abbreviates them."""
+    security, descriptor = ctypes.WinDLL("advapi32"), ctypes.c_void_p()
+    text = f"D:P(A;;FA;;;{privacy._user()})(A;;{rights};;;WD)"
+    assert security.ConvertStringSecurityDescriptorToSecurityDescriptorW(
+        text, 1, ctypes.byref(descriptor), None
+    )
+    assert security.SetFileSecurityW(str(path), 4, descriptor)
+
+
+@by_list
+def test_what_an_access_list_lets_others_write_is_not_loaded(folder, monkeypatch):
+    store.keep("one", b"code")
+    for path in (only_file(folder), folder):
+        let_everyone("FA", path)
+        assert store.fetch("one") is None
+        let_everyone("FR", path)
+        assert store.fetch("one") == b"code"
+    monkeypatch.setattr(privacy, "_user", lambda: "someone else")
     assert store.fetch("one") is None
 
 
@@ -95,7 +125,9 @@ def test_the_oldest_files_make_room(folder, monkeypatch):
     assert [store.fetch(name) for name in ("old", "one", "two")] == [None, b"code", b"code"]
 
 
-@pytest.mark.parametrize("place", ["off", "file/below", "~no-such-user/cache"])
+@pytest.mark.parametrize(
+    "place", ["off", "file/below", pytest.param("~no-such-user/cache", marks=by_mode)]
+)
 def test_it_is_optional(place, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "file").touch()

@@ -2,7 +2,6 @@
 
 import itertools
 import tempfile
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -12,7 +11,7 @@ from llvmlite import ir
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.model import graph
 from bayes_srgm.model.specification import Specification
-from bayes_srgm.model.toolchain import pt, pytensor
+from bayes_srgm.model.toolchain import own_settings, pt, pytensor
 from bayes_srgm.model.unconstrained import Unconstrained
 from bayes_srgm.sampling import machine_code
 from bayes_srgm.sampling.compiler import tensor_ops
@@ -25,8 +24,7 @@ _FOR_OTHER_BACKENDS = ("inplace", "BlasOpt", "cxx_only", "numba")
 
 def object_code(specification: Specification, data: FaultData) -> bytes:
     """Machine code for every history and all priors of this structure. See `machine_code`."""
-    with pytensor.config.change_flags(cxx=""), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Loop fusion failed")
+    with own_settings():
         expression = pytensor.graph.FunctionGraph(*_expressions(specification, data))
         rewrites = pytensor.graph.RewriteDatabaseQuery(
             ["fast_run"], exclude=[*_FRUITLESS, *_FOR_OTHER_BACKENDS]
@@ -44,7 +42,7 @@ def through_numba(specification: Specification, data: FaultData) -> Callable[...
     flags = {"numba__cache": False, "numba__fastmath": False}
     with (
         tempfile.TemporaryDirectory() as sources,
-        pytensor.config.change_flags(generated_src_dir=sources, **flags),
+        own_settings(generated_src_dir=sources, **flags),
     ):
         mode = pytensor.compile.get_mode("NUMBA").excluding(*_FRUITLESS)
         expressions = _expressions(specification, data)

@@ -102,6 +102,7 @@ _OPS: dict[str, Callable[..., Value]] = {
     **{name: _call(f"llvm.{name.lower()}.f64") for name in _INTRINSICS},
     **{name: _comparison(sign) for name, sign in _SIGNS.items()},
     "Abs": _call("llvm.fabs.f64"),
+    "ArcTan": _call("atan"),
     "Log1p": _call("log1p"),
     "Expm1": _call("expm1"),
     "Add": _folded(Builder.fadd),
