@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import platform
 import sys
 import traceback
 import warnings
@@ -10,7 +11,7 @@ from typing import NoReturn
 import typer
 
 from bayes_srgm import __version__
-from bayes_srgm.cli import commands, report_command, signals
+from bayes_srgm.cli import commands, report_command, signals, streams
 from bayes_srgm.cli.option_groups import with_groups
 from bayes_srgm.errors import InputError, TrustWarning, WorkerError
 from bayes_srgm.studies import memory
@@ -57,6 +58,7 @@ def main() -> None:
     # Commands print the warnings themselves, once each and without Python's file names.
     warnings.simplefilter("ignore", TrustWarning)
     memory.tune()
+    streams.make_readable()
     try:
         with signals.stopping():
             _run()
@@ -93,7 +95,10 @@ def _explained(error: Exception) -> str:
         return f"The system refused to read or write: {error}. Check the disk and the permissions."
     return (
         f"bayes-srgm failed unexpectedly, with {type(error).__name__}: {error}. Please report "
-        f"this, with the traceback that {_DEBUG}=1 prints."
+        f"this to the project. Send the command that you ran, the traceback that it prints with "
+        f"the environment variable {_DEBUG}=1, the input file or a few of its rows if you may "
+        f"share them, and these versions: bayes-srgm {__version__}, Python "
+        f"{platform.python_version()}, {platform.system()} {platform.machine()}."
     )
 
 

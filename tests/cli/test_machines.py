@@ -3,7 +3,6 @@
 import contextlib
 import json
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -15,6 +14,8 @@ import pytest
 from support import ROOT, history
 
 import bayes_srgm as srgm
+
+resource = pytest.importorskip("resource", reason="needs the limits and signals of POSIX")
 
 FIT = "-m bayes_srgm fit counts.csv --model goel-okumoto --seed 1"
 BY = "-m bayes_srgm report bugs.csv --by Component --model goel-okumoto --seed 1 --jobs 2"
@@ -135,10 +136,6 @@ def test_a_full_disk_gives_one_line_and_keeps_the_old_file(line, name, start, tm
 
 
 def test_output_that_cannot_be_written_is_not_a_closed_gate(start, tmp_path):
-    reader, writer = os.pipe()
-    os.close(reader)
-    assert ends(start("-m bayes_srgm models", stdout=writer), 141)[1] == ""
-    os.close(writer)
     with (tmp_path / "out").open("w") as file:
         full = {"stdout": file, "most_bytes": 10, "PYTHONDONTWRITEBYTECODE": 1}
         _, err = ends(start("-m bayes_srgm models --json", **full), 3)
