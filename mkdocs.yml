@@ -41,6 +41,7 @@ nav:
       - report.md
       - reference.md
       - troubleshooting.md
+      - systems.md
   - Evidence:
       - validation.md
       - published.md

@@ -47,7 +47,7 @@ if TYPE_CHECKING:
     from bayes_srgm.studies.portfolio import portfolio as portfolio
     from bayes_srgm.studies.tables import write_csv as write_csv
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 # Each name is imported when first used, so that a quick command does not wait for the rest.
 _PUBLIC = {
