@@ -11,7 +11,7 @@ from typing import NoReturn
 import typer
 
 from bayes_srgm import __version__
-from bayes_srgm.cli import commands, report_command, signals, streams
+from bayes_srgm.cli import commands, redirection, report_command, signals
 from bayes_srgm.cli.option_groups import with_groups
 from bayes_srgm.errors import InputError, TrustWarning, WorkerError
 from bayes_srgm.studies import memory
@@ -58,7 +58,7 @@ def main() -> None:
     # Commands print the warnings themselves, once each and without Python's file names.
     warnings.simplefilter("ignore", TrustWarning)
     memory.tune()
-    streams.make_readable()
+    redirection.make_readable()
     try:
         with signals.stopping():
             _run()

@@ -9,6 +9,7 @@ import concurrent.futures
 import pickle
 import queue
 import signal
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
@@ -72,7 +73,7 @@ class Pool(Executor):
         self.shutdown(cancel_futures=kind is not None)
 
     def _supervise(self) -> None:
-        if hasattr(signal, "pthread_sigmask"):
+        if sys.platform != "win32":
             # Ctrl-C reaches every process. A worker inherits this, so it is deaf from its start.
             signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         idle: list[pipes.Child] = []

@@ -10,7 +10,7 @@ import pytest
 from support import ROOT, history
 
 import bayes_srgm as srgm
-from bayes_srgm.cli import streams
+from bayes_srgm.cli import redirection
 
 PRICES = "--fix-in-test 300 --fix-in-field 2000 --per-time 5000 --life-cycle 104"
 
@@ -77,7 +77,7 @@ def test_a_name_in_any_script_reaches_a_pipe(command, tmp_path):
 
 
 def test_a_redirected_stream_draws_in_ascii_and_keeps_every_name():
-    stream = streams.Redirected(written := io.BytesIO(), "utf-8")
+    stream = redirection.Redirected(written := io.BytesIO(), "utf-8")
     print("──▁█ – … Größe 支付", end="", file=stream, flush=True)
     assert written.getvalue().decode() == "--.# - ... Größe 支付"
 
