@@ -1,6 +1,8 @@
 """Histories with the earlier releases that flags or a model file name."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import bayes_srgm as srgm
@@ -9,35 +11,66 @@ from bayes_srgm.cli.read_options import ReadOptions
 
 if TYPE_CHECKING:
     from bayes_srgm.data.faults import FaultData
+    from bayes_srgm.data.timeline import Moment
     from bayes_srgm.results.model_file import Study
 
 
 def history(file: str, reading: ReadOptions, study: "Study") -> "FaultData":
     from bayes_srgm.results.constructors import with_earlier
 
-    data = arguments.history(file, reading)
     if study.earlier is None:
-        return data
-    return with_earlier(data, [arguments.history(str(p), _layout(reading)) for p in study.earlier])
+        return arguments.history(file, reading)
+    reading, days = _ship_days(file, reading, study.earlier)
+    earlier = [arguments.history(str(path), _layout(reading)) for path in study.earlier]
+    data = arguments.history(file, reading)
+    return with_earlier(data, list(map(_shipped, earlier, days)))
 
 
 def histories(file: str, by: str, reading: ReadOptions, study: "Study") -> dict[str, Any]:
     """Each component learns from its namesakes in the earlier files."""
     from bayes_srgm.results.constructors import with_earlier
 
-    own = dict(srgm.read_by(file, by, **reading.keywords()))
     if study.earlier is None:
-        return own
+        return dict(srgm.read_by(file, by, **reading.keywords()))
+    reading, days = _ship_days(file, reading, study.earlier)
+    own = dict(srgm.read_by(file, by, **reading.keywords()))
     before = [srgm.read_by(path, by, **_layout(reading).keywords()) for path in study.earlier]
     for name, data in own.items():
         if isinstance(data, srgm.FaultData):
-            releases = (groups.get(name) for groups in before)
-            own[name] = with_earlier(data, [r for r in releases if isinstance(r, srgm.FaultData)])
+            releases = zip((groups.get(name) for groups in before), days, strict=True)
+            earlier = [_shipped(r, day) for r, day in releases if isinstance(r, srgm.FaultData)]
+            own[name] = with_earlier(data, earlier)
     return own
+
+
+def _ship_days(
+    file: str, reading: ReadOptions, earlier: Sequence[Path]
+) -> tuple[ReadOptions, list["Moment | None"]]:
+    """The options for `file` itself, and the ship day of the release in each earlier file."""
+    from bayes_srgm.readers import ship_days, shipping
+    from bayes_srgm.readers.options import Options
+
+    rest = ship_days.read(Options(shipped=reading.shipped, day_first=reading.day_first))
+    if not rest:
+        return reading, [None] * len(earlier)
+    days: list[Moment | None] = []
+    for path in earlier:
+        day, rest = shipping.of_file(path, rest)
+        days.append(day)
+    if reading.release is None:
+        own, rest = shipping.of_file(file, rest)
+        rest = [day for day in rest if day.is_typed]
+        rest += [] if own is None else [ship_days.ShipDay(None, own)]
+    shipped: list[Any] = rest
+    return replace(reading, shipped=shipped), days
+
+
+def _shipped(data: "FaultData", day: "Moment | None") -> "FaultData":
+    return data if day is None else data.shipped_at(day)
 
 
 def _layout(reading: ReadOptions) -> ReadOptions:
     """The options that say how files are laid out, without those that select from one."""
     selecting = ("where", "release", "since", "until", "effort_file", "covariate", "shipped")
     unset: dict[str, Any] = dict.fromkeys(selecting)
-    return replace(reading, **unset)
+    return replace(reading, **unset, place_unversioned=False)

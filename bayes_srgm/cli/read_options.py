@@ -49,6 +49,9 @@ class ReadOptions:
         list[str] | None,
         _option("--shipped", "A ship day, or a file of them. Repeatable.", "VERSION=DATE"),
     ] = None
+    place_unversioned: Annotated[
+        bool, _option("--place-unversioned", "Place bugs that have no version by their dates.")
+    ] = False
     severity: Annotated[
         str | None, _option("--severity", "The column of each fault's severity class.", "COLUMN")
     ] = None
@@ -76,6 +79,9 @@ class ReadOptions:
     ] = None
     all_rows: Annotated[
         bool, _option("--all-rows", "Keep other issue types, duplicates and rejected reports.")
+    ] = False
+    trust_quiet: Annotated[
+        bool, _option("--trust-quiet", "You have checked that the export's quiet end is real.")
     ] = False
     day_first: Annotated[
         bool | None, _option("--day-first/--month-first", "How to read a date like 01/02/2026.")

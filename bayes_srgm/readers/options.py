@@ -55,6 +55,8 @@ class Options:
     identifier: str | None = None
     encoding: str | None = None
     shipped: Shipped | None = None
+    place_unversioned: bool = False
+    trust_quiet: bool = False
     by: str | None = None
 
     @classmethod

@@ -20,13 +20,17 @@ _BLANKS = frozenset(
 
 @dataclass
 class Log:
-    """How a file was read, and what about it should lower trust."""
+    """How a file was read, and what about it should lower trust.
+
+    `false_quiet` holds the warnings that the history's quiet end may be false.
+    """
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    false_quiet: list[str] = field(default_factory=list)
 
     def copy(self) -> "Log":
-        return Log([*self.notes], [*self.warnings])
+        return Log([*self.notes], [*self.warnings], [*self.false_quiet])
 
 
 def clean(text: str) -> str:

@@ -1,6 +1,7 @@
 """A table of text, whatever format it came from, that remembers its row numbers."""
 
 import difflib
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from bayes_srgm.data.naming import meant
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers.quoting import Log, fold, is_blank, listing, quote, squash
 
@@ -102,7 +104,8 @@ class Table:
     """Columns of equal length.
 
     `separator` is that of a text file, and None where numbers came typed. `title` holds the
-    text around the table. `is_whole` is what an API's answer says of itself, if it says anything.
+    text around the table. `is_whole` is what an API's answer says of itself, if anything.
+    `ship_days` has the date that it gives for each version that is released.
     """
 
     columns: list[Column]
@@ -112,6 +115,7 @@ class Table:
     is_whole: bool | None = None
     has_header: bool = True
     title: tuple[str, ...] = ()
+    ship_days: dict[str, str] = field(default_factory=dict)
     log: Log = field(default_factory=Log)
 
     @classmethod
@@ -134,6 +138,9 @@ class Table:
             wanted = form(name)
             if wanted and (found := [c for c in self.columns if form(c.name) == wanted]):
                 return found
+        added = [c for c in self.columns if squash(name) and _own_name(c.name) == squash(name)]
+        if len({column.name for column in added}) == 1:
+            return added
         place = int(name) if name.isdecimal() and len(name) < 6 else 0
         return self.columns[place - 1 : place] if place else []
 
@@ -141,8 +148,9 @@ class Table:
         """The columns that the user named with a flag."""
         if found := self.find(name):
             return found
-        close = difflib.get_close_matches(name, [column.name for column in self.columns], n=1)
-        hint = f" Did you mean {quote(close[0])}?" if close else ""
+        known = list(dict.fromkeys(column.name for column in self.columns))
+        close = meant(name, known) or difflib.get_close_matches(name, known, n=1)
+        hint = f" Did you mean {' or '.join(map(quote, close[:4]))}?" if close else ""
         raise DataError(f"There is no column {quote(name)} for {flag}.{hint} {self.contents()}")
 
     def one(self, name: str, flag: str) -> Column:
@@ -155,3 +163,8 @@ class Table:
     def contents(self) -> str:
         """A sentence that lists the columns."""
         return f"The columns are {listing(dict.fromkeys(map(str, self.columns)), most=30)}."
+
+
+def _own_name(name: str) -> str:
+    """A name without what Jira or Azure DevOps puts before it, as in "Custom field (Severity)"."""
+    return squash(re.sub(r"(?i)^(?:custom field (?=\()|(?:\w+\.)+(?=\w))", "", name[:200]))

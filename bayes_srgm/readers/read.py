@@ -19,6 +19,8 @@ from bayes_srgm.readers.trackers.bugs import BugList
 
 __all__ = ["read", "read_by"]
 
+_TRUST = " If you have checked that the quiet is real, --trust-quiet says so."
+
 
 def read(
     source: Source,
@@ -45,6 +47,8 @@ def read(
     identifier: str | None = None,
     encoding: str | None = None,
     shipped: Shipped | None = None,
+    place_unversioned: bool = False,
+    trust_quiet: bool = False,
 ) -> FaultData:
     """Read a tracker's export, a table of counts per period, or a list of failure times.
 
@@ -52,7 +56,7 @@ def read(
 
     Args:
         source: A path, "-" for standard input, an open file or a DataFrame. Files may be CSV,
-            TSV, Excel, OpenDocument, JSON, JSON Lines, XML or HTML.
+            TSV, Excel, OpenDocument, JSON, JSON Lines, XML or HTML, and may be compressed.
         sheet: A workbook's sheet, by name or by number from 1.
         time: The column of each period's number or date, or of the failure times; "none" if
             the rows are periods in order.
@@ -80,6 +84,10 @@ def read(
         encoding: The encoding of a text file, such as "cp1250", where the guess is wrong.
         shipped: When releases shipped: `{"5.3": "2025-11-10"}`, a table with a version and a
             date on each row, or a date or time alone for the history that is read.
+            Jira's JSON gives its own, unless this is "none".
+        place_unversioned: Give each bug without a version to the release of its day.
+        trust_quiet: Make plain warnings of the signs that the export's quiet end is false. The
+            result's `false_quiet` is then empty.
 
     Raises:
         DataError: If the file cannot be read with certainty. The message says what to do.
@@ -136,6 +144,8 @@ class _File:
     def __init__(self, source: Source, options: Options) -> None:
         self.table = load(source, options, lambda table: roles.detect(table, options))
         self.log = self.table.log
+        where = (selection.spelt_out(self.table, condition) for condition in options.where)
+        options = replace(options, where=tuple(where))
         self.contents: BugList | CountsTable | FailureList
         layout = roles.detect(self.table, options)
         roles.check_options(layout, options)
@@ -147,7 +157,8 @@ class _File:
                 self.contents = CountsTable(self.table, columns, options, self.log)
             case roles.FailureColumns() as columns:
                 self.contents = FailureList(self.table, columns, options, self.log)
-        self._ship_days = ship_days.read(options)
+        self._ship_days = ship_days.read(options), ship_days.exported(self.table, options)
+        self._trusts_quiet = options.trust_quiet
         self._effort = None
         if options.effort_file is not None:
             self._effort = effort_files.read(options.effort_file, options, self.log)
@@ -157,12 +168,16 @@ class _File:
         try:
             data = self.contents.history(rows, log)
             releases = self.contents.releases if isinstance(self.contents, BugList) else None
-            data = shipping.dated(data, self._ship_days, releases, log)
+            data = shipping.dated(data, *self._ship_days, releases, log)
+            if isinstance(self.contents, BugList):
+                log.false_quiet += self.contents.doubts_of_quiet(rows, data.shipped is not None)
         except InputError as error:
             raise DataError(str(error)) from None
         if self._effort:
             data = self._effort.added_to(data, log)
-        data = replace(data, notes=tuple(log.notes), warnings=tuple(log.warnings))
+        quiet = () if self._trusts_quiet else tuple(text + _TRUST for text in log.false_quiet)
+        warnings = (*(quiet or log.false_quiet), *log.warnings)
+        data = replace(data, notes=tuple(log.notes), warnings=warnings, false_quiet=quiet)
         return _named(data, name)
 
 

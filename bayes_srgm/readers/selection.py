@@ -2,10 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from bayes_srgm.data.naming import meant
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers import lexicon, limits
 from bayes_srgm.readers.columns import lists, names, numbers
@@ -77,30 +79,51 @@ def bare_numbers(table: Table, undated: Mask) -> Mask:
     return found
 
 
+def spelt_out(table: Table, condition: Condition) -> Condition:
+    """The condition with the one value of which it names a part, if no row has it as it is."""
+    columns = table.find(condition.column)
+    if not columns or is_blank(condition.value) or matching(columns, {_key(condition.value)}).any():
+        return condition
+    split = lists.items if lists.holds_lists(columns[0]) else lambda cell: [cell]
+    values = {fold(v): v for column in columns for cell in column.values for v in split(cell)}
+    found = meant(condition.value, values.values())
+    if len(found) > 1:
+        raise DataError(
+            f"{quote(condition.value)} could be any of {listing(map(quote, found))} in "
+            f"{columns[0]}. Give --where each value that you mean, in full."
+        )
+    return replace(condition, value=found[0]) if found else condition
+
+
 def data_rows(table: Table, aside: Mask, where: Iterable[Condition], log: Log) -> Rows:
     """The rows that are not set aside and meet the conditions."""
     if aside.any():
         lines = listing(map(str, table.lines[aside]), most=6)
         log.notes.append(f"Not data (totals, headings or footers): row {lines}.")
     kept = ~aside
-    by_column: dict[tuple[Column, bool], list[Condition]] = defaultdict(list)
-    for condition in where:
-        first, *_ = table.named(condition.column, "--where")
-        by_column[first, condition.negated].append(condition)
-    for (column, negated), conditions in by_column.items():
-        wanted = {_key(condition.value) for condition in conditions}
-        met = matching(table.find(column.name), wanted) != negated
-        rule = f"{column} is {'not ' * negated}{' or '.join(quote(c.value) for c in conditions)}"
+    for column, rule, met in rules(table, where):
         if not (kept & met).any():
             raise DataError(
                 f"No row is left in which {rule}. The values there are "
                 f"{tally(column.cells[kept])}. Check --where."
             )
         log.notes.append(
-            f"Kept the rows in which {rule}; left out {several((kept & ~met).sum(), 'row')}."
+            f"Kept the rows in which {rule}; left out {several(int((kept & ~met).sum()), 'row')}."
         )
         kept &= met
     return np.flatnonzero(kept)
+
+
+def rules(table: Table, where: Iterable[Condition]) -> Iterator[tuple[Column, str, Mask]]:
+    """What the conditions ask of each column, in words and as the rows that meet it."""
+    by_column: dict[tuple[Column, bool], list[Condition]] = defaultdict(list)
+    for condition in where:
+        first, *_ = table.named(condition.column, "--where")
+        by_column[first, condition.negated].append(condition)
+    for (column, negated), conditions in by_column.items():
+        wanted = {_key(condition.value) for condition in conditions}
+        rule = f"{column} is {'not ' * negated}{' or '.join(quote(c.value) for c in conditions)}"
+        yield column, rule, matching(table.find(column.name), wanted) != negated
 
 
 def matching(columns: list[Column], wanted: set[str]) -> Mask:

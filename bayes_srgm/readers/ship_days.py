@@ -16,7 +16,7 @@ from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import dates, names
 from bayes_srgm.readers.formats.source import load
 from bayes_srgm.readers.options import Options, moment_of, release_name
-from bayes_srgm.readers.quoting import Log, clean, is_blank, listing, quote, squash
+from bayes_srgm.readers.quoting import Log, clean, fold, is_blank, listing, quote, squash
 from bayes_srgm.readers.raw_table import Column, Mask, Table, pack
 
 _FORMS = "Give VERSION=DATE, such as 5.3=2025-11-10, a date alone, or a table of both."
@@ -42,9 +42,27 @@ def read(options: Options) -> list[ShipDay]:
         raise DataError(str(error)) from None
 
 
+def exported(table: Table, options: Options) -> list[ShipDay]:
+    """The ship days that an export gives itself, unless the user wants none."""
+    if any(isinstance(given, str) and fold(given) == "none" for given in _each(options.shipped)):
+        return []
+    days = {version: dates.parse(day, True) for version, day in table.ship_days.items()}
+    return [
+        ShipDay(version, dates.from_days(day).date(), is_typed=False)
+        for version, day in days.items()
+        if not math.isnan(day)
+    ]
+
+
+def _each(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple) else [given]
+
+
 def _entries(given: Any, options: Options) -> Iterator[ShipDay]:
     match given := plain(given):
         case None:
+            return
+        case str() if fold(given) == "none":
             return
         case ShipDay():
             yield given

@@ -1,13 +1,16 @@
 """Give each release of an export its ship day."""
 
+import datetime as dt
 import re
 from collections import defaultdict
 from dataclasses import replace
+from pathlib import Path
 
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns.versions import Scheme
+from bayes_srgm.readers.formats.source import name_of
 from bayes_srgm.readers.quoting import Log, fold, listing, quote, several
 from bayes_srgm.readers.ship_days import ShipDay
 from bayes_srgm.readers.trackers.releases import Releases
@@ -15,12 +18,21 @@ from bayes_srgm.readers.trackers.releases import Releases
 _PATCH = re.compile(r"\d+[._]\d+[._](\d+)")
 
 
-def dated(data: FaultData, days: list[ShipDay], releases: Releases | None, log: Log) -> FaultData:
-    """The history and its earlier releases, which bear their releases' names, with ship days."""
+def dated(
+    data: FaultData,
+    days: list[ShipDay],
+    exported: list[ShipDay],
+    releases: Releases | None,
+    log: Log,
+) -> FaultData:
+    """The history and its earlier releases, which bear their releases' names, with ship days.
+
+    The `days` that the user gave win over those that the file has `exported`.
+    """
     versioned = [day for day in days if day.version is not None]
     by_release, unknown = _by_release(versioned, releases)
     own = data.name
-    if versioned and releases and not own:
+    if releases and not own and (versioned or len(releases) == 1):
         if len(releases) > 1:
             raise DataError(
                 f"--shipped gives the ship days of versions, but the file's {len(releases):,} "
@@ -29,6 +41,12 @@ def dated(data: FaultData, days: list[ShipDay], releases: Releases | None, log: 
             )
         own = next(iter(releases.summary()))
     by_release[own] += [day for day in days if day.version is None]
+    given = {name for name, found in by_release.items() if _finals(found)}
+    for day in exported:
+        if releases and (line := releases.named(str(day.version))) and line.name not in given:
+            by_release[line.name].append(day)
+    if any(by_release[name] for name in {own, *(e.name for e in data.earlier)} - given):
+        log.notes.append("Ship days are taken from the file's versions. --shipped none uses none.")
 
     def shipped(release: FaultData, name: str) -> FaultData:
         if not (day := _first(by_release[name], log)):
@@ -58,6 +76,20 @@ def dated(data: FaultData, days: list[ShipDay], releases: Releases | None, log: 
     else:
         log.notes += said
     return replace(shipped(data, own), earlier=earlier)
+
+
+def of_file(path: str | Path, days: list[ShipDay]) -> tuple[float | dt.date | None, list[ShipDay]]:
+    """The ship day of the release that a file such as "shop-5.3.csv" is named for, and the rest."""
+    scheme, name = Scheme({}), name_of(path)
+
+    def is_own(day: ShipDay) -> bool:
+        numbers = [[line.number for line in scheme.lines(v)] for v in (name, day.version or "")]
+        return fold(name) == fold(day.version or "") or (
+            any(numbers[0]) and numbers[0] == numbers[1]
+        )
+
+    first = _first(list(filter(is_own, days)), Log())
+    return first.moment if first else None, [day for day in days if not is_own(day)]
 
 
 def _by_release(

@@ -166,7 +166,8 @@ def test_reading_a_file_imports_nothing_heavy(tmp_path):
     [
         (b"", "is empty"),
         (b"[]", "no rows"),
-        (gzip.compress(CLEAN.encode() * 9, mtime=0), "unpack it first"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-20], "cut short"),
+        (b"%PDF-1.7", "unpack it first"),
         (workbook(Data=[["week"]])[:400], "cannot be opened"),
         (b"<!DOCTYPE html><title>Log in</title>", "web page"),
         (b'[{"week": 1, "new": 4},\n{"week"', "line 2"),

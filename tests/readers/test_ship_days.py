@@ -8,6 +8,9 @@ import pandas as pd
 import pytest
 from support import ROOT
 
+from bayes_srgm import Model, Study
+from bayes_srgm.cli import earlier_files
+from bayes_srgm.cli.read_options import ReadOptions
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import DataError, InputError
 from bayes_srgm.readers.read import read, read_by
@@ -67,7 +70,7 @@ def test_tags_give_the_release_and_not_its_previews_or_patches():
 
 def test_a_patch_alone_is_pointed_out():
     data = read(JIRA, release="5.1", shipped=io.StringIO("5.0.2,2024-08-01\n"))
-    assert "that patch's" in data.warnings[0]
+    assert any("that patch's" in warning for warning in data.warnings)
 
 
 def test_planned_days_are_not_ship_days():
@@ -136,3 +139,31 @@ def test_constructors_and_stored_histories():
     assert FaultData.from_counts([1, 2], [3, 5], shipped=3).shipped is None
     with pytest.raises(InputError, match="ship day"):
         FaultData.from_counts([1, 2], [3, 5], shipped=-1)
+
+
+def test_jiras_json_gives_its_own_ship_days(load):
+    def issue(key, version, created):
+        day = DAYS.get(version[:3], "2026-03-02")
+        versions = [{"name": version, "released": version[:3] in DAYS, "releaseDate": day}]
+        versions[0]["releaseDate"] = day if version.endswith("0") else "2026-06-01"
+        return {"key": key, "fields": {"versions": versions, "created": created}}
+
+    rows = pd.read_csv(JIRA, dtype=str)[["Issue key", "Affects Version/s", "Created"]]
+    export = json.dumps({"issues": [issue(*row) for row in rows.to_numpy()]})
+    assert days_of(load(export, release="5.4")) == [*DAYS.values(), None]
+    assert days_of(load(export, release="5.3", shipped="2025-12-01"))[-1] == "2025-12-01"
+    assert days_of(load(export, release="5.4", shipped="none")) == [None] * 5
+    assert load(export).shipped is None
+
+
+def test_earlier_files_take_the_days_of_the_versions_in_their_names(tmp_path):
+    rows = pd.read_csv(JIRA, dtype=str)
+    paths = [tmp_path / f"shop-{version}.csv" for version in ("5.1", "5.2", "5.3")]
+    for path in paths:
+        own = rows[rows["Affects Version/s"].str.startswith(path.stem[-3:])]
+        own[["Issue key", "Created"]].to_csv(path, index=False)
+    study = Study(Model.named("auto"), earlier=tuple(paths[:2]))
+    data = earlier_files.history(str(paths[2]), ReadOptions(shipped=[str(VERSIONS)]), study)
+    assert days_of(data) == [DAYS["5.1"], DAYS["5.2"], DAYS["5.3"]]
+    with pytest.raises(DataError, match="no column of the file"):
+        earlier_files.history(str(paths[2]), ReadOptions(shipped=["4.0=2020-01-01"]), study)

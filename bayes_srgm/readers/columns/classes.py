@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from bayes_srgm.data.severities import MOST_CLASSES
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers import lexicon
+from bayes_srgm.readers.columns import names
 from bayes_srgm.readers.options import Options
 from bayes_srgm.readers.quoting import (
     NO_VALUE,
@@ -42,6 +43,9 @@ def classify(table: Table, options: Options, rows: Rows, log: Log) -> Classes | 
     if options.severity is None:
         return None
     column = table.one(options.severity, "--severity")
+    is_linear = any(names.is_field(other.name, "linear") for other in table.columns)
+    if is_linear := is_linear and names.field(column.name) == "priority" and "0" in column.values:
+        column = replace(column, cells=np.where(column.cells == "0", "", column.cells))
     spellings: dict[str, str] = {}
     for cell, _ in Counter(column.cells[rows]).most_common():
         spellings.setdefault(_key(cell), NO_VALUE if is_blank(cell) else clean(cell))
@@ -53,7 +57,7 @@ def classify(table: Table, options: Options, rows: Rows, log: Log) -> Classes | 
     if set(spellings) <= {NO_VALUE}:
         raise DataError(f"{column} is empty. Name another column with --severity.")
     order = _most_severe_first([key for key in spellings if key != NO_VALUE])
-    log.notes.append(f"{column} is the severity.")
+    log.notes.append(f"{column} is the severity.{" Linear's 0 means none." * is_linear}")
     if unknown := [quote(spellings[key]) for key in order if min(_ranks(key)) == math.inf]:
         log.notes.append(f"On no known scale, and so put last: {listing(unknown)}.")
     order += [NO_VALUE] * (NO_VALUE in spellings)

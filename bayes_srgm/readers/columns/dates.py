@@ -118,7 +118,9 @@ class DateReader:
                 clock = map(self._clock, map(itemgetter(slice(colon - 2, None)), alike))
                 days[colons == colon] = np.fromiter(map(add, day, clock), float)
         rest = np.isnan(days) & (cells != "")
-        days[rest] = [_moment(cell, self._day, self._clock) for cell in cells[rest]]
+        days[rest] = column.take(rest).map(
+            partial(_moment, day=self._day, clock=self._clock), float
+        )
         if column.mostly(numbers.is_number):
             # Among serial numbers or Unix times, one that is out of range is a stray date.
             rest &= np.isnan(days)

@@ -16,6 +16,8 @@ from bayes_srgm.readers.raw_table import Table
 
 _SEPARATORS = ",;\t|"
 _CELLS = re.compile(r"[,;\t]")
+# The semicolons of HTML's entities, which descriptions are full of, separate nothing.
+_ENTITY = re.compile(r"&(?:[a-z]{2,8}|#\d+|#x[\da-fA-F]+);")
 _COMMENTED = re.compile(r"(?:#.*\n)++(?=[ \t]*\d[\d \t.,;eE+-]*\r?\n)")
 
 
@@ -26,7 +28,7 @@ def read(text: str, named: Sequence[str], log: Log) -> Table:
     # A pasted log in a description easily exceeds the module's default of 128 kB a cell.
     previous = csv.field_size_limit(limits.BYTES)
     try:
-        separator = _separator(text[:500_000], named)
+        separator = _separator(_ENTITY.sub("_", text[:500_000]), named)
         try:
             return header_row.tabulate(_rows(_lines(text), separator, True), named, log, separator)
         except csv.Error:

@@ -44,7 +44,7 @@ class Paging:
             problem = f"The file has exactly {count:,} issues, its own limit, so more may follow."
         else:
             return None
-        log.warnings.append(f"{problem} Export every page.")
+        log.false_quiet.append(f"{problem} Export every page.")
         return False
 
 

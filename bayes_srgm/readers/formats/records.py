@@ -29,6 +29,7 @@ _WRAPPERS = ("fields", "node", "_links")
 _CUSTOM = ("customFields", "custom_fields")
 _NESTED = frozenset((*_WRAPPERS, *_CUSTOM))
 _NAMES = ("name", "title", "value", "login", "displayName", "nodes", "edges", "node")
+_VERSIONS = ("versions", "fixVersions")
 _SPACE = re.compile(r"\s*")
 
 
@@ -87,6 +88,7 @@ def from_json(text: str, log: Log) -> Table:
 def tabulate(records: Iterable[dict[str, Any]], paging: Paging, log: Log) -> Table:
     """A row for each record, and a column for each key that any of them has."""
     columns: dict[str, list[Cells]] = {}
+    ship_days: dict[str, str] = {}
     count = 0
     for batch in batched(records, 500):
         for key in dict.fromkeys(chain.from_iterable(batch)):
@@ -98,10 +100,20 @@ def tabulate(records: Iterable[dict[str, Any]], paging: Paging, log: Log) -> Tab
         for key, column in columns.items():
             values = list(map(dict.get, batch, repeat(key), repeat("")))
             if set(map(type, values)) != {str}:
+                if key in _VERSIONS:
+                    ship_days.update(_released(values))
                 values = [v if type(v) is str else text_of(v) for v in values]
             column.append(pack(values))
     named = ((clean(key), np.concatenate(parts)) for key, parts in columns.items())
-    return Table.of(named, np.arange(1, count + 1), is_whole=paging.is_whole(count, log), log=log)
+    about = {"is_whole": paging.is_whole(count, log), "ship_days": ship_days, "log": log}
+    return Table.of(named, np.arange(1, count + 1), **about)
+
+
+def _released(values: list[Any]) -> Iterator[tuple[str, str]]:
+    """The name and day of the versions that have shipped. Jira dates the planned ones too."""
+    for version in chain.from_iterable(value for value in values if isinstance(value, list)):
+        if isinstance(version, dict) and version.get("released") is True:
+            yield text_of(version), text_of(version.get("releaseDate"))
 
 
 def _documents(text: str) -> Iterator[Any]:

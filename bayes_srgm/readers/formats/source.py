@@ -16,6 +16,7 @@ from bayes_srgm.readers.formats import (
     decoding,
     delimited,
     html_table,
+    packed,
     records,
     sheets,
     workbook,
@@ -51,6 +52,7 @@ def _open(source: Source, options: Options) -> Table | list[sheets.Sheet]:
     if pandas and isinstance(source, pandas.DataFrame | pandas.Series):
         return records.from_frame(pandas.DataFrame(source))
     content = _content(source)
+    content = packed.unpacked(content) if isinstance(content, bytes) else content
     if isinstance(content, bytes) and content.startswith(workbook.SIGNATURES):
         return workbook.sheets(content)
     log = Log()
@@ -72,7 +74,8 @@ def name_of(source: Source) -> str:
     path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
     if not isinstance(path, str | os.PathLike) or path in ("-", "<stdin>"):
         return ""
-    return clean(Path(path).stem)
+    path = Path(path)
+    return clean(Path(path.stem).stem if path.suffix.lower() in packed.SUFFIXES else path.stem)
 
 
 def _content(source: Any) -> bytes | str:
@@ -80,7 +83,7 @@ def _content(source: Any) -> bytes | str:
         source = getattr(sys.stdin, "buffer", sys.stdin)
     try:
         if hasattr(source, "read"):
-            return _drain(source)
+            return packed.drained(source)
         if not isinstance(source, str | os.PathLike):
             raise DataError(
                 f"Cannot read a {type(source).__name__}. Give a path, an open file or a DataFrame."
@@ -88,7 +91,7 @@ def _content(source: Any) -> bytes | str:
         path = Path(source).expanduser()
         limits.check(path.stat().st_size, limits.BYTES, "bytes")
         with path.open("rb") as file:
-            return _drain(file)
+            return packed.drained(file)
     except DataError:
         raise
     except UnicodeDecodeError:
@@ -96,15 +99,6 @@ def _content(source: Any) -> bytes | str:
     except (OSError, ValueError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise DataError(f"Cannot read {quote(source, 200)}: {cause}. Check the path.") from None
-
-
-def _drain(file: Any) -> bytes | str:
-    chunks, size = [file.read(0)], 0
-    while chunk := file.read(1 << 24):
-        chunks.append(chunk)
-        size += len(chunk)
-        limits.check(size, limits.BYTES, "bytes")
-    return chunks[0].join(chunks)
 
 
 def _unfenced(text: str) -> str:

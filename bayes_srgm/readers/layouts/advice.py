@@ -10,6 +10,17 @@ from bayes_srgm.readers.raw_table import Column, Table
 
 def unknown_layout(table: Table) -> DataError:
     """The refusal of a table in which no column is known to hold the faults."""
+    dated = [column for column in table.columns if column.mostly(dates.is_date)]
+    is_bug_list = names.filled(table, "prose", "fault_identifier") and names.filled(
+        table, "status", "resolution", "kind", "severity"
+    )
+    if is_bug_list and all(map(comes_later, dated)):
+        later = f" The dates in {listing(map(str, dated))} come later." * bool(dated)
+        return DataError(
+            f"No column says when each bug was found.{later} Add the day of creation to the "
+            "columns in your tracker, and export again. If the file has it under another name, "
+            f"give that with --detected. {table.contents()}"
+        )
     if not table.has_header:
         problem = "The first row holds values, not names, so the columns are numbered from 1."
     else:
@@ -37,6 +48,14 @@ def several_columns(columns: list[Column], what: str, name: str) -> DataError:
         f"Several columns could hold the {what}: {listing(map(str, columns))}. "
         f"Choose one with {name}."
     )
+
+
+def comes_later(column: Column) -> bool:
+    """Whether a column is named for an event after a bug is found, such as its last change."""
+    events = (names.CHANGED, names.FIXED, names.CLOSED)
+    is_later = any(names.dates_event(column.name, event) for event in events)
+    is_later = is_later or names.has(column.name, frozenset({"due", "deadline"}))
+    return is_later and not names.dates_event(column.name, names.FOUND)
 
 
 def _guess(table: Table) -> str:

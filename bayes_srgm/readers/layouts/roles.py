@@ -103,6 +103,8 @@ def check_options(layout: Layout, options: Options) -> None:
             "Covariates have a value for each period, but each row here is one fault. Give a table "
             "with a row for each period, and name its column of counts with --detected."
         )
+    if options.place_unversioned and not options.release:
+        raise DataError("--place-unversioned gives bugs to releases. Choose one with --release.")
     if (options.release or options.release_column) and not isinstance(layout, BugColumns):
         raise DataError(
             "--release needs a list of bugs, each with its date and version. To choose rows of "

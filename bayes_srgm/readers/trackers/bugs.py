@@ -1,6 +1,7 @@
 """A table with a bug per row, as trackers export it."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,12 +14,20 @@ from bayes_srgm.data.timeline import UNIT_DAYS, Timeline
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers import selection
 from bayes_srgm.readers.columns import classes, dates, names, periods, strays
-from bayes_srgm.readers.layouts import evidence
+from bayes_srgm.readers.layouts import advice, evidence
 from bayes_srgm.readers.layouts.roles import BugColumns
 from bayes_srgm.readers.options import Options
 from bayes_srgm.readers.quoting import Log, flag, listing
 from bayes_srgm.readers.raw_table import Column, Floats, Mask, Rows, Table
-from bayes_srgm.readers.trackers import completeness, findings, fixes, releases, span, updates
+from bayes_srgm.readers.trackers import (
+    completeness,
+    false_quiet,
+    findings,
+    fixes,
+    releases,
+    span,
+    updates,
+)
 from bayes_srgm.readers.trackers.fields import Fields
 from bayes_srgm.readers.trackers.findings import Finding
 from bayes_srgm.readers.trackers.triage import Triage
@@ -30,6 +39,16 @@ _LONE = (
     "Counted {rows} dated months away from the rest. {first}. Check the year, or set the span "
     "of testing with --since and --until."
 )
+_STILL_OPEN = (
+    "The most severe class has {rows} still open, by the status in the file. The file has no fix "
+    "dates, so nothing shows how soon such bugs get fixed. Export the date of resolution too."
+)
+_RENAMED = (
+    "If that is the same release under another name, choose both names with --where, in place of "
+    "--release. If this release has shipped, say when with --shipped."
+)
+_MOVED = "If its bugs are now filed there, choose both values with --where."
+_DISMISSED = "If they are faults all the same, name them with --where, or use --all-rows."
 
 
 class BugList:
@@ -39,7 +58,7 @@ class BugList:
         self.table = updates.merged(table, layout.found, options)
         same = dict(zip(table.columns, self.table.columns, strict=True))
         layout = BugColumns(same[layout.found], [same[column] for column in layout.fixed])
-        self._layout, self._unit = layout, options.unit or "week"
+        self._layout, self._options, self._unit = layout, options, options.unit or "week"
         changed = [
             column
             for column in self.table.columns
@@ -50,6 +69,7 @@ class BugList:
         self._found = reader.read(layout.found)
         aside = selection.margins(self.table, layout.found, np.isnan(self._found))
         aside |= selection.bare_numbers(self.table, np.isnan(self._found))
+        self._is_data = ~aside
         self.rows = selection.data_rows(self.table, aside, options.where, log)
         margins = [" ".join(self.table.row(row)) for row in np.flatnonzero(aside)[-20:]]
         margins += table.title
@@ -60,7 +80,7 @@ class BugList:
         self._fixes = fixes.read(fields, layout.fixed, self._found, reader)
         self._unreadable = [(layout.found, garbled), *self._fixes.unreadable]
         self._remarks = [*triage.doubts, *self._fixes.remarks]
-        self._omissions = triage.omissions
+        self._triaged, self._omissions = triage.omissions, [*triage.omissions]
         since, self._end = span.bounds(options)
         self._omit_by_date(since, self._end, garbled)
         events = [self._found, self._fixes.days, *map(reader.read, changed)]
@@ -75,14 +95,18 @@ class BugList:
 
         found = self._days_of_faults()
         self._start = since if math.isfinite(since) else math.floor(found.min())
+        self._span = false_quiet.Span(self._found, self._start, self._end)
+        self._created = self._span.daily(self._is_data)
         self._period = span.period(self._start, self._end, options.period, log)
         # One release or component falls quiet while reports on others go on, which is no flaw.
         is_part = self._chosen or (options.where and (self._found > self._end - 14).any())
         said = log.notes if is_part else log.warnings
         said += span.quiet_ends(found, self._start, self._end)
-        log.warnings += completeness.cut_off(table, len(table) - int(aside.sum()), margins)
+        completeness.cut_off(table, len(table) - int(aside.sum()), self._found, margins, log)
         log.warnings += completeness.all_open(fields, int((~aside).sum()))
         log.warnings += completeness.imported(found)
+        every = self._counted(self._triaged)
+        log.warnings += completeness.all_closed(self._found[every], self._fixes.days[every])
 
     def history(self, rows: Rows, log: Log) -> FaultData:
         """The history of some of the table's rows."""
@@ -92,6 +116,9 @@ class BugList:
         data = self._count(faults, self._start)
         if self._is_open is not None and data.open_now is None:
             log.notes.append(STATUS_IS_LATER)
+        if self._is_open is not None and self._classes:
+            worst = Finding(self._is_open & (self._classes.codes == 0), _STILL_OPEN, alarming=True)
+            worst.report(faults, log)
         if not (self.releases and self._chosen):
             return data
         faults = findings.without(self._in_any_release, rows)
@@ -100,6 +127,37 @@ class BugList:
             self._require_dates(own)
             earlier.append(replace(self._count(own, start), name=name))
         return replace(data, name=self._chosen.name, earlier=tuple(earlier))
+
+    def doubts_of_quiet(self, rows: Rows, has_shipped: bool) -> list[str]:
+        """The signs that the history of some rows ends more quietly than testing did."""
+        days, own = self._span, findings.without(self._omissions, rows)
+        said: list[str] = []
+        if self._options.until is None:
+            said += false_quiet.stopped_dead(days, own, self._created)
+        if self.releases and self._chosen:
+            faults = findings.without(self._in_any_release, rows)
+            said += false_quiet.unversioned(days, own, faults, self.releases)
+        said = said or list(false_quiet.moved(days, own, self._rivals(rows, has_shipped)))
+        return [*said, *false_quiet.bulk_closure(days, own, self._fixes.days)]
+
+    def _rivals(self, rows: Rows, has_shipped: bool) -> Iterator[false_quiet.Rival]:
+        """For each way of choosing the rows that count, those that it leaves out."""
+        others = self._chosen.others if self._chosen else []
+        # Reports on a release that has shipped do move on to the next.
+        if self.releases and others and not has_shipped:
+            faults = findings.without(self._triaged, rows)
+            yield false_quiet.Rival(faults[others[-1].rows[faults]], self.releases.column, _RENAMED)
+        rows = findings.without(others, rows)
+        for omission in self._triaged:
+            if omission.column:
+                yield false_quiet.Rival(rows[omission.rows[rows]], omission.column, _DISMISSED)
+        faults = findings.without([*others, *self._triaged], np.flatnonzero(self._is_data))
+        for column, _, met in selection.rules(self.table, self._options.where):
+            yield false_quiet.Rival(faults[~met[faults]], column, _MOVED)
+        if self._options.by:
+            column = self.table.find(self._options.by)[0]
+            rest = np.setdiff1d(np.intersect1d(faults, self.rows), rows)
+            yield false_quiet.Rival(rest, column, _MOVED)
 
     def _classify(self, options: Options, log: Log) -> classes.Classes | None:
         # An enhancement among Bugzilla's severities is no class of fault.
@@ -120,6 +178,8 @@ class BugList:
             return since
         self._chosen = self.releases.choose(options.release, since, log)
         self._omissions = self._chosen.omissions(self._omissions)
+        placed = "Counted {rows} without a version, as found while this was the latest release."
+        self._remarks.append(Finding(self.releases.placed, placed))
         return self._chosen.start
 
     def _days_of_faults(self) -> Floats:
@@ -206,6 +266,12 @@ def _describe_columns(
             f"No column says when each bug was created, so {layout.found} stands in. That is "
             "when work was to begin, and may be long after. Export the date of creation too, or "
             f"confirm this one with {flag('--detected', layout.found.name)}."
+        )
+    if advice.comes_later(layout.found):
+        log.warnings.append(
+            f"{layout.found} is read as the day on which each bug was found, but it seems to date "
+            "a later event. That moves old bugs into recent weeks, so the trend may be wrong. "
+            "Export the day of creation, and use that."
         )
     if layout.fixed:
         columns = ", or else ".join(map(str, layout.fixed))

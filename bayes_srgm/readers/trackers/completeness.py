@@ -7,18 +7,18 @@ import numpy as np
 
 from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import dates, names
-from bayes_srgm.readers.quoting import flag
+from bayes_srgm.readers.quoting import Log, flag
 from bayes_srgm.readers.raw_table import Floats, Table
 from bayes_srgm.readers.trackers.fields import Fields
 
-# The numbers of rows at which Jira, Bugzilla, Redmine and GitHub stop by default.
-_EXPORT_CAPS = (500, 1000, 10_000)
+# The numbers of rows at which trackers, and old spreadsheets, often stop.
+_EXPORT_CAPS = (500, 1000, 2000, 5000, 10_000, 20_000, 50_000, 65_535)
 _LARGEST_PAGE = 100
 _SHOWN = re.compile(r"(?i)\b(?:displaying|showing)\b\D{0,12}(?:\d+ ?(?:to|-|–) ?)?\d+ of (\d{1,9})")
 
 
-def cut_off(table: Table, count: int, margins: Iterable[str]) -> Iterator[str]:
-    """Warnings that the file's `count` rows are only the first page of an export."""
+def cut_off(table: Table, count: int, found: Floats, margins: Iterable[str], log: Log) -> None:
+    """Warn if the file's `count` rows are only the first page of an export."""
     if table.is_whole is not None:
         return
     stated = (_SHOWN.search(" ".join(text[:500].replace(",", "").split())) for text in margins)
@@ -26,9 +26,13 @@ def cut_off(table: Table, count: int, margins: Iterable[str]) -> Iterator[str]:
     fields = {names.field(column.name) for column in table.columns}
     pages = [int(size) for size in lexicon.keys("page") if fields & lexicon.words(f"page.{size}")]
     if total > count:
-        yield f"The file holds {count:,} of {total:,} issues, by its own total. Export every page."
+        log.false_quiet.append(
+            f"The file holds {count:,} of {total:,} issues, by its own total. Export every page."
+        )
     elif not total and count in (*_EXPORT_CAPS, *[_LARGEST_PAGE, *pages] * table.is_json):
-        yield (
+        # An export that begins with the newest loses its oldest rows, and keeps its true end.
+        is_newest_first = 10 * (np.diff(found) > 0).sum() < (np.diff(found) < 0).sum()
+        (log.warnings if is_newest_first else log.false_quiet).append(
             f"The file has exactly {count:,} rows, where trackers often cut an export off. "
             "Check that it is complete."
         )
@@ -40,6 +44,20 @@ def all_open(fields: Fields, count: int) -> Iterator[str]:
         yield (
             "Every bug in the file is open. If closed ones were not exported, the history is "
             "wrong: export all states."
+        )
+
+
+def all_closed(found: Floats, fixed: Floats) -> Iterator[str]:
+    """The warning that an export seems to hold closed bugs only, and so lacks the latest."""
+    if len(found) < 50 or np.isnan(fixed).any():
+        return
+    days = np.quantile(found, np.linspace(0.5, 0.9, 9))
+    usual = np.median(np.searchsorted(np.sort(found), days) - np.searchsorted(np.sort(fixed), days))
+    if usual >= 10 and fixed.max() - found.max() < np.mean(fixed - found):
+        yield (
+            f"Every bug in the file is closed, though about {usual:,.0f} used to be open at a "
+            "time. If open ones were not exported, the latest weeks look too quiet: export all "
+            "states."
         )
 
 

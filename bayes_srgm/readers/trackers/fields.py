@@ -12,11 +12,17 @@ from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import classes, dates, names
 from bayes_srgm.readers.quoting import is_blank
 from bayes_srgm.readers.raw_table import Column, Mask, Table
-from bayes_srgm.readers.trackers import meanings
+from bayes_srgm.readers.trackers import meanings, servicenow
+from bayes_srgm.readers.trackers.findings import Finding
 from bayes_srgm.readers.trackers.meanings import Kind, State
 
 # A tracker's list of types or states is short. More values than this are free text.
 _MOST_VALUES = 60
+_UNKNOWN_TABLE = (
+    "Counted {rows} whose {column} depends on ServiceNow's table, which the file does not name: "
+    "{values}. On incidents 3 is on hold and 7 closed; on defects and other tasks 3 is closed and "
+    "7 skipped. Export sys_class_name too, or the display values."
+)
 _OTHER_SUBJECTS = lexicon.words("word.other_subject")
 
 
@@ -37,6 +43,7 @@ class Fields:
 
     def __init__(self, table: Table) -> None:
         self.table = table
+        self.doubts: list[Finding] = []
         self.labels = names.filled(table, "labels")
         self.kinds = [
             _field(column, role, meanings.kind if role.endswith("kind") else _category)
@@ -44,7 +51,7 @@ class Fields:
             for column in names.filled(table, role)
         ]
         self.states = [
-            _field(column, role, self._state if role == "status" else meanings.state)
+            self._state_field(column, role)
             for role in ("resolution", "status", "reason")
             for column in names.filled(table, role)
             if not column.mostly(dates.is_date)
@@ -77,15 +84,12 @@ class Fields:
             known |= self.in_state("resolution", State.BLANK, State.OPEN)
         return ~closed if known.mean() > 0.5 else None
 
-    def _state(self, cell: str) -> State:
-        if cell.strip().isdigit() and any(
-            names.field(column.name) in lexicon.words("servicenow.column")
-            for column in self.table.columns
-        ):
-            for state in (State.OPEN, State.CLOSED, State.REJECTED):
-                if cell.strip() in lexicon.words(f"servicenow.{state.name.lower()}"):
-                    return state
-        return meanings.state(cell)
+    def _state_field(self, column: Column, role: str) -> Field:
+        if role != "status":
+            return _field(column, role, meanings.state)
+        states, in_doubt = servicenow.states(self.table, column)
+        self.doubts.append(Finding(in_doubt, _UNKNOWN_TABLE, column, alarming=True))
+        return Field(column, role, states)
 
     def _add_unnamed(self) -> None:
         """Take a column of another name as a field, if its values are that field's."""
@@ -99,7 +103,8 @@ class Fields:
             if not self.kinds and names.is_field(stem, "kind", "loose_kind"):
                 self.kinds.append(_field(column, "kind", meanings.kind))
             for role in {"status", "resolution"} - roles:
-                self.states += [_field(column, role, meanings.state)] * names.is_field(stem, role)
+                if names.is_field(stem, role):
+                    self.states.append(_field(column, role, meanings.state))
         for column in filter(_could_be_field, self.table.columns):
             kinds = Counter(map(meanings.exact_kind, column.sample))
             states = Counter(map(meanings.exact_state, column.sample))

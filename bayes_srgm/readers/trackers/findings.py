@@ -14,13 +14,15 @@ class Finding:
 
     `text` may hold {rows} for their number. With a `column`, {values} lists what they have in
     it, {first} cites the first of them, and {keep} and {drop} are the flags that keep only their
-    commonest value or leave it out.
+    commonest value or leave it out. {drop_second} leaves out the next commonest. A note about more
+    than the share `most` of the rows, and about ten or more, is a warning too.
     """
 
     rows: Mask
     text: str
     column: Column | None = None
     alarming: bool = False
+    most: float = 1.0
 
     def report(self, among: Rows, log: Log) -> None:
         """Say the sentence, if it applies to any row `among` those given."""
@@ -33,14 +35,17 @@ class Finding:
         if column and "{values}" in self.text:
             counts = Counter(column.cells[rows])
             commonest, count = counts.most_common(1)[0]
+            second = counts.most_common(2)[1][0] if len(counts) > 1 else "VALUE"
             if "{drop}" in self.text and count == len(among):
                 return  # One value for all tells no rows apart, and leaving it out leaves none.
             details |= {
                 "values": tally(counts),
                 "keep": flag("--where", f"{column.name}={commonest}"),
                 "drop": flag("--where", f"{column.name}!={commonest}"),
+                "drop_second": flag("--where", f"{column.name}!={second}"),
             }
-        (log.warnings if self.alarming else log.notes).append(self.text.format(**details))
+        alarming = self.alarming or (len(rows) >= 10 and len(rows) > self.most * len(among))
+        (log.warnings if alarming else log.notes).append(self.text.format(**details))
 
 
 def without(omissions: Iterable[Finding], rows: Rows, log: Log | None = None) -> Rows:

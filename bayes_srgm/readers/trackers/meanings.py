@@ -5,6 +5,7 @@ from enum import IntEnum, auto
 from functools import cache, lru_cache
 
 from bayes_srgm.readers import lexicon
+from bayes_srgm.readers.columns import classes
 from bayes_srgm.readers.quoting import is_blank, squash, unaccented
 
 
@@ -71,8 +72,10 @@ def kind(cell: str) -> Kind:
         return Kind.UNKNOWN
     if not words.isdisjoint({"bug", "bugs", "defect", "defects"}):
         return Kind.BUG
-    if Kind.BUG in parts or _stems().search(squash(cell)):
-        return Kind.FAULT
+    if Kind.BUG in parts or any(map(_has_stem, words)):
+        # An "Incident review" or a "Regression test" is about faults, and is none.
+        head = exact_kind(_in_order(cell)[-1])
+        return head if head in (Kind.WORK, Kind.DOUBTFUL) else Kind.FAULT
     # "Design issue" is a flaw, and "Design task" is not.
     if Kind.NEUTRAL in parts and Kind.WORK not in parts:
         return Kind.FLAW if Kind.FLAW in parts else Kind.UNKNOWN
@@ -119,10 +122,66 @@ def label(text: str) -> str:
     return re.sub(r"^.*[:/]|^\w-", "", re.sub(r":\w+:", "", text[:200]).strip() or text[:200])
 
 
+def label_kind(text: str) -> Kind:
+    """BUG or FAULT for a label that marks a fault. A topic like "error-handling" is UNKNOWN."""
+    scope = _in_order(text[:200].strip().removesuffix(label(text)))
+    if scope and scope[-1] in lexicon.words("word.topic"):
+        return Kind.UNKNOWN
+    if exact_kind(label(text)) == Kind.BUG:
+        return Kind.BUG
+    words = _in_order(label(text))
+    # "Bug (confirmed)" and "bug-p1" say more of a bug, and "bug bash" of something else.
+    while words and (exact_state(words[-1]) != State.UNKNOWN or _is_grade(words[-1])):
+        words.pop()
+    if words and kind(words[-1]) <= Kind.FAULT and kind(label(text)) <= Kind.FAULT:
+        return kind(label(text))
+    return Kind.UNKNOWN
+
+
+def rejection(text: str) -> str:
+    """The word by which a label such as "Duplicate Report" marks no fault, or an empty text."""
+    words = _in_order(label(text))
+    bare = "".join(word for word in words if word not in lexicon.words("word.label_filler"))
+    return next(
+        (w for w in (squash(label(text)), bare) if w in lexicon.words("state.rejected")), ""
+    )
+
+
+@lru_cache(maxsize=4096)
+def hints_at_no_fault(cell: str) -> bool:
+    """Whether a value holds a phrase such as "not reproduced" or "turned into a requirement"."""
+    if rejection(cell):
+        return True
+    words, hints = _in_order(cell), lexicon.words("state.suspect")
+    # One word, as in "Invalid input", says too little, unless it is written without spaces.
+    phrases = {"".join(words[a:b]) for a in range(len(words)) for b in range(a + 2, a + 6)}
+    if len(words) > 1 and not (phrases - set(words)).isdisjoint(
+        hints | lexicon.words(*_NOT_FAULTS)
+    ):
+        return True
+    unspaced = (w for w in lexicon.words("state.rejected") if len(w) > 2 and w[0] >= "\u3000")
+    return any(word in squash(cell) for word in (*unspaced, *hints) if not word.isascii())
+
+
+def _in_order(cell: str) -> list[str]:
+    return re.findall(r"[^\W_]+", unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell[:200])))
+
+
 def _words(cell: str) -> set[str]:
-    return set(re.findall(r"[^\W_]+", unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell[:200]))))
+    return set(_in_order(cell))
+
+
+def _is_grade(word: str) -> bool:
+    is_class = classes.is_class(word) and kind(word) > Kind.FAULT
+    return is_class or bool(re.fullmatch(r"[a-z]{0,3}\d+", word))
+
+
+def _has_stem(word: str) -> bool:
+    """Whether a word begins or ends with a fault, as "crashes" and "Softwarefehler" do."""
+    return bool(_stems().search(word)) and word not in lexicon.words("kind.no_stem")
 
 
 @cache
 def _stems() -> re.Pattern[str]:
-    return re.compile("|".join(lexicon.words("kind.stem")).replace("bug", "(?<!de)bug"))
+    stems = "|".join(lexicon.words("kind.stem"))
+    return re.compile(f"^(?:{stems})|(?:{stems})s?$")

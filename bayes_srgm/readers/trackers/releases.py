@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from bayes_srgm.data.naming import meant
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers.columns import dates, names
 from bayes_srgm.readers.columns.versions import Line, Scheme
 from bayes_srgm.readers.options import Options
 from bayes_srgm.readers.quoting import Log, flag, fold, listing, quote, several
-from bayes_srgm.readers.raw_table import Column, Floats, Rows, Table
+from bayes_srgm.readers.raw_table import Column, Floats, Mask, Rows, Table
 from bayes_srgm.readers.trackers.findings import Finding, literal
 
 _MOST_EARLIER = 6
@@ -20,6 +21,9 @@ _MOST_EARLIER = 6
 _RUNS = ((3, 28), (6, 84))
 _MOST_A_DAY = 4
 _FEWEST_BUGS = 10
+_UNVERSIONED = (
+    "Left out {rows} without a version. --place-unversioned gives each to the release of its day."
+)
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,10 @@ class Releases:
 
     def __init__(self, columns: list[Column], found: Floats, faults: Rows, end: float) -> None:
         self.column, self._columns, self._found, self._end = columns[0], columns, found, end
-        cells = Counter(cell for column in columns for cell in column.cells)
+        self._faults = faults
+        cells: Counter[str] = Counter()
+        for column in columns:
+            cells.update(column.cells)
         self._scheme = Scheme(cells)
         self._named = {cell: self._scheme.lines(cell) for cell in cells}
         self._lines = sorted({line for lines in self._named.values() for line in lines})
@@ -58,7 +65,25 @@ class Releases:
             return min(map(places.__getitem__, self._named[cell]), default=len(places))
 
         self._codes = np.min([column.map(oldest, np.intp) for column in columns], axis=0)
-        self._days = {line: np.sort(found[rows]) for line, rows in self._members(faults).items()}
+        self._days = self._days_by_line()
+
+        self.placed = np.zeros(len(found), bool)
+
+    def place_unversioned(self) -> None:
+        """Give each row without a version to the release that had begun last by its day."""
+        # A name such as "trunk" or "Backlog" is no release, where others have numbers.
+        lines = [line for line in self._days if not line.is_named] or list(self._days)
+        # Nor does a stray report on a version, old or planned, mean that testing moved to it.
+        lines = [line for line in lines if len(self._days[line]) >= 3] or lines
+        lines.sort(key=self._start)
+        latest = np.searchsorted([*map(self._start, lines)], self._found, side="right") - 1
+        newest = np.maximum.accumulate([self._lines.index(line) for line in lines])
+        self.placed = (self._codes == len(self._lines)) & (latest >= 0)
+        self._codes = np.where(self.placed, newest[latest], self._codes)
+        self._days = self._days_by_line()
+
+    def has_version(self, rows: Rows) -> Mask:
+        return self._codes[rows] < len(self._lines)
 
     def __len__(self) -> int:
         return len(self._days)
@@ -78,6 +103,9 @@ class Releases:
         """The release that a version belongs to, if any row names that release."""
         spelt = [line for line in self._lines if fold(line.name) == fold(version)]
         lines = spelt or self._scheme.lines(version)
+        if not set(lines) & set(self._lines):
+            paths = (cell for cell in self._named if "\\" in cell or "/" in cell)
+            lines = list({line for cell in meant(version, paths) for line in self._named[cell]})
         return next((line for line in self._lines if [line] == lines), None)
 
     def listed(self) -> str:
@@ -94,15 +122,21 @@ class Releases:
         name = literal(quote(line.name))
         log.notes.append(f"Release {quote(line.name)}, with its patch versions, by {self.column}.")
         shared = f"Left out {{rows}} naming both {name} and an older release: a bug counts once, "
+        start = since if math.isfinite(since) else self._start(line)
+        is_shared = np.any(naming, axis=0) & ~own
         others = [
-            Finding(np.any(naming, axis=0) & ~own, shared + "in the oldest that it affects."),
-            Finding(unversioned, "Left out {rows} without a version."),
+            Finding(
+                is_shared,
+                shared + "in the oldest that it affects.",
+                alarming=self._matter(is_shared, line, start),
+            ),
+            Finding(unversioned, _UNVERSIONED, alarming=self._matter(unversioned, line, start)),
             Finding(~own, "Left out {rows} of other releases."),
         ]
         self._check_lost_zeros(line, log)
         if math.isfinite(since):
             return Choice(line, since, others, [])
-        start, days = self._start(line), self._days[line]
+        days = self._days[line]
         remedy = flag("--since", dates.from_days(math.floor(days[0])).date().isoformat())
         text = (
             f"Left out {{rows}} reported before {dates.show(start)}, when steady reports on "
@@ -124,6 +158,19 @@ class Releases:
                 has_course = (self._found[rows] < start + 1).sum() <= len(rows) / 2
                 found += [(line.name, start, rows)] * int(len(rows) >= _FEWEST_BUGS and has_course)
         return sorted(found, key=lambda release: release[1])[-_MOST_EARLIER:]
+
+    def _matter(self, rows: Mask, line: Line, start: float) -> bool:
+        """Whether some rows are a quarter or more of the faults in the days of a release."""
+        days = self._days[line]
+        last = self._end if line == max(self._days, key=self._start) else np.quantile(days, 0.9)
+        faults = self._faults[(self._found[self._faults] >= start)]
+        faults = faults[self._found[faults] <= last]
+        beside = len(days) if self.has_version(np.flatnonzero(rows)).any() else len(faults)
+        return bool(rows[faults].sum() >= max(10, beside / 4))
+
+    def _days_by_line(self) -> dict[Line, Floats]:
+        members = self._members(self._faults)
+        return {line: np.sort(self._found[rows]) for line, rows in members.items()}
 
     def _members(self, rows: Rows) -> dict[Line, Rows]:
         rows = rows[self._codes[rows] < len(self._lines)]
@@ -178,6 +225,8 @@ def find(
     releases = Releases(columns, found, faults, end)
     if options.release is not None and not releases:
         raise DataError(f"No fault has a version in {columns[0]}. Check --release-column.")
+    if options.place_unversioned:
+        releases.place_unversioned()
     if options.release is None and len(releases) > 1:
         log.notes.append(
             f"{columns[0]} names {several(len(releases), 'release')}, which are read as one "

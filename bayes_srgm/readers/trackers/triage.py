@@ -44,6 +44,7 @@ _NONE_MARKED = (
     "Counted {rows} though none is marked as a bug, and others are marked as other work. Check "
     "that the project tracks its bugs here, and choose them with --where COLUMN=VALUE."
 )
+_LABELLED_REJECTED = "Left out {rows} labelled as duplicate or invalid." + _KEEP
 _LABELLED = "Left out {rows} labelled as a feature, question or the like, and not as a bug." + _KEEP
 
 
@@ -59,17 +60,23 @@ class Triage:
             squash(value)
             for condition in options.where
             if not condition.negated
-            for value in (condition.value, meanings.label(condition.value))
+            for text in (condition.value, meanings.label(condition.value))
+            for value in (text, meanings.rejection(text) or text)
         }
         self._settled = {c for rule in options.where for c in fields.table.find(rule.column)}
+        self._chosen = {
+            c for rule in options.where if not rule.negated for c in fields.table.find(rule.column)
+        }
         self.omissions = list(self._pull_requests())
-        self.doubts: list[Finding] = []
+        self.doubts = [*fields.doubts]
         if options.all_rows:
             return
         # Rows numbered under "Bug ID" are faults by the file's own word.
         self._is_bug_list = bool(names.filled(fields.table, "fault_identifier"))
         typed = fields.any(field.among(Kind.BUG, Kind.FAULT) for field in fields.kinds)
-        self._marked = typed | self._labelled(lambda label: meanings.kind(label) <= Kind.FAULT)
+        self._marked = typed | self._labelled(
+            lambda label: meanings.label_kind(label) <= Kind.FAULT
+        )
         self._kinds = self._deciding_kinds()
         for field in self._kinds:
             self._by_kind(field)
@@ -120,7 +127,9 @@ class Triage:
     def _by_state(self, field: Field) -> None:
         column = field.column
         free = ~_among(column, self._asked)
-        self.omissions.append(Finding(field.among(State.REJECTED) & free, _REJECTED, column))
+        self.omissions.append(
+            Finding(field.among(State.REJECTED) & free, _REJECTED, column, most=0.5)
+        )
         # A reason or an outcome matters only where it says which bugs were fixed.
         if is_free_text(column) or (field.role == "reason" and not field.among(State.CLOSED).any()):
             return
@@ -129,17 +138,20 @@ class Triage:
             unknown &= ~self._fields.is_open()
         if field.role != "resolution":
             unknown &= ~self._fields.in_state("resolution", State.CLOSED, State.UNFIXED)
-        self.doubts.append(Finding(unknown, _UNKNOWN_STATE, column, column not in self._settled))
+        text = _UNKNOWN_STATE
+        if field.role == "resolution" and not field.among(State.CLOSED).any():
+            # The commonest of them is then the word for "fixed", which nobody should leave out.
+            text = text.replace("{drop}", "{drop_second}")
+        self.doubts.append(Finding(unknown, text, column, column not in self._settled))
 
     def _by_labels(self) -> None:
+        labels = next(iter(self._fields.labels), None)
         rejected = lexicon.words("state.rejected") - self._asked
-        rows = self._labelled(lambda label: squash(label) in rejected)
-        self.omissions.append(
-            Finding(rows, "Left out {rows} labelled as duplicate or invalid." + _KEEP)
-        )
+        rows = self._labelled(lambda label: meanings.rejection(label) in rejected)
+        self.omissions.append(Finding(rows, _LABELLED_REJECTED, labels, most=0.5))
         work = lexicon.words("kind.work", "kind.label") - self._asked
-        rows = self._labelled(lambda label: squash(label) in work) & ~self._marked
-        self.omissions.append(Finding(rows, _LABELLED))
+        rows = self._labelled(lambda label: squash(meanings.label(label)) in work) & ~self._marked
+        self.omissions.append(Finding(rows, _LABELLED, labels))
 
     def _unmarked(self) -> Iterator[Finding]:
         """The rows that count as faults though the tracker marks only others as such."""
@@ -156,7 +168,7 @@ class Triage:
                 return
         for column in self._fields.labels:
             listed = (item for cell in column.values for item in lists.items(cell))
-            if bug := next((i for i in listed if meanings.kind(meanings.label(i)) == Kind.BUG), ""):
+            if bug := next((i for i in listed if meanings.label_kind(i) == Kind.BUG), ""):
                 text = f"{_UNMARKED}{literal(_keep(column, bug))}."
                 yield Finding(unmarked, text, alarming=True)
                 return
@@ -170,10 +182,16 @@ class Triage:
         """The other columns that may say that a row is no fault."""
         fields = self._fields
         unread = [column for column in fields.unread if column not in self._settled]
-        for column in unread:
+        others = [f for f in (*fields.kinds, *fields.states) if f.role != "severity"]
+        for column in [*fields.unread, *(field.column for field in others)]:
+            if column in self._chosen or is_free_text(column):
+                continue
+            rows = column.map(meanings.hints_at_no_fault)
             work = column.mostly(lambda cell: meanings.exact_kind(cell) == Kind.WORK)
-            words = lexicon.words("state.rejected", *["kind.work"] * (work and not fields.kinds))
-            yield Finding(_among(column, words), _MAY_BE_REJECTED, column, alarming=True)
+            if work and column in unread and not fields.kinds:
+                rows |= _among(column, lexicon.words("kind.work"))
+            told = (d.rows for d in self.doubts if d.alarming and d.column is column)
+            yield Finding(rows & ~fields.any(told), _MAY_BE_REJECTED, column, alarming=True)
         # In a language without words here, any of them could be the type or the status.
         is_foreign = not (names.is_familiar(found.name) or self._is_bug_list)
         known = [bool(fields.kinds or fields.labels), bool(fields.states)]
@@ -190,7 +208,7 @@ class Triage:
         for column in names.filled(self._fields.table, "dismissal"):
             if column not in self._settled and not self._asked_for_rejected():
                 text = "Left out {rows} rejected, by an entry in {column}." + _KEEP
-                yield Finding(column.map(_is_set), text, column)
+                yield Finding(column.map(_is_set), text, column, most=0.5)
         for column in names.filled(self._fields.table, "approval"):
             if column not in self._settled and all(map(_is_yes_or_no, column.sample)):
                 yield Finding(~(column.map(_is_set) | column.map(is_blank)), _REJECTED, column)
@@ -200,11 +218,7 @@ class Triage:
 
     def _labelled(self, test: Callable[[str], bool]) -> Mask:
         def passes(cell: str) -> bool:
-            return any(
-                test(label)
-                for item in lists.items(cell)
-                if not is_blank(label := meanings.label(item))
-            )
+            return any(test(item) for item in lists.items(cell) if not is_blank(item))
 
         return self._fields.any(column.map(passes) for column in self._fields.labels)
 

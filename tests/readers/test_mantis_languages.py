@@ -1,0 +1,105 @@
+"""MantisBT's exports in its translations, with the words of its language files."""
+
+import pandas as pd
+import pytest
+
+from bayes_srgm.readers.read import read
+
+# The columns are the id, severity, reproducibility, day submitted, last update, summary, status and
+# resolution. The other lists are in MantisBT's own order, which is the same in every language.
+LANGUAGES = {
+    "dutch": (
+        "Meldingsnummer,Impact,Reproduceerbaarheid,Aangemeld op,Gewijzigd op,Samenvatting,Status,"
+        "Oplossing",
+        "feature,triviaal,tekst,tweak,klein,groot,crash,blokkade",
+        "nieuw,terugkoppeling,erkend,bevestigd,toegewezen,afgemeld,afgesloten",
+        "open,opgelost,heropend,niet te repliceren,niet oplosbaar,dubbele melding,geen bug,"
+        "uitgesteld,wordt niet opgelost",
+    ),
+    "japanese": (
+        "ID,重要度,再現性,登録日,最終更新日,要約,ステータス,解決状況",
+        "要望,些細な,表示,微調整,マイナー,メジャー,クラッシュ,システム停止",
+        "新規,フィードバック,内容確認済,再現済,担当者決定,解決済,完了",
+        "不明,実装済,差戻し,再現不可,修正不可,二重登録,修正不要,保留,後回し",
+    ),
+    "chinese": (
+        "编号,严重性,出现频率,报告日期,最后更新,摘要,状态,处理状况",
+        "新功能,细节,文字,小调整,小错误,很严重,崩溃,宕机",
+        "新建,反馈,认可,已确认,已分派,已解决,已关闭",
+        "未处理,已修正,重新打开,无法重现,无法修复,重复问题,不必改,稍后处理,不做修改",
+    ),
+    "french": (
+        "Identifiant,Sévérité,Reproductibilité,Date de soumission,Dernière modification,Résumé,"
+        "Statut,Résolution",
+        "fonctionnalité,simple,texte,cosmétique,mineur,majeur,critique,bloquant",
+        "nouveau,retour d'informations,accepté,confirmé,affecté,traité,fermé",
+        "ouvert,corrigé,rouvert,impossible à reproduire,impossible à corriger,doublon,"
+        "pas une anomalie,suspendu,ne sera pas corrigé",
+    ),
+    "spanish": (
+        "ID,Gravedad,Reproducibilidad,Fecha de envío,Última modificación,Resumen,Estado,Resolución",
+        "funcionalidad,trivial,texto,ajuste,menor,mayor,fallo,bloqueo",
+        "nueva,se necesitan más datos,aceptada,confirmada,asignada,resuelta,cerrada",
+        "abierta,corregida,reabierta,no reproducible,no es corregible,duplicada,"
+        "no es una incidencia,suspendida,no se arreglará",
+    ),
+    "portuguese of Brazil": (
+        "Núm,Gravidade,Freqüência,Data de Envio,Última Modificação,Resumo,Estado,Resolução",
+        "recurso,trivial,texto,mínimo,pequeno,grande,travamento,obstáculo",
+        "novo,retorno,admitido,confirmado,atribuído,resolvido,fechado",
+        "aberto,corrigido,reaberto,incapaz de reproduzir,não corrigível,duplicado,não é uma tarefa,"
+        "suspenso,não será corrigido",
+    ),
+    "portuguese": (
+        "ID,Gravidade,Frequência,Data do Envio,Ultima atualização,Sumário,Estado,Solução",
+        "funcionalidade,trivial,texto,ajuste,pequena,grande,crash,bloqueio",
+        "Novo,Resposta,Reconhecido,Confirmado,Atribuído,Resolvido,Encerrado",
+        "Aberto,Resolvido,Reaberto,Impossível de Reproduzir,Não Resolúvel,Duplicado,"
+        "Não são necessárias alterações,Suspenso,Não Será Resolvido",
+    ),
+    "italian": (
+        "ID,Gravità,Riproducibilità,Data di inserimento,Ultima modifica,Riassunto,Stato,"
+        "Motivazione",
+        "nuova funzionalità,banale,ortografia,ritocco,minore,maggiore,crash,blocco",
+        "nuova,da discutere,riconosciuta,confermata,assegnata,risolta,chiusa",
+        "aperta,risolta,riaperta,incapace di riprodurla,non correggibile,duplicata,"
+        "non è una anomalia,sospesa,non verrà corretta",
+    ),
+    "polish": (
+        "Identyfikator,Ważność,Powtarzalność,Data zgłoszenia,Data modyfikacji,Temat,Status,"
+        "Rozwiązanie",
+        "propozycja,błahy,tekst,poprawka,drobny,ważny,błąd krytyczny,blokujący",
+        "nowy,zwrócony,uznany,potwierdzony,przypisany,rozwiązany,zamknięty",
+        "otwarty,poprawiony,ponownie otwarty,nie do powtórzenia,nienaprawialny,kopia,"
+        "nie wymaga obsługi,zawieszony,nie zostanie naprawiony",
+    ),
+    "russian": (
+        "Номер задачи,Влияние,Воспроизводимость,Создана,Изменена,Тема,Состояние,Решение",
+        "нововведение,пустяк,текст/опечатка,настройка,малое,большое,критическое,блокирующее",
+        "новая,обратная связь,рассматривается,подтверждена,назначена,решена,закрыта",
+        "открыта,решена,переоткрыта,не удаётся воспроизвести,нерешаема,повтор,изменения не нужны,"
+        "отложена,отказ в исправлении",
+    ),
+}
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_every_severity_status_and_resolution(language):
+    header, severities, statuses, resolutions = (text.split(",") for text in LANGUAGES[language])
+    rows = [
+        *((severity, statuses[5], resolutions[1]) for severity in severities),
+        *((severities[4], status, resolutions[0]) for status in statuses[:5]),
+        (severities[4], statuses[1], resolutions[2]),
+        *((severities[5], statuses[6], resolutions[place]) for place in (1, *range(3, 9))),
+    ]
+    days = pd.date_range("2026-01-05", periods=len(rows) + 1).astype(str)
+    table = [
+        (row + 1, severity, resolutions[3], days[row], days[row + 1], f"Case {row}", *state)
+        for row, (severity, *state) in enumerate(rows)
+    ]
+    data = read(pd.DataFrame(table, columns=header), severity=header[1])
+    # The feature, the duplicate, the one not reproduced and the one that needs no change go.
+    assert (data.total, data.open_now.sum(), data.warnings) == (len(rows) - 4, 6, ())
+    assert data.severity.names[:4] == tuple(severities[:3:-1])
+    assert not any("no known scale" in note for note in data.notes)
+    assert data.timeline.label(data.end) == "26 Jan 2026"
