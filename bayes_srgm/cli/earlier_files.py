@@ -47,7 +47,7 @@ def _ship_days(
     file: str, reading: ReadOptions, earlier: Sequence[Path]
 ) -> tuple[ReadOptions, list["Moment | None"]]:
     """The options for `file` itself, and the ship day of the release in each earlier file."""
-    from bayes_srgm.readers import ship_days, shipping
+    from bayes_srgm.readers import ship_days, ship_matching
     from bayes_srgm.readers.options import Options
 
     rest = ship_days.read(Options(shipped=reading.shipped, day_first=reading.day_first))
@@ -55,10 +55,10 @@ def _ship_days(
         return reading, [None] * len(earlier)
     days: list[Moment | None] = []
     for path in earlier:
-        day, rest = shipping.of_file(path, rest)
+        day, rest = ship_matching.of_file(path, rest)
         days.append(day)
     if reading.release is None:
-        own, rest = shipping.of_file(file, rest)
+        own, rest = ship_matching.of_file(file, rest)
         rest = [day for day in rest if day.is_typed]
         rest += [] if own is None else [ship_days.ShipDay(None, own)]
     shipped: list[Any] = rest

@@ -7,7 +7,7 @@ from typing import Any
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import DataError, InputError
-from bayes_srgm.readers import selection, ship_days, shipping
+from bayes_srgm.readers import selection, ship_days, ship_matching
 from bayes_srgm.readers.counts import effort_file as effort_files
 from bayes_srgm.readers.counts.failures import FailureList
 from bayes_srgm.readers.counts.period_table import CountsTable
@@ -15,7 +15,7 @@ from bayes_srgm.readers.formats.source import load, name_of
 from bayes_srgm.readers.layouts import roles
 from bayes_srgm.readers.options import Options, Shipped, Source, Where
 from bayes_srgm.readers.raw_table import Rows
-from bayes_srgm.readers.trackers.bugs import BugList
+from bayes_srgm.readers.trackers.bug_list import BugList
 
 __all__ = ["read", "read_by"]
 
@@ -168,7 +168,7 @@ class _File:
         try:
             data = self.contents.history(rows, log)
             releases = self.contents.releases if isinstance(self.contents, BugList) else None
-            data = shipping.dated(data, *self._ship_days, releases, log)
+            data = ship_matching.dated(data, *self._ship_days, releases, log)
             if isinstance(self.contents, BugList):
                 log.false_quiet += self.contents.doubts_of_quiet(rows, data.shipped is not None)
         except InputError as error:

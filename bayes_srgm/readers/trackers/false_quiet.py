@@ -12,7 +12,7 @@ import numpy as np
 from bayes_srgm.readers.columns import dates
 from bayes_srgm.readers.quoting import flag, is_blank, quote
 from bayes_srgm.readers.raw_table import Column, Floats, Mask, Rows
-from bayes_srgm.readers.trackers import pace
+from bayes_srgm.readers.trackers import breaks
 from bayes_srgm.readers.trackers.releases import Releases
 
 
@@ -34,7 +34,7 @@ class Span:
     end: float
 
     def daily(self, rows: Rows | Mask) -> Rows:
-        return pace.daily(self.found[rows], self.start, self.end)
+        return breaks.daily(self.found[rows], self.start, self.end)
 
     def within(self, rows: Rows, first: int, last: int) -> Rows:
         days = self.found[rows] - self.start
@@ -49,7 +49,7 @@ def stopped_dead(span: Span, own: Rows, created: Rows) -> Iterator[str]:
 
     `created` counts the rows of any kind on each day.
     """
-    if (at := pace.silence(created, span.daily(own))) is not None:
+    if (at := breaks.silence(created, span.daily(own))) is not None:
         last = dates.from_days(span.start + at - 1).date().isoformat()
         yield (
             f"No row was created after {span.show(at - 1)}, though bugs came steadily until then. "
@@ -63,7 +63,7 @@ def unversioned(span: Span, own: Rows, faults: Rows, releases: Releases) -> Iter
     """The team has stopped filling in the version, and the release would have had those bugs."""
     has_version = releases.has_version(faults)
     filled, empty = span.daily(faults[has_version]), span.daily(faults[~has_version])
-    if (at := pace.lapse(filled, empty)) is None:
+    if (at := breaks.lapse(filled, empty)) is None:
         return
     share = filled[:at].sum() / (filled + empty)[:at].sum()
     lacking = empty[at:].sum() - (1 - share) * (filled + empty)[at:].sum()
@@ -71,7 +71,7 @@ def unversioned(span: Span, own: Rows, faults: Rows, releases: Releases) -> Iter
     days = np.sort(span.found[faults[has_version]])
     recent = min(span.start + at, days[-10:][0])
     part = (span.found[own] >= recent).sum() / (days >= recent).sum()
-    if lacking * part >= max(pace.FEWEST_MISSED, span.daily(own)[at:].sum() / 2):
+    if lacking * part >= max(breaks.FEWEST_MISSED, span.daily(own)[at:].sum() / 2):
         yield (
             f"Since {span.show(at)}, {empty[at:].sum():,} of {(filled + empty)[at:].sum():,} bugs "
             f"have no version in {releases.column}, against {1 - share:.0%} before. They are left "
@@ -82,7 +82,7 @@ def unversioned(span: Span, own: Rows, faults: Rows, releases: Releases) -> Iter
 
 def moved(span: Span, own: Rows, rivals: Iterable[Rival]) -> Iterator[str]:
     """The faults stop on the day on which other rows begin: a new name, or a move elsewhere."""
-    if not (drop := pace.drop(counts := span.daily(own))):
+    if not (drop := breaks.drop(counts := span.daily(own))):
         return
     for rival in rivals:
         rows = span.within(rival.rows, drop.first, len(counts))
@@ -105,7 +105,7 @@ def moved(span: Span, own: Rows, rivals: Iterable[Rival]) -> Iterator[str]:
 
 def bulk_closure(span: Span, own: Rows, fixed: Floats) -> Iterator[str]:
     """Most of the backlog was closed on one recent day, which is tidying up and not fixing."""
-    closed = pace.daily(fixed[own], span.start, span.end)
+    closed = breaks.daily(fixed[own], span.start, span.end)
     at = int(closed.argmax())
     was_open = span.daily(own)[: at + 1].sum() - closed[:at].sum()
     usual = np.sort(closed)[-3:][0]
