@@ -27,11 +27,13 @@ class ShipDay:
     """When a version shipped. Without a `version`, it is that of the history being read.
 
     A table may list versions of which the export knows nothing, so its rows are not `is_typed`.
+    `text` is how a moment without a version was written.
     """
 
     version: str | None
     moment: float | dt.date
     is_typed: bool = True
+    text: str = ""
 
 
 def read(options: Options) -> list[ShipDay]:
@@ -84,7 +86,7 @@ def _entries(given: Any, options: Options) -> Iterator[ShipDay]:
                     raise DataError(f"--shipped is {quote(given)}. {_FORMS}")
                 yield ShipDay(version.strip(), _moment(day, options))
         case str() if not _is_file(given) and _is_moment(given):
-            yield ShipDay(None, _moment(given, options))
+            yield ShipDay(None, _moment(given, options), text=given)
         case _:
             try:
                 yield from _rows(given, options)

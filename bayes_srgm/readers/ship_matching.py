@@ -29,6 +29,12 @@ def dated(
 
     The `days` that the user gave win over those that the file has `exported`.
     """
+    for day in days:
+        if isinstance(day.moment, float) and releases and releases.named(day.text):
+            raise DataError(
+                f"--shipped is {quote(day.text)}, which is a release without its ship day. Add "
+                f"the date, as in --shipped {day.text}=2025-11-10."
+            )
     versioned = [day for day in days if day.version is not None]
     by_release, unknown = _by_release(versioned, releases)
     own = data.name

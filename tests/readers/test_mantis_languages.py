@@ -16,6 +16,15 @@ LANGUAGES = {
         "open,opgelost,heropend,niet te repliceren,niet oplosbaar,dubbele melding,geen bug,"
         "uitgesteld,wordt niet opgelost",
     ),
+    "german": (
+        "ID,Schweregrad,Reproduzierbar,Meldungsdatum,Zuletzt aktualisiert,Zusammenfassung,Status,"
+        "Lösung",
+        "Feature-Wunsch,Trivial,Fehler im Text,Unschönheit,kleinerer Fehler,schwerer Fehler,"
+        "Absturz,Blocker",
+        "neu,Rückmeldung,anerkannt,bestätigt,zugewiesen,erledigt,geschlossen",
+        "offen,erledigt,wiedereröffnet,nicht reproduzierbar,unlösbar,doppelt,"
+        "keine Änderung notwendig,aufgeschoben,wird nicht behoben",
+    ),
     "japanese": (
         "ID,重要度,再現性,登録日,最終更新日,要約,ステータス,解決状況",
         "要望,些細な,表示,微調整,マイナー,メジャー,クラッシュ,システム停止",

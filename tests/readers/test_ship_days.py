@@ -87,6 +87,7 @@ def test_planned_days_are_not_ship_days():
     [
         ({"5.9": "2025-01-01"}, r"'5.9'.*The releases are '5.4' \(129\), '5.3'"),
         (io.StringIO("7.0,2025-01-01\n7.1,2025-02-01"), "no such release"),
+        ("5.3", "a release without its ship day"),
         ("5.3=soon", "a date such as"),
         ("5.3=01/02/2025", "a date such as"),
         ({5.3: "2025-01-01"}, "as text"),

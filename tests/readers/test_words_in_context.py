@@ -159,3 +159,7 @@ def test_compressed_files_open_within_the_limit(suffix, pack, tmp_path, monkeypa
 
 def test_an_archive_of_several_files_is_refused(refusal):
     assert "2 files: 'a.csv', 'b.csv'" in refusal(zipped(b"", "a.csv", "b.csv"))
+
+
+def test_a_version_in_full_width_digits_is_the_same_version():
+    assert read(bugs({"Version": "2.1|\uff12\uff0e\uff11"}), release="2.1").total == 12

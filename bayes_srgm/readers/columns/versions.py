@@ -1,6 +1,7 @@
 """Version names, and the release line that each belongs to."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -62,7 +63,7 @@ class Scheme:
 
 
 def _versions(cell: str) -> list[str]:
-    text = re.sub(r"^(\d+),(\d+)$", r"\1.\2", cell.strip())
+    text = re.sub(r"^(\d+),(\d+)$", r"\1.\2", unicodedata.normalize("NFKC", cell).strip())
     found: list[str] = []
     for item in re.split(r"[,;|\n]", text[:2000]):
         item = clean(item).strip("[]'\" ")[:100]

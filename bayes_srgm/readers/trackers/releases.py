@@ -123,6 +123,7 @@ class Releases:
         log.notes.append(f"Release {quote(line.name)}, with its patch versions, by {self.column}.")
         shared = f"Left out {{rows}} naming both {name} and an older release: a bug counts once, "
         start = since if math.isfinite(since) else self._start(line)
+        is_outside = (self._found < start) | (self._found >= self._end)
         is_shared = np.any(naming, axis=0) & ~own
         others = [
             Finding(
@@ -130,6 +131,7 @@ class Releases:
                 shared + "in the oldest that it affects.",
                 alarming=self._matter(is_shared, line, start),
             ),
+            Finding(unversioned & is_outside, "Left out {rows} without a version, of other days."),
             Finding(unversioned, _UNVERSIONED, alarming=self._matter(unversioned, line, start)),
             Finding(~own, "Left out {rows} of other releases."),
         ]
