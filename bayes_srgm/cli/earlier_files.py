@@ -51,7 +51,7 @@ def _ship_days(
     from bayes_srgm.readers.options import Options
 
     rest = ship_days.read(Options(shipped=reading.shipped, day_first=reading.day_first))
-    if not rest:
+    if not (rest and earlier):
         return reading, [None] * len(earlier)
     days: list[Moment | None] = []
     for path in earlier:
