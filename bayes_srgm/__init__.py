@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from bayes_srgm.release.question.requirements import Overrun as Overrun
     from bayes_srgm.release.question.requirements import Reliability as Reliability
     from bayes_srgm.release.rule.rule import Rule as Rule
+    from bayes_srgm.results.change import Change as Change
     from bayes_srgm.results.constructors import fit as fit
     from bayes_srgm.results.constructors import fixed as fixed
     from bayes_srgm.results.constructors import load as load
@@ -67,6 +68,7 @@ _PUBLIC = {
         "Reliability",
     ],
     "release.rule.rule": ["Rule"],
+    "results.change": ["Change"],
     "results.constructors": ["fit", "fixed", "load"],
     "results.decision": ["Decision"],
     "results.estimate": ["Estimate", "compare_effort", "estimate"],

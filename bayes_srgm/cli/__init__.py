@@ -12,6 +12,7 @@ import typer
 
 from bayes_srgm import __version__
 from bayes_srgm.cli import commands, redirection, report_command, signals
+from bayes_srgm.cli.help_page import Command
 from bayes_srgm.cli.option_groups import with_groups
 from bayes_srgm.errors import InputError, TrustWarning, WorkerError
 from bayes_srgm.studies import memory
@@ -36,7 +37,7 @@ for command in (
     commands.backtest,
     commands.models,
 ):
-    app.command()(with_groups(command))
+    app.command(cls=Command)(with_groups(command))
 
 
 def _print_version(wanted: bool) -> None:

@@ -26,12 +26,16 @@ _COUNT = "[CLASS,…=]N"
 @dataclass(frozen=True)
 class CostOptions:
     fix_in_test: Annotated[
-        Text, _price("--fix-in-test", "A fix before release, or Blocker=900,other=300.")
+        Text,
+        _price("--fix-in-test", "What a fix costs before release: 300, or Blocker=900,other=300."),
     ] = None
     fix_in_field: Annotated[
-        Text, _price("--fix-in-field", "A fix after release, or a price for each class.")
+        Text,
+        _price("--fix-in-field", "What a fix costs after release: 1500, or 1000..5000 if unsure."),
     ] = None
-    per_time: Annotated[Text, _price("--per-time", "A unit of testing time.")] = None
+    per_time: Annotated[
+        Text, _price("--per-time", "What a week, or other unit, of testing costs.")
+    ] = None
     per_effort: Annotated[Text, _price("--per-effort", "A unit of testing effort.")] = None
     setup: Annotated[Text, _price("--setup", "Paid once.")] = None
     failure_loss: Annotated[Text, _price("--failure-loss", "A failure within --mission.")] = None
@@ -39,7 +43,10 @@ class CostOptions:
         None
     )
     life_cycle: Annotated[
-        Text, _cost("--life-cycle", "When faults stop costing, from the start of testing.", "TIME")
+        Text,
+        _cost(
+            "--life-cycle", "When faults stop costing: a date, or a time from the start.", "TIME"
+        ),
     ] = None
     warranty: Annotated[
         Number, _cost("--warranty", "How long after release faults cost.", "LENGTH")

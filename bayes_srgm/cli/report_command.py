@@ -1,7 +1,7 @@
 """The command `report`: from a history to a verdict and a page."""
 
-import math
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from bayes_srgm.results.fit import Fit
     from bayes_srgm.results.model_file import Study
 
+_weekly = partial(option, panel="From week to week")
+
 
 @dataclass(frozen=True)
 class Extras:
@@ -39,10 +41,16 @@ class Extras:
         list[str] | None,
         option("--at", "Also show a release at this time or date. Repeatable.", "TIME"),
     ] = None
-    save: Annotated[Path | None, option("--save", "Also save the fit.", "FILE.nc")] = None
+    save: Annotated[Path | None, _weekly("--save", "Also save the fit.", "FILE.nc")] = None
     prior_sensitivity: Annotated[
         bool, option("--prior-sensitivity", "Also refit with narrower and wider priors.")
     ] = False
+    previous: Annotated[
+        Path | None, _weekly("--previous", "Open with what changed since this fit.", "FILE.nc")
+    ] = None
+    agreed: Annotated[
+        Path | None, _weekly("--agreed", "Hold today's data to this fit's rule.", "FILE.nc")
+    ] = None
 
 
 def report(
@@ -76,30 +84,33 @@ def report(
     reading: ReadOptions,
 ) -> None:
     """Say when to release and what it could cost. It needs prices or a requirement to advise."""
-
+    study = decision_options.applied(modelling.study(), prices, needs, goal)
+    study = replace(study, agreed=extras.agreed) if extras.agreed else study
     inputs = [*arguments.inputs(file, reading, modelling.model), *(modelling.earlier or ())]
+    inputs += filter(None, [study.agreed])
     destination(output, ".html", inputs)
     if extras.save and destination(extras.save, ".nc", inputs).resolve() == output.resolve():
         raise InputError(f"--save and --output are both {output}. Give each its own name.")
-    study = decision_options.applied(modelling.study(), prices, needs, goal)
     study, reading = covariate_options.reconciled(tables.applied(study), reading, file)
     tables.check(by, inputs, [output, extras.save])
     question = study.question
     if (gate and (not question or question.ignores_the_field)) or (
-        not question and (extras.at or extras.prior_sensitivity)
+        not question and (extras.at or extras.prior_sensitivity or study.agreed)
     ):
         raise InputError(
-            "--gate, --at and --prior-sensitivity need prices, such as --fix-in-field, or a "
-            "requirement, such as --faults-left."
+            "--gate, --agreed, --at and --prior-sensitivity need prices, such as --fix-in-field, "
+            "or a requirement, such as --faults-left."
         )
     if by is None:
-        fit = _fit(file, study, extras, modelling, run, reading)
-        ready = _report_one(
-            fit, study, extras, tables, output, json, sampled=not arguments.is_saved_fit(file or "")
-        )
-    elif file is None or arguments.is_saved_fit(file) or given(extras):
+        # It is read first, because --save may replace it with today's fit.
+        previous = srgm.load(extras.previous) if extras.previous else None
+        fit = _fit(file, study, extras, previous, modelling, run, reading)
+        sampled = not arguments.is_saved_fit(file or "")
+        ready = _report_one(fit, previous, study, extras, tables, output, json, sampled)
+    elif file is None or arguments.is_saved_fit(file) or given(extras) or study.agreed:
         raise InputError(
-            "--by takes a data file, and neither --at, --save nor --prior-sensitivity."
+            "--by takes a data file, and none of --at, --save, --previous, --agreed and "
+            "--prior-sensitivity."
         )
     else:
         from bayes_srgm.studies.portfolio import portfolio_for
@@ -107,7 +118,9 @@ def report(
         histories = earlier_files.histories(file, by, reading, study)
         table_options.check_activities(study, *histories.values())
         with workers(jobs) as executor:
-            result = portfolio_for(histories, study.model, question, executor, **run.keywords())
+            result = portfolio_for(
+                histories, study.model, question or study.cost, executor, **run.keywords()
+            )
         ready = _report_many(result, study, tables, output, json)
         if executor and executor.lost:
             raise WorkerError(f"{output} lacks the components that the warnings name.")
@@ -121,6 +134,7 @@ def _fit(
     file: str | None,
     study: "Study",
     extras: Extras,
+    previous: "Fit | None",
     modelling: ModelOptions,
     run: RunOptions,
     reading: ReadOptions,
@@ -149,14 +163,21 @@ def _fit(
             )
         return fit
     data = earlier_files.history(file, reading, study)
-    _check_before_sampling(study, extras, data)
+    _check_before_sampling(study, extras, previous, data)
     return srgm.fit(data, study.model, **run.keywords())
 
 
-def _check_before_sampling(study: "Study", extras: Extras, data: "FaultData") -> None:
+def _check_before_sampling(
+    study: "Study", extras: Extras, previous: "Fit | None", data: "FaultData"
+) -> None:
     from bayes_srgm.release.pricing.pricing import Pricing
+    from bayes_srgm.results.change import check_continues
     from bayes_srgm.results.model_file import moment
 
+    if previous:
+        check_continues(previous, data, "The previous fit")
+    if study.agreed:
+        check_continues(srgm.load(study.agreed), data, "The agreed fit")
     table_options.check_activities(study, data)
     if question := study.question:
         pricing = Pricing.unfitted(question, study.model.for_data(data), data)
@@ -166,6 +187,7 @@ def _check_before_sampling(study: "Study", extras: Extras, data: "FaultData") ->
 
 def _report_one(
     fit: "Fit",
+    previous: "Fit | None",
     study: "Study",
     extras: Extras,
     tables: TableOptions,
@@ -174,16 +196,21 @@ def _report_one(
     sampled: bool,
 ) -> bool:
     from bayes_srgm.report.page.writer import write_report
+    from bayes_srgm.report.words import no_prices
+    from bayes_srgm.results.change import check_continues
     from bayes_srgm.results.model_file import moment
 
+    if previous:
+        check_continues(previous, fit.data, "The previous fit")
     if extras.save:
         fit.save(extras.save)
     decision = study.decide(fit) if study.question else None
-    horizon = None if decision else _life_end(study, fit)
+    change = (decision or fit).since(previous) if previous else None
+    horizon = None if decision else no_prices.horizon(study.cost, fit.process)
     compare = [moment(time) for time in extras.at or []]
     priors = decision.prior_sensitivity() if decision and extras.prior_sensitivity else None
     command = arguments.command_line(fit.seed if sampled and fit.data else None)
-    mix = study.allocation.mix(fit, study.question, decision.release_time if decision else None)
+    mix = study.allocation.mix(fit, study.question, decision.likely_time if decision else None)
     write_report(
         fit,
         decision,
@@ -193,10 +220,12 @@ def _report_one(
         prior_table=priors,
         horizon=horizon,
         mix=mix,
+        changes=change.sentences if change else (),
     )
     tables.write_one(fit, decision, compare)
     terminal.print_warnings((decision or fit).warnings)
     if not json:
+        terminal.print_lines([*change.sentences, ""] if change else [])
         terminal.print_verdict(fit, decision, compare, horizon)
         table_options.print_drivers(fit, mix)
         if priors is not None:
@@ -206,17 +235,12 @@ def _report_one(
         found: dict[str, Any] = _forecast(fit, horizon) | table_options.drivers_as_json(fit, mix)
         if decision:
             found |= {**decision.to_dict(), "options": decision.options(*compare)}
+        found["previous"] = change and change.to_dict()
+        found["agreed"] = study.agreed and str(study.agreed)
         arguments.print_json(
             arguments.about_fit(fit) | found | {"prior_sensitivity": priors, "report": str(output)}
         )
-    return bool(decision and decision.release_now and fit.trusted)
-
-
-def _life_end(study: "Study", fit: "Fit") -> float | None:
-    """The end of a life cycle that was given without prices."""
-    if study.cost is None or study.cost.life_cycle == math.inf:
-        return None
-    return study.cost.life_end(fit.process.timeline, fit.process.now)
+    return bool(decision and decision.ready)
 
 
 def _forecast(fit: "Fit", horizon: float | None) -> dict[str, Any]:
@@ -224,7 +248,7 @@ def _forecast(fit: "Fit", horizon: float | None) -> dict[str, Any]:
     from bayes_srgm.report.words import no_prices
 
     found: dict[str, Any] = dict.fromkeys(
-        ("release_time", "feasible", "expected_cost", "cost_sd", "rule")
+        ("action", "release_time", "feasible", "expected_cost", "cost_sd", "rule")
     )
     found |= {"optimal_time": dict.fromkeys(("q05", "q50", "q95")), "forecast": []}
     if fit.data:
@@ -239,7 +263,7 @@ def _report_many(
     result: "srgm.Portfolio", study: "Study", tables: TableOptions, output: Path, json: bool
 ) -> bool:
     from bayes_srgm.report.page.portfolio_page import write_portfolio
-    from bayes_srgm.report.words.portfolio_tables import overview
+    from bayes_srgm.report.words.portfolio_tables import overview, rules
 
     allocation = result.allocation(study.allocation)
     mixes = study.allocation.mixes(result.fits, result.question, allocation)
@@ -250,6 +274,8 @@ def _report_many(
     if json:
         arguments.print_json(
             {
+                "action": result.action,
+                "headline": result.title,
                 "release_time": result.release_time,
                 "unit": next(iter(result.fits.values())).process.timeline.unit,
                 "ready": result.ready,
@@ -266,5 +292,7 @@ def _report_many(
     else:
         terminal.print_lines([result.title, *result.describe(), ""])
         terminal.print_table(overview(result))
+        if checks := rules(result):
+            terminal.print_lines(["", *(f"{name}: {rule}." for name, rule, _ in checks.rows)])
         table_options.print_allocation(result, allocation, mixes)
     return result.ready

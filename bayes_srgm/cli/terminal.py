@@ -13,6 +13,7 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
+from bayes_srgm.text import rounding
 from bayes_srgm.text.escaping import harmless
 from bayes_srgm.text.flags import as_flags
 from bayes_srgm.text.table import Table
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from bayes_srgm.results.decision import Decision
     from bayes_srgm.results.fit import Fit
 
-_STYLES = {"release": "green", "test": "blue", "infeasible": "red", "forecast": "default"}
+_STYLES = {"release": "green", "test": "blue", "infeasible": "red"}
 _NO_LIMIT = 10_000
 
 
@@ -40,11 +41,13 @@ def print_verdict(
     from bayes_srgm.report.words.verdict import verdict
 
     said = verdict(fit, decision, horizon)
-    table = options(decision, compare) if decision else None
-    colour = "yellow" if said.cautions else _STYLES[said.kind]
+    has_options = decision and (said.kind != "too-early" or compare)
+    table = options(decision, compare) if decision and has_options else None
+    colour = "yellow" if said.is_doubtful else _STYLES.get(said.kind, "default")
     _print([said.headline], f"bold {colour}")
-    _print(said.cautions, "yellow")
-    _print([*said.reasons, *_pace(fit, decision), "", f"{said.basis}:"])
+    _print(said.lines)
+    _print(filter(None, [said.caution]), "yellow" if said.is_doubtful else "")
+    _print([*_pace(fit, decision), "", f"{said.basis}:"])
     label = max(len(figure.label) for figure in said.key_figures)
     value = max(len(figure.value) for figure in said.key_figures)
     _print(f"  {f.label:<{label}}  {f.value:>{value}}  {f.note}" for f in said.key_figures)
@@ -52,6 +55,7 @@ def print_verdict(
         if shown and len(shown.rows) > 1:
             _print([""])
             _print_table(shown)
+    _print(["", *said.reasons] if said.reasons else [])
     if count := len(said.warnings):
         warnings = "the warning" if count == 1 else f"the {count} warnings"
         _print(["", f"Read {warnings} before you act on this."], "yellow")
@@ -63,7 +67,7 @@ def _pace(fit: "Fit", decision: "Decision | None") -> list[str]:
     if fit.data is None or "utf" not in (getattr(sys.stdout, "encoding", None) or "").lower():
         return []
     pace = Pace.of(fit, decision, most=46)
-    period = fit.data.timeline.stretch(pace.period)
+    period = rounding.exact_stretch(pace.period, fit.data.timeline.unit)
     return ["", f"Faults per {period}: {pace.sparkline()}"]
 
 

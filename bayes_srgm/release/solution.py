@@ -1,4 +1,4 @@
-"""The answer to a release question."""
+"""The best fixed date for a release question, and what any other date would bring."""
 
 import datetime as dt
 import math
@@ -16,9 +16,8 @@ from bayes_srgm.data.timeline import Moment, Timeline
 from bayes_srgm.errors import InputError, listed
 from bayes_srgm.forecast import ranges
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.date import doubts
+from bayes_srgm.release.date import doubts, firmness
 from bayes_srgm.release.date.evaluator import Evaluator
-from bayes_srgm.release.date.firmness import price_ranges
 from bayes_srgm.release.date.optima import own_best
 from bayes_srgm.release.date.sensitivity import sensitivity
 from bayes_srgm.release.date.solver import BestDate, solve
@@ -28,8 +27,6 @@ from bayes_srgm.release.question.cost import Cost
 from bayes_srgm.release.question.question import Question
 from bayes_srgm.release.question.requirement import Requirement, is_quality
 from bayes_srgm.release.question.requirements import Budget, Overrun, Reliability
-from bayes_srgm.release.rule.choice import rule_for
-from bayes_srgm.release.rule.rule import Rule
 
 # A report asks for the same few outcomes again and again. Each can hold megabytes.
 _REMEMBERED = 6
@@ -37,7 +34,7 @@ _REMEMBERED = 6
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """The figures of a `Decision`."""
+    """The figures of a `Decision` that concern fixed dates. `Advice` adds the rule."""
 
     fit: Posterior
     evaluator: Evaluator
@@ -46,7 +43,7 @@ class Solution:
 
     @property
     def feasible(self) -> bool:
-        """Whether any time meets every requirement. If none does, see `shortfalls`."""
+        """Whether any fixed date meets every requirement. If none does, see `shortfalls`."""
         return self.answer is not None
 
     @classmethod
@@ -56,25 +53,18 @@ class Solution:
 
     @property
     def release_time(self) -> float | None:
-        """The one time to act on. It is not the mean or the median of `optimal_times`."""
+        """The best fixed date. It is not the mean or the median of `optimal_times`."""
         return self.answer.time if self.answer else None
 
     @property
     def release_date(self) -> dt.date | None:
-        """The last day of testing, where the data has dates."""
+        """The day of `release_time`, where the data has dates."""
         return self.timeline.date(self.answer.time) if self.answer else None
 
     @property
     def release_now(self) -> bool:
-        """Whether the answer is to stop testing at once."""
+        """Whether the best fixed date is now. `action` also weighs the rule."""
         return self.release_time == self.now
-
-    @cached_property
-    def rule(self) -> Rule | None:
-        """What to check at each look at the tracker, or None if no time is feasible."""
-        if self.answer is None:
-            return None
-        return rule_for(self.evaluator, self.answer.time, self.label(self.answer.time))
 
     @property
     def is_priced(self) -> bool:
@@ -97,7 +87,7 @@ class Solution:
         return whole if pricing.first <= whole <= pricing.last else time
 
     def price_ranges(self) -> pd.DataFrame:
-        """How firm the advice is: the multiples of each price, `low` to `high`, at which it stands.
+        """The multiples of each price, `low` to `high`, at which the best fixed date stands.
 
         It stands while its cost from now on is within 5% of that of the best time at those prices.
         The table is empty unless the goal is the least cost, and no limit on cost sets the time.
@@ -108,8 +98,9 @@ class Solution:
             ```
         """
         if self.answer and self.question.goal == "cost" and all(map(is_quality, self.binding)):
-            return price_ranges(self.evaluator, self.answer.time)
-        return pd.DataFrame(columns=["low", "high"]).rename_axis("price")
+            choices = self.at(self.answer.time).parts, firmness.dates(self.evaluator)
+            return firmness.price_ranges(self.evaluator, choices)
+        return firmness.table({})
 
     @property
     def question(self) -> Question:

@@ -2,23 +2,28 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
 from bayes_srgm.data.timeline import Moment
+from bayes_srgm.errors import InputError
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.solution import Solution
+from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.report.words import summaries
+from bayes_srgm.report.words.verdict import verdict
+from bayes_srgm.results.change import Change, check_continues
 from bayes_srgm.results.prior_sensitivity import prior_sensitivity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Decision[F: Posterior](Solution):
+class Decision[F: Posterior](Advice):
     """When to release, and what that or any other time would bring. `Fit.decide` makes one.
 
     Attributes:
@@ -27,7 +32,7 @@ class Decision[F: Posterior](Solution):
     Examples:
         ```python
         decision = fit.decide(cost)
-        print(decision.rule, decision.release_date, decision.warnings)
+        print(decision.action, decision.rule, decision.warnings)
         ```
     """
 
@@ -46,6 +51,48 @@ class Decision[F: Posterior](Solution):
         """
         return prior_sensitivity(self, widths)
 
+    def held_to(self, agreed: Posterior) -> Self:
+        """The decision of a team that keeps to the rule that an earlier fit gave to this question.
+
+        Its `action` is "release" just when today's history meets that rule. Its dates and figures
+        are what today's fit expects of following it.
+
+        Args:
+            agreed: A fit of the same release, from the day on which the rule was agreed.
+
+        Examples:
+            ```python
+            agreed = srgm.fit(data.until(19), "goel-okumoto", progress=False)
+            print(fit.decide(cost).held_to(agreed).action)
+            ```
+        """
+        check_continues(agreed, self.fit.data, "The agreed fit")
+        then = Advice.of(agreed, self.question)
+        if then.rule is None:
+            raise InputError(
+                "The agreed fit has no rule, because nothing met these requirements. Give the "
+                "prices and requirements with which the rule was agreed."
+            )
+        return replace(self, agreed=then)
+
+    def since(self, previous: Posterior) -> Change:
+        """What came since an earlier fit against its forecast, and how the date and risk moved.
+
+        Args:
+            previous: An earlier fit of the same release, such as last week's.
+
+        Examples:
+            ```python
+            previous = srgm.fit(data.until(22), "goel-okumoto", progress=False)
+            print(fit.decide(cost).since(previous))
+            ```
+        """
+        check_continues(previous, self.fit.data, "The previous fit")
+        then = Advice.of(previous, self.question)
+        if self.agreed and self.agreed.now <= then.now:
+            then = replace(then, agreed=self.agreed)
+        return Change.of(previous, self.fit, (then, self))
+
     def plot(self, kind: str = "cost", *, ax: "Axes | None" = None) -> "Axes":
         """Draw the decision, and return the axes.
 
@@ -63,12 +110,19 @@ class Decision[F: Posterior](Solution):
 
         return plot(self, kind, ax)
 
-    def report(self, path: str | PathLike[str], *, compare: Sequence[Moment] = ()) -> Path:
+    def report(
+        self,
+        path: str | PathLike[str],
+        *,
+        compare: Sequence[Moment] = (),
+        previous: Posterior | None = None,
+    ) -> Path:
         """Write the decision as one HTML page.
 
         Args:
             path: Where to write.
             compare: Times or dates to set beside the answer.
+            previous: An earlier fit. The page then opens with what changed `since`.
 
         Examples:
             ```python
@@ -77,7 +131,8 @@ class Decision[F: Posterior](Solution):
         """
         from bayes_srgm.report.page.writer import write_report
 
-        return write_report(self.fit, self, path, compare=compare)
+        changes = () if previous is None else self.since(previous).sentences
+        return write_report(self.fit, self, path, compare=compare, changes=changes)
 
     def to_dict(self) -> dict[str, Any]:
         """The decision as JSON types. An infinite time is None.
@@ -88,8 +143,15 @@ class Decision[F: Posterior](Solution):
             ```
         """
         outcome = self.at(self.answer.time) if self.answer else None
-        points = self.optimal_range()
+        points, said = self.optimal_range(), verdict(self.fit, self)
+        date = None if self.likely_time is None else self.timeline.date(self.likely_time)
         return {
+            "action": self.action,
+            "ready": self.ready,
+            "headline": said.headline,
+            "summary": said.summary,
+            "likely_time": self.likely_time,
+            "likely_date": date and date.isoformat(),
             "feasible": self.feasible,
             "release_time": self.release_time,
             "release_date": self.release_date.isoformat() if self.release_date else None,
@@ -104,7 +166,7 @@ class Decision[F: Posterior](Solution):
             },
             "horizon": outcome and outcome.horizon,
             "time_to_failure": outcome and _finite(outcome.time_to_failure),
-            "rule": self.rule and self.rule.to_dict(),
+            "rule": self.rule and self.rule.to_dict() | self._risks(self.rule.outcome),
             "price_ranges": {
                 name: _finite(row) for name, row in self.price_ranges().to_dict("index").items()
             },
@@ -119,6 +181,12 @@ class Decision[F: Posterior](Solution):
             "shortfalls": list(self.shortfalls),
             "converged": self.fit.diagnostics.ok,
             "warnings": list(self.warnings),
+        }
+
+    def _risks(self, outcome: Outcome) -> dict[str, float | None]:
+        return {
+            "prob_overrun": outcome.prob_overrun(self.margin) if self.is_priced else None,
+            "prob_over_budget": outcome.prob_over(self.budget) if self.budget else None,
         }
 
     def __repr__(self) -> str:

@@ -23,6 +23,7 @@ from bayes_srgm.release.question.question import Question, asked
 from bayes_srgm.release.question.requirement import Requirement
 from bayes_srgm.report.words import summaries
 from bayes_srgm.results import inference, saved_file
+from bayes_srgm.results.change import Change, check_continues
 from bayes_srgm.results.decision import Decision
 
 if TYPE_CHECKING:
@@ -129,7 +130,7 @@ class Fit(Posterior):
         Examples:
             ```python
             answer = fit.when(srgm.FaultsLeft(10, probability=0.9), life_cycle=104)
-            print(answer.release_date, answer.rule)
+            print(answer.action, answer.rule)
             ```
         """
         if not requirements:
@@ -138,6 +139,20 @@ class Fit(Posterior):
         question = asked(Cost(life_cycle=life_cycle), requirements, options)
         assert question is not None
         return self.answer(question)
+
+    def since(self, previous: Posterior) -> Change:
+        """What came since an earlier fit, against its forecast. `Decision.since` adds the advice.
+
+        Args:
+            previous: An earlier fit of the same release, such as last week's.
+
+        Examples:
+            ```python
+            print(fit.since(srgm.fit(data.until(22), "goel-okumoto", progress=False)))
+            ```
+        """
+        check_continues(previous, self.data, "The previous fit")
+        return Change.of(previous, self)
 
     def yields(self) -> pd.DataFrame:
         """What each covariate yields, with a row for each.

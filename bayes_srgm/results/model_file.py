@@ -16,6 +16,7 @@ from bayes_srgm.release.question.cost import Cost, FixTime, Tooling
 from bayes_srgm.release.question.question import OPTIONS, Question, asked
 from bayes_srgm.release.question.requirement import Requirement
 from bayes_srgm.release.question.requirements import KINDS_BY_NAME
+from bayes_srgm.results import saved_file
 from bayes_srgm.results.budgets import Budgets
 
 if TYPE_CHECKING:
@@ -46,6 +47,7 @@ class Study:
         parameters: The known values, for `fixed`.
         earlier: The files of earlier releases, or None to go by the history's own.
         allocation: The budgets to split.
+        agreed: The saved fit whose rule the team keeps to, if any.
 
     Examples:
         ```python
@@ -60,6 +62,7 @@ class Study:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     earlier: tuple[Path, ...] | None = None
     allocation: Budgets = field(default_factory=Budgets)
+    agreed: Path | None = None
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
@@ -105,7 +108,8 @@ class Study:
                 "The model file has no prices and no requirement. Add a [cost] or a [faults_left] "
                 "table, or use fit.decide."
             )
-        return fit.answer(question)
+        decision = fit.answer(question)
+        return decision.held_to(saved_file.read(self.agreed)) if self.agreed else decision
 
     @classmethod
     def _of(cls, tables: dict[str, Any], folder: Path) -> Self:
@@ -126,13 +130,16 @@ class Study:
             for name, kind in KINDS_BY_NAME.items()
             for table in _listed(tables.get(name, []))
         )
-        options = _checked("key in [decision]", tables.get("decision", {}), OPTIONS)
+        options = _checked("key in [decision]", tables.get("decision", {}), (*OPTIONS, "agreed"))
+        agreed = None
+        if "agreed" in options:
+            agreed = folder / Path(str(options.pop("agreed"))).expanduser()
         if isinstance(options.get("plan"), dict):
             options["plan"] = {moment(key): rate for key, rate in options["plan"].items()}
         cost = _cost(tables["cost"]) if "cost" in tables else None
         budgets = _build(Budgets, "allocation", tables.get("allocation", {}))
         model = model.changed(tables.get("priors"))
-        return cls(model, cost, requirements, options, parameters, earlier, budgets)
+        return cls(model, cost, requirements, options, parameters, earlier, budgets, agreed)
 
 
 def is_file(model: object) -> TypeGuard[PathLike]:

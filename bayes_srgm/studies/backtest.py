@@ -17,9 +17,9 @@ from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import DataError, InputError, warn, whole
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import specify
+from bayes_srgm.release.advice import Advice
 from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.question.question import Question, asked
-from bayes_srgm.release.solution import Solution
 from bayes_srgm.results.constructors import ModelLike, as_model, chosen_seed, fit_quietly
 from bayes_srgm.streams import Stream
 from bayes_srgm.studies import tasks
@@ -288,7 +288,7 @@ def _at_cut(
         rows.append({"cut": past.end, "horizon": horizon, "until": until, **scores, **health})
     if question is None:
         return rows, None
-    decision = Solution.of(fit, question)
+    decision = Advice.of(fit, question)
     time = math.nan if decision.release_time is None else decision.release_time
     advice = {"cut": past.end, "release_time": time, "release_now": decision.release_now}
     return rows, advice | decision.optimal_range()

@@ -8,21 +8,20 @@ import numpy as np
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.errors import InputError
-from bayes_srgm.forecast import severity
+from bayes_srgm.forecast.process import Process
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import specify
+from bayes_srgm.release.advice import Advice
 from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.pricing.risk import independent_costs
+from bayes_srgm.release.question.cost import Cost
 from bayes_srgm.release.question.question import Question
-from bayes_srgm.release.solution import Solution
+from bayes_srgm.report.words import first_screen, no_prices
+from bayes_srgm.report.words.portfolio_verdict import CLASS
 from bayes_srgm.report.words.times import featured
 from bayes_srgm.results.constructors import fit_quietly
 from bayes_srgm.results.fit import Fit
 from bayes_srgm.streams import Stream
-
-CLASS = "to_come:"
-"""Begins the name of a severity class's faults to come."""
 
 _SUMMED = 4000
 
@@ -38,45 +37,54 @@ class Component:
 def component(
     data: FaultData | Fit | Exception,
     model: Model,
-    question: Question | None,
+    asked: Question | Cost | None,
     draws: int,
     seed: int,
 ) -> Component:
+    """`asked` may be a `Cost` with no prices, whose life cycle ends the forecast."""
     if isinstance(data, Exception):
         raise data
     chosen = data.specification.model if isinstance(data, Fit) else specify(model, data).model
+    history = data.data if isinstance(data, Fit) else data
+    question, unpriced = (None, asked) if isinstance(asked, Cost) else (asked, None)
     if question:
-        Pricing.unfitted(question, chosen, data.data if isinstance(data, Fit) else data)
-    elif not chosen.detection_row.levels_off:
-        raise InputError(f"{chosen.title} never levels off, so give a cost with a life_cycle.")
+        Pricing.unfitted(question, chosen, history)
+    horizon = no_prices.horizon(unpriced, Process(chosen, {}, history))
     fit = data if isinstance(data, Fit) else fit_quietly(data, model, seed, draws=draws)
-    decision = Solution.of(fit, question) if question else None
-    now = np.full((1, 1), fit.process.now)
-    left = decision.pricing.undetected(now) if decision else fit.process.curve_now.left
+    decision = Advice.of(fit, question) if question else None
+    outcome = decision.advised if decision else no_prices.standing_of(fit, horizon)
+    left = (decision or outcome).pricing.undetected(np.full((1, 1), fit.process.now))
     rng = Stream.PORTFOLIO.rng(seed)
     row, sums = _release(decision, rng) if decision else ({}, {})
     sums = {"faults_left_now": fit.process.count_draws(left, rng), **sums}
-    if decision:
-        classes = featured(decision).severity_draws()
-    else:
-        classes = severity.split(fit.process, sums["faults_left_now"], fit.seed)
+    row |= {"faults_to_come": outcome.faults_to_come["q50"], "horizon": outcome.horizon}
+    # Fits that share a seed share the luck of their counts, so each is put in an order of its own.
+    order = rng.permutation(len(outcome.to_come_draws))
+    sums["faults_to_come"] = outcome.to_come_draws[order]
+    classes = {name: counts[order] for name, counts in outcome.severity_draws().items()}
     sums |= {CLASS + name: counts for name, counts in classes.items()}
     row |= {CLASS + name: float(counts.mean()) for name, counts in classes.items()}
+    shortfalls = decision.shortfalls if decision and decision.rule is None else ()
     health = {"converged": fit.diagnostics.ok, "trusted": fit.trusted}
     return Component(
         replace(fit),  # A copy drops what the fit has cached, which a worker need not send back.
         {"found": fit.process.found, "faults_left_now": float(left.mean()), **row, **health},
         {name: _resized(values) for name, values in sums.items()},
-        (*decision.shortfalls, *decision.warnings) if decision else fit.warnings,
+        (*shortfalls, *(decision or fit).warnings),
     )
 
 
-def _release(
-    decision: Solution, rng: np.random.Generator
-) -> tuple[dict[str, Any], dict[str, Array]]:
+def _release(decision: Advice, rng: np.random.Generator) -> tuple[dict[str, Any], dict[str, Array]]:
     """A component's figures for the table, and its draws for the sums."""
     time, outcome = decision.release_time, featured(decision)
+    likely, has_rule = decision.likely_time, decision.action in ("release", "test")
     row: dict[str, Any] = {
+        "action": decision.action,
+        "answer": first_screen.answer(decision),
+        "likely_time": math.nan if likely is None else likely,
+        "rule": str(decision.rule) if has_rule else None,
+        "today": decision.rule.today if decision.rule and has_rule else None,
+        "advised_cost": decision.advised.expected_cost,
         "release_time": math.nan if time is None else time,
         "release_date": decision.release_date and decision.release_date.isoformat(),
         "release_now": decision.release_now,

@@ -13,16 +13,17 @@ from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError, warn
 from bayes_srgm.files import PathLike
+from bayes_srgm.release.advice import Action
 from bayes_srgm.release.allocation.components import Measure, among_components
 from bayes_srgm.release.question.question import Question, asked
+from bayes_srgm.report.words import portfolio_verdict
 from bayes_srgm.report.words.portfolio_tables import overview
 from bayes_srgm.results.budgets import Budgets
 from bayes_srgm.results.constructors import ModelLike, as_model, chosen_seed
 from bayes_srgm.results.decision import Decision
 from bayes_srgm.results.fit import Fit
 from bayes_srgm.studies import tasks
-from bayes_srgm.studies.component import CLASS, Component, component
-from bayes_srgm.text import rounding
+from bayes_srgm.studies.component import Component, component
 from bayes_srgm.text.summary import Summary
 from bayes_srgm.text.table import Table
 
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 
 # The search holds every component's draws in memory at once.
 _MOST_SPLIT_UNASKED = 100
+_WORST_FIRST: tuple[Action, ...] = ("infeasible", "too-early", "test", "release")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,11 +41,11 @@ class Portfolio:
     """A fit and a decision for each component, and their sums.
 
     Attributes:
-        table: A row for each component.
-        draws: The sums over the components, independent but for their prices and each released
-            at its own time. They are `faults_left_now` and, with a question, `faults_left` at
-            release and `cost`. A component with no feasible time counts at its cheapest.
-            Each severity class adds its faults to come, such as `to_come:Blocker`.
+        table: A row for each component. With a question, it has each one's `action` and `rule`.
+        draws: The sums over the components, which are independent but for their prices. They are
+            `faults_left_now`, and the `faults_to_come` if each follows its advice, also by severity
+            class, such as `to_come:Blocker`. A question adds `faults_left` and `cost`, for each
+            component's best fixed date, or its cheapest if none is feasible.
         fits: Each component's fit, by name.
         errors: Why any component has no fit.
 
@@ -70,17 +72,26 @@ class Portfolio:
 
     @property
     def release_time(self) -> float | None:
-        """When the last component is ready, on its own time axis; None if any has no answer."""
+        """The last of the components' best fixed dates, on its own axis; None if any has none."""
         if self.question is None or self.table["release_time"].isna().any():
             return None
-        return float(self.table.loc[self._last, "release_time"])
+        return float(self.table.loc[portfolio_verdict.last(self, "release_time"), "release_time"])
+
+    @property
+    def action(self) -> Action | None:
+        """What to do with the whole product, as in `Decision.action`; None without a question.
+
+        It is that of the component furthest from release. One with no fit makes it "too-early".
+        """
+        if self.question is None:
+            return None
+        own = set(self.table["action"].fillna("too-early"))
+        return next(action for action in _WORST_FIRST if action in own)
 
     @property
     def ready(self) -> bool:
         """Whether every component can be released now, on a fit that can be trusted."""
-        return self.release_time is not None and bool(
-            self.table[["release_now", "trusted"]].all(axis=None)
-        )
+        return self.action == "release" and bool(self.table["trusted"].all())
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -91,20 +102,11 @@ class Portfolio:
                 concerned.setdefault(message, []).append(name)
         return (
             *(f"{name} is left out of the totals: {error}" for name, error in self.errors.items()),
-            *(f"{_some(names)}: {message}" for message, names in concerned.items()),
+            *(
+                f"{portfolio_verdict.some(names)}: {message}"
+                for message, names in concerned.items()
+            ),
         )
-
-    @property
-    def _last(self) -> str:
-        """Histories may start at different times, so go by dates or else by the testing left."""
-        table, now = (
-            self.table,
-            pd.Series({name: fit.process.now for name, fit in self.fits.items()}),
-        )
-        ranks = {"waits": ~table["release_now"].astype(bool), "left": table["release_time"] - now}
-        if table["release_date"].notna().all():
-            ranks["left"] = table["release_date"]
-        return pd.DataFrame(ranks).sort_values(["waits", "left"]).index[-1]
 
     def decision(self, name: str) -> Decision:
         """One component's whole decision.
@@ -133,7 +135,7 @@ class Portfolio:
 
         Args:
             budget: The testing to come, summed over the components. By default it is all that
-                their own decisions advise, or where that is none, a quarter of that so far.
+                their best fixed dates call for, or where that is none, a quarter of that so far.
             measure: Whether the budget is "time" or "effort". By default it is effort if every
                 component has that in its data and its model.
 
@@ -153,9 +155,17 @@ class Portfolio:
         return table
 
     def allocation(self, budgets: Budgets) -> pd.DataFrame | None:
-        """`allocate`, for a report. A large portfolio is split only if a budget is given."""
+        """`allocate`, for a report.
+
+        Only a budget splits a large portfolio, one that is to be released now, or one that has
+        shipped and is given no question.
+        """
         unasked = budgets.budget is None and budgets.activity_budget is None
-        return None if unasked and len(self.fits) > _MOST_SPLIT_UNASKED else self._split(budgets)
+        shipped = any(fit.data and fit.data.shipped is not None for fit in self.fits.values())
+        is_over = self.action == "release" or (shipped and self.question is None)
+        if unasked and (is_over or len(self.fits) > _MOST_SPLIT_UNASKED):
+            return None
+        return self._split(budgets)
 
     def _split(self, budgets: Budgets) -> pd.DataFrame | None:
         advised = self.table["release_time"].dropna().to_dict() if self.question else {}
@@ -164,34 +174,11 @@ class Portfolio:
     @property
     def title(self) -> str:
         """The verdict for the whole product."""
-        if self.question is None:
-            return f"Forecast for {len(self.table)} components"
-        if self.release_time is None:
-            lacking = list(self.table.index[self.table["release_time"].isna()])
-            return f"No release time for the whole product: there is none for {_some(lacking)}"
-        if self.table["release_now"].all():
-            return "Release now: every component is ready"
-        last = self._last
-        until = self.fits[last].process.timeline.label(self.release_time)
-        return f"Keep testing until {until}, for {last}"
+        return portfolio_verdict.title(self)
 
     def describe(self) -> list[str]:
-        """The sums, a sentence each."""
-        words = {
-            "faults_left_now": ("Faults left now", rounding.faults),
-            "faults_left": ("Faults left at release", rounding.faults),
-            "cost": ("Expected cost", rounding.amount),
-        }
-        lines = [f"Summed over {len(self.fits)} of {len(self.table)} components."]
-        for name, row in self.totals.iterrows():
-            of_class = f"{str(name).removeprefix(CLASS)} faults to come", rounding.faults
-            label, show = words.get(name, of_class)
-            lines.append(
-                f"{label}: {show(row['mean'])} (90% range {show(row.q05)} to {show(row.q95)})."
-            )
-        if doubtful := [name for name, fit in self.fits.items() if not fit.trusted]:
-            lines.append(f"Do not rely on the fit of {_some(doubtful)}: see the warnings.")
-        return lines
+        """The verdict's grounds and the sums, a sentence each."""
+        return portfolio_verdict.lines(self)
 
     def report(
         self,
@@ -269,21 +256,21 @@ def portfolio(
     """
     question = asked(cost, requirements, options)
     return portfolio_for(
-        histories, model, question, executor, draws=draws, seed=seed, progress=progress
+        histories, model, question or cost, executor, draws=draws, seed=seed, progress=progress
     )
 
 
 def portfolio_for(
     histories: Mapping[str, FaultData | Fit | Exception],
     model: ModelLike,
-    question: Question | None,
+    question: "Question | Cost | None",
     executor: Executor | None,
     *,
     draws: int,
     seed: int | None,
     progress: bool,
 ) -> Portfolio:
-    """`portfolio`, for a question that is already made."""
+    """`portfolio`, for a question that is already made, or a `Cost` with only a life cycle."""
     if not isinstance(histories, Mapping) or not histories:
         raise InputError("Give a dict of histories by name, such as srgm.read_by(file, column).")
     chosen, seed = as_model(model), chosen_seed(seed)
@@ -308,15 +295,11 @@ def portfolio_for(
         {name: part.fit for name, part in done.items()},
         errors,
         {name: part.warnings for name, part in done.items()},
-        question,
+        question if isinstance(question, Question) else None,
         seed,
     )
     warn(result.warnings)
     return result
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")
 
 
 def _summed(components: Iterable[Component]) -> pd.DataFrame:

@@ -10,12 +10,12 @@ import xarray as xr
 from bayes_srgm.errors import InputError
 from bayes_srgm.files import PathLike, replacing
 from bayes_srgm.forecast.ranges import POINTS
-from bayes_srgm.release.solution import Solution
+from bayes_srgm.release.advice import Advice
 from bayes_srgm.studies.portfolio import Portfolio
 from bayes_srgm.text.spreadsheet import as_csv
 
 
-def write_csv(result: pd.DataFrame | xr.Dataset | Solution | Portfolio, path: PathLike) -> Path:
+def write_csv(result: pd.DataFrame | xr.Dataset | Advice | Portfolio, path: PathLike) -> Path:
     """Write a table as CSV. Text that a spreadsheet would run, such as =1+1, gets a leading '.
 
     Args:
@@ -41,7 +41,7 @@ def table_of(result: Any) -> pd.DataFrame:
         return result
     if isinstance(result, Portfolio):
         return result.table.assign(error=pd.Series(result.errors, dtype=object))
-    if isinstance(result, Solution):
+    if isinstance(result, Advice):
         return with_health(result.options(), result)
     if isinstance(result, xr.Dataset) and {"chain", "draw", "time"} <= set(result.dims):
         return _forecast(result)
@@ -51,7 +51,7 @@ def table_of(result: Any) -> pd.DataFrame:
     )
 
 
-def with_health(options: pd.DataFrame, decision: Solution) -> pd.DataFrame:
+def with_health(options: pd.DataFrame, decision: Advice) -> pd.DataFrame:
     """A decision's `options` with one value in each cell, and the health of its fit."""
     flat = pd.json_normalize(options.to_dict("records"), sep="_").set_axis(options.index)
     return flat.assign(converged=decision.fit.diagnostics.ok, trusted=decision.fit.trusted)

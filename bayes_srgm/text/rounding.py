@@ -5,6 +5,14 @@ import math
 TAILS = (0.05, 0.95)
 """The ends of every range that is shown."""
 
+_SMALLER = {
+    "year": ("month", 12),
+    "month": ("day", 365.25 / 12),
+    "week": ("day", 7),
+    "day": ("hour", 24),
+    "hour": ("minute", 60),
+}
+
 
 def amount(value: float, digits: int = 3) -> str:
     """Money, faults or time to a few significant digits: "32,000", "40.5", "0.0123"."""
@@ -13,6 +21,36 @@ def amount(value: float, digits: int = 3) -> str:
     if value and not 1e-4 <= abs(value) < 1e15:
         return f"{value:.{digits - 1}e}"
     return f"{float(f'{value:.{digits}g}'):,.15g}"
+
+
+def fitting_unit(value: float, unit: str | None) -> tuple[str | None, float]:
+    """The unit in which a length is at least 1, and how many of those one `unit` holds."""
+    count = 1.0
+    while unit in _SMALLER and 0 < value * count < 1:
+        unit, more = _SMALLER[unit]
+        count *= more
+    return unit, count
+
+
+def length(value: float, unit: str | None) -> str:
+    """A length of time as people say it: "6 days" for 0.857 weeks, and "36 weeks" for 35.9."""
+    if unit in _SMALLER and value < 3 and not _is_whole(2 * value):
+        smaller, count = _SMALLER[unit]
+        value, unit = max(round(value * count), 1), smaller
+    figure = amount(round(value) if unit and value >= 3 else value)
+    return f"{figure} {unit or 'time unit'}{'' if figure == '1' else 's'}"
+
+
+def exact_stretch(value: float, unit: str | None) -> str:
+    """A length that people must count by, to follow "every" or "the last": "week" or "26 days"."""
+    if unit in _SMALLER and not _is_whole(value) and _is_whole(value * _SMALLER[unit][1]):
+        value, unit = value * _SMALLER[unit][1], _SMALLER[unit][0]
+    figure, name = amount(value, 4), unit or "time unit"
+    return name if figure == "1" else f"{figure} {name}s"
+
+
+def _is_whole(value: float) -> bool:
+    return abs(value - round(value)) < 1e-6
 
 
 def up(length: float) -> float:

@@ -15,11 +15,14 @@ class Summary:
     lines: Sequence[str] = ()
     tables: Sequence[Table] = ()
     warnings: Iterable[str] = ()
+    notes: Sequence[str] = ()
+    """Sentences that follow the tables."""
 
     def text(self) -> str:
         body = list(self.lines)
         for table in self.tables:
             body += ["", *table.lines()]
+        body += ["", *self.notes] if self.notes else []
         body += [f"Warning: {warning}" for warning in self.warnings]
         indented = (f"  {harmless(line)}".rstrip() for line in body)
         return "\n".join([harmless(self.title), *indented]).rstrip()

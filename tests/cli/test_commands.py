@@ -1,8 +1,6 @@
 """The command line, run in this process."""
 
 import json
-import shlex
-import sys
 
 import numpy as np
 import pytest
@@ -10,27 +8,10 @@ from pytest import approx
 from support import COST, ROOT, history
 
 import bayes_srgm as srgm
-from bayes_srgm.cli import main
 from bayes_srgm.sampling import sampler
 
 PRICES = "--fix-in-test 100 --fix-in-field 1500 --per-time 300 --life-cycle 104"
 GO = "--model goel-okumoto --seed 1"
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    history().to_frame().to_csv("counts.csv", index=False)
-
-    def run(line, code=0):
-        monkeypatch.setattr(sys, "argv", ["bayes-srgm", *shlex.split(line)])
-        with pytest.raises(SystemExit) as exit:
-            main()
-        printed = capsys.readouterr()
-        assert exit.value.code == code, printed.err
-        return printed
-
-    return run
 
 
 def result(run, line):

@@ -65,14 +65,16 @@ def test_each_case_says_what_matters(case, page, name, phrases):
 
 def test_the_page_has_the_figures_that_python_gives(case, page):
     fit, decision = case("keep")
-    outcome = decision.at(decision.release_time)
+    outcome = decision.rule.outcome
     priors = pd.DataFrame(
         [(0.5, 27.0, 20_100.0, -0.02, 0.0, True), (2.0, None, np.nan, np.nan, np.nan, False)],
         columns=["prior_width", "release_time", "expected_cost", "S", "Q", "converged"],
     )
     text = words(page(fit, decision, command="bayes-srgm report x", prior_table=priors))
     assert f"Cost from now on {rounding.amount(outcome.cost_from_now)}" in text
-    assert f"{outcome.reducible_share:.0%} of the variance" in text
+    fit, dated = case("bound")
+    share = dated.at(dated.release_time).reducible_share
+    assert f"{share:.0%} of the variance" in words(page(fit, dated))
     assert "× 2 none feasible – – – NO" in text
     assert "bayes-srgm report x" in text
     for pattern, value, within in (

@@ -29,7 +29,7 @@ from bayes_srgm.text.table import Table
         ("bound", ["set by requiring a chance of no failure in 1 week of at least 95%", "adds"]),
         ("infeasible", ["No release time meets", "The best is", "fails the requirements"]),
         ("unconverged", ["Low confidence: keep testing", "did not converge"]),
-        ("no growth", ["Low confidence", "No reliability growth yet"]),
+        ("no growth", ["Too early to say", "No reliability growth yet"]),
         ("poor", ["Low confidence", "Poor fit"]),
         ("tools", ["The chance that the tools pay"]),
         ("endless", ["Keep testing", "Faults to come", "after release, ever"]),

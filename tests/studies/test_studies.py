@@ -163,6 +163,6 @@ def test_a_portfolio_sums_the_classes_and_needs_no_prices(tmp_path):
     whole = srgm.portfolio(parts, "goel-okumoto", None, wanted, draws=200, seed=1, progress=False)
     classes = whole.draws.filter(like="to_come:")
     assert list(classes) == ["to_come:High", "to_come:Medium", "to_come:Low"]
-    assert (classes.sum(axis=1) == whole.draws["faults_left"]).all()
+    assert (classes.sum(axis=1) == whole.draws["faults_to_come"]).all()
     assert "High faults to come" in whole.report(tmp_path / "page.html").read_text()
     assert "cost" not in repr(whole).partition("Warning")[0].lower()

@@ -166,4 +166,4 @@ def _about_the_draws(pricing: Pricing, time: float, account: Account) -> Iterato
     seen = float(process.rise(process.curve_now, process.at(2 * process.now)).mean())
     ahead = float(np.mean(account.new + account.later))
     if time > 2 * process.now or ahead - seen > max(seen, 1.0):
-        yield say("far ahead", span=process.timeline.span(process.now))
+        yield say("far ahead", span=rounding.length(process.now, process.timeline.unit))

@@ -35,6 +35,7 @@ class Evaluator:
     question: Question
     grid: Grid
     _on_grid: dict[Requirement, Array] = field(default_factory=dict, init=False)
+    _known_risks: dict[tuple[object, ...], Array] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, process: Process, question: Question, seed: int, coarse: bool = False) -> Self:
@@ -127,6 +128,12 @@ class Evaluator:
         return float((found / limits).max() - 1)
 
     def _risks(self, requirements: Sequence[CostLimit], time: float, size: int = 0) -> Array:
+        key = (*requirements, float(time), size)
+        if key not in self._known_risks:
+            self._known_risks[key] = self._simulated(requirements, time, size)
+        return self._known_risks[key]
+
+    def _simulated(self, requirements: Sequence[CostLimit], time: float, size: int) -> Array:
         pricing = self.pricing
         account = pricing.account(np.full((1, 1), time))
         if size:

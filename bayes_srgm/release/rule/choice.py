@@ -8,10 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from bayes_srgm.curves.base import Array
+from bayes_srgm.forecast.ranges import points
 from bayes_srgm.release.date.evaluator import Evaluator
-from bayes_srgm.release.question.requirement import is_quality, is_risk
+from bayes_srgm.release.question.requirement import Quality, is_quality, is_risk
+from bayes_srgm.release.rule.followed import Followed
 from bayes_srgm.release.rule.futures import SIZE, Futures
-from bayes_srgm.release.rule.rule import Rule
 from bayes_srgm.release.rule.thresholds import ThresholdSearch
 from bayes_srgm.release.rule.trigger import Trigger
 
@@ -20,86 +21,120 @@ _CHOOSING, _PRICING = slice(SIZE // 2), slice(SIZE // 2, None)
 _MARGINS = (1.0, 2.0, 3.5)
 
 
-def rule_for(evaluator: Evaluator, date: float, label: str) -> Rule:
-    """The best rule that meets the requirements. The best fixed `date` has this `label`."""
-    process, pricing = evaluator.pricing.process, evaluator.pricing
-    cost = float(evaluator.expected_cost(np.array([date]))[0])
-    trigger = Trigger(process.now, process.period or 1.0, date, date)
-    fixed = Rule(trigger, process.data, label, _read_only(np.full(SIZE // 2, date)), cost)
-    is_earliest = evaluator.question.goal == "time" and date == pricing.first
-    if process.data is None or pricing.first == pricing.last or is_earliest:
-        return fixed
-    return _Choice(evaluator, Futures.of(evaluator, date), date, fixed).rule()
+def trigger_between(evaluator: Evaluator, period: float, first: float, last: float) -> Trigger:
+    """With no clause but the question's limits on open faults. One time makes it a date."""
+    pricing, wanted = evaluator.pricing, evaluator.question.qualities
+    limits = tuple(r.open_limit for r in wanted if r.open_limit and pricing.process.data)
+    plain = Trigger(pricing.process.now, period, first, last, last=pricing.last)
+    return replace(plain, open_limits=limits, required=bool(limits))
 
 
 @dataclass(frozen=True, eq=False)
-class _Choice:
+class RuleSearch:
+    """Finds and prices triggers. Each is measured as a paired difference from a fixed `date`.
+
+    That is the best date, if one is `feasible`, and otherwise only a point of reference.
+    """
+
     evaluator: Evaluator
     futures: Futures
     date: float
-    fixed: Rule
+    feasible: bool
 
-    def rule(self) -> Rule:
-        """The first choice that holds up on the futures that did not choose it."""
-        cost, margins = (
-            self.fixed.expected_cost,
-            _MARGINS[: 3 if self.evaluator.question.requirements else 1],
-        )
+    def best(self, enough: float) -> tuple[Trigger | None, float]:
+        """A trigger that holds up on the futures that did not choose it, and what it gains.
+
+        The gain is a share of what lies ahead for the date: its cost, wait or chance of a failure.
+        The search ends at the first trigger that gains more than `enough`.
+        """
+        best: tuple[Trigger | None, float] = None, 0.0
+        cost, (objective, of_date) = self._date_cost, self._objective
+        # No rule does better than stopping each future at its own best look.
+        if any(table.min(axis=1).mean() > limit for table, limit in self._limits(cost)):
+            return best
+        margins = _MARGINS[: 3 if self.evaluator.question.requirements else 1]
         for weights, margin in itertools.product(self._weights(), margins):
             if (trigger := self._chosen(weights, margin, cost)) is None or trigger.is_date:
                 continue
-            stops = trigger.is_met(self.futures.record)[_PRICING].argmax(axis=1)
-            savings = self._cost_of_date[_PRICING] - _at(self.futures.expected_cost, stops)
-            cost = self.fixed.expected_cost - float(savings.mean())
-            table, of_date = self._objective
-            gains = of_date[_PRICING] - _at(table, stops)
+            stops, _ = self._stops(trigger)
+            cost = self._date_cost - float(self.savings(trigger).mean())
             figures = ((_at(table, stops).mean(), limit) for table, limit in self._limits(cost))
-            if gains.mean() > _error(gains) and all(figure <= limit for figure, limit in figures):
-                return replace(
-                    self.fixed,
-                    trigger=trigger,
-                    release_times=_read_only(self.futures.looks[stops]),
-                    expected_cost=cost,
-                    saving=float(savings.mean()),
-                    saving_error=_error(savings),
-                )
-        return self.fixed
+            if not stops.any() or any(figure > limit for figure, limit in figures):
+                continue
+            if not self.feasible:
+                return trigger, np.inf
+            gains = of_date[_PRICING] - _at(objective, stops)
+            share = float(gains.mean()) / max(self._ahead, 1e-300)
+            if gains.mean() > error(gains) and share > best[1]:
+                best = trigger, share
+            if best[1] > enough:
+                break
+        return best
+
+    def savings(self, trigger: Trigger) -> Array:
+        """How much less than the date the trigger costs, in each future that prices it."""
+        stops, _ = self._stops(trigger)
+        return self._cost_of_date[_PRICING] - _at(self.futures.expected_cost, stops)
+
+    def followed(self, trigger: Trigger, warnings: tuple[str, ...]) -> Followed:
+        """What following the trigger would bring."""
+        futures, (stops, met) = self.futures, self._stops(trigger)
+        process = futures.pricing.process.take(np.arange(SIZE)[_PRICING])
+        times, backlog = futures.looks[stops], futures.record.open
+        times.flags.writeable = False
+        priced = self.evaluator.question.cost.is_priced
+        return Followed(
+            points(times)["q50"],
+            warnings,
+            replace(futures.pricing, process=process),
+            self.evaluator.reliability,
+            times,
+            met,
+            _at(futures.actual_cost, stops) if priced else np.zeros(len(stops)),
+            {i: float(_at(t, stops).mean() + self._offsets[i]) for i, t in futures.parts.items()},
+            None if backlog is None else _at(backlog, stops),
+            {wanted: _at(table, stops) for wanted, table in self._shortfalls.items()},
+        )
+
+    def others(self) -> dict[str, Array]:
+        """The expected cost, item by item, of many triggers that meet the limits on quality."""
+        parts = self.futures.parts
+        tables = [(table[_PRICING], np.inf) for table in parts.values()]
+        tables += [(table[_PRICING], r.limit) for r, table in self._shortfalls.items()]
+        search = ThresholdSearch(self.futures.record.of_futures(_PRICING), tables[0][0], tables, 0)
+        means = search.survey(self._plain, self.date)
+        return {item: row + self._offsets[item] for item, row in zip(parts, means, strict=False)}
+
+    def _stops(self, trigger: Trigger) -> tuple[Array, Array]:
+        """The look at which each pricing future stops, and whether the trigger is met there."""
+        met = trigger.is_met(self.futures.record.of_futures(_PRICING))
+        ever = met.any(axis=1)
+        return np.where(ever, met.argmax(axis=1), met.shape[1] - 1), ever
 
     def _weights(self) -> Iterator[Array]:
-        """First, each future's cost counts as a share of its own least, and then as it is.
+        """First the futures count alike, each by its cost over its own least; then by their cost.
 
         Otherwise the few futures with the most faults, which are the least certain part of a
         forecast, would set the threshold. On real releases that costs more.
         """
-        least = self._objective[0][_CHOOSING].min(axis=1)
-        if (
-            self.evaluator.question.goal == "cost"
-            and not self.evaluator.question.requirements
-            and least.min() > 0
-        ):
+        least, question = self._objective[0][_CHOOSING].min(axis=1), self.evaluator.question
+        if question.goal == "cost" and not question.requirements and least.min() > 0:
             yield least.mean() / least
         yield np.ones_like(least)
 
     def _chosen(self, weights: Array, margin: float, cost: float) -> Trigger | None:
-        futures, (objective, of_date) = self.futures, self._objective
-        record, looks = futures.record, futures.looks
-        backlog = None if record.open is None else record.open[_CHOOSING]
-        place = abs(looks - self.date).argmin()
+        objective, of_date = self._objective
+        place = abs(self.futures.looks - self.date).argmin()
         limits = [
-            (table[_CHOOSING], limit - margin * _error(table[_CHOOSING, place]))
+            (table[_CHOOSING], limit - margin * error(table[_CHOOSING, place]))
             for table, limit in self._limits(cost)
         ]
-        wanted = self.evaluator.question.qualities
-        plain = Trigger(
-            looks[0].item(),
-            futures.period,
-            min(futures.pricing.first, looks[-1].item()),
-            looks[-1].item(),
-            open_limits=tuple(r.open_limit for r in wanted if r.open_limit),
-        )
-        half = replace(record, found=record.found[_CHOOSING], open=backlog)
-        table, to_beat = weights[:, None] * objective[_CHOOSING], weights * of_date[_CHOOSING]
-        return ThresholdSearch(half, table, limits, to_beat.mean()).best(plain, self.date)
+        table = weights[:, None] * objective[_CHOOSING]
+        to_beat = (weights * of_date[_CHOOSING]).mean()
+        if not self.feasible:
+            to_beat = 1.01 * table.mean(axis=0).max()
+        counts = self.futures.record.of_futures(_CHOOSING)
+        return ThresholdSearch(counts, table, limits, to_beat).best(self._plain, self.date)
 
     def _limits(self, cost: float) -> Iterator[tuple[Array, float]]:
         """Each requirement's table and limit, for a rule with this expected `cost`."""
@@ -110,17 +145,34 @@ class _Choice:
                 yield 1.0 * (self.futures.actual_cost > wanted.threshold(cost)), wanted.limit
             else:
                 paired = self.futures.expected_cost - self._cost_of_date[:, None]
-                yield paired + self.fixed.expected_cost, wanted.limit
+                yield paired + self._date_cost, wanted.limit
 
     @cached_property
-    def _shortfalls(self) -> dict[object, Array]:
+    def _plain(self) -> Trigger:
+        futures, end = self.futures, self.futures.looks[-1].item()
+        return trigger_between(self.evaluator, futures.period, min(futures.pricing.first, end), end)
+
+    @cached_property
+    def _shortfalls(self) -> dict[Quality, Array]:
         return {r: self.futures.shortfall(r) for r in self.evaluator.question.qualities}
 
     @cached_property
+    def _date_cost(self) -> float:
+        return float(self.evaluator.expected_cost(np.array([self.date]))[0])
+
+    @cached_property
     def _cost_of_date(self) -> Array:
-        return np.broadcast_to(
-            self.futures.pricing.expected(np.full((1, 1), self.date))[:, 0], SIZE
-        )
+        return np.broadcast_to(self.futures.pricing.expected(self._date)[:, 0], SIZE)
+
+    @cached_property
+    def _offsets(self) -> dict[str, float]:
+        """By how much each item of the date's cost on all draws exceeds it on the pricing half."""
+        whole = self.evaluator.pricing.account(self._date).parts
+        half = self.futures.pricing.account(self._date).parts
+        return {
+            item: float(np.mean(part) - np.broadcast_to(half[item], (SIZE, 1))[_PRICING].mean())
+            for item, part in whole.items()
+        }
 
     @cached_property
     def _objective(self) -> tuple[Array, Array]:
@@ -133,15 +185,22 @@ class _Choice:
             table = self.evaluator.reliability.shortfall(futures.pricing, table)
         return futures.table(table[:, :-1]), np.broadcast_to(table[:, -1], SIZE)
 
+    @property
+    def _ahead(self) -> float:
+        pricing, goal = self.evaluator.pricing, self.evaluator.question.goal
+        if goal == "cost":
+            return self._date_cost - pricing.mean_spent
+        return float(self._objective[1].mean()) - pricing.process.now * (goal == "time")
 
-def _at(table: Array, stops: Array) -> Array:
-    return table[_PRICING][np.arange(len(stops)), stops]
+    @property
+    def _date(self) -> Array:
+        return np.full((1, 1), self.date)
 
 
-def _error(values: Array) -> float:
+def error(values: Array) -> float:
+    """The standard error of their mean."""
     return float(values.std() / len(values) ** 0.5)
 
 
-def _read_only(values: Array) -> Array:
-    values.flags.writeable = False
-    return values
+def _at(table: Array, stops: Array) -> Array:
+    return table[_PRICING][np.arange(len(stops)), stops]

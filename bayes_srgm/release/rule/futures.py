@@ -30,20 +30,18 @@ class Futures:
     looks: Array
 
     @classmethod
-    def of(cls, evaluator: Evaluator, date: float) -> Self:
-        """From now to well past the best `date`."""
-        process, pricing = evaluator.pricing.process, evaluator.pricing
-        now, step = process.now, evaluator.question.step
-        period = step or process.look_period
+    def of(cls, evaluator: Evaluator, date: float, end: float | None = None) -> Self:
+        """From now to `end`, or else to well past the best `date`."""
+        pricing, step = evaluator.pricing, evaluator.question.step
+        process, now = pricing.process, pricing.process.now
+        period, last = step or process.look_period, min(end or math.inf, pricing.last)
         reach = max(4 * (date - now), min(4 * now, _MOST_LOOKS * period), 20 * period)
-        reach = min(reach, pricing.last - now)
+        reach = last - now if end else min(reach, last - now)
         period *= max(math.ceil(reach / period / _MOST_LOOKS - 1e-9), 1)
         origin = math.floor(now / step + 1e-9) * step if step else now
         looks = origin + period * np.arange(1, math.ceil((now + reach - origin) / period) + 1)
-        looks = np.unique(
-            np.r_[now, np.where(looks > pricing.last - period / 100, pricing.last, looks)]
-        )
-        return cls(replace(evaluator.pricing, process=process.resized(SIZE)), period, looks)
+        looks = np.unique(np.r_[now, np.where(looks > last - period / 100, last, looks)])
+        return cls(replace(pricing, process=process.resized(SIZE)), period, looks)
 
     @cached_property
     def record(self) -> TrackerCounts:
@@ -61,7 +59,12 @@ class Futures:
         The faults found in test are priced at their mean, which gives any rule the same expected
         cost as their count would, with less noise.
         """
-        return self.table(self._account.mean)
+        return self.table(sum(self.parts.values()))
+
+    @cached_property
+    def parts(self) -> dict[str, Array]:
+        """`expected_cost`, item by item."""
+        return {item: self.table(part) for item, part in self._account.parts.items()}
 
     @cached_property
     def actual_cost(self) -> Array:

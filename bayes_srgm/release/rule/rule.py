@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 
 from bayes_srgm.curves.base import Array
+from bayes_srgm.data.bugs import SLACK
 from bayes_srgm.data.faults import FaultData, require_history
 from bayes_srgm.data.timeline import Timeline
 from bayes_srgm.errors import InputError
 from bayes_srgm.forecast.ranges import points
-from bayes_srgm.release.question.requirement import OpenLimit
+from bayes_srgm.release.pricing.outcome import Outcome
+from bayes_srgm.release.rule import rule_words
+from bayes_srgm.release.rule.followed import Followed
 from bayes_srgm.release.rule.trigger import TrackerCounts, Trigger
-from bayes_srgm.text import rounding
 
 # A last date that ends fewer futures than this is left out of the sentence.
 _RARELY = 0.1
@@ -22,12 +24,14 @@ _RARELY = 0.1
 class Rule:
     """When to release, by what the tracker shows. `Decision.rule` is one, and prints as a sentence.
 
-    Where looking at the tracker gains nothing, the rule is the best fixed date.
+    It is the advised policy. Where looking at the tracker gains nothing that matters, the rule is
+    the best fixed date, and where waiting gains nothing either, it is to release now.
 
     Attributes:
         release_times: Draws of when following it would ship.
-        expected_cost: From the start of testing, as for a date.
-        saving: How much less that is than the best fixed date's.
+        outcome: What following it would bring, over all those times: its cost, risks, reliability
+            and faults to come.
+        saving: How much less it costs than the best fixed date, or 0 if no date is feasible.
         saving_error: The standard error of the saving, which was simulated on other futures than
             those that chose the rule.
 
@@ -39,36 +43,54 @@ class Rule:
     """
 
     trigger: Trigger
-    _data: FaultData | None
     _date_label: str
     release_times: Array
-    expected_cost: float
+    outcome: Outcome
     saving: float = 0.0
     saving_error: float = 0.0
 
     @property
     def met_now(self) -> bool:
         """Whether the rule says to release today."""
-        return bool((self.release_times == self.trigger.now).all())
+        return bool((self.release_times == self.outcome.process.now).all())
+
+    @property
+    def expected_cost(self) -> float:
+        """From the start of testing, as for a date."""
+        return self.outcome.expected_cost
+
+    @property
+    def prob_unmet(self) -> float:
+        """The chance that it reaches its last day with too many faults open to release."""
+        return float(1 - self.outcome.met.mean()) if isinstance(self.outcome, Followed) else 0.0
+
+    @property
+    def certainty(self) -> list[dict[str, Any]]:
+        """How sure it is to meet each requirement that the tracker cannot show.
+
+        Each has the `requirement`, the chance `overall`, and `by_firing`: the `chance` where the
+        rule is met early, midway and late, `from` one time `to` another.
+        """
+        if not isinstance(outcome := self.outcome, Followed):
+            return []
+        return [
+            {
+                "requirement": wanted.describe(self._timeline),
+                "overall": float(1 - figures.mean()),
+                "by_firing": [
+                    {"from": first, "to": last, "chance": 1 - figure}
+                    for first, last, figure in outcome.by_firing(wanted, self.trigger.latest)
+                ],
+            }
+            for wanted, figures in outcome.shortfalls.items()
+            if not wanted.open_limit
+        ]
 
     @property
     def today(self) -> str:
-        """How far today is from meeting the rule. For a date, it is empty."""
-        trigger, data = self.trigger, self._data
-        if trigger.is_date or data is None:
-            return ""
-        record, facts = TrackerCounts.of(data, np.array([data.end])), []
-        if trigger.window and trigger.most is not None:
-            count = int(trigger.counted(record).item())
-            facts.append(
-                f"{self._window} found {count:,}{_beyond(count, int(trigger.limit(data.end)))}"
-            )
-        for classes, most in trigger.open_limits:
-            if classes and not (data.severity and data.severity.corrected is not None):
-                continue
-            count = 0 if record.open is None else int(record.open_in(classes).item())
-            facts.append(f"{_are_open(f'{count:,}', classes, count)}{_beyond(count, most)}")
-        return f"Today, {'; '.join(facts)}." if facts else ""
+        """How far today is from meeting the rule. For a date alone, it is empty."""
+        data = self.outcome.process.data
+        return "" if data is None else rule_words.today(self.trigger, data, self.met_now)
 
     def likely_range(self) -> dict[str, float]:
         """The 5%, 50% and 95% points of `release_times`.
@@ -83,6 +105,8 @@ class Rule:
     def first_met(self, history: FaultData) -> float | None:
         """The first time at which the rule says to release, or None if it has not yet.
 
+        A required limit on open faults is never waived, not even on the last day.
+
         Args:
             history: One that continues the fitted history, such as a later export.
 
@@ -93,14 +117,14 @@ class Rule:
             ```
         """
         trigger, history = self.trigger, self._continued(require_history(history))
-        if self.met_now:
+        if trigger.latest == trigger.now:
             return trigger.now
-        if not trigger.is_date and len(looks := self._looks(history)):
-            met = trigger.is_met(TrackerCounts.of(history, looks))[0]
-            if met.any():
-                return float(looks[met.argmax()])
-        last = trigger.earliest if trigger.is_date else trigger.latest
-        return last if last <= history.end * (1 + 1e-12) else None
+        looks = self._looks(history) if not trigger.is_date else np.array([])
+        if trigger.latest <= history.end * SLACK:
+            later = history.time[history.time > trigger.latest] if trigger.required else looks[:0]
+            looks = np.r_[looks, trigger.latest, later]
+        met = trigger.is_met(TrackerCounts.of(history, looks))[0] if len(looks) else np.array([])
+        return float(looks[met.argmax()]) if met.any() else None
 
     def to_dict(self) -> dict[str, Any]:
         """The rule as JSON types.
@@ -110,7 +134,7 @@ class Rule:
             print(decision.rule.to_dict()["window"])
             ```
         """
-        trigger = self.trigger
+        trigger, outcome = self.trigger, self.outcome
         return {
             "sentence": str(self),
             "today": self.today,
@@ -123,52 +147,28 @@ class Rule:
             "eased_from": trigger.eased_from or None,
             "allowance": trigger.allowance,
             "most_open": [{"severity": list(c), "count": n} for c, n in trigger.open_limits],
+            "prob_unmet": self.prob_unmet,
+            "certainty": self.certainty,
+            "cost_from_now": outcome.cost_from_now,
+            "cost": points(outcome.cost_draws()),
+            "reliability": outcome.reliability,
+            "faults_to_come": outcome.faults_to_come,
         }
 
     def __str__(self) -> str:
-        trigger, timeline = self.trigger, self._timeline
-        if trigger.is_date:
-            return "Release now" if self.met_now else f"Release {self._at} {self._date_label}"
-        clauses = [*self._about_the_found(), *map(_open_clause, trigger.open_limits)]
-        sentence = f"Release once {' and '.join(clauses)}"
-        if trigger.earliest > trigger.now or trigger.allowance:
-            sentence = f"From {timeline.label(trigger.earliest)}, r{sentence[1:]}"
-        if (self.release_times == trigger.latest).mean() > _RARELY:
-            sentence += f", or {self._at} {timeline.label(trigger.latest)} at the latest"
-        return sentence
+        if self.trigger.latest == self.trigger.now == self.outcome.process.now:
+            return "Release now"
+        if self.trigger.is_date:
+            return rule_words.date(self.trigger, self._timeline, self._date_label)
+        often_last = (self.release_times >= self.trigger.latest).mean() > _RARELY
+        return rule_words.sentence(self.trigger, self._timeline, bool(often_last))
 
     def __repr__(self) -> str:
         return f"Rule: {self}"
 
     @property
     def _timeline(self) -> Timeline:
-        return self._data.timeline if self._data else Timeline()
-
-    @property
-    def _at(self) -> str:
-        return "on" if self._timeline.start else "at"
-
-    @property
-    def _window(self) -> str:
-        assert self.trigger.window
-        return f"the last {self._timeline.stretch(self.trigger.window)}"
-
-    def _about_the_found(self) -> list[str]:
-        trigger = self.trigger
-        if trigger.most is None:
-            return []
-        if trigger.window:
-            most, later = trigger.most, ""
-            if trigger.eased_from:
-                start = self._timeline.label(trigger.eased_from)
-                most, later = trigger.at_first, f" (from {start}, at most {most:,})"
-            count = f"at most {most:,}" if most else "no"
-            return [f"{self._window} found {count} fault{'s' * (most > 1)}{later}"]
-        each = self._timeline.stretch(trigger.period)
-        return [
-            f"the faults found after {self._timeline.label(trigger.now)} total at most "
-            f"{trigger.most:,}, plus {rounding.amount(trigger.allowance)} for each further {each}"
-        ]
+        return self.outcome.process.timeline
 
     def _continued(self, history: FaultData) -> FaultData:
         own, other = self._timeline, history.timeline
@@ -193,17 +193,3 @@ class Rule:
             places = np.searchsorted(history.time, looks - trigger.period / 4)
             looks = history.time[np.unique(places[places < len(history.time)])]
         return looks[(looks > trigger.now) & (looks <= end)]
-
-
-def _open_clause(limit: OpenLimit) -> str:
-    classes, most = limit
-    return _are_open(f"at most {most:,}" if most else "no", classes, most or 1)
-
-
-def _are_open(amount: str, classes: tuple[str, ...], count: int) -> str:
-    kind = f"{' or '.join(classes)} fault".strip()
-    return f"{amount} {kind}{' is' if count == 1 else 's are'} open"
-
-
-def _beyond(count: int, most: int) -> str:
-    return f", which is {count - most:,} too many" if count > most else ", which is few enough"

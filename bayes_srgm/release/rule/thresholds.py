@@ -47,6 +47,20 @@ class ThresholdSearch:
                     gain, trigger = other
         return trigger if gain > 0 else None
 
+    def survey(self, plain: Trigger, date: float) -> Array:
+        """The mean of each table in `limits`, in a column for each of many triggers within them."""
+        forms = [form for form in self._forms(plain, date) if form.window]
+        if self.record.open is not None and not plain.open_limits:
+            most = int(np.median(self.record.open_in(())[:, len(self.record.times) // 8]))
+            forms += [replace(form, open_limits=(((), most),)) for form in forms[::3]]
+        columns = []
+        for form in forms:
+            levels, unlimited, _ = self._levels(form)
+            levels = np.where(form.is_blocked(self.record)[:, :-1], unlimited + 1, levels)
+            columns.append(self._means(levels, unlimited)[1:])
+        means = np.hstack(columns)
+        return means[:, ([limit for _, limit in self.limits] >= means.T).all(axis=1)]
+
     def _forms(self, plain: Trigger, date: float) -> Iterator[Trigger]:
         times, period, first = self.record.times, plain.period, plain.earliest
         allowed = times[times >= first]
@@ -60,7 +74,8 @@ class ThresholdSearch:
         lengths = (count * period for count in _WINDOWS)
         windows = [w for w in lengths if shortest <= w <= 0.8 * plain.now] or [period]
         towards = starts(share * (date - first) for share in _TOWARDS_THE_DATE)
-        for start in towards if self.limits else starts(share * plain.now for share in _SOON):
+        is_limited = any(limit < np.inf for _, limit in self.limits)
+        for start in towards if is_limited else starts(share * plain.now for share in _SOON):
             yield from (replace(plain, earliest=start, window=length) for length in windows)
         rate = np.interp([date, date + period], times, self.record.found.mean(axis=0)) @ [-1, 1]
         for allowance in sorted({_sayable(rate * factor) for factor in (1, 1.5, 2.2, 3.3, 5, 8)}):
@@ -68,13 +83,7 @@ class ThresholdSearch:
 
     def _fitted(self, form: Trigger, first: float) -> tuple[float, Trigger]:
         """The form with its best thresholds, and what it gains, less the price of its clauses."""
-        counted, times = np.maximum(form.counted(self.record)[:, :-1], 0), self.record.times[:-1]
-        top = np.quantile(
-            counted[:, min(np.searchsorted(times, form.earliest), len(times) - 1)], 0.995
-        )
-        unit = int(top // _MOST_THRESHOLDS) + 1
-        unlimited = int(top // unit) + 1
-        levels = np.minimum(np.ceil(counted / unit), unlimited).astype(np.intp)
+        times, (levels, unlimited, unit) = self.record.times[:-1], self._levels(form)
         never = unlimited + 1
         blocked = form.is_blocked(self.record)[:, :-1]
         level, gain = self._scan(np.where(blocked, never, levels), unlimited)
@@ -91,20 +100,34 @@ class ThresholdSearch:
                 gain, best = more, replace(eased, at_first=strict * unit)
         return gain * (1 - _price(form, first)), best
 
+    def _levels(self, form: Trigger) -> tuple[Array, int, int]:
+        """The counts in steps of a unit, the level that stands for no limit, and that unit."""
+        counted, times = np.maximum(form.counted(self.record)[:, :-1], 0), self.record.times[:-1]
+        top = np.quantile(
+            counted[:, min(np.searchsorted(times, form.earliest), len(times) - 1)], 0.995
+        )
+        unit = int(top // _MOST_THRESHOLDS) + 1
+        unlimited = int(top // unit) + 1
+        levels = np.minimum(np.ceil(counted / unit), unlimited).astype(np.intp)
+        return levels, unlimited, unit
+
     def _scan(self, levels: Array, highest: int) -> tuple[int, float]:
         """The best threshold up to `highest` and its gain. A future stops at a level within it."""
-        # A future goes on past a look under just those thresholds that lie below this.
-        lowest = np.minimum.accumulate(levels, axis=1).ravel()
-
-        def means(start: float, steps: Array) -> Array:
-            return start + np.bincount(lowest, steps, highest + 2)[::-1].cumsum()[::-1][1:]
-
-        objective, *figures = (means(*table) for table in self._steps)
+        objective, *figures = self._means(levels, highest)
         gains = self.to_beat - objective
         for figure, (_, limit) in zip(figures, self.limits, strict=True):
             gains[figure > limit] = -np.inf
         level = highest - int(gains[::-1].argmax())
         return level, gains[level]
+
+    def _means(self, levels: Array, highest: int) -> list[Array]:
+        """Of the objective and of each limit's table, under each threshold up to `highest`."""
+        # A future goes on past a look under just those thresholds that lie below this.
+        lowest = np.minimum.accumulate(levels, axis=1).ravel()
+        return [
+            start + np.bincount(lowest, steps, highest + 2)[::-1].cumsum()[::-1][1:]
+            for start, steps in self._steps
+        ]
 
     @cached_property
     def _steps(self) -> list[tuple[float, Array]]:

@@ -1,10 +1,12 @@
 """What a team checks at each look at its tracker. It reads counts, and never a parameter."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from bayes_srgm.curves.base import Array
+from bayes_srgm.data.bugs import SLACK
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError
 from bayes_srgm.forecast import severity
@@ -23,19 +25,21 @@ class TrackerCounts:
 
     @classmethod
     def of(cls, data: FaultData, times: Array) -> "TrackerCounts":
-        """What really happened."""
-        rows, backlog = np.searchsorted(data.time, times, side="right"), None
-        known = data.severity and data.severity.after(np.array(rows))
-        if known and known.corrected is not None:
-            backlog = (known.detected - known.corrected)[None]
-        elif data.corrected is not None:
-            backlog = np.r_[0, data.detected - data.corrected][rows][None, :, None]
-        return cls(data, times, _found_by(data, times)[None], backlog)
+        """What really happened. Within a period, the open faults are the more of its two ends'."""
+        ended = np.searchsorted(data.time, times * SLACK, side="right")
+        after = np.minimum(np.searchsorted(data.time * SLACK, times) + 1, len(data.time))
+        before, later = (_open_after(data, rows) for rows in (ended, after))
+        backlog = None if before is None or later is None else np.maximum(before, later)[None]
+        return cls(data, times, found_by(data, times)[None], backlog)
+
+    def of_futures(self, rows: slice) -> "TrackerCounts":
+        backlog = None if self.open is None else self.open[rows]
+        return replace(self, found=self.found[rows], open=backlog)
 
     def found_since(self, starts: Array) -> Array:
         """The faults found from each of `starts`, which is past or one of `times`, to its time."""
         column = abs(self.times - starts[:, None]).argmin(axis=1)
-        known = _found_by(self.past, starts)
+        known = found_by(self.past, starts)
         return self.found - np.where(starts <= self.past.end, known, self.found[:, column])
 
     def open_in(self, classes: tuple[str, ...]) -> Array:
@@ -52,6 +56,9 @@ class Trigger:
     The limit `most` is on the faults of the last `window`. Without one, it is on those found
     since `now`, and grows by `allowance` in each `period` after the earliest. Before `eased_from`,
     the stricter limit `at_first` holds in its place.
+
+    Open limits that are `required` are never waived. Past `latest` the release still waits for
+    them, and if they do not hold by `last`, the last time allowed, the trigger is never met.
     """
 
     now: float
@@ -64,6 +71,8 @@ class Trigger:
     open_limits: tuple[OpenLimit, ...] = ()
     at_first: int = 0
     eased_from: float = 0.0
+    required: bool = False
+    last: float = math.inf
 
     @property
     def is_date(self) -> bool:
@@ -78,10 +87,7 @@ class Trigger:
 
     def is_blocked(self, record: TrackerCounts) -> Array:
         """Whether it is too early, or too many faults are open."""
-        blocked = record.times[None] < self.earliest * (1 - 1e-9)
-        for classes, most in self.open_limits:
-            blocked = blocked | (record.open_in(classes) > most)
-        return blocked
+        return (record.times[None] < self.earliest * (1 - 1e-9)) | self._too_many_open(record)
 
     def limit(self, times: Array) -> Array:
         """The most faults at each of these times."""
@@ -90,10 +96,38 @@ class Trigger:
 
     def is_met(self, record: TrackerCounts) -> Array:
         met = ~self.is_blocked(record) & (self.counted(record) <= self.limit(record.times))
-        return met | (record.times >= self.latest)
+        is_over = record.times >= self.latest * (1 - 1e-9)
+        if not self.required:
+            return met | is_over
+        return (met | is_over & ~self._too_many_open(record)) & (record.times <= self.last * SLACK)
+
+    def _too_many_open(self, record: TrackerCounts) -> Array:
+        over = np.zeros((1, len(record.times)), dtype=bool)
+        for classes, most in self.open_limits:
+            over = over | (record.open_in(classes) > most)
+        return over
 
 
-def _found_by(data: FaultData, times: Array) -> Array:
+def found_by(data: FaultData, times: Array) -> Array:
+    """The faults found by each time. Counts without their bugs' days are spread over the period."""
     if data.has_failure_times:
         return np.searchsorted(data.time, times, side="right")
+    if data.bugs:
+        order = np.argsort(data.bugs.found)
+        places = np.searchsorted(data.bugs.found[order], times * (1 + 1e-9), side="right")
+        return np.r_[0, data.bugs.count[order].cumsum()][places]
     return np.rint(np.interp(times, np.r_[0, data.time], np.r_[0, data.detected]))
+
+
+def is_exact(data: FaultData, time: float) -> bool:
+    """Whether `found_by` counts at this time, and does not estimate."""
+    return bool(data.has_failure_times or data.bugs or np.isclose(np.r_[0, data.time], time).any())
+
+
+def _open_after(data: FaultData, rows: Array) -> Array | None:
+    known = data.severity and data.severity.after(np.array(rows))
+    if known and known.corrected is not None:
+        return known.detected - known.corrected
+    if data.corrected is None:
+        return None
+    return np.r_[0, data.detected - data.corrected][rows][:, None]

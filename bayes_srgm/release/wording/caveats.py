@@ -10,8 +10,8 @@ _SENTENCES = {
     "only apart": "Each requirement can be met, but not with the others. Relax two.",
     "flat at the end": (
         "The cost hardly changes towards the last time allowed: there, testing costs about what it "
-        "saves. The answer is the earliest time within {tolerance} of the least cost. Check the "
-        "life cycle and the price of testing."
+        "saves. The best date is the earliest time within {tolerance} of the least cost. Check "
+        "the life cycle and the price of testing."
     ),
     "flat without a price": (
         "The cost goes flat and never turns up again, because testing has no price. The answer is "
@@ -23,12 +23,13 @@ _SENTENCES = {
         "unit of time, or a plan for further effort."
     ),
     "met as time runs out": (
-        "The answer is all but the end of the life cycle, where few faults are left only because "
-        "little time is. Relax the requirement, or count over a stated length."
+        "The best fixed date is all but the end of the life cycle, where few faults are left only "
+        "because little time is. Relax the requirement, or count over a stated length."
     ),
     "pays to the end": (
-        "The answer is the very end of the life cycle: at these prices testing pays for as long as "
-        "faults cost anything. Check the life cycle and the price of testing."
+        "The best fixed date is the very end of the life cycle: at these prices testing pays on "
+        "average for as long as faults cost anything. Check the life cycle and the price of "
+        "testing."
     ),
     "effort runs out": (
         "The answer rests on the effort running out. About {faults} faults are never reached and "

@@ -36,9 +36,10 @@ def key_figures(
 
 
 def failure_figure(points: Mapping[str, float], timeline: Timeline) -> KeyFigure:
-    low, middle, high = (rounding.amount(points[name], 2) for name in POINTS)
+    unit, count = rounding.fitting_unit(points["q50"], timeline.unit)
+    low, middle, high = (rounding.amount(points[name] * count, 2) for name in POINTS)
     return KeyFigure(
-        "Time to failure", middle, f"{timeline.units} on average; 90% range {low} to {high}"
+        "Time to failure", middle, f"{unit or 'time unit'}s on average; 90% range {low} to {high}"
     )
 
 

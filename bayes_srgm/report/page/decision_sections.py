@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from bayes_srgm.data.timeline import Moment
+from bayes_srgm.release.advice import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.pricing.risk import Simulated, tail_mean
 from bayes_srgm.release.question.requirement import is_quality
-from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.page import what_if
 from bayes_srgm.report.plots import decision_plots
 from bayes_srgm.report.plots.svg import Picture, picture, room_for
 from bayes_srgm.report.plots.sweep import Sweep
 from bayes_srgm.report.words import decision_tables, prices
-from bayes_srgm.report.words.times import best_times, featured, when, within_dates
+from bayes_srgm.report.words.times import best_times, featured, ruled, when, within_dates
 from bayes_srgm.text import rounding
 from bayes_srgm.text.rounding import TAILS
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 def sections(
-    decision: Solution, compare: Sequence[Moment], prior_table: "pd.DataFrame | None"
+    decision: Advice, compare: Sequence[Moment], prior_table: "pd.DataFrame | None"
 ) -> dict[str, Any]:
     """The values that report.html needs for a decision."""
     outcome, names = featured(decision), decision_tables.choices(decision, compare)
@@ -41,15 +41,24 @@ def sections(
         "best_time_facts": list(_about_the_best_time(decision)) if has_best else [],
         "curves": _curves(sweep),
         "priced": decision.is_priced,
+        "about_dates": _about_the_dates(decision),
         "outcome": outcome,
-        **(_about_money(decision, outcome, uncertain) if decision.is_priced else {}),
+        **(_about_money(decision, decision.advised, uncertain) if decision.is_priced else {}),
         "priors": None
         if prior_table is None
         else decision_tables.prior_sensitivity(decision, prior_table),
     }
 
 
-def _about_money(decision: Solution, outcome: Outcome, uncertain: bool) -> dict[str, Any]:
+def _about_the_dates(decision: Advice) -> str:
+    if decision.action == "too-early":
+        return "It is too early to advise any of these. Their dates and figures are guesses."
+    if ruled(decision):
+        return "The other rows, the slider and the curves are for dates that are fixed today."
+    return ""
+
+
+def _about_money(decision: Advice, outcome: Outcome, uncertain: bool) -> dict[str, Any]:
     return {
         "cost_pictures": _cost_pictures(outcome, decision.budget),
         "cost_facts": list(_about_the_cost(outcome, uncertain)),
@@ -62,7 +71,7 @@ def _about_money(decision: Solution, outcome: Outcome, uncertain: bool) -> dict[
 def _curves(sweep: Sweep) -> list[Picture]:
     decision, shading = sweep.decision, ""
     if not decision.feasible:
-        shading = " No time is allowed, so none is shaded green."
+        shading = " No fixed date is allowed, so none is shaded green."
     elif decision_tables.is_restricted(decision):
         shading = " Green times meet every requirement."
     cost = f"Testing longer costs time, and saves fixes in the field.{shading}"
@@ -83,12 +92,12 @@ def _curves(sweep: Sweep) -> list[Picture]:
     ]
 
 
-def _best_time(decision: Solution) -> Picture:
+def _best_time(decision: Advice) -> Picture:
     caption = "Each plausible set of parameters has its own best time. This is their spread."
     return picture("The best time, T*", caption, decision_plots.optimal_time, decision)
 
 
-def _about_the_best_time(decision: Solution) -> Iterator[str]:
+def _about_the_best_time(decision: Advice) -> Iterator[str]:
     pricing, points = decision.pricing, decision.optimal_range()
     median, rated = when(decision, points["q50"]), any(map(is_quality, decision.requirements))
     spread = f" Its median is {median}." if points["q05"] < points["q95"] else ""
@@ -115,7 +124,7 @@ def _about_the_best_time(decision: Solution) -> Iterator[str]:
         )
 
 
-def _worth_of_knowing(decision: Solution) -> str:
+def _worth_of_knowing(decision: Advice) -> str:
     """The value of information, to two digits."""
     worth, least = decision.value_of_information, decision.at(decision.cheapest_time).expected_cost
     return f"about {rounding.amount(worth, 2)}" if worth > 1e-4 * abs(least) else "next to nothing"
@@ -143,7 +152,7 @@ def _about_the_cost(outcome: Outcome, uncertain: bool) -> Iterator[str]:
         f"One time in twenty it is over {rounding.amount(edge)}, and then {rounding.amount(tail)} "
         "on average."
     )
-    if uncertain:
+    if uncertain and not math.isnan(outcome.reducible_share):
         yield (
             f"More data, or firmer prices, could remove at most "
             f"{outcome.reducible_share:.0%} of the variance. The rest is the luck of "
@@ -156,7 +165,7 @@ def _about_the_cost(outcome: Outcome, uncertain: bool) -> Iterator[str]:
         yield f"These risks are exact{given}. Cost ranges, curves and the slider are simulated."
 
 
-def _sensitivity(decision: Solution) -> dict[str, Any]:
+def _sensitivity(decision: Advice) -> dict[str, Any]:
     table = decision_tables.in_words(decision, decision.sensitivity())
     caption = "Each price or parameter is changed alone, and the decision is made again."
     left = room_for(table["parameter"])

@@ -4,12 +4,12 @@ from typing import Any
 
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.model.catalogue import catalogue
-from bayes_srgm.release.solution import Solution
+from bayes_srgm.release.advice import Advice
 from bayes_srgm.report.plots import fit_plots, prior_plots
 from bayes_srgm.report.plots.fit_plots import Outlook
 from bayes_srgm.report.plots.svg import Picture, picture, room_for
 from bayes_srgm.report.words import fit_tables
-from bayes_srgm.report.words.times import featured, outlook_end
+from bayes_srgm.report.words.times import outlook_end
 from bayes_srgm.text.flags import as_flags
 
 _CAPTIONS = {
@@ -35,7 +35,7 @@ _CAPTIONS = {
 }
 
 
-def sections(fit: Posterior, decision: Solution | None, flags: bool) -> dict[str, Any]:
+def sections(fit: Posterior, decision: Advice | None, flags: bool) -> dict[str, Any]:
     """The values that report.html needs for every fit."""
     outlook = _outlook(fit, decision)
     pictures = {
@@ -52,12 +52,12 @@ def sections(fit: Posterior, decision: Solution | None, flags: bool) -> dict[str
     }
 
 
-def _outlook(fit: Posterior, decision: Solution | None) -> Outlook:
+def _outlook(fit: Posterior, decision: Advice | None) -> Outlook:
     if decision is None:
         return Outlook.of(fit)
-    beyond = decision.now + 1.25 * (featured(decision).time - decision.now)
+    beyond = decision.now + 1.25 * (decision.advised.time - decision.now)
     until = max(outlook_end(fit.process), beyond)
-    return Outlook.of(fit, until, decision.question.plan, decision.release_time)
+    return Outlook.of(fit, until, decision.question.plan, decision.likely_time)
 
 
 def _learning(fit: Posterior) -> Picture | None:

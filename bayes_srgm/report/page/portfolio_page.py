@@ -20,6 +20,7 @@ from bayes_srgm.report.words.portfolio_tables import (
     about_allocation,
     allocated,
     overview,
+    rules,
 )
 from bayes_srgm.text.table import Table
 
@@ -36,9 +37,9 @@ def write_portfolio(
     mixes: Mapping[str, pd.DataFrame] | None = None,
 ) -> Path:
     """See `Portfolio.report`."""
-    caption = f"The mean number not yet found, for up to {_MOST_BARS} components."
+    caption = f"The median number of faults to come, for up to {_MOST_BARS} components."
     pictures = [picture("Where the faults are", caption, _bars, portfolio, left=1.3)]
-    sums = {"faults_left_now": "Faults left now", "cost": "Cost"}
+    sums = {"faults_to_come": "Faults to come", "cost": "Cost at the best fixed dates"}
     for name in portfolio.draws.columns.intersection(list(sums)):
         caption = "The components' draws, summed as independent. The far 1% is not drawn."
         draws = portfolio.draws[name].to_numpy()
@@ -52,6 +53,7 @@ def write_portfolio(
         portfolio=portfolio,
         kind=_kind(portfolio),
         components=Table.from_frame(overview(portfolio)),
+        rules=rules(portfolio),
         question=portfolio.question and decision_tables.question(portfolio.decision(first)),
         pictures=pictures,
         allocation=None if allocation is None else _allocation(portfolio, allocation),
@@ -76,20 +78,16 @@ def _allocation(portfolio: Components, allocation: pd.DataFrame) -> dict[str, An
 def _kind(portfolio: Components) -> str:
     if portfolio.errors or not portfolio.table["trusted"].all():
         return "doubtful"
-    if portfolio.question is None:
-        return "forecast"
-    return (
-        "release" if portfolio.ready else "infeasible" if portfolio.release_time is None else "test"
-    )
+    return portfolio.action or "forecast"
 
 
 def _bars(ax: Axes, portfolio: Components) -> None:
-    left = portfolio.table["faults_left_now"].dropna().nlargest(_MOST_BARS)
+    left = portfolio.table["faults_to_come"].dropna().nlargest(_MOST_BARS)
     ax.barh(range(len(left)), left, color=style.BLUE)
     style.rows(
         ax, [n if len(n) <= _LONGEST_NAME else f"{n[: _LONGEST_NAME - 1]}…" for n in left.index]
     )
-    style.amounts(ax.xaxis, "Faults left now")
+    style.amounts(ax.xaxis, "Faults to come")
 
 
 def _histogram(ax: Axes, draws: Array, label: str) -> None:

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from bayes_srgm.forecast.ranges import points
+from bayes_srgm.release.advice import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.question.requirements import Overrun
-from bayes_srgm.release.solution import Solution
 from bayes_srgm.release.wording.figures import cost_label
 from bayes_srgm.report.plots.sweep import Sweep
 from bayes_srgm.report.words.decision_tables import is_restricted
@@ -61,7 +61,7 @@ def table(slider: Mapping[str, Any]) -> Table:
     )
 
 
-def _label(decision: Solution, time: float, name: str) -> str:
+def _label(decision: Advice, time: float, name: str) -> str:
     is_worked_out = name and "asked" not in name
     return decision.label(time) if is_worked_out else decision.timeline.label(time)
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.files import PathLike, destination, replacing
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.solution import Solution
+from bayes_srgm.release.advice import Advice
 from bayes_srgm.report.page import decision_sections, driver_sections, fit_sections
 from bayes_srgm.report.plots.rule_plot import per_period
 from bayes_srgm.report.plots.svg import picture
@@ -20,12 +20,12 @@ from bayes_srgm.text.templating import render
 if TYPE_CHECKING:
     import pandas as pd
 
-_PACE = "The forecast is the median and the 90% range, for testing that goes on."
+_PACE = "The forecast is the median and the 90% range, if faults go on being found as so far."
 
 
 def write_report(
     fit: Posterior,
-    decision: Solution | None,
+    decision: Advice | None,
     path: PathLike,
     *,
     compare: Sequence[Moment] = (),
@@ -33,12 +33,14 @@ def write_report(
     prior_table: "pd.DataFrame | None" = None,
     horizon: float | None = None,
     mix: "pd.DataFrame | None" = None,
+    changes: Sequence[str] = (),
 ) -> Path:
     """Write the page for a decision, or without one, for the forecast alone.
 
     `compare` are further times to set beside the answer, `command` is the command line that
     reproduces the page, and `prior_table` comes from `Decision.prior_sensitivity`. A forecast
-    alone runs to the `horizon`. `mix` comes from `Fit.allocate`.
+    alone runs to the `horizon`. `mix` comes from `Fit.allocate`. The page opens with the
+    sentences in `changes`.
     """
     destination(path, ".html")
     said = verdict(fit, decision, horizon)
@@ -48,6 +50,7 @@ def write_report(
         fit=fit,
         name=fit.data.name if fit.data else "",
         verdict=said,
+        changes=changes,
         pace=picture("Faults per period", _PACE, per_period, fit, decision) if fit.data else None,
         release=decision_sections.sections(decision, compare, prior_table) if decision else None,
         command=command,

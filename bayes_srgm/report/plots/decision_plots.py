@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.errors import InputError, unknown
+from bayes_srgm.release.advice import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.question.requirement import CostLimit
 from bayes_srgm.release.question.requirements import Overrun, Reliability
-from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.plots import style
 from bayes_srgm.report.plots.rule_plot import per_period
 from bayes_srgm.report.plots.sweep import Sweep
@@ -28,15 +28,15 @@ _BINS = 24
 _LINES = ((style.BLUE, "-"), (style.RED, "-."), (style.ORANGE, "--"))
 
 
-def plot(decision: Solution, kind: str = "cost", ax: Axes | None = None) -> Axes:
+def plot(decision: Advice, kind: str = "cost", ax: Axes | None = None) -> Axes:
     """See `Decision.plot`."""
     plots: dict[str, Callable[[Axes], None]] = {
         "cost": lambda ax: cost(ax, Sweep.of(decision)),
         "risk": lambda ax: risk(ax, Sweep.of(decision)),
         "reliability": lambda ax: reliability(ax, Sweep.of(decision)),
         "optimal-time": lambda ax: optimal_time(ax, decision),
-        "distribution": lambda ax: distribution(ax, featured(decision), decision.budget),
-        "parts": lambda ax: parts(ax, featured(decision)),
+        "distribution": lambda ax: distribution(ax, decision.advised, decision.budget),
+        "parts": lambda ax: parts(ax, decision.advised),
         "tornado": lambda ax: tornado(ax, in_words(decision, decision.sensitivity())),
         "rule": lambda ax: per_period(ax, decision.fit, decision),
     }
@@ -111,7 +111,7 @@ def to_come(ax: Axes, sweep: Sweep) -> None:
     _against_release_time(ax, sweep)
 
 
-def optimal_time(ax: Axes, decision: Solution) -> None:
+def optimal_time(ax: Axes, decision: Advice) -> None:
     """The distribution of T*. The chances of its very ends are bars of their own."""
     pricing, times = decision.pricing, decision.optimal_times.to_numpy().ravel()
     edges = _bins(decision, times)
@@ -191,7 +191,7 @@ def tornado(ax: Axes, table: "pd.DataFrame") -> None:
     style.legend(ax)
 
 
-def _bins(decision: Solution, times: Array) -> Array:
+def _bins(decision: Advice, times: Array) -> Array:
     """From the first time allowed to where a long tail starts, in whole steps if there are any."""
     pricing, step = decision.pricing, decision.question.step
     inside = times[(times > pricing.first) & (times < pricing.last)] - pricing.first
@@ -211,7 +211,7 @@ def _limit(ax: Axes, level: float, colour: str, label: str) -> None:
     ax.axhline(level, color=colour, linestyle=":", linewidth=1.4, label=label)
 
 
-def _mark_answer(ax: Axes, decision: Solution) -> None:
+def _mark_answer(ax: Axes, decision: Advice) -> None:
     if decision.feasible or decision.is_priced:
         style.mark(ax, featured(decision).time, "best date" if decision.feasible else "cheapest")
 

@@ -9,10 +9,10 @@ from typing import Self
 import numpy as np
 
 from bayes_srgm.curves.base import Array
+from bayes_srgm.release.advice import Advice
 from bayes_srgm.release.pricing import risk
 from bayes_srgm.release.pricing.account import Account
 from bayes_srgm.release.question.requirement import CostLimit, is_risk
-from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.words.decision_tables import choices
 from bayes_srgm.text import rounding
 
@@ -27,11 +27,11 @@ _TOO_CLOSE = 2.0
 class Sweep:
     """What `decision.at` gives at each of `times`, from all draws but with simulated risks."""
 
-    decision: Solution
+    decision: Advice
     times: Array
 
     @classmethod
-    def of(cls, decision: Solution, also: Iterable[float] = ()) -> Self:
+    def of(cls, decision: Advice, also: Iterable[float] = ()) -> Self:
         """At round times around the answer, at the answer itself and `also` at these."""
         named = np.array(list(choices(decision, list(also))))
         steps = _round_times(decision, named[0], _horizon(decision, named))
@@ -103,7 +103,7 @@ class Sweep:
         return self.decision.pricing.account(self.times[None])
 
 
-def _horizon(decision: Solution, named: Array) -> float:
+def _horizon(decision: Advice, named: Array) -> float:
     """Far enough past every time of interest to show the cost turning up again."""
     first, pricing = named[0], decision.pricing
     reach = max(1.7 * (max(named[-1], pricing.first) - first), decision.now / 2)
@@ -112,7 +112,7 @@ def _horizon(decision: Solution, named: Array) -> float:
     return min(first + (reach or 1.0), pricing.life_end)
 
 
-def _round_times(decision: Solution, first: float, last: float) -> Array:
+def _round_times(decision: Advice, first: float, last: float) -> Array:
     """Even steps of whole days, of the decision's own step or of a round number."""
     timeline, least = decision.timeline, (last - first) / _MOST_STEPS
     if not least:

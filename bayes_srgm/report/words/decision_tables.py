@@ -19,9 +19,9 @@ if TYPE_CHECKING:
 
 from collections.abc import Mapping
 
+from bayes_srgm.release.advice import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.question.price_table import PRICES
-from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.words import prices
 from bayes_srgm.report.words.times import ruled
 
@@ -43,15 +43,21 @@ _SETTINGS = {
 _PARAMETERS = {"a": "number of faults", "r": "detection rate"}
 
 
-def choices(decision: Solution, compare: Sequence[Moment] = ()) -> dict[float, str]:
+def choices(decision: Advice, compare: Sequence[Moment] = ()) -> dict[float, str]:
     """The times that a release meeting weighs, in order, each with its names."""
     first = max(decision.now, decision.pricing.tools_from)
     named = [(first, "now" if first == decision.now else "earliest")]
-    if decision.release_time is not None:
-        yields = ruled(decision) and not decision.release_now
-        named.append((decision.release_time, "best fixed date" if yields else "advised"))
-    if decision.is_priced and decision.cheapest_time != decision.release_time:
-        named.append((decision.cheapest_time, "cheapest"))
+    is_a_date = decision.likely_time is not None and not ruled(decision)
+    if is_a_date:
+        named.append((decision.advised.time, "advised"))
+    if decision.release_time is not None and not (
+        is_a_date and decision.release_time == decision.likely_time
+    ):
+        named.append((decision.release_time, "best fixed date"))
+    if decision.cheapest_time != decision.release_time and (
+        decision.is_priced or decision.cheapest_time != first
+    ):
+        named.append((decision.cheapest_time, "cheapest" if decision.is_priced else "earliest"))
     if len({time for time, _ in named}) == 1 and (later := _a_little_later(decision, first)):
         named.append((later, "later"))
     named += [(decision.at(moment).time, "asked") for moment in listed(compare)]
@@ -61,35 +67,30 @@ def choices(decision: Solution, compare: Sequence[Moment] = ()) -> dict[float, s
     }
 
 
-def options(decision: Solution, compare: Sequence[Moment] = ()) -> Table:
+def options(decision: Advice, compare: Sequence[Moment] = ()) -> Table:
     """Now, the answer, the rule and the times in `compare`, side by side."""
-    named, rule = choices(decision, compare), ruled(decision)
-    records = []
+    named, records = choices(decision, compare), []
+    if rule := ruled(decision):
+        label = f"about {decision.label(rule.outcome.time)}"
+        records.append(_option(decision, "advised rule", label, rule.outcome, True))
     for (time, name), met in zip(named.items(), decision.meets(list(named)), strict=True):
-        outcome = decision.at(time)
         label = decision.timeline.label(time) if "asked" in name else decision.label(time)
-        record = {"Option": name, "Release": label, **_costs(decision, outcome)}
-        record["Reliability"] = rounding.percent(outcome.reliability)
-        record["Faults to come"] = f"{outcome.faults_to_come['q50']:,}"
-        if any(wanted.open_limit for wanted in decision.question.qualities):
-            record["Open faults"] = rounding.faults(outcome.backlog)
-        if is_restricted(decision):
-            record["Allowed"] = "yes" if met else "no"
-        records.append(record)
-    if rule:
-        ahead = rule.expected_cost - decision.pricing.mean_spent
-        known = {
-            "Option": "by the rule",
-            "Release": f"about {decision.label(rule.likely_range()['q50'])}",
-            cost_label(outcome.process): rounding.amount(ahead),
-            "In all": rounding.amount(rule.expected_cost),
-            "Allowed": "yes",
-        }
-        records.append({column: known.get(column, MISSING) for column in records[0]})
+        records.append(_option(decision, name, label, decision.at(time), met))
     return Table.of(records, words=(0, 1))
 
 
-def _costs(decision: Solution, outcome: Outcome) -> dict[str, str]:
+def _option(decision: Advice, name: str, label: str, outcome: Outcome, met: bool) -> dict[str, str]:
+    record = {"Option": name, "Release": label, **_costs(decision, outcome)}
+    record["Reliability"] = rounding.percent(outcome.reliability)
+    record["Faults to come"] = f"{outcome.faults_to_come['q50']:,}"
+    if any(wanted.open_limit for wanted in decision.question.qualities):
+        record["Open faults"] = rounding.faults(outcome.backlog)
+    if is_restricted(decision) and not decision.agreed:
+        record["Allowed"] = "yes" if met else "no"
+    return record
+
+
+def _costs(decision: Advice, outcome: Outcome) -> dict[str, str]:
     if not decision.is_priced:
         return {}
     cells = {cost_label(outcome.process): rounding.amount(outcome.cost_from_now)}
@@ -103,12 +104,12 @@ def _costs(decision: Solution, outcome: Outcome) -> dict[str, str]:
     return cells
 
 
-def is_restricted(decision: Solution) -> bool:
+def is_restricted(decision: Advice) -> bool:
     """Whether a requirement or a date can rule a time out."""
     return bool(decision.requirements) or is_dated(decision)
 
 
-def question(decision: Solution) -> Table:
+def question(decision: Advice) -> Table:
     """The prices, requirements and limits that were given."""
     asked, timeline = decision.question, decision.timeline
     limits = {name: getattr(asked, name) for name in ("earliest", "latest", "step", "plan")}
@@ -118,7 +119,7 @@ def question(decision: Solution) -> Table:
     return Table.of(({"Setting": name, "Value": value} for name, value in pairs), words=(0, 1))
 
 
-def in_words(decision: Solution, table: "pd.DataFrame") -> "pd.DataFrame":
+def in_words(decision: Advice, table: "pd.DataFrame") -> "pd.DataFrame":
     """`Decision.sensitivity`, with words for the names of parameters and prices."""
     words = {name: prices.name(decision, name) for name in decision.cost.prices()} | _PARAMETERS
     return table.assign(parameter=[words.get(name, name) for name in table["parameter"]])
@@ -137,13 +138,13 @@ def sensitivity(table: "pd.DataFrame") -> Table:
     return Table.of(records)
 
 
-def _about(decision: Solution, name: str) -> str:
+def _about(decision: Advice, name: str) -> str:
     if name in PRICES:
         return f"Price of a {prices.name(decision, name)}"
     return _SETTINGS.get(name, name.capitalize()).format(unit=prices.unit(decision))
 
 
-def prior_sensitivity(decision: Solution, table: "pd.DataFrame") -> Table:
+def prior_sensitivity(decision: Advice, table: "pd.DataFrame") -> Table:
     """From `Decision.prior_sensitivity`."""
     return Table.of(
         {
@@ -157,11 +158,11 @@ def prior_sensitivity(decision: Solution, table: "pd.DataFrame") -> Table:
     )
 
 
-def _release(decision: Solution, time: float | None) -> str:
+def _release(decision: Advice, time: float | None) -> str:
     return "none feasible" if time is None or math.isnan(time) else when(decision, time)
 
 
-def _a_little_later(decision: Solution, first: float) -> float | None:
+def _a_little_later(decision: Advice, first: float) -> float | None:
     """A round time to set against a release at once, if the life cycle has room for one."""
     step = decision.question.step or float(f"{first / 10:.1g}")
     return first + step if 0 < step < decision.pricing.life_end - first else None

@@ -1,13 +1,16 @@
 """What a report says when it is given no prices and no requirement."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.ranges import points, summary
 from bayes_srgm.release.pricing.outcome import Outcome
+from bayes_srgm.release.question.cost import Cost
 from bayes_srgm.release.wording.figures import failure_figure
 from bayes_srgm.report.words.times import outlook_end
 from bayes_srgm.text import rounding
@@ -18,37 +21,58 @@ def standing_of(fit: Posterior, horizon: float | None = None) -> Outcome:
     return Outcome.now(fit, horizon or outlook_end(fit.process))
 
 
+def horizon(cost: Cost | None, process: Process) -> float | None:
+    """The end of a life cycle that was given without prices."""
+    if cost is None or cost.life_cycle == math.inf:
+        return None
+    return cost.life_end(process.timeline, process.now)
+
+
+def has_shipped(standing: Outcome) -> bool:
+    data = standing.process.data
+    return data is not None and data.shipped is not None
+
+
 def answer(standing: Outcome) -> str:
     process, median = standing.process, standing.faults_to_come["q50"]
-    span = process.timeline.span(float(f"{standing.pricing.life_end - process.now:.3g}"))
+    span = rounding.length(standing.pricing.life_end - process.now, process.timeline.unit)
     count = f"about {rounding.amount(median, 2)}" if median > 1 else "hardly any"
     if process.data is None:
         return f"Expect {count} faults in the first {span}"
-    return f"Expect {count} more faults in the next {span}"
+    what = "reports" if has_shipped(standing) else "faults"
+    return f"Expect {count} more {what} in the next {span.removeprefix('1 ')}"
 
 
-def reasons(standing: Outcome) -> Iterator[str]:
-    process, pace = standing.process, "goes on as it has"
+def lines(standing: Outcome) -> Iterator[str]:
+    process, shipped = standing.process, has_shipped(standing)
+    release = " for a release now" if process.data and not shipped else ""
+    effort = ""
     if process.clock.runs_out:
-        pace = "winds down as the effort curve has it, which stops the count whatever is left"
-    yield f"That is the median, with a {_range(standing.faults_to_come)}, if testing {pace}."
+        effort = " Use winds down as the effort curve has it, which ends the count early."
+    yield f"That is the median{release}, with a {_range(standing.faults_to_come)}.{effort}"
+    if shipped:
+        assert process.data is not None
+        day = process.data.shipped
+        ago = f"{rounding.length(process.now - day, process.timeline.unit)} ago" if day else ""
+        when = "today" if day == process.now else ago or "before its history began"
+        yield f"This release shipped {when}, so this is a forecast of its reports."
+        return
     if process.data:
-        period = process.timeline.stretch(process.look_period)
+        period = rounding.exact_stretch(process.look_period, process.timeline.unit)
         yield (
             f"Testing another {period} pays if it costs less than "
-            f"{rounding.amount(standing.break_even, 2)} field fixes, since it should find that "
-            "many faults. Count fixing them in its cost."
+            f"{rounding.amount(standing.break_even, 2)} field fixes, which is how many it should "
+            "spare you. Count the fixes in test as part of its cost."
         )
-    yield (
-        "This is a forecast, not advice on when to release. For that, give a limit on the faults "
-        "left, or the price of a fix in test, of a fix in the field and of testing."
-    )
+    yield "This is a forecast, not advice. For advice, give prices or a limit on the faults left."
 
 
 def key_figures(standing: Outcome) -> Iterator[KeyFigure]:
     process, data = standing.process, standing.process.data
     if data:
-        yield KeyFigure("Found so far", f"{data.total:,}", f"in {data.timeline.span(data.end)}")
+        yield KeyFigure(
+            "Found so far", f"{data.total:,}", f"in {rounding.length(data.end, data.timeline.unit)}"
+        )
     if data and data.corrected is not None:
         yield KeyFigure("Open now", f"{data.backlog:,}", "found but not yet fixed")
     if not data and process.parts.detection_row.levels_off:
@@ -71,13 +95,13 @@ def by_severity(standing: Outcome) -> dict[str, Any]:
 
 
 def to_dict(standing: Outcome) -> dict[str, Any]:
-    period = standing.process.look_period
+    break_even = {"period": standing.process.look_period, "field_fixes": standing.break_even}
     return {
         "horizon": standing.horizon,
         "faults_to_come": summary(standing.to_come_draws),
         "by_severity": by_severity(standing),
         "time_to_failure": standing.time_to_failure,
-        "break_even": {"period": period, "field_fixes": standing.break_even},
+        "break_even": None if has_shipped(standing) else break_even,
     }
 
 

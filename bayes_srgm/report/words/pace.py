@@ -9,8 +9,7 @@ import numpy as np
 from bayes_srgm.curves.base import Array
 from bayes_srgm.forecast import paths
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.solution import Solution
-from bayes_srgm.report.words.times import featured, ruled
+from bayes_srgm.release.advice import Advice
 from bayes_srgm.streams import Stream
 
 _DRAWS = 1000
@@ -27,15 +26,13 @@ class Pace:
     future: Array
 
     @classmethod
-    def of(cls, fit: Posterior, decision: Solution | None, most: int) -> Self:
+    def of(cls, fit: Posterior, decision: Advice | None, most: int) -> Self:
         """In at most about `most` periods, to a little beyond the release."""
         process = decision.pricing.process if decision else fit.process
         data, now, reach = process.data, process.now, process.now / 2
         assert data is not None
         if decision:
-            rule = ruled(decision)
-            time = rule.likely_range()["q50"] if rule else featured(decision).time
-            reach = max(reach, 1.3 * (time - now))
+            reach = max(reach, 1.3 * (decision.advised.time - now))
         period = process.look_period
         period *= math.ceil((now + reach) / period / most)
         edges = now - period * np.arange(max(int(now / period + 1e-6), 1), -1, -1)

@@ -1,14 +1,13 @@
 """A portfolio's components, a row of text each."""
 
-import math
 from collections.abc import Mapping
 from typing import Protocol
 
 import pandas as pd
 
 from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.release.advice import Action, Advice
 from bayes_srgm.release.question.question import Question
-from bayes_srgm.release.solution import Solution
 from bayes_srgm.text import rounding
 from bayes_srgm.text.table import MISSING, Table
 
@@ -29,16 +28,32 @@ class Components(Protocol):
     @property
     def release_time(self) -> float | None: ...
     @property
+    def totals(self) -> pd.DataFrame: ...
+    @property
+    def action(self) -> Action | None: ...
+    @property
     def ready(self) -> bool: ...
-    def decision(self, name: str) -> Solution: ...
+    def decision(self, name: str) -> Advice: ...
 
 
 def overview(portfolio: Components) -> pd.DataFrame:
-    """The components with the most faults left first, after any that have no fit."""
-    table = portfolio.table.sort_values("faults_left_now", ascending=False, na_position="first")
+    """The components with the most faults to come first, after any that have no fit."""
+    table = portfolio.table.sort_values("faults_to_come", ascending=False, na_position="first")
     rows = {name: _row(portfolio, name, row) for name, row in table.iterrows()}
     shown = pd.DataFrame.from_dict(rows, "index").reindex(table.index).fillna(MISSING)
     return shown[[*shown.columns.drop("Fit"), "Fit"]].rename_axis("Component")
+
+
+def rules(portfolio: Components) -> Table | None:
+    """What to check for each component that is to be tested further."""
+    if portfolio.question is None:
+        return None
+    waiting = portfolio.table[portfolio.table["action"] == "test"]
+    records = [
+        {"Component": name, "Rule": row["rule"], "Today": row["today"] or MISSING}
+        for name, row in waiting.iterrows()
+    ]
+    return Table.of(records, words=(0, 1, 2)) if records else None
 
 
 def allocated(portfolio: Components, allocation: pd.DataFrame) -> Table:
@@ -50,7 +65,7 @@ def allocated(portfolio: Components, allocation: pd.DataFrame) -> Table:
             "Component": name,
             "Gets": rounding.amount(row["allocated"]),
             "Share": f"{row['share']:.0%}",
-            "Release": until if row["allocated"] else "now",
+            "Tested until": until if row["allocated"] else "now",
             "Finds": rounding.faults(row["faults_found"]),
             "Finds if even": rounding.faults(row["even_faults_found"]),
         }
@@ -77,19 +92,12 @@ def about_allocation(allocation: pd.DataFrame) -> str:
 def _row(portfolio: Components, name: str, row: pd.Series) -> dict[str, str]:
     if name in portfolio.errors:
         return {"Fit": "failed"}
-    cells = {"Found": f"{row['found']:,.0f}", "Left now": rounding.faults(row["faults_left_now"])}
-    if portfolio.question:
-        time = row["release_time"]
-        later = (
-            "none feasible"
-            if math.isnan(time)
-            else portfolio.fits[name].process.timeline.label(time)
-        )
-        cells |= {
-            "Release": "now" if row["release_now"] else later,
-            "Left then": rounding.faults(row["faults_left"]),
-        }
+    cells = {"Found": f"{row['found']:,.0f}", "To come": f"{row['faults_to_come']:,.0f}"}
+    if portfolio.question is None:
+        cells["Counted"] = row["horizon"]
+    else:
+        cells = {"Advice": row["answer"], **cells}
         if portfolio.question.cost.is_priced:
-            cells["Expected cost"] = rounding.amount(row["expected_cost"])
+            cells["Expected cost"] = rounding.amount(row["advised_cost"])
     health = "sound" if row["trusted"] else "doubtful" if row["converged"] else "not converged"
     return {**cells, "Fit": health}

@@ -1,52 +1,65 @@
 """Prices in words, and the range of each over which the advice stands."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
+from bayes_srgm.release.advice import Advice
 from bayes_srgm.release.date.firmness import REGRET
 from bayes_srgm.release.question.price_table import PRICES
-from bayes_srgm.release.solution import Solution
-from bayes_srgm.text import rounding
 from bayes_srgm.text.table import Table
 
-STANDS = f"The date stands while it costs at most {REGRET:.0%} more, from now on, than the best."
+STANDS = (
+    f"Advice to keep testing stands while it costs less than a release now, and at most "
+    f"{REGRET:.0%} more than the best other date or rule. Advice to release stands while waiting "
+    "would save next to nothing."
+)
 
 
-def name(decision: Solution, price: str) -> str:
+def name(decision: Advice, price: str) -> str:
     """What one of `Cost`'s prices is the price of, without an article."""
     return PRICES[price].of.format(unit=unit(decision))
 
 
-def unit(decision: Solution) -> str:
+def unit(decision: Advice) -> str:
     return decision.cost.unit or decision.timeline.units.removesuffix("s")
 
 
-def firmness(decision: Solution) -> Iterator[str]:
+def firmness(decision: Advice) -> Iterator[str]:
     """One sentence, on the price that teams know least well."""
-    ranges = decision.price_ranges()
-    if decision.fit.data and "fix_in_field" in ranges.index:
-        extent = _extent(decision, "fix_in_field", *ranges.loc["fix_in_field"])
-        advice = "The advice" if decision.release_now else "The date"
-        yield f"{advice} stands if a fix in the field costs {extent}."
+    if decision.fit.data and "fix_in_field" in decision.firmness.index:
+        extent = _extent(decision, "fix_in_field", *decision.firmness.loc["fix_in_field"])
+        yield f"This advice stands if a fix in the field costs {extent}."
 
 
-def table(decision: Solution) -> Table:
+def table(decision: Advice) -> Table:
     return Table.of(
         (
             {
                 "Price of a": name(decision, price),
-                "The date stands if it costs": _extent(decision, price, *row),
+                "The advice stands if it costs": _extent(decision, price, *row),
             }
-            for price, row in decision.price_ranges().iterrows()
+            for price, row in decision.firmness.iterrows()
         ),
         words=(0, 1),
     )
 
 
-def _extent(decision: Solution, price: str, low: float, high: float) -> str:
+def _extent(decision: Advice, price: str, low: float, high: float) -> str:
     given = getattr(decision.cost, price)
     size, times = (given, "") if isinstance(given, int | float) else (1, " times the price given")
-    least, most = (rounding.amount(size * factor, 2) for factor in (low, high))
+    least = _inwards(size * low, size, math.ceil)
+    most = _inwards(size * high, size, math.floor)
+    if least == most and low:
+        return f"almost exactly {least}{times}"
     if math.isinf(high):
         return f"at least {least}{times}" if low else "anything within reason"
     return f"from {least} to {most}{times}" if low else f"up to {most}{times}"
+
+
+def _inwards(end: float, given: float, whole: Callable[[float], int]) -> str:
+    """An end of a range, rounded towards the price given, so that it claims no more than holds."""
+    if not 0 < end < math.inf:
+        return ""
+    unit = 10.0 ** (math.floor(math.log10(end)) - 1)
+    ends = sorted([end, given])
+    return f"{min(max(unit * whole(end / unit), ends[0]), ends[1]):,.10g}"

@@ -1,64 +1,59 @@
-"""The sentences under a decision's headline."""
+"""The sentences that explain a decision, further down than its first screen."""
 
 from collections.abc import Iterator
 
+from bayes_srgm.release.advice import MATTERS, Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.question.requirement import is_quality
 from bayes_srgm.release.rule.rule import Rule
-from bayes_srgm.release.solution import Solution
-from bayes_srgm.report.words import prices
-from bayes_srgm.report.words.times import best_times, is_dated, ruled, when, within_dates
+from bayes_srgm.report.words.times import best_times, ruled, span, when, within_dates
 from bayes_srgm.text import rounding
 
 
-def reasons(decision: Solution, outcome: Outcome) -> Iterator[str]:
-    """The rule comes first, unless the answer is to release now."""
-    if not decision.feasible:
-        yield from (*decision.shortfalls, _way_out(decision))
+def reasons(decision: Advice) -> Iterator[str]:
+    """Why the advice is what it is. Where it is too early to say, there is nothing to explain."""
+    if decision.rule is None:
+        yield from decision.shortfalls
+    elif decision.agreed:
+        yield from _about_the_agreement(decision, decision.agreed, decision.rule)
+    elif decision.action != "too-early":
+        if rule := ruled(decision):
+            yield from _against_the_date(decision, rule)
+        else:
+            yield from why(decision)
+            yield from how_sure(decision)
+        yield from _about_the_limits(decision, decision.advised)
+
+
+def _about_the_agreement(decision: Advice, agreed: Advice, rule: Rule) -> Iterator[str]:
+    assert decision.fit.data is not None
+    label = decision.timeline.label
+    yield f"The rule was agreed on the data up to {label(agreed.now)}."
+    if (first := rule.first_met(decision.fit.data)) is not None and first < decision.now:
+        since = "" if rule.met_now else ", but is not met today"
+        yield f"It was first met on the data up to {label(first)}{since}."
+
+
+def _against_the_date(decision: Advice, rule: Rule) -> Iterator[str]:
+    if decision.release_time is None:
+        yield "No date that is fixed today meets the requirements surely enough, but the rule does."
         return
-    rule = ruled(decision)
-    if rule and not decision.release_now:
-        yield from _about_the_rule(decision, rule)
-    else:
-        yield from _why(decision, outcome)
-    yield from _about_the_limits(decision, outcome)
-    if not rule or decision.release_now:
-        yield from _how_sure(decision)
-    if rule and decision.release_now:
-        yield f"If the date can stay open, this rule {_gain(decision, rule, 'than that')}: {rule}."
-    yield from prices.firmness(decision)
-
-
-def _about_the_rule(decision: Solution, rule: Rule) -> Iterator[str]:
-    yield f"{rule}."
-    if rule.today:
-        yield rule.today
-    low, _, high = (when(decision, time) for time in rule.likely_range().values())
-    likely = f"very likely be {low}" if low == high else f"be between {low} and {high} (90% range)"
-    assert decision.release_time is not None
-    date = f"than the best fixed date, {when(decision, decision.release_time)}"
-    yield f"That will {likely}. The rule {_gain(decision, rule, date)}."
-
-
-def _gain(decision: Solution, rule: Rule, than: str) -> str:
-    goal = decision.question.goal
-    if goal == "reliability":
-        return f"gives a more reliable release {than}"
+    goal, gain = decision.question.goal, "gives a more reliable release"
     if goal == "cost":
-        return f"costs about {rounding.amount(rule.saving, 2)} less {than}"
-    assert decision.release_time is not None
-    sooner = float(f"{decision.release_time - rule.release_times.mean():.2g}")
-    return f"ships on average {decision.timeline.span(sooner)} sooner {than}"
+        gain = f"costs about {rounding.amount(rule.saving, 2)} less"
+    elif goal == "time":
+        sooner = decision.release_time - rule.release_times.mean()
+        gain = f"ships on average {span(decision, sooner)} sooner"
+    if decision.release_now:
+        yield f"Following the rule {gain} than releasing now."
+    else:
+        date = when(decision, decision.release_time)
+        yield f"Following the rule {gain} than the best fixed date, {date}."
 
 
-def _way_out(decision: Solution) -> str:
-    if is_dated(decision):
-        return "Relax a requirement, or the dates allowed."
-    return "Relax a requirement, or change how testing is done."
-
-
-def _why(decision: Solution, outcome: Outcome) -> Iterator[str]:
-    timeline, pricing = decision.timeline, decision.pricing
+def why(decision: Advice) -> Iterator[str]:
+    """Why the advised date is the one."""
+    timeline, pricing, outcome = decision.timeline, decision.pricing, decision.advised
     aim = {
         "cost": "the lowest expected cost",
         "time": "the earliest release",
@@ -74,19 +69,20 @@ def _why(decision: Solution, outcome: Outcome) -> Iterator[str]:
         yield "The dates given allow no other time."
     elif decision.release_now:
         yield f"Stopping now gives {aim}."
+    elif decision.action == "release":
+        yield f"Stopping now comes within {rounding.stated(MATTERS)} of {aim}."
     else:
         more = " a further" if decision.fit.data else ""
-        length = decision.rounded(outcome.time) - decision.now
-        span = timeline.span(float(f"{length:.{2 if more and length < 100 else 3}g}"))
-        yield f"Testing for{more} {span} gives {aim}.{_against_now(decision, outcome)}"
+        length = span(decision, decision.rounded(outcome.time) - decision.now)
+        yield f"Testing for{more} {length} gives {aim}.{_against_now(decision, outcome)}"
         if outcome.time == pricing.last < pricing.life_end:
             yield "That is the latest time allowed. A later one might be better still."
         elif outcome.time == pricing.first:
             yield "That is the earliest time allowed. An earlier one might be better still."
 
 
-def _about_the_limits(decision: Solution, outcome: Outcome) -> Iterator[str]:
-    if decision.binding:
+def _about_the_limits(decision: Advice, outcome: Outcome) -> Iterator[str]:
+    if decision.binding and decision.action == "test":
         wanted = " and ".join(
             requirement.describe(decision.timeline) for requirement in decision.binding
         )
@@ -98,7 +94,7 @@ def _about_the_limits(decision: Solution, outcome: Outcome) -> Iterator[str]:
             yield f"The chance that the tools pay for themselves is {rounding.percent(chance)}."
 
 
-def _against_now(decision: Solution, outcome: Outcome) -> str:
+def _against_now(decision: Advice, outcome: Outcome) -> str:
     too_early = decision.pricing.tools_from > decision.now
     if decision.fit.data is None or too_early or not decision.is_priced:
         return ""
@@ -109,16 +105,19 @@ def _against_now(decision: Solution, outcome: Outcome) -> str:
     return f" Releasing now would cost about {rounding.amount(abs(saving), 2)} {side} on average."
 
 
-def _price_of_requirements(decision: Solution) -> str:
-    if not decision.cost_of_requirements or decision.question.goal == "reliability":
+def _price_of_requirements(decision: Advice) -> str:
+    is_cheap = not decision.cost_of_requirements or decision.question.goal == "reliability"
+    if is_cheap or ruled(decision):
         return ""
+    assert decision.cost_of_requirements is not None
     return (
         f" That adds about {rounding.amount(decision.cost_of_requirements, 2)} to the expected "
         f"cost of the cheapest time, {when(decision, decision.cheapest_time)}."
     )
 
 
-def _how_sure(decision: Solution) -> Iterator[str]:
+def how_sure(decision: Advice) -> Iterator[str]:
+    """Where the best time would lie if the truth were known."""
     pricing = decision.pricing
     if pricing.rows == 1 or pricing.first == pricing.last:
         return
@@ -126,7 +125,7 @@ def _how_sure(decision: Solution) -> Iterator[str]:
     aside = not all(map(is_quality, decision.binding))
     goal = decision.question.goal
     opening = "Risk and budget aside, the" if aside else "The"
-    if decision.release_now:
+    if decision.action == "release":
         chance = rounding.percent(1 - decision.prob_now)
         needed = any(map(is_quality, decision.requirements))
         verb = "be needed" if goal == "time" else "pay or be needed" if needed else "pay"

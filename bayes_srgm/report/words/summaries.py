@@ -1,7 +1,7 @@
 """What a fit and a decision show of themselves, in print and in a notebook."""
 
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.solution import Solution
+from bayes_srgm.release.advice import Advice
 from bayes_srgm.report.words import decision_tables, driver_tables, fit_tables
 from bayes_srgm.report.words.verdict import verdict
 from bayes_srgm.text.summary import Summary, key_table
@@ -17,9 +17,10 @@ def of_fit(fit: Posterior) -> Summary:
     return Summary(title, lines, [fit_tables.parameters(fit)], fit.warnings)
 
 
-def of_decision(decision: Solution) -> Summary:
+def of_decision(decision: Advice) -> Summary:
     """The verdict, its key figures and the options."""
     said = verdict(decision.fit, decision)
-    tables = [key_table(said.basis, said.key_figures), decision_tables.options(decision)]
+    tables = [key_table(said.basis, said.key_figures)]
+    tables += [] if decision.action == "too-early" else [decision_tables.options(decision)]
     tables += [said.by_severity] if said.by_severity else []
-    return Summary(said.headline, said.reasons, tables, said.warnings)
+    return Summary(said.headline, said.summary, tables, said.warnings, said.reasons)

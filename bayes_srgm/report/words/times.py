@@ -5,18 +5,20 @@ import math
 import numpy as np
 
 from bayes_srgm.forecast.process import Process
+from bayes_srgm.release.advice import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
+from bayes_srgm.release.rule.followed import Followed
 from bayes_srgm.release.rule.rule import Rule
-from bayes_srgm.release.solution import Solution
+from bayes_srgm.text import rounding
 
 
-def featured(decision: Solution) -> Outcome:
-    """The release that is described: the advised one, or the cheapest where none is feasible."""
+def featured(decision: Advice) -> Outcome:
+    """The fixed date that charts describe: the best, or the cheapest where none is feasible."""
     time = decision.release_time
     return decision.at(decision.cheapest_time if time is None else time)
 
 
-def best_times(decision: Solution) -> str:
+def best_times(decision: Advice) -> str:
     """The 90% range of T*, to follow the words "the best time is"."""
     points = decision.optimal_range()
     low, high = (when(decision, points[name]) for name in ("q05", "q95"))
@@ -27,20 +29,20 @@ def best_times(decision: Solution) -> str:
     return f"very likely {low}" if low == high else f"90% likely to be between {low} and {high}"
 
 
-def when(decision: Solution, time: float) -> str:
+def when(decision: Advice, time: float) -> str:
     """A release time as people say it."""
     if math.isinf(time):
         return "never"
     return "now" if time == decision.now else decision.label(time)
 
 
-def is_dated(decision: Solution) -> bool:
+def is_dated(decision: Advice) -> bool:
     """Whether an earliest or a latest release was given."""
     question = decision.question
     return question.earliest is not None or question.latest is not None
 
 
-def within_dates(decision: Solution) -> str:
+def within_dates(decision: Advice) -> str:
     """The words that limit a claim to the dates given, if there are any."""
     return " within the dates given" if is_dated(decision) else ""
 
@@ -59,7 +61,21 @@ def outlook_end(process: Process) -> float:
     return float(f"{times[np.argmax(slowed if slowed.any() else found >= 1000)]:.2g}")
 
 
-def ruled(decision: Solution) -> Rule | None:
-    """The decision's rule, where that is more than its date."""
+def ruled(decision: Advice) -> Rule | None:
+    """The rule that the team is advised to follow, where that is more than a date."""
     rule = decision.rule
-    return None if rule is None or rule.trigger.is_date else rule
+    return (
+        rule if decision.action == "test" and rule and isinstance(rule.outcome, Followed) else None
+    )
+
+
+def is_endless(decision: Advice) -> bool:
+    """Whether a team is likely to be testing until its faults no longer matter."""
+    left = decision.pricing.life_end - decision.now
+    is_late = decision.advised.time - decision.now >= 0.98 * left
+    return bool(decision.fit.data) and decision.action == "test" and is_late
+
+
+def span(decision: Advice, length: float) -> str:
+    """A length of time that was worked out, as people say it."""
+    return rounding.length(length, decision.timeline.unit)

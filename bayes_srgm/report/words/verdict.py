@@ -5,110 +5,99 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.release.advice import Action, Advice
 from bayes_srgm.release.pricing.outcome import Outcome
-from bayes_srgm.release.solution import Solution
+from bayes_srgm.release.rule.followed import Followed
 from bayes_srgm.release.wording.figures import key_figures
-from bayes_srgm.report.words import no_prices
+from bayes_srgm.report.words import cautions, first_screen, no_prices
 from bayes_srgm.report.words.reasons import reasons
-from bayes_srgm.report.words.times import featured, ruled, within_dates
+from bayes_srgm.report.words.times import within_dates
 from bayes_srgm.text import rounding
 from bayes_srgm.text.summary import KeyFigure
 from bayes_srgm.text.table import Table
-
-_POOR_FIT = "Poor fit: the model misses the history, so its ranges may be too narrow."
-_CAUTIONS = {
-    "growth": "No reliability growth yet: faults are not clearly slowing, so this is a guess.",
-    "dispersion": _POOR_FIT,
-    "runs": _POOR_FIT,
-    "total": _POOR_FIT,
-    "relapse": "Faults are coming faster again, which the model does not expect.",
-    "faults_left": "Your prior on the faults left is at odds with the history.",
-    "prior": "The data hardly moved the prior, so this rests on assumptions.",
-}
 
 
 @dataclass(frozen=True)
 class Verdict:
     """What to do, why, and how far to trust it.
 
-    `cautions` are the few findings that undermine the answer itself, in short; `warnings` is
-    every reason for doubt, in full. `basis` says for which release the `key_figures` hold.
+    The first screen is the `headline`, at most three `lines` and one `caution`. The `reasons` go
+    further down, and `warnings` is every cause for doubt, in full. `basis` says for which release
+    the `key_figures` hold.
     """
 
-    kind: Literal["release", "test", "infeasible", "forecast"]
+    kind: Action | Literal["forecast"]
     answer: str
+    lines: tuple[str, ...]
+    caution: str | None
+    is_doubtful: bool
     reasons: tuple[str, ...]
     basis: str
     key_figures: tuple[KeyFigure, ...]
-    cautions: tuple[str, ...]
     warnings: tuple[str, ...]
     by_severity: Table | None
 
     @property
     def headline(self) -> str:
         """The answer, marked so that it cannot be quoted without its doubt."""
-        if not self.cautions:
+        if not self.is_doubtful or self.kind == "too-early":
             return self.answer
         return f"Low confidence: {self.answer[0].lower()}{self.answer[1:]}"
 
+    @property
+    def summary(self) -> list[str]:
+        """The first screen below the headline."""
+        return [*self.lines, *filter(None, [self.caution])]
 
-def verdict(fit: Posterior, decision: Solution | None, horizon: float | None = None) -> Verdict:
+
+def verdict(fit: Posterior, decision: Advice | None, horizon: float | None = None) -> Verdict:
     """The verdict of a decision, or without one, the forecast alone, up to the `horizon`."""
     if decision is None:
         return _forecast(fit, no_prices.standing_of(fit, horizon))
-    outcome = featured(decision)
-    kind: Literal["release", "test", "infeasible"]
-    if not decision.feasible:
-        kind, answer = "infeasible", "No release time meets the requirements"
-    elif decision.release_now:
-        kind, answer = "release", "Release now"
-    elif rule := ruled(decision):
-        kind, answer = (
-            "test",
-            f"Keep testing, probably until {decision.label(rule.likely_range()['q50'])}",
-        )
-    else:
-        verb = "Keep testing" if fit.data else "Test"
-        kind, answer = "test", f"{verb} until {decision.label(outcome.time)}"
+    outcome, lines = decision.advised, first_screen.lines(decision)
+    doubts = cautions.doubts(fit, decision)
+    first, *others = [*doubts, *cautions.of_advice(decision)] or [""]
+    if decision.action == "release" and not decision.ready:
+        first += " The gate stays shut."
     return Verdict(
-        kind,
-        answer,
-        (*reasons(decision, outcome), *fit.notes),
-        _basis(decision, outcome),
+        decision.action,
+        first_screen.answer(decision),
+        tuple(lines),
+        first or None,
+        bool(doubts),
+        (*others, *(line for line in reasons(decision) if line not in lines), *fit.notes),
+        basis(decision, outcome),
         key_figures(outcome, decision.margin, decision.budget),
-        cautions(fit),
         decision.warnings,
         _by_severity(fit, outcome.by_severity),
     )
 
 
-def cautions(fit: Posterior) -> tuple[str, ...]:
-    """The findings that undermine whatever is concluded from this fit."""
-    found = [_CAUTIONS[c.name] for c in fit.checks if not c.passed and c.name in _CAUTIONS]
-    if not fit.diagnostics.ok:
-        found.insert(0, "The sampler did not converge, so these figures may be wrong.")
-    return tuple(dict.fromkeys(found))
-
-
-def _basis(decision: Solution, outcome: Outcome) -> str:
-    basis = "With a release now"
+def basis(decision: Advice, outcome: Outcome) -> str:
+    """Which release these figures are for."""
+    if isinstance(outcome, Followed):
+        return "If you follow the rule"
+    text = "With a release now"
     if outcome.time != decision.now:
         label = f"{'on' if outcome.date else 'at'} {decision.label(outcome.time)}"
-        basis = f"With a release {'fixed ' * bool(ruled(decision))}{label}"
-    if not decision.feasible:
+        text = f"With a release {label}"
+    if decision.action == "infeasible":
         best = "cheapest" if decision.is_priced else "earliest"
-        basis += f", which is {best}{within_dates(decision)} but fails the requirements"
-    return basis
+        text += f", which is {best}{within_dates(decision)} but fails the requirements"
+    return text + ", which is not advised" * (decision.action == "too-early")
 
 
 def _forecast(fit: Posterior, standing: Outcome) -> Verdict:
+    doubts = cautions.doubts(fit)
     return Verdict(
         "forecast",
         no_prices.answer(standing),
-        (*no_prices.reasons(standing), *fit.notes),
+        tuple(no_prices.lines(standing)),
+        doubts[0] if doubts else None,
+        bool(doubts),
+        (*doubts[1:], *fit.notes),
         "Where things stand",
         tuple(no_prices.key_figures(standing)),
-        cautions(fit),
         fit.warnings,
         _by_severity(fit, no_prices.by_severity(standing)),
     )

@@ -1,0 +1,75 @@
+"""What changed since an earlier fit, in words."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.release.advice import Advice
+from bayes_srgm.report.words.times import is_endless, span
+from bayes_srgm.text import rounding
+
+_ADVICE = {
+    "release": "to release",
+    "test": "to keep testing",
+    "too-early": "that it is too early to say",
+    "infeasible": "that no release time meets the requirements",
+}
+
+
+def what_came(
+    previous: Posterior, data: FaultData, found: int, forecast: Mapping[str, int]
+) -> Iterator[str]:
+    assert previous.data is not None
+    old, (low, middle, high) = previous.data, forecast.values()
+    since = data.timeline.label(old.end)
+    if data.end <= old.end * (1 + 1e-9):
+        yield f"Since {since}: nothing is new, as both histories end then."
+    else:
+        verdict = "more than" if found > high else "fewer than" if found < low else "in line with"
+        yield (
+            f"Since {since}: {found:,} new fault{'s' * (found != 1)}, {verdict} the forecast of "
+            f"{middle:,} ({rounding.interval(low, high)})."
+        )
+    if revised := data.total - found - old.total:
+        more = "more" if revised > 0 else "fewer"
+        yield f"The history up to then now has {abs(revised):,} {more} than it had."
+    if not previous.trusted:
+        yield "The earlier fit could not be trusted, so its figures may have been wrong."
+
+
+def what_moved(
+    then: Advice, today: Advice, before: Mapping[str, Any], after: Mapping[str, Any]
+) -> Iterator[str]:
+    yield _about_the_date(then, today)
+    if before["risk"] is not None and after["risk"] is not None:
+        moved = _moved(rounding.percent(before["risk"]), rounding.percent(after["risk"]))
+        yield f"The chance of costing over {before['amount']:,.10g} in all {moved}."
+    else:
+        moved = _moved(*(f"{one['faults_to_come_now']:,}" for one in (before, after)))
+        yield f"The number of faults to expect after a release at once {moved}."
+
+
+def _about_the_date(then: Advice, today: Advice) -> str:
+    old, new = (one.label(one.advised.time) if _has_date(one) else "" for one in (then, today))
+    if old and new:
+        if old == new:
+            return f"The likely release is still {new}."
+        shift = today.rounded(today.advised.time) - then.rounded(then.advised.time)
+        way = f"{span(today, abs(shift))} {'later' if shift > 0 else 'earlier'}"
+        return f"The likely release moved {way}, from {old} to {new}."
+    was, now = (
+        _ADVICE[one.action] + f" until about {date}" * bool(date)
+        for one, date in ((then, old), (today, new))
+    )
+    if was == now:
+        return f"The answer is still {now}."
+    return f"The answer was {was}. Now it is {now}."
+
+
+def _has_date(decision: Advice) -> bool:
+    return decision.action == "test" and not is_endless(decision)
+
+
+def _moved(before: str, after: str) -> str:
+    return f"is still {after}" if before == after else f"went from {before} to {after}"
