@@ -10,7 +10,7 @@ from bayes_srgm.errors import InputError
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.ranges import points
-from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.action import Advice
 from bayes_srgm.release.question.requirements import Overrun
 from bayes_srgm.release.rule.trigger import found_by
 from bayes_srgm.report.words import changes

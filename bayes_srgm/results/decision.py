@@ -12,7 +12,7 @@ import pandas as pd
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.report.words import summaries
 from bayes_srgm.report.words.verdict import verdict

@@ -17,7 +17,7 @@ from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import DataError, InputError, warn, whole
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import specify
-from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.question.question import Question, asked
 from bayes_srgm.results.constructors import ModelLike, as_model, chosen_seed, fit_quietly

@@ -11,7 +11,7 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import specify
-from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.pricing.risk import independent_costs
 from bayes_srgm.release.question.cost import Cost

@@ -13,7 +13,7 @@ from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError, warn
 from bayes_srgm.files import PathLike
-from bayes_srgm.release.advice import Action
+from bayes_srgm.release.action import Action
 from bayes_srgm.release.allocation.components import Measure, among_components
 from bayes_srgm.release.question.question import Question, asked
 from bayes_srgm.report.words import portfolio_verdict

@@ -10,7 +10,7 @@ import xarray as xr
 from bayes_srgm.errors import InputError
 from bayes_srgm.files import PathLike, replacing
 from bayes_srgm.forecast.ranges import POINTS
-from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.action import Advice
 from bayes_srgm.studies.portfolio import Portfolio
 from bayes_srgm.text.spreadsheet import as_csv
 

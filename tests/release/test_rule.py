@@ -61,7 +61,7 @@ def continued(counts):
 @pytest.mark.parametrize("seed", range(3))
 def test_it_gets_most_of_what_backward_induction_gains_and_claims_no_more(seed, monkeypatch):
     # The best possible gain here is 0.7% of the cost, too little for a rule to be advised.
-    monkeypatch.setattr("bayes_srgm.release.advice.MATTERS", 0.0)
+    monkeypatch.setattr("bayes_srgm.release.action.MATTERS", 0.0)
     decision = replace(exact_fit(), seed=seed).decide(PRICES, step=1)
     gain = decision.at(decision.release_time).expected_cost - backward_induction()
     assert 0.6 * gain <= decision.rule.saving <= gain + 3 * decision.rule.saving_error

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from bayes_srgm.data.timeline import Moment
-from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.pricing.risk import Simulated, tail_mean
 from bayes_srgm.release.question.requirement import is_quality

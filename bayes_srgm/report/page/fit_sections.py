@@ -4,7 +4,7 @@ from typing import Any
 
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.model.catalogue import catalogue
-from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.action import Advice
 from bayes_srgm.report.plots import fit_plots, prior_plots
 from bayes_srgm.report.plots.fit_plots import Outlook
 from bayes_srgm.report.plots.svg import Picture, picture, room_for

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bayes_srgm.forecast.ranges import points
-from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.question.requirements import Overrun
 from bayes_srgm.release.wording.figures import cost_label

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.files import PathLike, destination, replacing
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.action import Advice
 from bayes_srgm.report.page import decision_sections, driver_sections, fit_sections
 from bayes_srgm.report.plots.rule_plot import per_period
 from bayes_srgm.report.plots.svg import picture

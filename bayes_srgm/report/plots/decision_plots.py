@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.errors import InputError, unknown
-from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.question.requirement import CostLimit
 from bayes_srgm.release.question.requirements import Overrun, Reliability

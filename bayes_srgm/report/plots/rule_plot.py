@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.action import Advice
 from bayes_srgm.release.rule.trigger import Trigger
 from bayes_srgm.report.plots import style
 from bayes_srgm.report.words.pace import Pace

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from bayes_srgm.curves.base import Array
-from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing import risk
 from bayes_srgm.release.pricing.account import Account
 from bayes_srgm.release.question.requirement import CostLimit, is_risk

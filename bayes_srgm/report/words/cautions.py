@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.action import Advice
 from bayes_srgm.release.question.requirement import Quality
 from bayes_srgm.release.rule.followed import Followed
 from bayes_srgm.release.rule.rule import Rule

@@ -5,7 +5,7 @@ from typing import Any
 
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.action import Advice
 from bayes_srgm.report.words.times import is_endless, span
 from bayes_srgm.text import rounding
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 from collections.abc import Mapping
 
-from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.question.price_table import PRICES
 from bayes_srgm.report.words import prices

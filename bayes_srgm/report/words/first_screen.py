@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bayes_srgm.forecast.ranges import points
-from bayes_srgm.release.advice import MATTERS, Advice
+from bayes_srgm.release.action import MATTERS, Advice
 from bayes_srgm.release.rule.rule import Rule
 from bayes_srgm.release.rule.trigger import found_by, is_exact
 from bayes_srgm.report.words import reasons

@@ -9,7 +9,7 @@ import numpy as np
 from bayes_srgm.curves.base import Array
 from bayes_srgm.forecast import paths
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.action import Advice
 from bayes_srgm.streams import Stream
 
 _DRAWS = 1000

@@ -6,7 +6,7 @@ from typing import Protocol
 import pandas as pd
 
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.advice import Action, Advice
+from bayes_srgm.release.action import Action, Advice
 from bayes_srgm.release.question.question import Question
 from bayes_srgm.text import rounding
 from bayes_srgm.text.table import MISSING, Table

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 
-from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.action import Advice
 from bayes_srgm.release.date.firmness import REGRET
 from bayes_srgm.release.question.price_table import PRICES
 from bayes_srgm.text.table import Table

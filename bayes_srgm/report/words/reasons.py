@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from bayes_srgm.release.advice import MATTERS, Advice
+from bayes_srgm.release.action import MATTERS, Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.question.requirement import is_quality
 from bayes_srgm.release.rule.rule import Rule

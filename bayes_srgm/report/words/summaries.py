@@ -1,7 +1,7 @@
 """What a fit and a decision show of themselves, in print and in a notebook."""
 
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.action import Advice
 from bayes_srgm.report.words import decision_tables, driver_tables, fit_tables
 from bayes_srgm.report.words.verdict import verdict
 from bayes_srgm.text.summary import Summary, key_table

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from bayes_srgm.forecast.process import Process
-from bayes_srgm.release.advice import Advice
+from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.rule.followed import Followed
 from bayes_srgm.release.rule.rule import Rule

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.advice import Action, Advice
+from bayes_srgm.release.action import Action, Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.rule.followed import Followed
 from bayes_srgm.release.wording.figures import key_figures

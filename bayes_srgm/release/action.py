@@ -149,8 +149,10 @@ class Advice(Solution):
         if not (self.answer and self.answer.flat):
             return MATTERS
         date = self.at(self.answer.time)
-        given = self.question.tolerance * date.expected_cost
-        return MATTERS + given / max(date.cost_from_now, given, 1e-300)
+        least = float(self.evaluator.expected_cost(self.evaluator.grid.times).min())
+        # A few draws may hold all that is left, and all lie in the half that prices the rule.
+        given = 2 * (date.expected_cost - least)
+        return MATTERS + given / max(date.cost_from_now, 1e-300)
 
     @cached_property
     def _can_release(self) -> bool:
