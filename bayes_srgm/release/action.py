@@ -11,6 +11,7 @@ from bayes_srgm.curves.base import Array
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.release.date import firmness
 from bayes_srgm.release.pricing.outcome import Outcome
+from bayes_srgm.release.question.price_table import FIELD_FIXES
 from bayes_srgm.release.question.requirement import is_quality
 from bayes_srgm.release.rule.choice import RuleSearch, error, trigger_between
 from bayes_srgm.release.rule.futures import SIZE, Futures
@@ -119,7 +120,7 @@ class Advice(Solution):
         """The multiples of each price, `low` to `high`, at which this very advice stands.
 
         A release stands while waiting gains nothing that matters. A date or a rule stands while it
-        clearly beats a release now, and is within `firmness.REGRET` of the best other one.
+        clearly beats a release now, and is within about `firmness.REGRET` of the advice there.
         """
         if not (self.rule and self._weighs_costs and all(map(is_quality, self.requirements))):
             return firmness.table({})
@@ -134,9 +135,20 @@ class Advice(Solution):
             if self.action == "release":
                 return costs.min(axis=1) >= (1 - MATTERS / 2) * costs[:, 0]
             beats_now = not can_release or costs[:, 0] < (1 - 1.5 * MATTERS) * costs[:, 1]
-            return firmness.within_regret(costs, 0.9 * firmness.REGRET) & beats_now
+            # An advised rule gives the dearest futures less say, and so trails the best of these
+            # on average. So would the rule advised at another price.
+            given = costs[len(costs) // 2]
+            trails = given[0] / max(given.min(), 1e-300) - 1
+            regret = max(0.8 * firmness.REGRET, trails + 0.4 * firmness.REGRET)
+            return firmness.within_regret(costs, regret) & beats_now
 
-        return firmness.price_ranges(self.evaluator, choices, stands)
+        ranges = firmness.price_ranges(self.evaluator, choices, stands)
+        end = ranges["high"].get("fix_in_field", np.inf)
+        # To promise a release at too high a price is the worse error, so search there in earnest.
+        if self.action == "release" and self._search and end < np.inf:
+            choices += filter(None, [self._search.best_at(FIELD_FIXES, end)])
+            return firmness.price_ranges(self.evaluator, choices, stands)
+        return ranges
 
     @property
     def _weighs_costs(self) -> bool:

@@ -180,15 +180,16 @@ def test_a_rule_that_gains_little_gives_way_to_a_span_of_days():
     assert f"The exact day hardly matters: {span}" in repr(decision)
 
 
-@pytest.mark.parametrize("per_time", [300, 2500, 5000, 12_000])
-def test_the_advice_is_the_same_at_both_ends_of_its_stated_prices(per_time):
+@pytest.mark.parametrize("fit", [wide, vague])
+@pytest.mark.parametrize("per_time", [300, 2500, 5000, 16_000])
+def test_the_advice_is_the_same_at_both_ends_of_its_stated_prices(fit, per_time):
     cost = replace(COST, per_time=per_time)
-    decision = wide().decide(cost)
+    decision = fit().decide(cost)
     sentence = re.search(r"stands if a fix in the field costs (.*)\.", repr(decision))[1]
     prices = [float(price.replace(",", "")) for price in re.findall(r"[\d,]+", sentence)]
-    assert prices
+    assert prices and 1500 not in prices
     for price in prices:
-        other = wide().decide(replace(cost, fix_in_field=price))
+        other = fit().decide(replace(cost, fix_in_field=price))
         assert other.action == decision.action
         if decision.action == "test":
             parts = decision.rule.outcome.parts

@@ -91,7 +91,7 @@ class RuleSearch:
             times,
             met,
             _at(futures.actual_cost, stops) if priced else np.zeros(len(stops)),
-            {i: float(_at(t, stops).mean() + self._offsets[i]) for i, t in futures.parts.items()},
+            self._parts(stops),
             None if backlog is None else _at(backlog, stops),
             {wanted: _at(table, stops) for wanted, table in self._shortfalls.items()},
         )
@@ -104,6 +104,19 @@ class RuleSearch:
         search = ThresholdSearch(self.futures.record.of_futures(_PRICING), tables[0][0], tables, 0)
         means = search.survey(self._plain, self.date)
         return {item: row + self._offsets[item] for item, row in zip(parts, means, strict=False)}
+
+    def best_at(self, item: str, factor: float) -> dict[str, float] | None:
+        """The same of the best trigger, if this item of the cost were `factor` times as dear."""
+        futures = self.futures
+        table = (futures.expected_cost + (factor - 1) * futures.parts[item])[_PRICING]
+        limits = [(shortfall[_PRICING], r.limit) for r, shortfall in self._shortfalls.items()]
+        counts, to_beat = futures.record.of_futures(_PRICING), table.mean(axis=0)[0]
+        trigger = ThresholdSearch(counts, table, limits, to_beat).best(self._plain, self.date)
+        return self._parts(self._stops(trigger)[0]) if trigger else None
+
+    def _parts(self, stops: Array) -> dict[str, float]:
+        tables = self.futures.parts.items()
+        return {item: float(_at(t, stops).mean() + self._offsets[item]) for item, t in tables}
 
     def _stops(self, trigger: Trigger) -> tuple[Array, Array]:
         """The look at which each pricing future stops, and whether the trigger is met there."""

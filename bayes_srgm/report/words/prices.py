@@ -9,9 +9,9 @@ from bayes_srgm.release.question.price_table import PRICES
 from bayes_srgm.text.table import Table
 
 STANDS = (
-    f"Advice to keep testing stands while it costs less than a release now, and at most "
-    f"{REGRET:.0%} more than the best other date or rule. Advice to release stands while waiting "
-    "would save next to nothing."
+    f"Advice to keep testing stands while it costs less than a release now, and at most about "
+    f"{REGRET:.0%} more than the advice at that price would. Advice to release stands while "
+    "waiting would save next to nothing."
 )
 
 
