@@ -61,5 +61,6 @@ def _inwards(end: float, given: float, whole: Callable[[float], int]) -> str:
     if not 0 < end < math.inf:
         return ""
     unit = 10.0 ** (math.floor(math.log10(end)) - 1)
+    unit /= 10 if abs(end - given) < unit else 1
     ends = sorted([end, given])
     return f"{min(max(unit * whole(end / unit), ends[0]), ends[1]):,.10g}"
