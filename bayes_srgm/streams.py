@@ -12,7 +12,7 @@ class Stream(IntEnum):
     PREDICTIVE = 2
     CHECKS = 3
     EARLIER_RELEASES = 4
-    WITHOUT_EARLIER_RELEASES = 5
+    BELIEF = 5
     COST_LATTICE = 5
     FIX_TIMES = 6
     FAULTS_TO_COME = 7
@@ -23,6 +23,8 @@ class Stream(IntEnum):
     RULE_FUTURES = 11
     RULE_COSTS = 12
     SEVERITY_SPLIT = 13
+    FIELD = 14
+    SHIP_DAYS = 15
 
     def rng(self, *seed: int) -> np.random.Generator:
         return np.random.default_rng([*seed, self.value])

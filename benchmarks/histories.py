@@ -1,62 +1,192 @@
-"""The real histories of ../shared/backtest, their families, and the script that scores them."""
+"""Real histories, and the cuts at which each of the four questions is asked of them.
 
-import csv
+docs/validation.md says where each history can be had, and how their folder is laid out.
+"""
+
+import argparse
 import json
 import re
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
+from typing import Self
 from unittest import mock
 
 import numpy as np
+import pandas as pd
 
+import bayes_srgm as srgm
 from bayes_srgm.model import learned
 
-BACKTEST = Path(__file__).resolve().parents[2] / "shared" / "backtest"
 LEFT_OUT = Path(__file__).with_name("left_out.json")
-KINDS = ("releases", "projects", "logs")
-
-sys.path.insert(0, str(BACKTEST))
-import score  # noqa: E402
-
-__all__ = ["score"]
+CAMPAIGNS = ("projects", "campaigns", "logs")
+FIELD_WEEKS, BACKLOG_WEEKS = 26, 13
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class History:
-    kind: str
+    """Cumulative counts. `shipped` is the number of whole weeks before a release's ship day."""
+
+    group: str
     name: str
+    family: str
     time: np.ndarray
     detected: np.ndarray
+    corrected: np.ndarray | None = None
+    shipped: int | None = None
+    product: str | None = None
+    start: pd.Timestamp | None = None
+    has_open_bugs: bool = False
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def first(self, periods: int) -> Self:
+        """As it stood after so many periods, when nobody knew a later ship day."""
+        kept = min(periods, len(self))
+        return replace(
+            self,
+            time=self.time[:kept],
+            detected=self.detected[:kept],
+            corrected=None if self.corrected is None else self.corrected[:kept],
+            shipped=None if self.shipped is None or self.shipped >= kept else self.shipped,
+        )
+
+    def rate(self, share: float) -> float:
+        """Faults per unit of time in this last share of the history."""
+        end = self.time[-1]
+        found = np.interp([end - share * end, end], np.r_[0, self.time], np.r_[0, self.detected])
+        return float(np.diff(found)[0] / (share * end))
+
+    @property
+    def slowed(self) -> bool:
+        return self.rate(0.25) < self.rate(1) / 2
+
+    def data(self, fixes: bool = False) -> srgm.FaultData:
+        corrected = self.corrected if fixes else None
+        return srgm.FaultData.from_counts(self.time, self.detected, corrected, shipped=self.shipped)
 
 
-def histories() -> Iterator[History]:
-    for kind in KINDS:
-        for path in sorted((BACKTEST / kind).glob("*.csv")):
-            columns = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 1)).T
-            yield History(kind, path.stem, *columns)
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A forecaster sees `periods` of `whole`, and forecasts the rest."""
+
+    whole: History
+    periods: int
+    earlier: tuple[History, ...] = ()
+
+    @property
+    def past(self) -> History:
+        return self.whole.first(self.periods)
+
+    @property
+    def later(self) -> int:
+        return int(self.whole.detected[-1] - self.past.detected[-1])
 
 
-def family(name: str) -> str:
-    """One product's releases, one project on several clocks, or the parts of one product."""
-    return _listed().get(name) or re.sub(
-        r"_grouped|_weekly|(?<=tomcat5)_.*|(?<=lyu_csr)\d", "", name
-    )
+def parser(about: str) -> argparse.ArgumentParser:
+    """The arguments of a script that reads the histories."""
+    made = argparse.ArgumentParser(description=about.splitlines()[0])
+    made.add_argument("folder", type=Path, help="the folder of real histories")
+    return made
 
 
 @cache
-def _listed() -> dict[str, str]:
-    files = (BACKTEST / "releases.csv", BACKTEST / "logs.csv")
-    rows = [row for file in files for row in csv.DictReader(file.read_text().splitlines())]
-    return {row["name"]: row["family"] for row in rows}
+def histories(folder: Path, group: str) -> list[History]:
+    """Those of one folder. Releases come in the order in which they began."""
+    index = folder / f"{group}.csv"
+    rows = pd.read_csv(index, index_col="name") if index.exists() else pd.DataFrame()
+    names = [path.stem for path in sorted((folder / group).glob("*.csv"))]
+    if group == "releases":
+        names = list(rows.sort_values("start", kind="stable").index)
+    return [_history(folder / group / f"{name}.csv", rows) for name in names]
+
+
+def _history(path: Path, index: pd.DataFrame) -> History:
+    table, name, group = pd.read_csv(path), path.stem, path.parent.name
+    row = index.loc[name].dropna() if name in index.index else {}
+    # One project on several clocks, or the parts of one product, are one family.
+    stem = re.sub(r"_grouped|_weekly|(?<=tomcat5)_.*|(?<=lyu_csr)\d", "", name)
+    return History(
+        group,
+        name,
+        row.get("family", stem),
+        table["time"].to_numpy(float),
+        table["detected"].to_numpy(int),
+        table["corrected"].to_numpy(int) if "corrected" in table else None,
+        max(int(row["release_week"]) - 1, 0) if "release_week" in row else None,
+        row.get("product"),
+        pd.Timestamp(row["start"]) if "start" in row else None,
+        row.get("counted") == "fixed or open",
+    )
+
+
+def dated(folder: Path) -> Iterator[tuple[History, int]]:
+    """Each release whose ship day is known, with that day."""
+    return ((h, h.shipped) for h in histories(folder, "releases") if h.shipped is not None)
+
+
+def release_case(folder: Path, release: History, periods: int, end: int) -> Case:
+    """With the product's last six releases before it, as they stood on the day of the cut."""
+    earlier = [
+        other.first(periods + (release.start - other.start).days // 7)
+        for other in histories(folder, "releases")
+        if other.product == release.product and other.start < release.start
+    ]
+    return Case(release.first(end), periods, tuple(earlier[-6:]))
+
+
+def cuts(history: History, shares: tuple[float, ...], fewest: int) -> list[int]:
+    """The periods seen at each share of a history, where they hold enough to fit."""
+    periods = (round(share * len(history)) for share in shares)
+    return [k for k in periods if 5 <= k < len(history) and history.detected[k - 1] >= fewest]
+
+
+def testing(folder: Path, shares: tuple[float, ...] = (0.4, 0.6, 0.8)) -> Iterator[Case]:
+    """If testing goes on, how many more faults will it find?"""
+    for group in CAMPAIGNS:
+        # The logs were chosen for having 30 faults, so an earlier cut would know too much.
+        fewest = 30 if group == "logs" else 10
+        for history in histories(folder, group):
+            yield from (Case(history, k) for k in cuts(history, shares, fewest))
+    for release, shipped in dated(folder):
+        if 12 <= shipped <= len(release):
+            for k in cuts(release.first(shipped), shares, 30):
+                yield release_case(folder, replace(release, group="unshipped"), k, shipped)
+
+
+def shipping(folder: Path) -> Iterator[Case]:
+    """If it ships today, how many faults will the next 26 weeks bring?"""
+    for release, k in dated(folder):
+        if 6 <= k <= len(release) - FIELD_WEEKS and release.detected[k - 1] >= 15:
+            yield release_case(folder, release, k, k + FIELD_WEEKS)
+
+
+def field(folder: Path, shares: tuple[float, ...] = (0.2, 0.4, 0.6, 0.8)) -> Iterator[Case]:
+    """It shipped at least four weeks ago. How many more faults will be reported?"""
+    for release, shipped in dated(folder):
+        for k in cuts(release, shares, 30):
+            if k >= shipped + 4:
+                yield release_case(folder, release, k, len(release))
+
+
+def backlog(folder: Path) -> Iterator[Case]:
+    """How many faults will be open in 13 weeks?"""
+    for release in histories(folder, "releases"):
+        if release.has_open_bugs and release.corrected is not None:
+            for k in (26, 52):
+                if k + BACKLOG_WEEKS <= len(release) and release.detected[k - 1] >= 30:
+                    yield release_case(folder, release, k, k + BACKLOG_WEEKS)
+
+
+QUESTIONS = {question.__name__: question for question in (testing, shipping, field, backlog)}
 
 
 @contextmanager
-def leaving_out(left_out: str) -> Iterator[None]:
+def leaving_out(family: str) -> Iterator[None]:
     """In this block, `auto` has what learn_priors.py learned without this family."""
-    fold = next(fold for fold in json.loads(LEFT_OUT.read_text()) if left_out in fold["families"])
+    fold = next(fold for fold in json.loads(LEFT_OUT.read_text()) if family in fold["families"])
     with mock.patch.object(learned, "_file", lambda: fold["learned"]):
         yield

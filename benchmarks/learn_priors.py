@@ -1,56 +1,63 @@
-"""Learn the coefficients of `auto`'s outlook from the histories in ../shared/backtest.
+"""Learn the coefficients of `auto`'s outlook from real histories.
 
-    python benchmarks/learn_priors.py [--write] [--weights RELEASES PROJECTS LOGS]
+    python benchmarks/learn_priors.py FOLDER [--write] [--pasts FILE]
 
 It needs JAX, for gradients: pip install ".[learn]". Each history is cut at several points, and the
 past of each cut is sampled once, since no coefficient bears on it. The coefficients then minimize
-the log CRPS of the faults that came later. They are learned again without each of ten sets of
-families, and the scores printed are those of the families left out. With --write, all this goes to
-bayes_srgm/model/learned.toml and benchmarks/left_out.json.
+the log CRPS of the faults that came later: those of testing, then those of the field as seen from
+the ship day, and then those of a release that is out. They are learned again without each of ten
+sets of families, and the scores printed are those of the families left out. With --write, all this
+goes to bayes_srgm/model/learned.toml and benchmarks/left_out.json.
 """
 
-import argparse
 import json
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import histories
 import jax
 import jax.numpy as jnp
 import numpy as np
 import pandas as pd
-import simulated
-from histories import BACKTEST, KINDS, LEFT_OUT, History, family, histories, score
-from scipy import optimize, special
+import scoring
+from lessons import DRAWS, LOG_MEANS, SIMULATED, lessons
+from scipy import optimize
 
-import bayes_srgm as srgm
-from bayes_srgm.curves.base import NUMPY, Array
+from bayes_srgm.curves import shaped
+from bayes_srgm.curves.base import Array
 from bayes_srgm.model import learned, outlook
-from bayes_srgm.model.specification import specify
-from bayes_srgm.release.pricing import quantiles
-from bayes_srgm.sampling.sampler import rough_draws
 
-DRAWS, DRAWS_IN_LEARNING, FOLDS = 256, 64, 10
-# The horizons, in histories from the start, and the weight of each. The last is the history's end.
-HORIZONS, HORIZON_WEIGHTS = np.array([1.2, 1.7, np.inf]), np.array([0.1, 0.1, 0.8])
-WEIGHTS = (1.0, 0.3, 0.12)
-SMOOTH, SMOOTH_WEIGHT = "smooth", 0.02
-# Penalties: on straying from START, on promising faults beyond any horizon, and on means that run
-# high after a slowdown. The CRPS hardly sees the last two, but every expected cost does.
-SHRINKAGE, SHIFT_SHRINKAGE, STOCK, HIGH_MEANS = 5e-4, 5e-3, 4e-3, 0.08
-NO_SHIFTS = np.zeros(len(outlook.SHIFTS))
-HINTS = {"releases": "auto-release", "projects": "auto-campaign", "logs": "auto-campaign"}
+DRAWS_IN_LEARNING, FOLDS = 64, 10
+# Penalties: on promising faults beyond any horizon, and on means that are
+# far from what came. The CRPS hardly sees the last two, but every expected cost does.
+STOCK, WRONG_MEANS = 4e-3, 0.2
+HINTS = {"auto-release": ("unshipped",), "auto-campaign": histories.CAMPAIGNS}
+HINTED = outlook.SHIFTS[:3]
 START = {
-    "ongoing": {"base": -0.5},
+    "lasting": {"base": 0.5},
+    "rising": {"base": -1.0},
     "ending_rate": {"base": 0.5},
-    "ongoing_level": {"base": -0.5, "recent": 0.5},
+    "lasting_level": {"base": -0.5, "last": 0.5, "recent": 0.2},
     "ending": {"rate_spread": 0.6, "level_spread": 0.3, "late_rise": -0.3},
-    "going_on": {"rate": -1.5, "rate_spread": 0.5, "level_spread": 0.35, "late_rise": 0.3},
+    "going_on": {"rate": -1.5, "rate_spread": 0.4, "level_spread": 0.35, "late_rise": 0.3},
+    "rise": {"rate": -1.5, "level": 0.3, "late_rise": 1.2},
+    "field": {"kept": 0.5},
 }
-LOG_MEANS = np.arange(-7, 9.1, 0.5)
+NAMES = [
+    *((group, name) for group, names in outlook.COEFFICIENTS.items() for name in names),
+    *(("shifts", name) for name in outlook.SHIFTS),
+]
+FIRST = np.array([START.get(group, {}).get(name, 0.0) for group, name in NAMES])
+OF_THE_FIELD = np.array([group.startswith("field") for group, _ in NAMES])
+SHIFTS = np.array([group == "shifts" for group, _ in NAMES])
+OF_THE_TAIL = ~OF_THE_FIELD & ~SHIFTS
+# The penalty on straying from START. It is firmer on what makes each kind what its name says.
+FIRM = ("ending", "going_on", "rise", "field", "shifts")
+SHRINKAGE = np.array([5e-3 if group in FIRM else 1e-3 for group, _ in NAMES])
 
-type Learned = dict[str, dict[str, float]]
+type Learned = dict[str, Any]
 
 
 class Jax:
@@ -67,198 +74,155 @@ class Jax:
         return jnp.take_along_axis(table[:, 0], index, axis=1)
 
 
-def cuts() -> pd.DataFrame:
-    """A row for each cut, with the draws of its past."""
-    rng, rows = np.random.default_rng(0), []
-    for history in histories():
-        length = len(history.time)
-        shares = (1, 2, 3, 4, 6, 8) if history.kind == "releases" else range(2, 10)
-        for share in shares:
-            periods = round(share / 10 * length)
-            if 5 <= periods < length and history.detected[periods - 1] >= 10:
-                rows.append(cut(history, periods, rng) | {"case": f"{history.name}@{share / 10}"})
-    table = pd.DataFrame([*rows, *smooth_cuts(rng)])
-    scored = {case.name for kind in KINDS for case in score.cases(BACKTEST / kind)}
-    return table.assign(scored=table["case"].isin(scored))
-
-
-def smooth_cuts(rng: np.random.Generator) -> Iterator[dict[str, Any]]:
-    """No real history is smooth, so simulated ones teach what a smooth decline means."""
-    for place, case in enumerate(simulated.humps(160, rng)):
-        time = np.arange(1.0, len(case.detected) + 1)
-        history = History(SMOOTH, f"smooth {place % FOLDS}", time, case.detected)
-        yield cut(history, case.periods, rng) | {"case": ""}
-
-
-def cut(history: History, periods: int, rng: np.random.Generator) -> dict[str, Any]:
-    time, found = history.time / history.time[periods - 1], history.detected
-    data = srgm.FaultData.from_counts(time[:periods], found[:periods])
-    values = rough_draws(specify(srgm.Model.named("auto"), data), data, DRAWS, rng)
-    past = outlook.features(NUMPY, {**values, "faults_seen": data.total + 3})
-    # The data says nothing of the scores, so evenly spread ones serve better than sampled ones.
-    even = special.ndtri((np.arange(DRAWS) + 0.5) / DRAWS)
-    for name in ("persistence", "rate_score", "level_score", "tail_score"):
-        values[name] = rng.permutation(even)
-    noise, (burst, luck) = values["overdispersion"], rng.permuted([even, even], axis=1)
-    counts = [
-        quantiles.poisson(luck, noise * quantiles.gamma(burst, np.exp(mean) / noise))
-        for mean in LOG_MEANS
-    ]
-    ends = np.searchsorted(time, HORIZONS).clip(periods, len(time) - 1)
-    so_far = score.History(time, found).head(periods)
-    return {
-        "kind": history.kind,
-        "family": family(history.name),
-        "slowed": so_far.rate(0.25) < so_far.rate(1) / 2,
-        "whole": score.History(time, found),
-        "periods": periods,
-        "draws": {
-            **values,
-            **{f"past_{name}": value * np.ones(DRAWS) for name, value in past.items()},
-            "horizons": np.tile(time[ends], (DRAWS, 1)),
-            "later": np.tile(found[ends] - data.total, (DRAWS, 1)),
-            # Each draw's random count at each of LOG_MEANS, so that the count has a gradient.
-            "log_counts": np.log1p(counts).T,
-        },
-    }
-
-
-def means(coefficients: Array, shifts: Array, draws: dict[str, Array]) -> tuple[Array, Array]:
+def means(point: Array, draws: dict[str, Array]) -> tuple[Array, Array]:
     """The mean faults to each horizon, and all those left per fault found, by (cut, draw)."""
     size = draws["slope"].shape
     values = {name: v.reshape(-1, 1, *v.shape[2:]) for name, v in draws.items()}
-    values |= {"learned": coefficients, "shifts": shifts, "span": jnp.ones((1, 1))}
+    values |= {"learned": point[~SHIFTS], "shifts": point[SHIFTS], "span": jnp.ones((1, 1))}
+    values["calm"] = jnp.full((1, 1), shaped.CALM)
     past = {name[5:]: v for name, v in values.items() if name.startswith("past_")}
-    later, left = outlook.ahead(Jax(), values, past, values["horizons"][:, 0])
-    return (values["found_so_far"] * later).reshape(*size, -1), left.reshape(size)
+    log_pace = point[NAMES.index(("field", "pace"))] + outlook.PACE_SPREAD * values["pace_score"]
+    horizons = 1 + (values["horizons"][:, 0] - 1) * jnp.exp(values["in_field"] * log_pace)
+    later, left, share = outlook.ahead(Jax(), values, past, horizons)
+    later *= values["found_so_far"] * share ** values["in_field"]
+    return later.reshape(*size, -1), left.reshape(size)
 
 
 def loss(point: Array, draws: dict[str, Array], weights: Array, slowed: Array) -> Array:
-    """`point` holds the coefficients and then the shifts."""
-    coefficients, shifts = point[: -len(NO_SHIFTS)], point[-len(NO_SHIFTS) :]
-    mean, left = means(coefficients, shifts, draws)
+    mean, left = means(point, draws)
     place = jnp.clip((jnp.log(mean + 1e-9) - LOG_MEANS[0]) * 2, 0, len(LOG_MEANS) - 1.001)
     below, above = (
         jnp.take_along_axis(draws["log_counts"], place.astype(int) + i, axis=-1) for i in (0, 1)
     )
-    x = below + (above - below) * (place % 1)
+    x, real = below + (above - below) * (place % 1), jnp.log1p(draws["later"])
 
     def distance(other: Array) -> Array:
         return jnp.sqrt((x - other) ** 2 + 1e-3).mean(axis=1)
 
     spread = sum(distance(jnp.roll(x, shift, axis=1)) for shift in (1, 2, 3, 5)) / 4
-    crps = (distance(jnp.log1p(draws["later"])) - spread / 2) @ HORIZON_WEIGHTS
-    expected, real = slowed @ mean[..., -1].mean(axis=1), slowed @ draws["later"][:, 0, -1]
-    excess = jnp.log((expected + 1) / (real + 1))
+    short = real[:, 0] - (x.mean(axis=1) + 1.5 * jnp.sqrt(x.var(axis=1) + 1e-3))
+    top = jax.nn.softplus(10 * short) / 10 - 0.05 * short
+    errors = (
+        (distance(real) - spread / 2 + draws["caution"][:, :1] * top) * draws["weights"][:, 0]
+    ).sum(axis=-1)
+    expected, came = slowed @ mean[..., -1].mean(axis=1), slowed @ draws["later"][:, 0, -1]
+    excess = jnp.log((expected + 1) / (came + 1))
     return (
-        weights @ (crps + STOCK * left.mean(axis=1)) / weights.sum()
-        + SHRINKAGE * ((coefficients - start()) ** 2).sum()
-        + SHIFT_SHRINKAGE * (shifts**2).sum()
-        + HIGH_MEANS * jnp.maximum(excess - 0.3, 0) ** 2
+        weights @ (errors + STOCK * left.mean(axis=1)) / weights.sum()
+        + (SHRINKAGE * (point - FIRST) ** 2).sum()
+        + WRONG_MEANS * jnp.maximum(abs(excess - 0.1) - 0.1, 0) ** 2
     )
 
 
-def start() -> Array:
-    groups = outlook.COEFFICIENTS
-    return outlook.flattened({g: dict.fromkeys(groups[g], 0.0) | START[g] for g in groups})
-
-
-def learner(table: pd.DataFrame, by_kind: tuple[float, ...]) -> Callable[[Array], Learned]:
-    """From the cuts to learn on to learned.toml. A large family counts for less per cut."""
-    draws, gradient = stacked(table, DRAWS_IN_LEARNING), jax.jit(jax.value_and_grad(loss))
-    weights = table.groupby("family")["kind"].transform("size") ** -0.3
-    weights *= np.where(table["scored"], 1, 0.6)
-    weights *= table["kind"].map(
-        dict(zip((*KINDS, SMOOTH), (*by_kind, SMOOTH_WEIGHT), strict=True))
-    ) / weights.groupby(table["kind"]).transform("sum")
-    slowed = (table["slowed"] & table["scored"] & (table["kind"] == "releases")).to_numpy(float)
-
-    def best(first: Array, moved: slice, used: Array) -> Array:
-        def objective(part: Array) -> tuple[float, Array]:
-            point = first.copy()
-            point[moved] = part
-            value, slopes = gradient(point, draws, weights.to_numpy() * used, slowed * used)
-            return float(value), np.asarray(slopes, float)[moved]
-
-        settings = {"jac": True, "method": "L-BFGS-B", "options": {"maxiter": 80}}
-        return optimize.minimize(objective, first[moved], **settings).x.round(2)
-
-    def learn(used: Array) -> Learned:
-        count, hints = len(start()), table["kind"].map(HINTS).to_numpy()
-        coefficients = best(np.r_[start(), NO_SHIFTS], slice(count), used)
-        found = outlook.named(coefficients)
-        for hint in dict.fromkeys(HINTS.values()):
-            shifts = best(
-                np.r_[coefficients, NO_SHIFTS], slice(count, None), used & (hints == hint)
-            )
-            found[hint] = dict(zip(outlook.SHIFTS, shifts, strict=True))
-        return {group: {name: float(v) for name, v in found[group].items()} for group in found}
-
-    return learn
+GRADIENT = jax.jit(jax.value_and_grad(loss))
 
 
 def stacked(table: pd.DataFrame, count: int) -> dict[str, Array]:
     return {
-        name: jnp.asarray(np.stack([draws[name][:: DRAWS // count] for draws in table["draws"]]))
+        name: jnp.asarray(np.stack([draws[name][:count] for draws in table["draws"]]))
         for name in table["draws"].iloc[0]
     }
 
 
-def folds(table: pd.DataFrame, count: int) -> list[list[str]]:
-    """Families, dealt out by kind and size."""
-    sizes = Counter(zip(table["kind"], table["family"], strict=True))
-    order = [name for _, name in sorted(sizes, key=lambda key: (key[0], -sizes[key], key))]
-    return [order[place::count] for place in range(count)]
+def improver(table: pd.DataFrame) -> Callable[..., Array]:
+    """From a point, the parts of it to move and the cuts to leave out, to the best point."""
+    draws = stacked(table, DRAWS_IN_LEARNING)
+    slowed = table["slowed"] & (table["group"] != SIMULATED) & (table["question"] != "shipping")
+
+    def best(first: Array, moved: Array, out: list[str], groups: tuple[str, ...] = ()) -> Array:
+        used = ~table["family"].isin(out) & table["group"].isin(groups or table["group"])
+        weights, point = (table["weight"] * used).to_numpy(), first.copy()
+
+        def objective(part: Array) -> tuple[float, Array]:
+            point[moved] = part
+            value, slopes = GRADIENT(point, draws, weights, (slowed & used).to_numpy(float))
+            return float(value), np.asarray(slopes, float)[moved]
+
+        settings = {"jac": True, "method": "L-BFGS-B", "options": {"maxiter": 60}}
+        point[moved] = optimize.minimize(objective, first[moved], **settings).x.round(2)
+        return point
+
+    return best
 
 
-def judged(table: pd.DataFrame, found: Learned, model: str) -> list[dict[str, Any]]:
-    """The scoring script's figures for these cuts, from the draws at hand."""
-    if table.empty:
-        return []
-    rng, draws, rows = np.random.default_rng(0), stacked(table, DRAWS), []
-    shifts = np.array([*found[model].values()]) if model in found else NO_SHIFTS
-    ends = np.asarray(means(outlook.flattened(found), shifts, draws)[0][..., -1], float)
+def learner(table: pd.DataFrame) -> Callable[[list[str]], Learned]:
+    """From the families to leave out to the contents of learned.toml."""
+    best = {question: improver(cuts) for question, cuts in table.groupby("question")}
+
+    def learn(out: list[str]) -> Learned:
+        testing = best["shipping"](best["testing"](FIRST, OF_THE_TAIL, out), OF_THE_FIELD, out)
+        shipped = best["field"](FIRST, OF_THE_TAIL, out) * OF_THE_TAIL
+        found: Learned = {"testing": by_name(testing), "shipped": by_name(shipped)}
+        moved = np.array([group == "shifts" and name in HINTED for group, name in NAMES])
+        for hint, groups in HINTS.items():
+            found[hint] = by_name(best["testing"](testing, moved, out, groups))["shifts"]
+        return found
+
+    return learn
+
+
+def by_name(point: Array) -> Learned:
+    found: Learned = {}
+    for (group, name), value in zip(NAMES, point, strict=True):
+        if value:
+            found.setdefault(group, {})[name] = float(value)
+    return found
+
+
+def folds(table: pd.DataFrame) -> list[list[str]]:
+    """Families, dealt out by sort and size."""
+    sizes = Counter(table["family"])
+    sort = table.groupby("family")["group"].max()
+    order = sorted(sizes, key=lambda name: (sort[name], -sizes[name], name))
+    return [order[place::FOLDS] for place in range(FOLDS)]
+
+
+def judged(table: pd.DataFrame, stage: Learned) -> list[scoring.Marks]:
+    """The marks of these cuts, from the draws at hand."""
+    rng, rows = np.random.default_rng(0), []
+    point = np.r_[outlook.flattened(stage), np.zeros(len(outlook.SHIFTS))]
+    ends = np.asarray(means(point, stacked(table, DRAWS))[0][..., -1], float)
     for row, mean in zip(table.itertuples(), ends, strict=True):
         noise = np.tile(row.draws["overdispersion"], 4)
         later = rng.poisson(rng.gamma(np.tile(mean, 4) / noise, noise))
-        rows.append(score.judge(score.Case("", row.whole, row.periods, []), later))
+        rows.append(scoring.marks(later, row.case.later, row.slowed))
     return rows
 
 
-def write(whole: Learned, parts: list[dict[str, Any]], table: pd.DataFrame) -> None:
-    lines = [
-        f"# From {len(table)} cuts of real and simulated histories, by benchmarks/learn_priors.py."
-    ]
-    for group, values in whole.items():
-        lines += ["", f"[{group}]", *(f"{name} = {value}" for name, value in values.items())]
+def show(table: pd.DataFrame, parts: list[Learned]) -> None:
+    for question, cuts in table[table["scored"]].groupby("question"):
+        cases, rows = [], []
+        for part in parts:
+            if len(out := cuts[cuts["family"].isin(part["families"])]):
+                stage = "shipped" if question == "field" else "testing"
+                cases, rows = [*cases, *out["case"]], rows + judged(out, part["learned"][stage])
+        for group, figures in scoring.by_group(cases, rows).items():
+            print(question, group, json.dumps(figures))
+
+
+def write(whole: Learned, parts: list[Learned], count: int) -> None:
+    lines = [f"# From {count} cuts of real and simulated histories, by benchmarks/learn_priors.py."]
+    for table, values in whole.items():
+        lines += ["", f"[{table}]"]
+        for name, value in values.items():
+            if isinstance(value, dict):
+                value = "{ " + ", ".join(f"{key} = {one}" for key, one in value.items()) + " }"
+            lines.append(f"{name} = {value}")
     Path(learned.__file__).with_suffix(".toml").write_text("\n".join(lines) + "\n")
-    LEFT_OUT.write_text("[\n" + ",\n".join(map(json.dumps, parts)) + "\n]\n")
-
-
-def study(table: pd.DataFrame, weights: tuple[float, ...]) -> tuple[Learned, list]:
-    learn, parts = learner(table, weights), []
-    rows = {(kind, model): [] for kind in KINDS for model in ("auto", HINTS[kind])}
-    for families in folds(table, FOLDS):
-        out = table["family"].isin(families)
-        found = learn(~out.to_numpy())
-        for kind, model in rows:
-            cases = table[out & table["scored"] & (table["kind"] == kind)]
-            rows[kind, model] += judged(cases, found, model)
-        parts.append({"families": families, "learned": found})
-    for key, scored in rows.items():
-        print(*key, score.summary(scored), flush=True)
-    return learn(np.ones(len(table), bool)), parts
+    histories.LEFT_OUT.write_text("[\n" + ",\n".join(map(json.dumps, parts)) + "\n]\n")
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--weights", type=float, nargs=3, default=WEIGHTS)
+    parser = histories.parser(__doc__)
     parser.add_argument("--write", action="store_true")
-    options, table = parser.parse_args(), cuts()
-    whole, parts = study(table, options.weights)
-    print(whole)
+    parser.add_argument("--pasts", type=Path, help="keep the sampled pasts here for the next run")
+    options = parser.parse_args()
+    table = lessons(options.folder, options.pasts)
+    learn = learner(table)
+    parts = [{"families": families, "learned": learn(families)} for families in folds(table)]
+    show(table, parts)
     if options.write:
-        write(whole, parts, table)
+        write(learn([]), parts, len(table))
 
 
 if __name__ == "__main__":

@@ -1,46 +1,99 @@
-"""The backtest's own scores, with each history's family left out of what `auto` has learned.
+"""Score the forecasts of `auto` on real histories, each with its family left out of the learning.
 
-    python benchmarks/score_forecasts.py releases|projects|logs [--earlier] [--advice] [--jobs 2]
+    python benchmarks/score_forecasts.py FOLDER testing|shipping|field|backlog [--earlier]
+        [--advice] [--model none] [--jobs 2]
 
-See ../shared/backtest/README.md for the figures. "no model" is a forecast of 0.6 times the last
-quarter's rate, times a log-normal with a spread of 0.7.
+docs/validation.md explains each question and each figure. The model "none" is a rule of thumb:
+faults go on at 0.6 times the last quarter's rate, and the backlog stays as it is.
 """
 
 import argparse
+import contextlib
 import json
 import multiprocessing
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
+import histories
 import numpy as np
-from histories import BACKTEST, KINDS, family, leaving_out, score
+import pandas as pd
+import scoring
+from histories import FIELD_WEEKS, QUESTIONS, Case
+from scoring import IN_FIELD, IN_TEST, Marks
+
+import bayes_srgm as srgm
+
+# Testing pays while faults come faster than each of these shares of their mean rate so far.
+BREAK_EVEN = (0.15, 0.5)
 
 
-def attempt(options: argparse.Namespace, case: score.Case) -> dict[str, float]:
-    with leaving_out(family(case.name.partition("@")[0])):
-        return score.attempt(options, case)
+def what_came(question: str, case: Case) -> int:
+    whole = case.whole
+    return whole.detected[-1] - whole.corrected[-1] if question == "backlog" else case.later
 
 
-def without_a_model(case: score.Case) -> dict[str, float]:
-    rng = np.random.default_rng(0)
-    mean = 0.6 * case.past.rate(0.25) * (case.whole.time[-1] - case.past.time[-1])
-    return score.judge(case, rng.poisson(mean * rng.lognormal(0, 0.7, 4000)))
+def without_a_model(question: str, case: Case) -> Marks:
+    rng, past = np.random.default_rng(0), case.past
+    if question == "backlog":
+        mean, spread = past.detected[-1] - past.corrected[-1] + 0.5, 0.25
+    else:
+        mean, spread = 0.6 * past.rate(0.25) * (case.whole.time[-1] - past.time[-1]), 0.7
+    draws = rng.poisson(mean * rng.lognormal(0, spread, 4000))
+    return scoring.marks(draws, what_came(question, case), past.slowed)
+
+
+def with_a_model(options: argparse.Namespace, case: Case) -> Marks:
+    warnings.simplefilter("ignore", srgm.TrustWarning)
+    question, past = options.question, case.past
+    fixes = question == "backlog"
+    earlier = [release.data(fixes) for release in case.earlier if options.earlier]
+    with contextlib.nullcontext() if options.seen else histories.leaving_out(past.family):
+        fit = srgm.fit(past.data(fixes), options.model, earlier=earlier, seed=1, progress=False)
+    if question == "shipping":
+        draws = fit.field_faults(within=FIELD_WEEKS)
+    else:
+        end = fit.forecast([case.whole.time[-1]])
+        draws = end["backlog"] if fixes else end["detected"] - past.detected[-1]
+    marks = scoring.marks(draws.to_numpy().ravel(), what_came(question, case), past.slowed)
+    advised = options.advice and past.group != "unshipped"
+    return marks | {"converged": fit.diagnostics.ok} | (regrets(case, fit) if advised else {})
+
+
+def regrets(case: Case, fit: srgm.Fit) -> Marks:
+    """The rest of the history stands in for the field, so `field_usage` is 1."""
+    rows = []
+    for share in BREAK_EVEN:
+        per_time = share * case.past.rate(1) * (IN_FIELD - IN_TEST)
+        prices = {"fix_in_test": IN_TEST, "fix_in_field": IN_FIELD, "per_time": per_time}
+        decision = fit.decide(srgm.Cost(**prices, life_cycle=case.whole.time[-1], field_usage=1))
+        stops = {
+            "regret_date": decision.release_time,
+            "regret_rule": decision.rule.first_met(case.whole.data()),
+            "regret_thumb": scoring.rule_of_thumb(case, per_time),
+        }
+        rows.append({name: scoring.regret(case, per_time, at) for name, at in stops.items()})
+    return pd.DataFrame(rows).mean().to_dict()
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("kind", choices=KINDS)
-    parser.add_argument("--model", default="auto")
+    parser = histories.parser(__doc__)
+    parser.add_argument("question", choices=QUESTIONS)
+    parser.add_argument("--model", default="auto", help="a model's name, or none")
     parser.add_argument("--earlier", action="store_true", help="give each fit earlier releases")
     parser.add_argument("--advice", action="store_true", help="score the decisions too")
-    parser.add_argument("--every", type=int, default=1, help="take every nth case; use an odd n")
+    parser.add_argument("--seen", action="store_true", help="leave no family out")
+    parser.add_argument("--every", type=int, default=1, help="take every nth case; use a prime")
     parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
-    cases = list(score.cases(BACKTEST / options.kind))[:: options.every]
-    with ProcessPoolExecutor(options.jobs, multiprocessing.get_context("spawn")) as pool:
-        rows = list(pool.map(partial(attempt, options), cases))
-    print(options.model, json.dumps(score.summary(rows)))
-    print("no model", json.dumps(score.summary([without_a_model(case) for case in cases])))
+    cases = list(QUESTIONS[options.question](options.folder))[:: options.every]
+    if options.model == "none":
+        rows = [without_a_model(options.question, case) for case in cases]
+    else:
+        with ProcessPoolExecutor(options.jobs, multiprocessing.get_context("spawn")) as pool:
+            rows = list(pool.map(partial(with_a_model, options), cases))
+    for group, figures in scoring.by_group(cases, rows).items():
+        print(group, json.dumps(figures))
 
 
 if __name__ == "__main__":

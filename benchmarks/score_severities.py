@@ -1,6 +1,6 @@
-"""Do the ranges for the two most severe classes hold, on the exports in ../shared/backtest?
+"""Do the ranges for the two most severe classes hold, on whole exports of real trackers?
 
-    python benchmarks/score_severities.py
+    python benchmarks/score_severities.py FOLDER
 
 Each release is cut at 20, 40 and 60 weeks, if it has 30 faults by then, and is forecast for as long
 again, with its earlier releases as they stood. Its product is left out of what `auto` has learned.
@@ -9,9 +9,10 @@ again, with its earlier releases as they stood. Its product is left out of what 
 import warnings
 from collections.abc import Iterator
 
+import histories
 import numpy as np
 import pandas as pd
-from histories import BACKTEST, family, histories, leaving_out, score
+import scoring
 
 import bayes_srgm as srgm
 from bayes_srgm.readers.read import read_with_releases
@@ -25,22 +26,22 @@ def judged(whole: srgm.FaultData, weeks: int) -> Iterator[dict[str, float]]:
         found = later.severity.detected[:, places].sum(axis=1)
         draws = ahead[..., places].sum(axis=-1).ravel() - found[len(past.time) - 1]
         low, high = np.quantile(draws, [0.05, 0.95], method="inverted_cdf")
-        row = score.judge(
-            score.Case("", score.History(later.time, found), len(past.time), []), draws
-        )
+        row = scoring.marks(draws, found[-1] - found[len(past.time) - 1])
         yield {"class": name, "held": low <= row["real"] <= high, "held in part": row["cover90"]}
 
 
 def main() -> None:
     warnings.simplefilter("ignore", srgm.TrustWarning)
-    rows = []
-    for path in sorted((BACKTEST / "exports").glob("*.csv")):
-        own = next(family(h.name) for h in histories() if h.name.startswith(f"{path.stem}_"))
+    rows, folder = [], histories.parser(__doc__).parse_args().folder
+    families = {h.product: h.family for h in histories.histories(folder, "releases")}
+    for path in sorted((folder / "exports").glob("*.csv")):
+        if path.stem not in families:
+            continue
         for release in read_with_releases(path)[1]:
             whole = srgm.read(path, release=release, severity="severity")
             for weeks in (20, 40, 60):
                 if whole.end >= 1.25 * weeks and whole.until(weeks).total >= 30:
-                    with leaving_out(own):
+                    with histories.leaving_out(families[path.stem]):
                         rows += [{"product": path.stem} | row for row in judged(whole, weeks)]
     table = pd.DataFrame(rows)
     print(len(table) // 3, "cases")

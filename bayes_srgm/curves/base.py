@@ -70,6 +70,8 @@ class Scales:
     effort: float
     exposure: float
     periods: int
+    idle: float = 0.0
+    """The exposure at the start that a curve leaves out, because it found nothing."""
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,9 @@
 """The curve of `auto`: a trend that can rise, peak and fall, with bursts, and then a tail.
 
-Exposure is counted in histories, so that now is 1. Up to now the log intensity is straight between
-knots, where it is the trend plus `wander` times a random path. From now on the faults left are
-found at a rate that starts near `r` and grows as a power of the exposure, with bursts of its own.
+Exposure is counted in histories, which run from `origin` and are `span` long, so that now is 1.
+Up to now the log intensity is straight between knots, where it is the trend plus `wander` times a
+random path. From now on the faults left are found at a rate that starts near `r` and grows as a
+power of the exposure, with bursts of its own.
 
 Saved fits depend on every constant here. What real projects say of the tail is in `model.outlook`.
 """
@@ -19,6 +20,7 @@ from bayes_srgm.curves.base import (
     Curve,
     Ops,
     Parameter,
+    Scales,
     StandIn,
     Values,
 )
@@ -27,6 +29,9 @@ from bayes_srgm.prior import REAL
 PAST = np.r_[0, 0.02, 0.05, 1 / 12, 0.125, np.arange(2, 13) / 12]
 FUTURE = np.array([1, 1.06, 1.15, 1.3, 1.55, 2, 2.7, 4, 8, 30])
 """After the last, the detection rate stays as it is."""
+
+CALM = 0.55
+"""The future's bursts beside the past's, which hold the upheavals of getting started."""
 
 _WIDTHS, _AGE = np.diff(PAST), np.log(FUTURE)
 _SHOCKS = np.linspace(0, 1, 13)
@@ -95,18 +100,18 @@ def history(xp: Ops, values: Values) -> Callable[[Array], Curve]:
     past = _past(xp, shape(xp, values), found)
 
     def curve(x: Array) -> Curve:
-        return past(x / values["span"])
+        return past(xp.maximum(x - values["origin"], 0.0) / values["span"])
 
     return curve
 
 
 def tail(xp: Ops, values: Values) -> tuple[Array, Array]:
     """The detection rate per history at each knot of the future, and its integral from now."""
-    r, span, rebound, late, wander = (
-        values[name][..., None] for name in ("r", "span", "rebound", "late_rise", "wander")
+    r, span, rebound, late, wander, calm = (
+        values[name][..., None] for name in ("r", "span", "rebound", "late_rise", "wander", "calm")
     )
     bursts = xp.product(values["drift"][..., len(_SHOCKS) :], _FUTURE_BURSTS)
-    path = late * _AGE + wander * bursts - rebound * _BEFORE_REBOUND
+    path = late * _AGE + calm * wander * bursts - rebound * _BEFORE_REBOUND
     rates = r * span * xp.exp(xp.minimum(path, 50.0))
     return rates, xp.product(rates, _INTEGRAL)
 
@@ -116,6 +121,7 @@ def prepare(xp: Ops, **values: Array) -> dict[str, Array]:
     ratio, (rates, hazards) = left_per_found(xp, values), tail(xp, values)
     found = values["a"] / (1 + ratio)
     return {
+        "origin": values["origin"],
         "span": values["span"],
         "past": _past(xp, shape(xp, values), found),
         "found": found,
@@ -128,6 +134,7 @@ def prepare(xp: Ops, **values: Array) -> dict[str, Array]:
 def shaped(
     xp: Ops,
     x: Array,
+    origin: Array,
     span: Array,
     past: Callable[[Array], Curve],
     found: Array,
@@ -135,13 +142,14 @@ def shaped(
     rates: Array,
     hazards: Array,
 ) -> Curve:
-    """The mean faults found, where `span` is the exposure so far."""
+    """The mean faults found, where `span` is the exposure from the `origin` to now."""
+    begun, x = x >= origin, xp.maximum(x - origin, 0.0)
     ahead = drift.depleting(xp, xp.maximum(x / span, 1.0), FUTURE, left, rates, hazards)
     later = Curve(found + ahead.found, ahead.left, ahead.rate / span)
     if xp.surely(x >= span):
         return later
     before = past(xp.minimum(x / span, 1.0))
-    earlier = before.found, left + before.left, before.rate / span
+    earlier = before.found, left + before.left, begun * before.rate / span
     return Curve(*(xp.where(x < span, *pair) for pair in zip(earlier, later[:3], strict=True)))
 
 
@@ -168,6 +176,12 @@ def _exprel(xp: Ops, x: Array) -> Array:
     small = xp.abs(x) < 1e-5
     safe = xp.where(small, 1.0, x)
     return xp.where(small, 1 + x / 2, xp.expm1(safe) / safe)
+
+
+def settings(scales: Scales | None, points: tuple[float, ...] | None) -> dict[str, Array]:
+    """The history starts with its first fault, so that empty weeks before it change nothing."""
+    span, idle = drift.settings(scales, points)["span"], scales.idle if scales else 0.0
+    return {"origin": np.array(idle), "span": span - idle, "calm": np.array(CALM)}
 
 
 PARAMETERS = {

@@ -4,13 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayes_srgm.curves.base import NUMPY, Array, Values
+from bayes_srgm.curves.base import Array, Values
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.residuals import Residuals
 from bayes_srgm.forecast.trend import burstiness, laplace_of_periods
-from bayes_srgm.model import outlook
-from bayes_srgm.prior import POSITIVE, Prior
 from bayes_srgm.text import rounding
 
 _DRAWS = 500
@@ -34,9 +32,7 @@ class Check:
     message: str
 
 
-def review(
-    process: Process, prior: Values, rng: np.random.Generator, faults_left: Prior | None = None
-) -> tuple[Check, ...]:
+def review(process: Process, prior: Values, rng: np.random.Generator) -> tuple[Check, ...]:
     """Check the trend of the data, the scatter about the curve, and what the data taught."""
     process = process.thinned(_DRAWS)
     assert process.data is not None
@@ -46,9 +42,7 @@ def review(
     if checks[0].passed and trends[:, 2:].min() >= _TURNED:
         checks.append(_relapse(trends))
     checks += [_dispersion(process, residuals), _runs(process, residuals), _total(residuals)]
-    if faults_left and process.parts.has_outlook:
-        checks.append(_stated_faults_left(process, faults_left, rng))
-    elif process.size > 1:
+    if process.size > 1 and not (process.parts.has_outlook and "faults_left" in process.values):
         checks.append(_learning(process, Process(process.parts, prior, process.data)))
     if process.parts.correction and process.data.corrected is None:
         message = (
@@ -56,6 +50,7 @@ def review(
             "fault counts as open now. Add a corrected column."
         )
         checks.append(Check("corrections", 0.0, False, message))
+    checks += [Check("quiet", 0.0, False, doubt) for doubt in process.data.false_quiet]
     return tuple(checks)
 
 
@@ -102,7 +97,7 @@ def _growth(data: FaultData, trends: Array) -> Check:
         cause = f"Faults are not clearly slowing (Laplace trend {trends[:, :2].min():.1f})"
     message = (
         f"No reliability growth yet. {cause}, so the faults left and the release time rest on the "
-        "prior. Test for longer, or give earlier releases."
+        "prior. Test for longer" + ("." if data.earlier else ", or give earlier releases.")
     )
     return Check("growth", figure, False, message)
 
@@ -162,18 +157,3 @@ def _learning(posterior: Process, prior: Process) -> Check:
         "range, so the answer rests on the prior. Test for longer, or give priors of your own."
     )
     return Check("prior", kept, False, message)
-
-
-def _stated_faults_left(process: Process, stated: Prior, rng: np.random.Generator) -> Check:
-    """Under `auto` such a prior takes the place of the learned one. Say so, and compare the two."""
-    values = {**process.values, "rate_score": rng.normal(size=(process.size, 1))}
-    left = outlook.ahead(NUMPY, values, outlook.features(NUMPY, values), np.ones((1, 1)))[1]
-    usual = np.quantile(values["found_so_far"] * left, rounding.TAILS)
-    given = stated.quantile(rounding.TAILS, POSITIVE)
-    ranges = [" to ".join(map(rounding.faults, ends)) for ends in (given, usual)]
-    message = (
-        f"The faults left rest on your prior of {ranges[0]}. Histories like this one had "
-        f"{ranges[1]} left."
-    )
-    gap = float(np.log(max(given[0] / usual[1], usual[0] / given[1])))
-    return Check("faults_left", gap, gap <= 0, message + " Check that prior." * (gap > 0))

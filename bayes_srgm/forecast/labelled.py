@@ -48,7 +48,8 @@ def dataset(draws: Values, shape: tuple[int, int], last: str | None = None) -> x
 def parameters(specification: Specification, free: Values, shape: tuple[int, int]) -> xr.Dataset:
     """Every sampled, derived and known parameter, from flat draws of the free ones."""
     values = specification.complete(free)
-    names = dict.fromkeys((*specification.model.parameters, *specification.priors))
+    every = (*specification.model.parameters, *specification.priors)
+    names = [name for name in dict.fromkeys(every) if name in values]
     size = shape[0] * shape[1]
     return dataset(
         {n: values[n][:, 0].repeat(size // len(values[n]), axis=0) for n in names}, shape

@@ -15,6 +15,7 @@ from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError, listed, number, unknown, warn, whole
 from bayes_srgm.forecast import labelled, paths
 from bayes_srgm.forecast.checks import Check
+from bayes_srgm.forecast.field import Field
 from bayes_srgm.forecast.plan import Plan, schedule
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.severity import names as severity_names
@@ -24,6 +25,8 @@ from bayes_srgm.model.specification import Specification
 from bayes_srgm.prior import Prior, covering
 from bayes_srgm.sampling.diagnostics import Diagnostics
 from bayes_srgm.streams import Stream
+
+_NOTED = ("earlier", "field", "believed_on", "faults_left")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,14 +65,13 @@ class Posterior:
     def warnings(self) -> tuple[str, ...]:
         """Every reason to trust this fit less. They travel with its forecasts and decisions."""
         failed = (check.message for check in self.checks if not check.passed)
-        return (*self.diagnostics.warnings, *failed, *(self.data.warnings if self.data else ()))
+        every = (*self.diagnostics.warnings, *failed, *(self.data.warnings if self.data else ()))
+        return tuple(dict.fromkeys(every))
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What the fit rests on besides its own data: earlier releases, or a stated belief."""
-        return tuple(
-            c.message for c in self.checks if c.passed and c.name in ("earlier", "faults_left")
-        )
+        return tuple(c.message for c in self.checks if c.passed and c.name in _NOTED)
 
     @property
     def trusted(self) -> bool:
@@ -125,7 +127,6 @@ class Posterior:
         process = self._planned(plan)
         wanted = self._times(times)
         rising, place = np.unique(wanted, return_inverse=True)
-        shape = (self.posterior.sizes["chain"], process.futures // self.posterior.sizes["chain"])
         rng = Stream.FORECAST.rng(self.seed)
         future = paths.future(process, rising, process.futures, rng)
         coords: dict[str, Any] = {"time": wanted}
@@ -135,12 +136,41 @@ class Posterior:
             dates = [process.timeline.date(time) for time in wanted]
             coords["date"] = ("time", np.array(dates, dtype="datetime64[s]"))
         forecast = labelled.dataset(
-            {n: path[:, place] for n, path in future.items()}, shape, "time"
+            {n: path[:, place] for n, path in future.items()}, self._shape, "time"
         )
-        warn(doubts := list(process.plan.doubts(self.data)))
-        warnings = "\n".join([*self.warnings, *doubts])
-        about = {"converged": int(self.diagnostics.ok), "warnings": warnings}
-        return forecast.assign_coords(coords).assign_attrs(about)
+        return forecast.assign_coords(coords).assign_attrs(self._about(process))
+
+    def field_faults(
+        self, within: float, release: Moment | None = None, *, plan: Plan | None = None
+    ) -> xr.DataArray:
+        """The faults that the field brings after a release, with the dimensions (chain, draw).
+
+        Under `auto` the field has its own pace, which is learned from real ship days and from the
+        product's earlier releases. Under other models it is more testing. For a release that has
+        shipped, these are its reports from now on.
+
+        Args:
+            within: The time in the field, in the data's unit.
+            release: The time or date at which testing ends. By default, now.
+            plan: The effort until then, as in `forecast`.
+
+        Examples:
+            ```python
+            print(fit.field_faults(within=26).quantile([0.05, 0.5, 0.95]).values)
+            ```
+        """
+        process, timeline = self._planned(plan), self.process.timeline
+        time = process.now if release is None else timeline.time(release, "release")
+        if time < process.now * (1 - 1e-12):
+            raise InputError(
+                f"A release at {timeline.label(time)} is in the past. Choose a time from "
+                f"{timeline.label(process.now)} on, or give the ship day with shipped."
+            )
+        times = np.full((1, 1), max(time, process.now))
+        mean = Field(process, times).faults(times + number("within", within, zero=False))
+        counts = process.count_draws(mean, Stream.FIELD.rng(self.seed))
+        draws = labelled.dataset({"field_faults": counts}, self._shape)["field_faults"]
+        return draws.assign_attrs(self._about(process))
 
     def simulate(
         self,
@@ -187,7 +217,7 @@ class Posterior:
         usable = {
             name: parameter.bounds
             for name, parameter in specification.model.parameters.items()
-            if name not in specification.known and not parameter.length
+            if name in self.posterior and name not in specification.known and not parameter.length
         }
         if not names:
             raise InputError(f"Name the parameters to carry over, from {', '.join(usable)}.")
@@ -198,6 +228,17 @@ class Posterior:
             low, high = np.quantile(self.posterior[name], [0.05, 0.95])
             priors[name] = covering(low, high, usable[name], widen)
         return priors
+
+    @property
+    def _shape(self) -> tuple[int, int]:
+        chains = self.posterior.sizes["chain"]
+        return chains, self.process.futures // chains
+
+    def _about(self, planned: Process) -> dict[str, Any]:
+        """The attributes of a forecast. Doubts of its plan are issued too."""
+        warn(doubts := list(planned.plan.doubts(self.data)))
+        warnings = "\n".join([*self.warnings, *doubts])
+        return {"converged": int(self.diagnostics.ok), "warnings": warnings}
 
     def _planned(self, plan: Plan | None) -> Process:
         return replace(self.process, plan=schedule(plan, self.process.parts, self.data))

@@ -9,8 +9,8 @@ PARTS = Parts("shaped", noise="negative-binomial")
 ASSUMES = PARTS.detection_row.assumes
 
 HINTED = {
-    "auto-release": "As auto, for the reports against a release, which die away once they slow",
-    "auto-campaign": "As auto, for a test campaign, which often picks up again after a lull",
+    "auto-release": "As auto, for the reports in a tracker, which seldom slow before a release",
+    "auto-campaign": "As auto, for a test campaign, whose faults come more slowly but for longer",
 }
 """`auto`, told the kind of its history."""
 

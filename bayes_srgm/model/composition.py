@@ -1,5 +1,6 @@
 """A model before it meets any data: parts, and whatever priors the user has."""
 
+import datetime as dt
 import itertools
 import numbers
 from collections.abc import Mapping, Sequence
@@ -30,6 +31,7 @@ class Composition(Parts):
     priors: Mapping[str, Any] = field(default_factory=dict, hash=False)
     change_points: Sequence[Any] | None = None
     name: str = ""
+    believed_on: Any = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -40,6 +42,8 @@ class Composition(Parts):
             self._take_change_point(change_time.given(self.change_points))
         if faults_left.NAME in self.priors:
             faults_left.check(self, self.priors)
+        if isinstance(self.believed_on, dt.date):
+            object.__setattr__(self, "believed_on", self.believed_on.isoformat())
         table = self.prior_table
         for name in self.priors:
             if name not in table:

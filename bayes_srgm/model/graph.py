@@ -13,7 +13,7 @@ import numpy as np
 
 from bayes_srgm.curves.base import Array, Curve, Ops, Parameter, Values
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.model import likelihood
+from bayes_srgm.model import faults_left, likelihood, outlook
 from bayes_srgm.model.specification import Specification
 from bayes_srgm.model.toolchain import pm, pt
 from bayes_srgm.prior import Prior
@@ -67,6 +67,8 @@ def build(specification: Specification, data: FaultData) -> "pm.Model":
         values = specification.derive(TENSOR, values)
         for name in specification.derived:
             pm.Deterministic(name, values[name])
+        if specification.model.has_outlook and faults_left.NAME in specification.free:
+            pm.Potential("like_projects", outlook.log_density_of_r(TENSOR, values))
         seen = {n.removesuffix("_data"): v for n, v in values.items() if n.endswith("_data")}
         _observe(likelihood.expectations(TENSOR, specification.model, values, seen), seen, values)
     return model

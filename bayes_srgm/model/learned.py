@@ -4,30 +4,67 @@ import functools
 import math
 import tomllib
 from importlib import resources
+from typing import Any
 
 import numpy as np
 
 from bayes_srgm.curves import shaped
 from bayes_srgm.curves.base import Array, Scales
+from bayes_srgm.data.faults import FaultData
 from bayes_srgm.model import outlook
+from bayes_srgm.model.parts import Parts
 from bayes_srgm.prior import Prior
 
 _TYPICAL = 100
 
 
 @functools.cache
-def _file() -> dict[str, dict[str, float]]:
+def _file() -> dict[str, Any]:
     return tomllib.loads(resources.files(__package__).joinpath("learned.toml").read_text("utf-8"))
 
 
-def coefficients() -> Array:
-    """Those of `outlook`, which benchmarks/learn_priors.py learned."""
-    return outlook.flattened(_file())
+def settings(model: Parts, name: str, data: FaultData, scales: Scales) -> dict[str, Array]:
+    """What `outlook` needs: the coefficients of the history's stage, and what its name hints."""
+    shipped = data.shipped
+    hint = _file().get(name, {}) if shipped is None else {}
+    out = 0.0 if shipped is None else min((data.end - shipped) / (data.end - scales.idle), 1.0)
+    counted = {} if model.effort or model.covariates else {"stretches": _stretches(data, scales)}
+    return {
+        **counted,
+        "learned": outlook.flattened(_file()["testing" if shipped is None else "shipped"]),
+        "shifts": np.array([hint.get(shift, 0.0) for shift in outlook.SHIFTS]),
+        "faults_seen": np.array(scales.faults),
+        "shipped_share": np.array(out),
+    }
 
 
-def shifts(model: str) -> Array:
-    """Those of `outlook` for a model that names a kind of history. `auto` itself has none."""
-    return np.array([_file().get(model, {}).get(name, 0.0) for name in outlook.SHIFTS])
+def upgraded(saved: dict[str, Array]) -> dict[str, Array]:
+    """The settings of a fit in format 2. Its draws hold its future, so the outlook is today's."""
+    return {
+        **saved,
+        "origin": np.array(0.0),
+        "calm": np.array(1.0),
+        "learned": outlook.flattened(_file()["testing"]),
+        "shifts": np.zeros(len(outlook.SHIFTS)),
+        "shipped_share": np.array(0.0),
+    }
+
+
+def _stretches(data: FaultData, scales: Scales) -> Array:
+    edges = scales.idle + (data.end - scales.idle) * np.array(list(outlook.STRETCHES.values()))
+    if data.has_failure_times:
+        found = np.where(edges > 0, np.searchsorted(data.time, edges, side="right"), 0)
+    else:
+        found = np.interp(edges, np.r_[0, data.time], np.r_[0, data.detected])
+    return np.diff(found)[:, 0].astype(float)
+
+
+def field_priors(data: FaultData) -> dict[str, Prior | float]:
+    """How the field differs from testing. A release that is out is in the field already."""
+    if data.shipped is not None:
+        return {"field_pace": 1.0, "field_share": 1.0}
+    usual = _file()["testing"]["field"]["pace"]
+    return {"field_pace": Prior("LogNormal", mu=usual, sigma=outlook.PACE_SPREAD)}
 
 
 def priors(detection: str, scales: Scales) -> dict[str, Prior]:

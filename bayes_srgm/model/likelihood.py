@@ -8,7 +8,7 @@ from scipy import special
 
 from bayes_srgm.curves import correction
 from bayes_srgm.curves.base import NUMPY, TINY, Array, Ops, Values, steps
-from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.faults import FaultData, merge_periods
 from bayes_srgm.model import change_time, covariates
 from bayes_srgm.model.parts import Parts
 
@@ -22,7 +22,8 @@ _LEAST_WORKLOAD = 0.02
 def as_fitted(data: FaultData, parts: Parts) -> FaultData:
     """The history in the form that the likelihood reads."""
     if most := parts.detection_row.most_periods:
-        return data.grouped(most)
+        start = idle_time(data, parts)
+        return _from(start, data, most) if start else data.grouped(most)
     if not data.has_failure_times:
         return data
     if parts.bursty or parts.detection_row.counts_only:
@@ -33,6 +34,32 @@ def as_fitted(data: FaultData, parts: Parts) -> FaultData:
     ends = np.unique(np.r_[data.time[:: data.total // 400], data.end])
     ends = ends[ends > 0]
     return FaultData.from_counts(ends, np.searchsorted(data.time, ends, side="right"))
+
+
+def idle_time(data: FaultData, parts: Parts) -> float:
+    """The time before the first fault, which `auto` takes to be before testing began.
+
+    Where effort or covariates are on record, they say when it began.
+    """
+    if not parts.has_outlook or parts.effort or parts.covariates or not data.total:
+        return 0.0
+    first = int(np.argmax(data.detected > 0))
+    if data.has_failure_times:
+        # The first failure has a wait before it, as the others have.
+        wait = (data.end - data.time[first]) / data.total or data.end
+        return max(float(data.time[first] - wait), 0.0)
+    return float(data.time[first - 1]) if first else 0.0
+
+
+def _from(start: float, data: FaultData, most: int) -> FaultData:
+    """One empty period up to `start`, and then at most `most` periods."""
+    ends = np.linspace(start, data.end, most + 1)
+    if data.has_failure_times:
+        return FaultData.from_counts(ends, np.searchsorted(data.time, ends, side="right"))
+    kept = np.flatnonzero(data.time >= start)
+    if len(kept) > most + 1:
+        kept = np.unique(np.searchsorted((data.time[:-1] + data.time[1:]) / 2, ends))
+    return merge_periods(data, kept)
 
 
 def observations(data: FaultData, parts: Parts) -> dict[str, Array]:

@@ -29,6 +29,8 @@ class Model(Composition):
             effort if the model has any, or else of time. For `change-point`, the time or the
             date.
         name: A name for reports.
+        believed_on: The time or date at which the prior on `faults_left` was held. The faults
+            found since then are taken from it. By default, it is held now.
 
     Examples:
         ```python

@@ -13,7 +13,7 @@ from bayes_srgm.data.faults import FaultData, require_history
 from bayes_srgm.errors import DataError, InputError
 from bayes_srgm.model import change_time, covariates, faults_left, learned
 from bayes_srgm.model.composition import Belief, Composition
-from bayes_srgm.model.likelihood import observations
+from bayes_srgm.model.likelihood import idle_time, observations
 from bayes_srgm.model.parts import Parts
 from bayes_srgm.prior import Prior, decode, encode
 
@@ -118,6 +118,8 @@ class Specification:
             for name, prior in values["priors"].items()
         }
         settings = {name: np.array(value) for name, value in values["settings"].items()}
+        if model.has_outlook and "origin" not in settings:
+            settings = learned.upgraded(settings)
         return cls(model, priors, settings, values["now"])
 
 
@@ -126,7 +128,8 @@ def specify(model: Composition, data: FaultData) -> Specification:
     model = model.for_data(require_history(data))
     _check_effort(model, data)
     change_time.check(model.priors, data)
-    given = {**_unit_of_effort(model, data), **model.priors}
+    field = learned.field_priors(data) if model.has_outlook else {}
+    given = {**_unit_of_effort(model, data), **field, **model.priors}
     scales = _scales(model, data, given)
     table = model.prior_table
     wanted = [
@@ -152,8 +155,7 @@ def specify(model: Composition, data: FaultData) -> Specification:
     }
     settings = _settings(model, scales)
     if model.has_outlook:
-        settings |= {"learned": learned.coefficients(), "shifts": learned.shifts(model.name)}
-        settings["faults_seen"] = np.array(scales.faults)
+        settings |= learned.settings(model, model.name, data, scales)
     elif faults_left.NAME in priors:
         settings["exposure_now"] = np.array(scales.exposure)
         settings |= change_time.settings(model, seen)
@@ -226,4 +228,4 @@ def _scales(model: Composition, data: FaultData, given: Mapping[str, Any]) -> Sc
         effort = size("effort_total") * _SPENT_SHARE
     periods = 40 if data.has_failure_times else len(data.time)
     # The few faults added keep the prior proper and wide for a history with none.
-    return Scales(data.total + 3.0, data.end, effort, effort, periods)
+    return Scales(data.total + 3.0, data.end, effort, effort, periods, idle_time(data, model))

@@ -7,7 +7,9 @@ from os import PathLike
 from typing import Any
 
 from bayes_srgm.data.faults import FaultData, require_history
+from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError, listed, warn, whole
+from bayes_srgm.fitting.inference import infer, versions
 from bayes_srgm.forecast import labelled
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import specify_known
@@ -15,7 +17,6 @@ from bayes_srgm.prior import Prior
 from bayes_srgm.readers.read import read
 from bayes_srgm.results import saved_file
 from bayes_srgm.results.fit import Fit
-from bayes_srgm.results.inference import infer, versions
 from bayes_srgm.results.model_file import Study, is_file
 
 type ModelLike = str | PathLike[str] | Model
@@ -32,6 +33,7 @@ def fit(
     correction: str | None = None,
     noise: str | None = None,
     change_points: Sequence[float] | None = None,
+    believed_on: Moment | None = None,
     chains: int = 4,
     draws: int = 1000,
     seed: int | None = None,
@@ -51,6 +53,7 @@ def fit(
         correction: A law of the effort that a fix takes: "exponential" or "gamma".
         noise: "poisson" or "negative-binomial".
         change_points: Where the curve changes, for the models that have such points.
+        believed_on: The time or date at which the prior on `"faults_left"` was held, if not now.
         chains: The number of chains.
         draws: The draws in each chain.
         seed: Fixes the draws, and every forecast and decision made from them.
@@ -62,7 +65,12 @@ def fit(
         ```
     """
     chosen = as_model(model).changed(
-        priors, effort=effort, correction=correction, noise=noise, change_points=change_points
+        priors,
+        effort=effort,
+        correction=correction,
+        noise=noise,
+        change_points=change_points,
+        believed_on=believed_on,
     )
     if earlier is None and is_file(model) and (files := Study.load(model).earlier) is not None:
         earlier = [read(path) for path in files]

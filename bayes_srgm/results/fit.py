@@ -13,6 +13,7 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError, warn
 from bayes_srgm.files import PathLike
+from bayes_srgm.fitting import inference
 from bayes_srgm.forecast import drivers
 from bayes_srgm.forecast.plan import Plan
 from bayes_srgm.forecast.posterior import Posterior
@@ -22,7 +23,7 @@ from bayes_srgm.release.question.cost import Cost
 from bayes_srgm.release.question.question import Question, asked
 from bayes_srgm.release.question.requirement import Requirement
 from bayes_srgm.report.words import summaries
-from bayes_srgm.results import inference, saved_file
+from bayes_srgm.results import saved_file
 from bayes_srgm.results.change import Change, check_continues
 from bayes_srgm.results.decision import Decision
 

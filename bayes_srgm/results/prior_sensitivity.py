@@ -7,9 +7,9 @@ from dataclasses import replace
 import pandas as pd
 
 from bayes_srgm.errors import InputError, listed, number
+from bayes_srgm.fitting.inference import infer
 from bayes_srgm.release.action import Advice
 from bayes_srgm.release.date.sensitivity import with_changes
-from bayes_srgm.results.inference import infer
 
 
 def prior_sensitivity(decision: Advice, widths: Sequence[float]) -> pd.DataFrame:

@@ -10,6 +10,8 @@ WEEKS = np.arange(61)
 
 
 def release(law, faults, seed, **about):
+    """It is tested for all of its 60 weeks, and then ships."""
+    about = {"shipped": 60, **about}
     counts = np.random.default_rng(seed).poisson(faults * np.diff(law.cdf(WEEKS)))
     return srgm.FaultData.from_counts(WEEKS[1:], counts.cumsum(), **{"unit": "week", **about})
 
@@ -53,9 +55,20 @@ def test_the_latest_release_counts_most():
     assert levels[0] < levels[1]
 
 
+def test_a_decline_after_shipping_is_not_taken_for_what_testing_would_do():
+    young = release(SHORT, 300, 9).until(8)
+
+    def to_come(shipped):
+        earlier = [release(SHORT, 300, seed, shipped=shipped) for seed in range(4)]
+        return np.median(fitted(young, earlier).forecast([60])["detected"]) - young.total
+
+    alone = np.median(fitted(young, []).forecast([60])["detected"]) - young.total
+    assert to_come(60) < 0.6 * alone < min(to_come(None), to_come(10))
+
+
 def test_their_unit_of_time_changes_nothing():
     weekly, young = release(SHORT, 300, 1), release(SHORT, 300, 2).until(6)
-    daily = srgm.FaultData.from_counts(7 * weekly.time, weekly.detected, unit="day")
+    daily = srgm.FaultData.from_counts(7 * weekly.time, weekly.detected, unit="day", shipped=420)
     by_week, by_day = (
         fitted(young, [given]).specification.settings["shifts"] for given in (weekly, daily)
     )

@@ -14,6 +14,7 @@ from bayes_srgm.forecast.plan import Schedule
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.model.likelihood import Pointwise
 from bayes_srgm.model.specification import specify
+from bayes_srgm.report.words.direction import chances
 
 COUNTS = np.array([9, 14, 6, 8, 3, 7, 2, 4])
 HISTORY = srgm.FaultData.from_counts([1, 2, 3, 5, 6, 9, 10, 12], COUNTS.cumsum())
@@ -149,12 +150,41 @@ def test_a_ragged_history_leaves_more_doubt_than_a_smooth_one_of_its_shape():
     assert later(fitted(counted(ragged)))[2] > 2 * later(fitted(counted(HUMP)))[2]
 
 
-def test_a_campaign_is_expected_to_go_on_longer_than_a_release():
+def test_before_it_ships_a_tracker_is_expected_to_find_more_than_a_campaign():
     release, campaign = (
         srgm.fit(HISTORY, model, seed=0, progress=False)
         for model in ("auto-release", "auto-campaign")
     )
-    assert later(campaign, 36)[1] > later(release, 36)[1]
+    assert later(release, 18)[1] > later(campaign, 18)[1]
+
+
+def test_it_can_expect_a_rise_and_a_second_wave():
+    rising, lull, ended = (
+        chances(fitted(counted(counts)).process)
+        for counts in ([1, 2, 4, 7, 10, 14], [9, 12, 8, 11] * 4 + [3, 1, 2, 1], HUMP)
+    )
+    assert rising["rising"] > 0.25 and lull["rising"] > 0.25 and ended["ending"] > 0.7
+
+
+@pytest.mark.parametrize("counts", [HUMP[4:], [*COUNTS] * 3])
+def test_empty_weeks_before_the_first_fault_change_nothing(counts):
+    plain, padded = (before_data(counted([0] * weeks + counts)) for weeks in (0, 4))
+    times = np.array([0.5, 3, len(counts), 40, 500])
+    np.testing.assert_allclose(padded.at(times + 4).found, plain.at(times).found)
+    assert not padded.at([2.0]).found.any() and not padded.at([2.0]).rate.any()
+    likelihoods = [
+        Pointwise.of(one.parts, one.values, one.data).log_likelihood()["detected"].sum(axis=1)
+        for one in (plain, padded)
+    ]
+    np.testing.assert_allclose(*likelihoods)
+
+
+def test_nor_does_a_long_wait_for_the_first_failure():
+    times = np.cumsum(np.random.default_rng(0).exponential(np.linspace(1, 4, 60))) + 5
+    plain, padded = (
+        before_data(srgm.FaultData.from_failure_times(times + wait)) for wait in (0, 100)
+    )
+    np.testing.assert_allclose(padded.at([400]).found, plain.at([300]).found)
 
 
 @pytest.mark.parametrize(
@@ -177,4 +207,4 @@ def test_a_prior_on_the_faults_left_is_that_of_the_curve(model):
 def test_a_fit_says_that_it_rests_on_that_prior_and_when_the_history_disagrees(low, trusted):
     priors = {"faults_left": srgm.between(low, 5 * low)}
     fit = srgm.fit(counted(HUMP), priors=priors, seed=0, progress=False)
-    assert fit.trusted == trusted and "rest on your prior" in repr(fit)
+    assert fit.trusted == trusted and "prior of" in repr(fit)

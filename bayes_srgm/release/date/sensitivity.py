@@ -81,7 +81,7 @@ def with_changes(table: pd.DataFrame, release_time: float, expected_cost: float)
 
 
 def _changed(process: Process, cost: Cost, case: Mapping[str, float]) -> tuple[Process, Cost]:
-    numeric = [name for name in _SETTINGS if isinstance(getattr(cost, name), numbers.Real)]
+    numeric = [name for name in _SETTINGS if isinstance(getattr(cost, name), numbers.Real | Prior)]
     values = dict(process.values)
     prices: dict[str, Any] = {}
     if not isinstance(case, Mapping) or not case:

@@ -13,13 +13,13 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError
 from bayes_srgm.forecast import severity
+from bayes_srgm.forecast.field import Field
 from bayes_srgm.forecast.plan import schedule
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.severity import SeverityClass
 from bayes_srgm.model.parts import Parts
 from bayes_srgm.prior import POSITIVE, Prior
 from bayes_srgm.release.pricing.account import Account, Fix, PricedFaults
-from bayes_srgm.release.pricing.field import Field
 from bayes_srgm.release.question.cost import Cost, price_keys
 from bayes_srgm.release.question.price_table import FIXES, PRICES, TEST_FIXES, TOOLS
 from bayes_srgm.release.question.question import Question
@@ -101,10 +101,11 @@ class Pricing:
                 return float(price)
             return price.quantile((rng.permutation(self.rows)[:, None] + 0.5) / self.rows, POSITIVE)
 
-        return {name: drawn(price) for name, price in self.cost.prices().items()}
+        amounts = {**self.cost.prices(), "field_usage": self.cost.field_usage}
+        return {name: drawn(price) for name, price in amounts.items() if price is not None}
 
     def field(self, times: Array) -> Field:
-        return Field(self.process, times, self.cost.field_usage, self.unit)
+        return Field(self.process, times, self.prices.get("field_usage"), self.unit)
 
     def account(self, times: Array, carried: Sequence[Array] | None = None) -> Account:
         """With `carried`, each class has that many faults open, in place of their mean."""

@@ -134,7 +134,8 @@ class Cost:
         field_fix_time: W, the same after release.
         late_penalty: Cp, for each unit of time past `deadline`, or a function of how late it is.
         field_usage: The rate of use after release, in effort per unit of time. For a model with
-            no effort, 1 is as hard as testing. By default, use goes on as testing would have.
+            no effort, 1 is as hard as testing. It may be a range. By default `auto` has learned the
+            field's pace, and under other models use goes on as testing would have.
         exponent: k, the power on testing time and effort.
         mission: x, the length of the run that reliability speaks of.
         deadline: Td, when `late_penalty` begins.
@@ -167,7 +168,7 @@ class Cost:
     deadline: Moment | None = None
     late_penalty: Price | Callable[[float], float] = 0.0
     tooling: Tooling | None = None
-    field_usage: float | None = None
+    field_usage: Price | None = None
     unit: str | None = None
 
     def __post_init__(self) -> None:
@@ -186,7 +187,9 @@ class Cost:
         number("mission", self.mission, zero=False)
         check_moment("life_cycle", self.life_cycle, infinite=True)
         check_moment("deadline", self.deadline)
-        if self.field_usage is not None:
+        if isinstance(self.field_usage, Prior):
+            _checked("field_usage", self.field_usage)
+        elif self.field_usage is not None:
             number("field_usage", self.field_usage, zero=False)
         if self.unit is not None:
             object.__setattr__(self, "unit", unit_name(self.unit))
@@ -215,9 +218,8 @@ class Cost:
 
     @property
     def is_uncertain(self) -> bool:
-        return any(
-            isinstance(one, Prior) for price in self.prices().values() for one in each(price)
-        )
+        amounts = (one for price in self.prices().values() for one in each(price))
+        return any(isinstance(one, Prior) for one in (*amounts, self.field_usage))
 
     def fix_times(self) -> tuple[FixTime | None, FixTime | None]:
         """The time that a fix takes in test and in the field, or None for a price per fix."""

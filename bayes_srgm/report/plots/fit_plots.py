@@ -14,10 +14,10 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment, Timeline
 from bayes_srgm.errors import InputError, unknown
 from bayes_srgm.forecast import labelled, paths
-from bayes_srgm.forecast.earlier import on_the_axis
 from bayes_srgm.forecast.plan import Plan, schedule
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.process import Process
+from bayes_srgm.forecast.record import on_the_axis
 from bayes_srgm.forecast.residuals import Residuals
 from bayes_srgm.report.plots import prior_plots, style
 from bayes_srgm.report.words.times import outlook_end

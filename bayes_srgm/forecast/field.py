@@ -16,7 +16,8 @@ from bayes_srgm.forecast.process import MOST_FAULTS, Process
 class Field:
     """The field after a release at each of `times`. Arrays have the shape (draw or 1, time).
 
-    Without a `usage`, it goes on as testing would have with no plan.
+    Without a `usage`, it goes on as testing would have with no plan. Under `auto` it then runs
+    `field_pace` times as fast, and brings `field_share` faults for each that testing would find.
 
     Attributes:
         process: The testing up to the release, with its plan.
@@ -26,7 +27,7 @@ class Field:
 
     process: Process
     times: Array
-    usage: float | None = None
+    usage: Array | None = None
     unit: float = 1.0
 
     @cached_property
@@ -42,16 +43,18 @@ class Field:
     @property
     def intensity(self) -> Array:
         """Failures per unit of time, just after the release."""
-        pace = self.process.unplanned.clock.pace(self.times) if self._pace is None else self._pace
-        return self.curve.rate * pace
+        pace = self._pace
+        if pace is None:
+            pace = self.process.unplanned.clock.pace(self.times) * self._learned("field_pace")
+        return self.curve.rate * pace * self._learned("field_share")
 
     def faults(self, until: Array) -> Array:
         """Mean faults that come to light from the release to the time `until`."""
-        return self.process.rise(self.curve, self._curve_at(until))
+        return self.process.rise(self.curve, self._curve_at(until)) * self._learned("field_share")
 
     def faults_ever(self) -> Array:
-        """`faults` with no end, for a curve that levels off. It counts every fault left."""
-        return self.curve.left
+        """`faults` with no end, for a curve that levels off."""
+        return self.curve.left * self._learned("field_share")
 
     def unreached(self, until: Array) -> Array:
         """Mean faults that the field has not found by `until` either."""
@@ -68,15 +71,18 @@ class Field:
             return self.usage
         return self.process.clock.pace_at(self.usage / self.unit)
 
+    def _learned(self, name: str) -> Array:
+        return self.process.values.get(name, 1.0) if self.usage is None else 1.0
+
     def _curve_at(self, until: Array) -> Curve:
         if self._pace is None:
-            return self._as_unplanned(until)
+            return self._as_unplanned(until, self._learned("field_pace"))
         used = self._pace * np.clip(until - self.times, 0, FOREVER)
         return self.process.curve(self.exposure + used)
 
-    def _as_unplanned(self, until: Array) -> Curve:
-        if not self.process.plan:
+    def _as_unplanned(self, until: Array, pace: Array = 1.0) -> Curve:
+        if not self.process.plan and np.all(pace == 1):
             return self.process.at(until)
         exposure = self.process.unplanned.clock.exposure
         more = exposure(np.atleast_2d(until)) - exposure(self.times)
-        return self.process.curve(self.exposure + more)
+        return self.process.curve(self.exposure + pace * more)

@@ -11,13 +11,16 @@ import xarray as xr
 from bayes_srgm.curves.base import Values
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import DataError, InputError, whole
-from bayes_srgm.forecast import earlier, labelled, severity
+from bayes_srgm.fitting import belief, earlier, ship_days
+from bayes_srgm.forecast import labelled, severity
 from bayes_srgm.forecast.checks import review
 from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.forecast.process import Process
 from bayes_srgm.model.likelihood import as_fitted
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import Specification, specify
 from bayes_srgm.sampling.diagnostics import Diagnostics
+from bayes_srgm.streams import Stream
 from bayes_srgm.text.progress import Progress
 
 MOST_CHAINS = 100
@@ -36,7 +39,7 @@ def infer(
     progress: bool = False,
 ) -> Posterior:
     """Sample and check the posterior. The caller passes on its warnings."""
-    specification = alone = specify(model, data)
+    specification = specify(model, data)
     chains = whole("chains", chains, 2, MOST_CHAINS)
     draws = whole("draws", draws, 10, MOST_DRAWS // chains)
     if not specification.free:
@@ -50,14 +53,31 @@ def infer(
     with Progress(progress) as display:
         from bayes_srgm.sampling.sampler import sample
 
-        rng = np.random.default_rng([seed, 4])
+        alone, dated = belief.brought_up_to_date(specification, data)
         if data.earlier:
             display.say("Learning from the earlier releases")
-            specification = earlier.pooled(alone, data, rng)
+        pooled = earlier.pooled(alone, data, Stream.EARLIER_RELEASES.rng(seed))
+        specification, weighed = belief.weighed(pooled, data, Stream.BELIEF.rng(seed))
         run = sample(specification, data, chains, draws, seed, display)
+        found = [check for check in (dated, weighed) if check]
+
+        # No shift of the outlook bears on the past, so the same draws show what each one did.
+        def process(one: Specification) -> Process:
+            return Process(one.model, one.complete(_flat(run.draws)), data)
+
+        if data.earlier:
+            before = process(replace(specification, settings=alone.settings))
+            found.append(earlier.finding(before, process(specification), seed))
+        if ship_days.teach(specification, data):
+            before = process(specification)
+            specification = ship_days.informed(specification, before, Stream.SHIP_DAYS.rng(seed))
+            found.append(ship_days.finding(before, process(specification), seed))
         result = _assemble(specification, data, run.draws, run.statistics, run.diagnostics, seed)
-        found = [earlier.finding(result.process, alone, seed)] if data.earlier else []
     return replace(result, checks=(*result.checks, *found))
+
+
+def _flat(draws: Values) -> Values:
+    return {name: values.reshape(-1, *values.shape[2:]) for name, values in draws.items()}
 
 
 def adopt(idata: xr.DataTree, data: FaultData, model: Model, seed: int) -> Posterior:
@@ -90,21 +110,18 @@ def _assemble(
     seed: int,
 ) -> Posterior:
     shape = next((values.shape[:2] for values in draws.values()), (1, 1))
-    free = {name: values.reshape(-1, *values.shape[2:]) for name, values in draws.items()}
     result = Posterior(
         specification,
         data,
-        labelled.parameters(specification, free, shape),
+        labelled.parameters(specification, _flat(draws), shape),
         labelled.dataset({name: values.ravel() for name, values in statistics.items()}, shape),
         diagnostics,
         seed=seed,
         versions=versions(),
     )
-    rng = np.random.default_rng([seed, 3])
+    rng = Stream.CHECKS.rng(seed)
     prior = specification.complete(specification.prior_draws(1000, rng))
-    result = replace(
-        result, checks=review(result.process, prior, rng, specification.free.get("faults_left"))
-    )
+    result = replace(result, checks=review(result.process, prior, rng))
     if data.severity is None:
         return result
     classes = labelled.dataset(severity.posterior(result.process, rng), shape, "severity")

@@ -1,0 +1,1 @@
+"""From a model and a history to a checked posterior, with all that is known besides."""
