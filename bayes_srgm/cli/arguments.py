@@ -64,7 +64,7 @@ def history(file: str, reading: ReadOptions) -> "FaultData":
 
 def inputs(file: str | None, reading: ReadOptions, model: str | None) -> list[str | Path]:
     """The files that no output may replace."""
-    return [path for path in (file, reading.effort_file, model) if path]
+    return [path for path in (file, reading.effort_file, model, *(reading.shipped or ())) if path]
 
 
 def refuse(options: dict[str, Any], reason: str) -> None:

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 def history(file: str, reading: ReadOptions, study: "Study") -> "FaultData":
     from bayes_srgm.results.constructors import with_earlier
 
+    if not (arguments.is_saved_fit(file) or file in srgm.datasets.names()):
+        reading = _with_model_file(reading, study)
     if study.earlier is None:
         return arguments.history(file, reading)
     reading, days = _ship_days(file, reading, study.earlier)
@@ -30,6 +32,7 @@ def histories(file: str, by: str, reading: ReadOptions, study: "Study") -> dict[
     """Each component learns from its namesakes in the earlier files."""
     from bayes_srgm.results.constructors import with_earlier
 
+    reading = _with_model_file(reading, study)
     if study.earlier is None:
         return dict(srgm.read_by(file, by, **reading.keywords()))
     reading, days = _ship_days(file, reading, study.earlier)
@@ -41,6 +44,11 @@ def histories(file: str, by: str, reading: ReadOptions, study: "Study") -> dict[
             earlier = [_shipped(r, day) for r, day in releases if isinstance(r, srgm.FaultData)]
             own[name] = with_earlier(data, earlier)
     return own
+
+
+def _with_model_file(reading: ReadOptions, study: "Study") -> ReadOptions:
+    """The options with the model file's ship days, unless the flags give some."""
+    return replace(reading, shipped=reading.shipped or study.shipped)
 
 
 def _ship_days(

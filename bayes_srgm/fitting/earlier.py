@@ -34,10 +34,10 @@ _HORIZONS, _HORIZON_WEIGHTS = np.array([1.3, 2, 4, np.inf]), np.array([0.1, 0.15
 # so several releases outvote one as in a median.
 _TEMPERATURE = 0.3
 # The spread of each of `outlook.SHIFTS` among products. It is wider while few faults are in.
-_SPREADS, _FEW = np.array([0.6, 0.25, 0.55]), 10
+_SPREADS, _FEW = np.array([1.3, 0.3, 0.4]), 10
 _STEPS, _LEVEL_STEPS = np.linspace(-2, 2, 5), np.linspace(-3.5, 3.5, 29)
 # A release counts half when the mean time of its faults differs by this share of the age.
-_UNLIKE = 0.25
+_UNLIKE = 0.15
 # After shipping, a product's releases are less like one another.
 _WHEN_OUT = 0.7
 
@@ -121,7 +121,7 @@ def _usable(data: FaultData) -> list[_Release]:
         if not whole or cut < max(whole.time[0], whole.shipped or 0.0):
             continue
         if (past := whole.until(cut).grouped(200)).total:
-            likeness = 1 / (1 + _difference([data, past]) ** 2)
+            likeness = 1 / (1 + _difference([data, past]) ** 4)
             weight = RECENCY**place * past.end / age * likeness
             is_unsure = data.shipped is None and release.shipped is None
             usable.append(_Release(whole, past, weight, is_unsure))

@@ -11,7 +11,7 @@ import xarray as xr
 from bayes_srgm.curves.base import Values
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import DataError, InputError, whole
-from bayes_srgm.fitting import belief, earlier, ship_days
+from bayes_srgm.fitting import belief, earlier, escaped
 from bayes_srgm.forecast import labelled, severity
 from bayes_srgm.forecast.checks import review
 from bayes_srgm.forecast.posterior import Posterior
@@ -68,10 +68,10 @@ def infer(
         if data.earlier:
             before = process(replace(specification, settings=alone.settings))
             found.append(earlier.finding(before, process(specification), seed))
-        if ship_days.teach(specification, data):
+        if escaped.teach(specification, data):
             before = process(specification)
-            specification = ship_days.informed(specification, before, Stream.SHIP_DAYS.rng(seed))
-            found.append(ship_days.finding(before, process(specification), seed))
+            specification = escaped.informed(specification, before, Stream.SHIP_DAYS.rng(seed))
+            found.append(escaped.finding(before, process(specification), seed))
         result = _assemble(specification, data, run.draws, run.statistics, run.diagnostics, seed)
     return replace(result, checks=(*result.checks, *found))
 

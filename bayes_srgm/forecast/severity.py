@@ -14,6 +14,7 @@ from scipy import special
 from bayes_srgm.curves import correction
 from bayes_srgm.curves.base import NUMPY, Array
 from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.naming import meant
 from bayes_srgm.errors import InputError, unknown
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.streams import Stream
@@ -51,7 +52,7 @@ def names(data: FaultData | None) -> tuple[str, ...]:
 
 
 def places(wanted: Sequence[str], data: FaultData | None) -> list[int]:
-    """Where these classes are among the data's. Case is ignored where that leaves no doubt."""
+    """Where these classes are among the data's. A part of a name will do, if only one has it."""
     if not (known := names(data)):
         raise InputError(
             f"{wanted[0]!r} is a severity class, but the data has none. Read the file with "
@@ -59,7 +60,7 @@ def places(wanted: Sequence[str], data: FaultData | None) -> list[int]:
         )
     found = []
     for name in wanted:
-        alike = [place for place, other in enumerate(known) if other.casefold() == name.casefold()]
+        alike = [known.index(other) for other in meant(name, known)]
         if name not in known and len(alike) != 1:
             raise unknown("severity class", name, known)
         found.append(known.index(name) if name in known else alike[0])

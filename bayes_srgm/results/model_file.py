@@ -31,7 +31,9 @@ _MODEL_KEYS = (
     "noise",
     "change_points",
     "earlier",
+    "shipped",
     "covariates",
+    "believed_on",
 )
 
 
@@ -48,6 +50,7 @@ class Study:
         earlier: The files of earlier releases, or None to go by the history's own.
         allocation: The budgets to split.
         agreed: The saved fit whose rule the team keeps to, if any.
+        shipped: The ship days, as `read` takes them, or None.
 
     Examples:
         ```python
@@ -63,6 +66,7 @@ class Study:
     earlier: tuple[Path, ...] | None = None
     allocation: Budgets = field(default_factory=Budgets)
     agreed: Path | None = None
+    shipped: Any = None
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
@@ -120,6 +124,11 @@ class Study:
         if "earlier" in chosen:
             names = _listed(chosen.pop("earlier"))
             earlier = tuple(folder / Path(str(name)).expanduser() for name in names)
+        shipped = chosen.pop("shipped", None)
+        if isinstance(shipped, str) and (table := folder / Path(shipped).expanduser()).is_file():
+            shipped = table
+        if isinstance(shipped, dict) and any(isinstance(day, dict) for day in shipped.values()):
+            raise InputError('Put each version in quotes, as in shipped = { "5.3" = 2025-11-10 }.')
         if "detection" in chosen and "name" not in chosen:
             model = Model(**chosen)
         else:
@@ -139,7 +148,9 @@ class Study:
         cost = _cost(tables["cost"]) if "cost" in tables else None
         budgets = _build(Budgets, "allocation", tables.get("allocation", {}))
         model = model.changed(tables.get("priors"))
-        return cls(model, cost, requirements, options, parameters, earlier, budgets, agreed)
+        return cls(
+            model, cost, requirements, options, parameters, earlier, budgets, agreed, shipped
+        )
 
 
 def is_file(model: object) -> TypeGuard[PathLike]:

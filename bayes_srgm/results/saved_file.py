@@ -3,7 +3,7 @@
 The groups `posterior` and `sample_stats` hold the draws, and `severity` those of any classes. The
 root's attribute `bayes_srgm_format` is the format version, and the variable `record` is JSON, in
 UTF-8, with everything else. Format 1 has no classes, earlier releases or covariates, and its `auto`
-has the curve `drift`.
+has the curve `drift`. Format 2 has no ship days, and its field is more testing.
 """
 
 import hashlib

@@ -63,7 +63,7 @@ def test_a_decline_after_shipping_is_not_taken_for_what_testing_would_do():
         return np.median(fitted(young, earlier).forecast([60])["detected"]) - young.total
 
     alone = np.median(fitted(young, []).forecast([60])["detected"]) - young.total
-    assert to_come(60) < 0.6 * alone < min(to_come(None), to_come(10))
+    assert to_come(60) < 0.75 * alone < min(to_come(None), to_come(10))
 
 
 def test_their_unit_of_time_changes_nothing():

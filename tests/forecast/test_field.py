@@ -119,7 +119,7 @@ def test_the_record_shows_each_release_and_then_the_forecast(hard_tester):
 
 def test_a_release_that_is_out_has_its_own_outlook_and_no_second_field(alone):
     out = fitted(replace(NOW, shipped=0.0))
-    later = out.forecast([46])["detected"].median() - NOW.total
+    later = out.forecast([46])["detected"].median().item() - NOW.total
     assert later < alone.forecast([46])["detected"].median() - NOW.total
     assert quantiles(out)[1] == pytest.approx(later, rel=0.1)
 

@@ -168,3 +168,12 @@ def test_earlier_files_take_the_days_of_the_versions_in_their_names(tmp_path):
     assert days_of(data) == [DAYS["5.1"], DAYS["5.2"], DAYS["5.3"]]
     with pytest.raises(DataError, match="no column of the file"):
         earlier_files.history(str(paths[2]), ReadOptions(shipped=["4.0=2020-01-01"]), study)
+
+
+@pytest.mark.parametrize("value", ['"days.csv"', '{ "5.3" = 2025-11-10 }'])
+def test_a_model_file_gives_ship_days(tmp_path, value):
+    (tmp_path / "days.csv").write_bytes(VERSIONS.read_bytes())
+    (tmp_path / "model.toml").write_text(f"[model]\nshipped = {value}\n")
+    study = Study.load(tmp_path / "model.toml")
+    data = earlier_files.history(str(JIRA), ReadOptions(release="5.4"), study)
+    assert days_of(data)[-2] == "2025-11-10"

@@ -12,6 +12,7 @@ import pytest
 
 from bayes_srgm.data.naming import meant
 from bayes_srgm.errors import DataError
+from bayes_srgm.forecast.severity import places
 from bayes_srgm.readers import limits
 from bayes_srgm.readers.read import read
 
@@ -163,3 +164,8 @@ def test_an_archive_of_several_files_is_refused(refusal):
 
 def test_a_version_in_full_width_digits_is_the_same_version():
     assert read(bugs({"Version": "2.1|\uff12\uff0e\uff11"}), release="2.1").total == 12
+
+
+def test_a_class_is_found_by_a_part_of_its_name():
+    data = read(bugs({"Severity": "S2 - Major|S1 - Blocker"}), severity="Severity")
+    assert places(["major", "Blocker"], data) == [1, 0]
