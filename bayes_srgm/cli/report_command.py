@@ -197,6 +197,7 @@ def _report_one(
 ) -> bool:
     from bayes_srgm.report.page.writer import write_report
     from bayes_srgm.report.words import no_prices
+    from bayes_srgm.report.words.field_record import FieldRecord
     from bayes_srgm.results.change import check_continues
     from bayes_srgm.results.model_file import moment
 
@@ -235,6 +236,8 @@ def _report_one(
         found: dict[str, Any] = _forecast(fit, horizon) | table_options.drivers_as_json(fit, mix)
         if decision:
             found |= {**decision.to_dict(), "options": decision.options(*compare)}
+        record = FieldRecord.advised(fit, decision)
+        found["field_record"] = record and record.to_dict()
         found["previous"] = change and change.to_dict()
         found["agreed"] = study.agreed and str(study.agreed)
         arguments.print_json(
@@ -245,16 +248,17 @@ def _report_one(
 
 def _forecast(fit: "Fit", horizon: float | None) -> dict[str, Any]:
     """The keys of a decision, empty, and the faults expected a quarter to one history ahead."""
-    from bayes_srgm.report.words import no_prices
+    from bayes_srgm.report.words import direction, no_prices
 
     found: dict[str, Any] = dict.fromkeys(
-        ("action", "release_time", "feasible", "expected_cost", "cost_sd", "rule")
+        ("action", "release_time", "feasible", "expected_cost", "cost_sd", "rule", "direction")
     )
     found |= {"optimal_time": dict.fromkeys(("q05", "q50", "q95")), "forecast": []}
     if fit.data:
         detected = fit.forecast([fit.data.end * ahead for ahead in (1.25, 1.5, 2)])["detected"]
         points = detected.quantile([0.05, 0.5, 0.95], ("chain", "draw"), method="inverted_cdf")
         found["forecast"] = points.to_pandas().T.set_axis(["q05", "q50", "q95"], axis="columns")
+        found["direction"] = direction.chances(fit.process)
         found |= no_prices.to_dict(no_prices.standing_of(fit, horizon))
     return found
 

@@ -38,6 +38,7 @@ def print_verdict(
 ) -> None:
     """The answer for a manager, with the options; without a decision, the forecast alone."""
     from bayes_srgm.report.words.decision_tables import options
+    from bayes_srgm.report.words.field_record import FieldRecord
     from bayes_srgm.report.words.verdict import verdict
 
     said = verdict(fit, decision, horizon)
@@ -55,7 +56,13 @@ def print_verdict(
         if shown and len(shown.rows) > 1:
             _print([""])
             _print_table(shown)
-    _print(["", *said.reasons] if said.reasons else [])
+    record = FieldRecord.advised(fit, decision)
+    if record and record.earlier:
+        _print([""])
+        _print_table(record.table())
+    in_the_field = record.sentences() if record and fit.process.parts.has_outlook else ()
+    if more := [*said.reasons, *in_the_field]:
+        _print(["", *map(as_flags, more)])
     if count := len(said.warnings):
         warnings = "the warning" if count == 1 else f"the {count} warnings"
         _print(["", f"Read {warnings} before you act on this."], "yellow")

@@ -17,6 +17,7 @@ from bayes_srgm.release.pricing.risk import independent_costs
 from bayes_srgm.release.question.cost import Cost
 from bayes_srgm.release.question.question import Question
 from bayes_srgm.report.words import first_screen, no_prices
+from bayes_srgm.report.words.field_record import FieldRecord
 from bayes_srgm.report.words.portfolio_verdict import CLASS
 from bayes_srgm.report.words.times import featured
 from bayes_srgm.results.constructors import fit_quietly
@@ -58,6 +59,8 @@ def component(
     row, sums = _release(decision, rng) if decision else ({}, {})
     sums = {"faults_left_now": fit.process.count_draws(left, rng), **sums}
     row |= {"faults_to_come": outcome.faults_to_come["q50"], "horizon": outcome.horizon}
+    if record := FieldRecord.advised(fit, decision):
+        row["field_faults"] = record.rows[-1].escaped
     # Fits that share a seed share the luck of their counts, so each is put in an order of its own.
     order = rng.permutation(len(outcome.to_come_draws))
     sums["faults_to_come"] = outcome.to_come_draws[order]

@@ -8,10 +8,11 @@ _WITH_VALUE = {
 }
 _ALONE = (
     "fix_in_test|fix_in_field|per_time|per_effort|life_cycle|late_penalty|failure_loss|"
-    "field_usage|change_points|test_fix_time|field_fix_time|open_faults"
+    "field_usage|change_points|test_fix_time|field_fix_time|open_faults|believed_on"
 )
 _PHRASES = {
     "effort=... in srgm.read": "--effort",
+    "as shipped=...": "with --shipped.",
     "earlier=[]": "--no-earlier",
     "or faults_left.": "or --faults-left.",
     "srgm.between(low, high) or a srgm.Prior": "LOW..HIGH or a distribution",

@@ -158,6 +158,12 @@ def test_before_it_ships_a_tracker_is_expected_to_find_more_than_a_campaign():
     assert later(release, 18)[1] > later(campaign, 18)[1]
 
 
+def test_a_history_with_earlier_releases_is_not_told_to_give_them():
+    flat = counted([5] * 12)
+    fit = srgm.fit(flat, earlier=[counted(HUMP)], draws=200, seed=0, progress=False)
+    assert "No reliability growth" in repr(fit) and "give earlier releases" not in repr(fit)
+
+
 def test_it_can_expect_a_rise_and_a_second_wave():
     rising, lull, ended = (
         chances(fitted(counted(counts)).process)

@@ -5,10 +5,11 @@ from typing import Any
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.model.catalogue import catalogue
 from bayes_srgm.release.action import Advice
-from bayes_srgm.report.plots import fit_plots, prior_plots
+from bayes_srgm.report.plots import fit_plots, prior_plots, record_plot
 from bayes_srgm.report.plots.fit_plots import Outlook
 from bayes_srgm.report.plots.svg import Picture, picture, room_for
-from bayes_srgm.report.words import fit_tables
+from bayes_srgm.report.words import direction, fit_tables
+from bayes_srgm.report.words.field_record import FieldRecord
 from bayes_srgm.report.words.times import outlook_end
 from bayes_srgm.text.flags import as_flags
 
@@ -45,10 +46,25 @@ def sections(fit: Posterior, decision: Advice | None, flags: bool) -> dict[str, 
     return {
         "residuals": pictures.pop("residuals", None),
         "forecasts": list(pictures.values()),
+        "direction": direction.sentence(fit.process) if fit.data else None,
+        "field": _field(fit, decision, flags),
         "assumes": entry.assumes if entry else fit.model.detection_row.assumes,
         "parameters": fit_tables.parameters(fit),
         "learning": _learning(fit),
         "checks": fit_tables.checks(fit, as_flags if flags else str),
+    }
+
+
+def _field(fit: Posterior, decision: Advice | None, flags: bool) -> dict[str, Any] | None:
+    if (record := FieldRecord.advised(fit, decision)) is None:
+        return None
+    caption = "Faults found before each release shipped, and those that escaped to the field."
+    left = room_for(record_plot.names(record))
+    return {
+        "sentences": list(map(as_flags if flags else str, record.sentences())),
+        "table": record.table(),
+        "picture": record.earlier
+        and picture("Your record", caption, record_plot.escapes, record, left=left),
     }
 
 

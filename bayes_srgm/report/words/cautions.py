@@ -36,8 +36,6 @@ def doubts(fit: Posterior, decision: Advice | None = None) -> tuple[str, ...]:
     found.sort(key=lambda sentence: sentence == _OTHER_CHECK)
     if not fit.diagnostics.ok:
         found.insert(0, "The sampler did not converge, so these figures may be wrong.")
-    if fit.data and fit.data.false_quiet:
-        found.append(_BY_CHECK["quiet"])
     if not (found or fit.trusted):
         found.append(_OTHER_CHECK)
     if decision and decision.agreed and not decision.agreed.fit.trusted:

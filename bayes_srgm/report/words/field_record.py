@@ -6,9 +6,14 @@ from typing import Any, Self
 
 import numpy as np
 
+from bayes_srgm.curves.base import Array
 from bayes_srgm.forecast import record
+from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.ranges import points
+from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.pricing import Pricing
+from bayes_srgm.release.question.cost import Cost
+from bayes_srgm.release.rule.followed import Followed
 from bayes_srgm.streams import Stream
 from bayes_srgm.text import rounding
 from bayes_srgm.text.table import MISSING, Table
@@ -42,25 +47,38 @@ class FieldRecord:
     rows: tuple[Row, ...]
 
     @classmethod
-    def of(cls, pricing: Pricing, release: float) -> Self | None:
-        """For a release at that time. Known parameters have no record."""
+    def advised(cls, fit: Posterior, decision: Advice | None) -> Self | None:
+        """For a team that follows the advice, or else for a release now."""
+        if decision is None:
+            return cls.of(Pricing(fit.process, Cost(), fit.seed), fit.process.now)
+        if decision.action != "test" or (fit.data and fit.data.shipped is not None):
+            return cls.of(decision.pricing, decision.now)
+        outcome = decision.advised
+        return cls.of(
+            outcome.pricing, outcome.times if isinstance(outcome, Followed) else outcome.time
+        )
+
+    @classmethod
+    def of(cls, pricing: Pricing, release: Array) -> Self | None:
+        """For a release at that time, or at one for each draw. Known parameters have no record."""
         process, data = pricing.process, pricing.process.data
         if data is None:
             return None
-        span, times = record.usual_span(data), np.full((1, 1), release)
+        span, times = record.usual_span(data), np.reshape(release, (-1, 1))
         rows = [
             Row(one.release.name, round(one.found), round(one.escaped), one.span)
             for one in record.escapes(data, span)
         ]
-        shipped = release if data.shipped is None else data.shipped
+        shipped = data.end if data.shipped is None else data.shipped
         found = record.found_by(data, shipped)
         so_far = round(record.found_by(data, shipped + span) - found)
         if data.shipped is None:
             found += float(np.median(process.rise(process.curve_now, process.at(times))))
-        mean = pricing.field(times).faults(np.maximum(times, shipped + span))
+        until = times + span if data.shipped is None else np.maximum(times, shipped + span)
+        mean = pricing.field(times).faults(until)
         more = points(so_far + process.count_draws(mean, Stream.FIELD.rng(pricing.seed)))
         own = Row("This release", round(found), more["q50"], span, (more["q05"], more["q95"]))
-        return cls(pricing, release, span, (*rows, own))
+        return cls(pricing, float(np.median(times)), span, (*rows, own))
 
     @property
     def earlier(self) -> tuple[Row, ...]:
@@ -70,8 +88,11 @@ class FieldRecord:
         process, own = self.pricing.process, self.rows[-1]
         assert process.data is not None and own.escaped_range is not None
         timeline, is_out = process.timeline, process.data.shipped is not None
-        when = "now" if self.release <= process.now else f"at {timeline.label(self.release)}"
-        opening = "This release is set for" if is_out else f"A release {when} brings"
+        opening = "A release now would bring"
+        if is_out:
+            opening = "This release is set for"
+        elif self.release > process.now:
+            opening = "If you follow the advice, this release will bring"
         yield (
             f"{opening} about {own.escaped:,} faults in its first {timeline.span(self.span)} in "
             f"the field, with a {rounding.interval(*own.escaped_range)}."
@@ -95,12 +116,8 @@ class FieldRecord:
         elif not self.earlier:
             yield (
                 "The field's pace comes from other products. The ship days of your own earlier "
-                "releases would narrow this range: give them with shipped."
+                "releases would narrow this range: give them as shipped=..."
             )
-        yield (
-            "A history shows what followed the day that was chosen, and never what another day "
-            "would have brought. That more testing spares the field rests on the model."
-        )
 
     def table(self) -> Table:
         timeline = self.pricing.process.timeline

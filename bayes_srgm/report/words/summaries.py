@@ -2,7 +2,7 @@
 
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.release.action import Advice
-from bayes_srgm.report.words import decision_tables, driver_tables, fit_tables
+from bayes_srgm.report.words import decision_tables, direction, driver_tables, fit_tables
 from bayes_srgm.report.words.verdict import verdict
 from bayes_srgm.text.summary import Summary, key_table
 
@@ -12,7 +12,12 @@ def of_fit(fit: Posterior) -> Summary:
     title, facts = f"Known parameters of {fit.model.title}", []
     if fit.data:
         title = f"Fit of {fit.model.title}" + (f" to {fit.data.name}" if fit.data.name else "")
-        facts = [fit.data.describe()[0], str(fit.diagnostics), *fit.notes]
+        facts = [
+            fit.data.describe()[0],
+            str(fit.diagnostics),
+            direction.sentence(fit.process),
+            *fit.notes,
+        ]
     lines = [*facts, *fit.model.formulas(), *driver_tables.change(fit.process)]
     return Summary(title, lines, [fit_tables.parameters(fit)], fit.warnings)
 
