@@ -120,6 +120,8 @@ def backtest(
     """Refit at earlier cut-offs, and see whether the forecasts and the advice would have held."""
     from bayes_srgm.studies.backtest import backtest_for
 
+    if goal.effort_left is not None:
+        raise srgm.InputError("effort_left is of today's plan, so give it to report instead.")
     study = decision_options.applied(modelling.study(), prices, needs, goal)
     study, reading = covariate_options.reconciled(study, reading, file)
     data = earlier_files.history(file, reading, study)

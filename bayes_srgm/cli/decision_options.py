@@ -57,7 +57,7 @@ class CostOptions:
     ] = None
     exponent: Annotated[Number, _cost("--exponent", "The power on time or effort: 1.", "K")] = None
     field_usage: Annotated[
-        Number, _cost("--field-usage", "The rate of use after release.", "RATE")
+        Text, _cost("--field-usage", "The rate of use after release: 2, or 0.5..3.", "RATE")
     ] = None
     test_fix_time: Annotated[
         Text,
@@ -229,6 +229,9 @@ class GoalOptions:
             "[TIME=][NAME=]RATE",
         ),
     ] = None
+    effort_left: Annotated[
+        Number, _need("--effort-left", "The test cases or hours that the plan has left.", "AMOUNT")
+    ] = None
     tolerance: Annotated[
         Number, _need("--tolerance", "What counts as a flat cost: 0.001.", "SHARE")
     ] = None
@@ -244,6 +247,7 @@ def applied(
             "Set mission in the file."
         )
     options = {name: _parsed(name, value) for name, value in given(goal).items()}
+    left = options.pop("effort_left", study.effort_left)
     regoaled = {"maximize", "minimize"} if {"maximize", "minimize"} & options.keys() else set()
     return replace(
         study,
@@ -251,4 +255,5 @@ def applied(
         requirements=needs.requirements(study.requirements, prices.mission),
         options={name: value for name, value in study.options.items() if name not in regoaled}
         | options,
+        effort_left=left,
     )

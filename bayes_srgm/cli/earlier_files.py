@@ -20,11 +20,12 @@ def history(file: str, reading: ReadOptions, study: "Study") -> "FaultData":
 
     if not (arguments.is_saved_fit(file) or file in srgm.datasets.names()):
         reading = _with_model_file(reading, study)
+        study = replace(study, working_days=None, holidays=None)
     if study.earlier is None:
-        return arguments.history(file, reading)
+        return study.dated(arguments.history(file, reading))
     reading, days = _ship_days(file, reading, study.earlier)
     earlier = [arguments.history(str(path), _layout(reading)) for path in study.earlier]
-    data = arguments.history(file, reading)
+    data = study.dated(arguments.history(file, reading))
     return with_earlier(data, list(map(_shipped, earlier, days)))
 
 
@@ -47,8 +48,9 @@ def histories(file: str, by: str, reading: ReadOptions, study: "Study") -> dict[
 
 
 def _with_model_file(reading: ReadOptions, study: "Study") -> ReadOptions:
-    """The options with the model file's ship days, unless the flags give some."""
-    return replace(reading, shipped=reading.shipped or study.shipped)
+    """The options with the model file's ship days and calendar, where the flags give none."""
+    names = ("shipped", "working_days", "holidays")
+    return replace(reading, **{n: getattr(reading, n) or getattr(study, n) for n in names})
 
 
 def _ship_days(
@@ -80,5 +82,5 @@ def _shipped(data: "FaultData", day: "Moment | None") -> "FaultData":
 def _layout(reading: ReadOptions) -> ReadOptions:
     """The options that say how files are laid out, without those that select from one."""
     selecting = ("where", "release", "since", "until", "effort_file", "covariate", "shipped")
-    unset: dict[str, Any] = dict.fromkeys(selecting)
+    unset: dict[str, Any] = dict.fromkeys((*selecting, "working_days", "holidays"))
     return replace(reading, **unset, place_unversioned=False)

@@ -40,6 +40,10 @@ class ModelOptions:
     change_points: Annotated[
         str | None, _model("--change-points", "When the rate or a delay changes: 28,65.", "TIMES")
     ] = None
+    believed_on: Annotated[
+        str | None,
+        _model("--believed-on", "The day on which the prior on faults_left was held.", "DATE"),
+    ] = None
 
     earlier: Annotated[
         list[Path] | None,
@@ -67,6 +71,7 @@ class ModelOptions:
             noise=self.noise,
             change_points=self.change_points
             and [moment(text) for text in self.change_points.split(",")],
+            believed_on=None if self.believed_on is None else moment(self.believed_on),
         )
         if self.earlier and self.no_earlier:
             raise InputError("Give --earlier or --no-earlier, not both.")

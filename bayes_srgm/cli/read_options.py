@@ -70,6 +70,14 @@ class ReadOptions:
         str | None,
         _option("--until", "The end of observation; a number for undated data.", "DATE"),
     ] = None
+    working_days: Annotated[
+        str | None,
+        _option("--working-days", "Such as Sun-Thu, or all. By default they are noticed.", "DAYS"),
+    ] = None
+    holidays: Annotated[
+        list[str] | None,
+        _option("--holidays", "Days without testing, past or future. Repeatable.", "DATE[..DATE]"),
+    ] = None
     period: Annotated[
         str | None, _option("--period", "Count dated bugs by day, week or month.", "PERIOD")
     ] = None

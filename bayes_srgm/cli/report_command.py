@@ -112,6 +112,10 @@ def report(
             "--by takes a data file, and none of --at, --save, --previous, --agreed and "
             "--prior-sensitivity."
         )
+    elif study.effort_left is not None:
+        raise InputError(
+            "effort_left is of one history, and --by makes many. Choose one with --where."
+        )
     else:
         from bayes_srgm.studies.portfolio import portfolio_for
 
@@ -161,6 +165,10 @@ def _fit(
             terminal.print_warnings(
                 [f"The fit is of {fit.model.title}. The model file gives only the question."]
             )
+        if fit.data and fit.data.timeline.start and study.has_another_calendar(fit.data):
+            terminal.print_warnings(
+                ["The fit keeps the calendar that it was made with. Refit to use the model file's."]
+            )
         return fit
     data = earlier_files.history(file, reading, study)
     _check_before_sampling(study, extras, previous, data)
@@ -170,6 +178,7 @@ def _fit(
 def _check_before_sampling(
     study: "Study", extras: Extras, previous: "Fit | None", data: "FaultData"
 ) -> None:
+    from bayes_srgm.forecast.rest_of_plan import paced_to_the_end
     from bayes_srgm.release.pricing.pricing import Pricing
     from bayes_srgm.results.change import check_continues
     from bayes_srgm.results.model_file import moment
@@ -179,6 +188,9 @@ def _check_before_sampling(
     if study.agreed:
         check_continues(srgm.load(study.agreed), data, "The agreed fit")
     table_options.check_activities(study, data)
+    if study.effort_left is not None:
+        plan = study.options.get("plan")
+        paced_to_the_end(study.effort_left, plan, study.model.for_data(data), data)
     if question := study.question:
         pricing = Pricing.unfitted(question, study.model.for_data(data), data)
         for time in extras.at or []:
@@ -212,6 +224,8 @@ def _report_one(
     priors = decision.prior_sensitivity() if decision and extras.prior_sensitivity else None
     command = arguments.command_line(fit.seed if sampled and fit.data else None)
     mix = study.allocation.mix(fit, study.question, decision.likely_time if decision else None)
+    left, plan = study.effort_left, study.options.get("plan")
+    rest = None if left is None else fit.rest_of_plan(left, plan=plan)
     write_report(
         fit,
         decision,
@@ -222,12 +236,14 @@ def _report_one(
         horizon=horizon,
         mix=mix,
         changes=change.sentences if change else (),
+        rest=rest,
     )
     tables.write_one(fit, decision, compare)
     terminal.print_warnings((decision or fit).warnings)
     if not json:
         terminal.print_lines([*change.sentences, ""] if change else [])
         terminal.print_verdict(fit, decision, compare, horizon)
+        terminal.print_lines(["", *rest.sentences] if rest else [])
         table_options.print_drivers(fit, mix)
         if priors is not None:
             terminal.print_lines([""])
@@ -238,6 +254,7 @@ def _report_one(
             found |= {**decision.to_dict(), "options": decision.options(*compare)}
         record = FieldRecord.advised(fit, decision)
         found["field_record"] = record and record.to_dict()
+        found["rest_of_plan"] = rest and rest.to_dict()
         found["previous"] = change and change.to_dict()
         found["agreed"] = study.agreed and str(study.agreed)
         arguments.print_json(

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from bayes_srgm.data import covariate_columns, description, validation
 from bayes_srgm.data.bugs import SLACK, Bugs
+from bayes_srgm.data.calendar import Calendar, Holidays, WorkingDays
 from bayes_srgm.data.history import COLUMNS, History
 from bayes_srgm.data.severities import Severities
 from bayes_srgm.data.timeline import Moment, Timeline
@@ -43,6 +44,7 @@ class FaultData(History):
             while the release has not shipped.
         bugs: Each bug's day found, day fixed and class, if the history is from a list of bugs.
         false_quiet: The `warnings` that say that the history's quiet end may be false.
+        calendar: The working days and the holidays, which `with_calendar` sets.
 
     Examples:
         ```python
@@ -140,6 +142,29 @@ class FaultData(History):
         is_known = time is not None and time <= self.end * SLACK
         return replace(self, shipped=min(time or 0.0, self.end) if is_known else None)
 
+    def with_calendar(
+        self, working_days: WorkingDays | None = None, holidays: Holidays | None = None
+    ) -> Self:
+        """The history with the days on which the team tests. `auto` counts no others as testing.
+
+        Args:
+            working_days: Such as "Sun-Thu", or "all" for every day. By default a fit looks for
+                them in the history.
+            holidays: Dates and ranges, past and future. They replace any that the history has.
+
+        Examples:
+            ```python
+            data = srgm.read("bugs.csv").with_calendar("Mon-Fri", ["2026-04-03..2026-04-06"])
+            ```
+        """
+        calendar = self.calendar.changed(working_days, holidays)
+        if calendar and not self.timeline.start:
+            raise DataError(
+                "working_days and holidays need a history with dates, and this one has none. "
+                "Give it a column of dates or a start, or leave them out."
+            )
+        return replace(self, calendar=calendar)
+
     def until(self, moment: Moment) -> Self:
         """The history, and its earlier releases, as they were known at an earlier time.
 
@@ -218,6 +243,7 @@ class FaultData(History):
             "covariates": {name: values.tolist() for name, values in self.covariates.items()},
             "shipped": self.shipped,
             "bugs": self.bugs.to_dict() if self.bugs else None,
+            "calendar": self.calendar.to_dict(),
         }
 
     @classmethod
@@ -242,12 +268,13 @@ class FaultData(History):
             data = cls.from_counts(
                 *columns, covariates=values.get("covariates"), start=start, **about
             )
-        split, bugs = values.get("severity"), values.get("bugs")
+        split, bugs, days = (values.get(key) for key in ("severity", "bugs", "calendar"))
         sentences: dict[str, Any] = {key: tuple(values.get(key, ())) for key in _SENTENCES}
         return replace(
             data,
             severity=Severities.from_dict(split, data.detected, data.corrected) if split else None,
             bugs=Bugs.from_dict(bugs) if bugs else None,
+            calendar=Calendar.from_dict(days) if days else Calendar(),
             earlier=tuple(map(cls.from_dict, values.get("earlier") or ())),
             **sentences,
         )

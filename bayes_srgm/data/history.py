@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bayes_srgm.data.bugs import Bugs
+from bayes_srgm.data.calendar import Calendar
 from bayes_srgm.data.severities import Severities
 from bayes_srgm.data.timeline import Timeline
 
@@ -34,6 +35,7 @@ class History:
     shipped: float | None = None
     bugs: Bugs | None = None
     false_quiet: tuple[str, ...] = ()
+    calendar: Calendar = Calendar()  # noqa: RUF009 (frozen)
 
     def __post_init__(self) -> None:
         for column in (*self._columns().values(), *self.covariates.values()):

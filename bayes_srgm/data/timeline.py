@@ -172,6 +172,9 @@ class Timeline:
             assert srgm.read("bugs.csv").timeline.span(2.5) == "2.5 weeks"
             ```
         """
+        # A round figure is one that somebody gave, such as a mission, and must be said as it is.
+        if length >= 0.1 and not math.isclose(length, float(f"{length:.3g}")):
+            return rounding.length(length, self.unit)
         figure = rounding.amount(length)
         return f"{figure} {self.units.removesuffix('s') if figure == '1' else self.units}"
 

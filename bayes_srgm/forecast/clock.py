@@ -10,10 +10,12 @@ import pandas as pd
 
 from bayes_srgm.curves.base import FOREVER, NUMPY, Array, Values
 from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.working_time import WorkingTime
 from bayes_srgm.forecast.plan import Schedule, recent_levels
 from bayes_srgm.model import covariates
 from bayes_srgm.model.likelihood import as_fitted, elastic_exposure, observations
 from bayes_srgm.model.parts import Parts
+from bayes_srgm.model.working_days import as_worked, working_time
 
 
 def recent_effort_rate(data: FaultData) -> float:
@@ -25,7 +27,11 @@ def recent_effort_rate(data: FaultData) -> float:
 
 @dataclass(frozen=True)
 class Clock:
-    """Each draw's exposure over time. With no effort in the model, exposure is time."""
+    """Each draw's exposure over time. With no effort in the model, exposure is time.
+
+    Where the model keeps to a calendar, that is working time: each time is put on that axis, and
+    handed to the clock of the history without its idle days.
+    """
 
     parts: Parts
     values: Values
@@ -41,6 +47,8 @@ class Clock:
 
     def exposure(self, t: Array) -> Array:
         """The argument x of the detection curve."""
+        if self.working:
+            return self._steady.exposure(self.working(t))
         plain = self.plain_exposure(t)
         if not self.parts.covariates:
             return plain
@@ -49,6 +57,18 @@ class Clock:
         since = plain - NUMPY.pick(at_times, piece)
         return NUMPY.pick(exposure, piece) + NUMPY.pick(speeds, piece) * since
 
+    def exposure_in_use(self, start: Array, until: Array) -> Array:
+        """The exposure between two times, if it went on at its mean pace with no days off."""
+        if not self.working:
+            return self.exposure(until) - self.exposure(start)
+        worked = self.working(start)
+        return self._steady.exposure_in_use(worked, np.maximum(worked + (until - start), 0))
+
+    @cached_property
+    def working(self) -> WorkingTime | None:
+        """None where every day counts as testing."""
+        return working_time(self.data, self.parts)
+
     @property
     def curve_values(self) -> Values:
         """`values` as the detection curve takes them, with the exposure at each of its times."""
@@ -56,7 +76,9 @@ class Clock:
         return {**self.values, **{name: self.exposure(self.values[name]) for name in dated}}
 
     def pace(self, t: Array) -> Array:
-        """Exposure per unit of time."""
+        """Exposure per unit of time, as a mean over a week without holidays."""
+        if self.working:
+            return self._steady.pace(self.working(t))
         rate = self._unplanned(np.minimum(t, FOREVER))[1]
         for start, planned in self.plan.effort:
             rate = np.where(t >= start, self.pace_at(planned), rate)
@@ -69,12 +91,16 @@ class Clock:
         """Exposure per unit of time at this much effort per unit of time."""
         if not self.parts.elastic:
             return rate
+        if self.working:
+            return self._steady.pace_at(rate)
         assert self.data is not None and self.data.effort is not None
         workload = rate * self.data.end / self.data.effort[-1]
         return self._elastic_past[2] * workload ** self.values["elasticity"]
 
     def effort(self, t: Array) -> Array:
         """The effort to pay for: what was recorded up to now, and the model's after that."""
+        if self.working:
+            return self._steady.effort(self.working(t))
         data = self.data
         if data is None or data.effort is None:
             return self.plain_exposure(t)
@@ -88,7 +114,19 @@ class Clock:
 
     def plain_exposure(self, t: Array) -> Array:
         """The exposure as it would be with no covariates."""
+        if self.working:
+            return self._steady.plain_exposure(self.working(t))
         return self._with_plan(t, self._unplanned, self.pace_at)
+
+    @cached_property
+    def _steady(self) -> "Clock":
+        """The same clock, for working time."""
+        assert self.data is not None and self.working is not None
+        plan = Schedule(
+            tuple((float(self.working(t)), rate) for t, rate in self.plan.effort),
+            tuple((float(self.working(t)), levels) for t, levels in self.plan.activities),
+        )
+        return Clock(self.parts, self.values, as_worked(self.data, self.parts), plan)
 
     @cached_property
     def _activities(self) -> tuple[Array, Array, Array, Array]:

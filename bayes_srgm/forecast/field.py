@@ -18,6 +18,7 @@ class Field:
 
     Without a `usage`, it goes on as testing would have with no plan. Under `auto` it then runs
     `field_pace` times as fast, and brings `field_share` faults for each that testing would find.
+    It takes no days off.
 
     Attributes:
         process: The testing up to the release, with its plan.
@@ -81,8 +82,8 @@ class Field:
         return self.process.curve(self.exposure + used)
 
     def _as_unplanned(self, until: Array, pace: Array = 1.0) -> Curve:
-        if not self.process.plan and np.all(pace == 1):
+        clock = self.process.unplanned.clock
+        if not (self.process.plan or clock.working) and np.all(pace == 1):
             return self.process.at(until)
-        exposure = self.process.unplanned.clock.exposure
-        more = exposure(np.atleast_2d(until)) - exposure(self.times)
+        more = clock.exposure_in_use(self.times, np.atleast_2d(until))
         return self.process.curve(self.exposure + pace * more)

@@ -26,7 +26,7 @@ from bayes_srgm.prior import Prior, covering
 from bayes_srgm.sampling.diagnostics import Diagnostics
 from bayes_srgm.streams import Stream
 
-_NOTED = ("earlier", "field", "believed_on", "faults_left")
+_NOTED = ("earlier", "field", "believed_on", "faults_left", "calendar")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,7 +70,7 @@ class Posterior:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What the fit rests on besides its own data: earlier releases, or a stated belief."""
+        """What the fit rests on besides its own data: earlier releases, a belief, a calendar."""
         return tuple(c.message for c in self.checks if c.passed and c.name in _NOTED)
 
     @property

@@ -15,6 +15,7 @@ from bayes_srgm.model import change_time, covariates, faults_left, learned
 from bayes_srgm.model.composition import Belief, Composition
 from bayes_srgm.model.likelihood import idle_time, observations
 from bayes_srgm.model.parts import Parts
+from bayes_srgm.model.working_days import as_worked
 from bayes_srgm.prior import Prior, decode, encode
 
 # Without an effort column, the share of a saturating curve's total that is taken to be spent.
@@ -130,7 +131,8 @@ def specify(model: Composition, data: FaultData) -> Specification:
     change_time.check(model.priors, data)
     field = learned.field_priors(data) if model.has_outlook else {}
     given = {**_unit_of_effort(model, data), **field, **model.priors}
-    scales = _scales(model, data, given)
+    worked = as_worked(data, model)
+    scales = _scales(model, worked, given)
     table = model.prior_table
     wanted = [
         name if name in given or name not in model.stand_ins else model.stand_ins[name].name
@@ -155,7 +157,7 @@ def specify(model: Composition, data: FaultData) -> Specification:
     }
     settings = _settings(model, scales)
     if model.has_outlook:
-        settings |= learned.settings(model, model.name, data, scales)
+        settings |= learned.settings(model, model.name, worked, scales)
     elif faults_left.NAME in priors:
         settings["exposure_now"] = np.array(scales.exposure)
         settings |= change_time.settings(model, seen)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import IO, TYPE_CHECKING, Any
 
+from bayes_srgm.data.calendar import Holidays, WorkingDays
 from bayes_srgm.data.timeline import Moment, as_date, unit_name
 from bayes_srgm.errors import DataError, InputError, number, plain, unknown
 from bayes_srgm.readers.quoting import quote
@@ -57,6 +58,8 @@ class Options:
     shipped: Shipped | None = None
     place_unversioned: bool = False
     trust_quiet: bool = False
+    working_days: WorkingDays | None = None
+    holidays: Holidays | None = None
     by: str | None = None
 
     @classmethod

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from bayes_srgm.data.calendar import Holidays, WorkingDays
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import DataError, InputError
@@ -49,6 +50,8 @@ def read(
     shipped: Shipped | None = None,
     place_unversioned: bool = False,
     trust_quiet: bool = False,
+    working_days: WorkingDays | None = None,
+    holidays: Holidays | None = None,
 ) -> FaultData:
     """Read a tracker's export, a table of counts per period, or a list of failure times.
 
@@ -88,6 +91,9 @@ def read(
         place_unversioned: Give each bug without a version to the release of its day.
         trust_quiet: Make plain warnings of the signs that the export's quiet end is false. The
             result's `false_quiet` is then empty.
+        working_days: The days on which the team tests, such as "Sun-Thu", or "all". By default
+            a fit of `auto` looks for them in the history.
+        holidays: Dates and ranges such as "2026-12-24..2027-01-01", past and future.
 
     Raises:
         DataError: If the file cannot be read with certainty. The message says what to do.
@@ -158,6 +164,7 @@ class _File:
             case roles.FailureColumns() as columns:
                 self.contents = FailureList(self.table, columns, options, self.log)
         self._ship_days = ship_days.read(options), ship_days.exported(self.table, options)
+        self._calendar = options.working_days, options.holidays
         self._trusts_quiet = options.trust_quiet
         self._effort = None
         if options.effort_file is not None:
@@ -166,7 +173,7 @@ class _File:
     def history(self, rows: Rows, name: str) -> FaultData:
         log = self.log.copy()
         try:
-            data = self.contents.history(rows, log)
+            data = self.contents.history(rows, log).with_calendar(*self._calendar)
             releases = self.contents.releases if isinstance(self.contents, BugList) else None
             data = ship_matching.dated(data, *self._ship_days, releases, log)
             if isinstance(self.contents, BugList):

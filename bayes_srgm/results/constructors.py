@@ -9,6 +9,7 @@ from typing import Any
 from bayes_srgm.data.faults import FaultData, require_history
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError, listed, warn, whole
+from bayes_srgm.fitting import working_week
 from bayes_srgm.fitting.inference import infer, versions
 from bayes_srgm.forecast import labelled
 from bayes_srgm.model.model import Model
@@ -72,8 +73,11 @@ def fit(
         change_points=change_points,
         believed_on=believed_on,
     )
-    if earlier is None and is_file(model) and (files := Study.load(model).earlier) is not None:
-        earlier = [read(path) for path in files]
+    if is_file(model):
+        study = Study.load(model)
+        data = study.dated(require_history(data))
+        if earlier is None and study.earlier is not None:
+            earlier = [read(path) for path in study.earlier]
     if earlier is not None:
         data = with_earlier(data, earlier)
     result = fit_quietly(data, chosen, chosen_seed(seed), chains, draws, progress)
@@ -117,7 +121,8 @@ def fit_quietly(
     progress: bool = False,
 ) -> Fit:
     """`fit`, for callers that pass on the warnings themselves."""
-    return Fit.of(infer(data, model, seed, chains, draws, progress))
+    data = working_week.noticed(require_history(data), model)
+    return Fit.of(working_week.noted(infer(data, model, seed, chains, draws, progress)))
 
 
 def load(path: str | PathLike[str]) -> Fit:

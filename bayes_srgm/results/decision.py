@@ -12,6 +12,7 @@ import pandas as pd
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError
 from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.forecast.rest_of_plan import RestOfPlan
 from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.report.words import summaries
@@ -116,6 +117,7 @@ class Decision[F: Posterior](Advice):
         *,
         compare: Sequence[Moment] = (),
         previous: Posterior | None = None,
+        effort_left: float | None = None,
     ) -> Path:
         """Write the decision as one HTML page.
 
@@ -123,6 +125,7 @@ class Decision[F: Posterior](Advice):
             path: Where to write.
             compare: Times or dates to set beside the answer.
             previous: An earlier fit. The page then opens with what changed `since`.
+            effort_left: With it, the page also has the fit's `rest_of_plan`.
 
         Examples:
             ```python
@@ -132,7 +135,10 @@ class Decision[F: Posterior](Advice):
         from bayes_srgm.report.page.writer import write_report
 
         changes = () if previous is None else self.since(previous).sentences
-        return write_report(self.fit, self, path, compare=compare, changes=changes)
+        rest = None
+        if effort_left is not None:
+            rest = RestOfPlan.of(self.fit.process, effort_left, self.question.plan, self.fit.seed)
+        return write_report(self.fit, self, path, compare=compare, changes=changes, rest=rest)
 
     def to_dict(self) -> dict[str, Any]:
         """The decision as JSON types. An infinite time is None.

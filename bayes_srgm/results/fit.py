@@ -13,10 +13,11 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError, warn
 from bayes_srgm.files import PathLike
-from bayes_srgm.fitting import inference
+from bayes_srgm.fitting import inference, working_week
 from bayes_srgm.forecast import drivers
 from bayes_srgm.forecast.plan import Plan
 from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.forecast.rest_of_plan import RestOfPlan
 from bayes_srgm.model.model import Model
 from bayes_srgm.release.allocation.activities import among_activities
 from bayes_srgm.release.question.cost import Cost
@@ -67,7 +68,7 @@ class Fit(Posterior):
             print(srgm.Fit.from_pymc(fit.idata, data, model).summary())
             ```
         """
-        result = cls.of(inference.adopt(idata, data, model, seed))
+        result = cls.of(working_week.noted(inference.adopt(idata, data, model, seed)))
         warn(result.warnings)
         return result
 
@@ -140,6 +141,26 @@ class Fit(Posterior):
         question = asked(Cost(life_cycle=life_cycle), requirements, options)
         assert question is not None
         return self.answer(question)
+
+    def rest_of_plan(self, effort_left: float, *, plan: Plan | None = None) -> RestOfPlan:
+        """The faults that the rest of a test plan will find, and when it ends.
+
+        Args:
+            effort_left: The test cases or hours still to do, in the unit of the history's effort.
+            plan: The effort per unit of time, as in `forecast`. By default, the recent pace.
+
+        Returns:
+            Its `faults` are the 5%, 50% and 95% points, and its `end` is a time. It prints as two
+            sentences, and has `to_dict()`.
+
+        Examples:
+            ```python
+            run = srgm.FaultData.from_counts([1, 2, 3], [9, 14, 17], effort=[40, 90, 130])
+            print(srgm.fit(run, "goel-okumoto", effort="recorded").rest_of_plan(100))
+            ```
+        """
+        warn(self._planned(plan).plan.doubts(self.data))
+        return RestOfPlan.of(self.process, effort_left, plan, self.seed)
 
     def since(self, previous: Posterior) -> Change:
         """What came since an earlier fit, against its forecast. `Decision.since` adds the advice.
@@ -226,11 +247,12 @@ class Fit(Posterior):
 
         return plot(self, kind, ax, **options)
 
-    def report(self, path: PathLike) -> Path:
+    def report(self, path: PathLike, *, effort_left: float | None = None) -> Path:
         """Write the forecast as one HTML page. `Decision.report` adds costs and a verdict.
 
         Args:
             path: Where to write.
+            effort_left: With it, the page also has the `rest_of_plan`.
 
         Examples:
             ```python
@@ -239,7 +261,8 @@ class Fit(Posterior):
         """
         from bayes_srgm.report.page.writer import write_report
 
-        return write_report(self, None, path)
+        rest = None if effort_left is None else self.rest_of_plan(effort_left)
+        return write_report(self, None, path, rest=rest)
 
     def save(self, path: PathLike) -> Path:
         """Write the whole fit to one netCDF file, which `load` reads.

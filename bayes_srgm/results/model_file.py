@@ -8,7 +8,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeGuard
 
-from bayes_srgm.errors import InputError, unknown
+from bayes_srgm.data.calendar import Calendar, Holidays, WorkingDays
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.errors import InputError, number, unknown
 from bayes_srgm.files import PathLike
 from bayes_srgm.model.model import Model
 from bayes_srgm.prior import decode
@@ -34,6 +36,8 @@ _MODEL_KEYS = (
     "shipped",
     "covariates",
     "believed_on",
+    "working_days",
+    "holidays",
 )
 
 
@@ -51,6 +55,9 @@ class Study:
         allocation: The budgets to split.
         agreed: The saved fit whose rule the team keeps to, if any.
         shipped: The ship days, as `read` takes them, or None.
+        working_days: The days of the week on which the team tests, or None.
+        holidays: The dates on which it does not, or None.
+        effort_left: The test cases or hours that the plan has left, or None.
 
     Examples:
         ```python
@@ -67,6 +74,9 @@ class Study:
     allocation: Budgets = field(default_factory=Budgets)
     agreed: Path | None = None
     shipped: Any = None
+    working_days: WorkingDays | None = None
+    holidays: Holidays | None = None
+    effort_left: float | None = None
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
@@ -93,7 +103,23 @@ class Study:
     @cached_property
     def question(self) -> Question | None:
         """None where the file has neither prices nor a requirement."""
+        is_asked = self.requirements or (self.cost and self.cost.is_priced)
+        # A plan alone is no question where it only gives the pace for effort_left.
+        if not is_asked and self.effort_left is not None and [*self.options] == ["plan"]:
+            return None
         return asked(self.cost, self.requirements, self.options)
+
+    def dated(self, data: FaultData) -> FaultData:
+        """`data` with the file's working days and holidays, where it has none of its own."""
+        own = data.calendar
+        days = self.working_days if own.days is None or own.noticed else None
+        return data.with_calendar(days, None if own.holidays else self.holidays)
+
+    def has_another_calendar(self, data: FaultData) -> bool:
+        """Whether the file gives working days or holidays that are not those of `data`."""
+        own = data.calendar
+        stated = own.changed(self.working_days, self.holidays)
+        return (stated.week, stated.holidays) != (own.week, own.holidays)
 
     def decide(self, fit: "Fit") -> "Decision":
         """The decision that the file asks for.
@@ -129,6 +155,8 @@ class Study:
             shipped = table
         if isinstance(shipped, dict) and any(isinstance(day, dict) for day in shipped.values()):
             raise InputError('Put each version in quotes, as in shipped = { "5.3" = 2025-11-10 }.')
+        days, holidays = chosen.pop("working_days", None), chosen.pop("holidays", None)
+        Calendar().changed(days, holidays)  # So that a mistake is reported with the file's name.
         if "detection" in chosen and "name" not in chosen:
             model = Model(**chosen)
         else:
@@ -139,7 +167,9 @@ class Study:
             for name, kind in KINDS_BY_NAME.items()
             for table in _listed(tables.get(name, []))
         )
-        options = _checked("key in [decision]", tables.get("decision", {}), (*OPTIONS, "agreed"))
+        keys = (*OPTIONS, "agreed", "effort_left")
+        options = _checked("key in [decision]", tables.get("decision", {}), keys)
+        left = options.pop("effort_left", None)
         agreed = None
         if "agreed" in options:
             agreed = folder / Path(str(options.pop("agreed"))).expanduser()
@@ -149,7 +179,10 @@ class Study:
         budgets = _build(Budgets, "allocation", tables.get("allocation", {}))
         model = model.changed(tables.get("priors"))
         return cls(
-            model, cost, requirements, options, parameters, earlier, budgets, agreed, shipped
+            *(model, cost, requirements, options, parameters, earlier, budgets, agreed, shipped),
+            working_days=days,
+            holidays=holidays,
+            effort_left=None if left is None else number("effort_left", left),
         )
 
 

@@ -8,11 +8,13 @@ _WITH_VALUE = {
 }
 _ALONE = (
     "fix_in_test|fix_in_field|per_time|per_effort|life_cycle|late_penalty|failure_loss|"
-    "field_usage|change_points|test_fix_time|field_fix_time|open_faults|believed_on"
+    "field_usage|change_points|test_fix_time|field_fix_time|open_faults|believed_on|"
+    "working_days|effort_left|effort_file"
 )
 _PHRASES = {
     "effort=... in srgm.read": "--effort",
     "as shipped=...": "with --shipped.",
+    "and holidays": "and --holidays",
     "earlier=[]": "--no-earlier",
     "or faults_left.": "or --faults-left.",
     "srgm.between(low, high) or a srgm.Prior": "LOW..HIGH or a distribution",

@@ -42,6 +42,7 @@ def page(monkeypatch):
         ("--latest 2026-04-26", [COST], {"latest": "2026-04-26"}),
         ("--deadline 15 --late-penalty 900", [priced(deadline=15, late_penalty=900)], {}),
         ("--per-effort 200 --field-usage 3", [priced(per_effort=200, field_usage=3)], {}),
+        ("--field-usage 0.5..3", [priced(field_usage=srgm.between(0.5, 3))], {}),
         (
             "--tool-share 0.2 --tool-start 30 --tool-setup 500",
             [priced(tooling=srgm.Tooling(0.2, start=30, setup=500))],

@@ -38,6 +38,12 @@ def data():
     return replace(history, earlier=earlier)
 
 
+def test_a_span_is_rounded_unless_somebody_gave_it():
+    timeline = FaultData.from_counts([1], [1], unit="week").timeline
+    spans = [timeline.span(weeks) for weeks in (251 / 7, 6 / 7, 3.5, 1)]
+    assert spans == ["36 weeks", "6 days", "3.5 weeks", "1 week"]
+
+
 def test_everything_survives_json_and_pickling(data):
     assert FaultData.from_dict(json.loads(json.dumps(data.to_dict()))) == data
     assert pickle.loads(pickle.dumps(data)) == data

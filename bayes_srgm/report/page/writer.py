@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.files import PathLike, destination, replacing
 from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.forecast.rest_of_plan import RestOfPlan
 from bayes_srgm.release.action import Advice
 from bayes_srgm.report.page import decision_sections, driver_sections, fit_sections
 from bayes_srgm.report.plots.rule_plot import per_period
@@ -34,13 +35,14 @@ def write_report(
     horizon: float | None = None,
     mix: "pd.DataFrame | None" = None,
     changes: Sequence[str] = (),
+    rest: RestOfPlan | None = None,
 ) -> Path:
     """Write the page for a decision, or without one, for the forecast alone.
 
     `compare` are further times to set beside the answer, `command` is the command line that
     reproduces the page, and `prior_table` comes from `Decision.prior_sensitivity`. A forecast
     alone runs to the `horizon`. `mix` comes from `Fit.allocate`. The page opens with the
-    sentences in `changes`.
+    sentences in `changes`, and says what the `rest` of the plan will find.
     """
     destination(path, ".html")
     said = verdict(fit, decision, horizon)
@@ -51,6 +53,7 @@ def write_report(
         name=fit.data.name if fit.data else "",
         verdict=said,
         changes=changes,
+        rest=rest,
         pace=picture("Faults per period", _PACE, per_period, fit, decision) if fit.data else None,
         release=decision_sections.sections(decision, compare, prior_table) if decision else None,
         command=command,
