@@ -28,6 +28,7 @@ plugins:
 nav:
   - A first release decision: index.md
   - How to:
+      - Get the answer in your browser: app.md
       - Check each week in a pipeline: pipeline.md
       - Decide with no prices: no-prices.md
       - Use earlier releases and severities: releases.md

@@ -31,6 +31,7 @@ app = typer.Typer(
 )
 for command in (
     report_command.report,
+    commands.app,
     commands.inspect,
     commands.fit,
     commands.compare,
@@ -68,7 +69,7 @@ def main() -> None:
     except Exception as error:
         if os.environ.get(_DEBUG):
             traceback.print_exc()
-        _fail(_FAILED, _explained(error))
+        _fail(_FAILED, explained(error))
 
 
 def _run() -> None:
@@ -87,7 +88,8 @@ def _run() -> None:
         sys.exit(_CLOSED_PIPE)
 
 
-def _explained(error: Exception) -> str:
+def explained(error: Exception) -> str:
+    """What to tell the user of an error that is not bad input."""
     if isinstance(error, WorkerError):
         return f"A fit was lost. {error}"
     if isinstance(error, MemoryError):

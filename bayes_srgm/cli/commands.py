@@ -25,6 +25,22 @@ from bayes_srgm.text.flags import as_flags
 Cuts = Annotated[int, option("--cuts", "How many cut-offs, over the last 60% of the history.", "N")]
 
 
+def app(
+    file: Annotated[
+        str | None,
+        typer.Argument(help="A file to begin with.", metavar="FILE", show_default=False),
+    ] = None,
+    port: Annotated[
+        int | None, option("--port", "The port to listen on. By default, a free one.", "N")
+    ] = None,
+    no_browser: Annotated[bool, option("--no-browser", "Only print the address.")] = False,
+) -> None:
+    """Open a page in your browser: drop an export on it, and get the answer."""
+    from bayes_srgm.app.server import serve
+
+    serve(file, port, browser=not no_browser)
+
+
 def inspect(file: File, reading: ReadOptions, json: Json = False) -> None:
     """Show how a file is read, without fitting anything."""
     from bayes_srgm.readers.read import read_with_releases

@@ -42,6 +42,14 @@ def load(source: Source, options: Options, check: Callable[[Table], object]) -> 
     return durations.as_numbers(found, options)
 
 
+def sheet_names(source: Source) -> list[str]:
+    """The visible sheets of a workbook. Any other file has none."""
+    content = _content(source)
+    content = packed.unpacked(content) if isinstance(content, bytes) else b""
+    found = workbook.sheets(content) if content.startswith(workbook.SIGNATURES) else []
+    return [sheet.name for sheet in found if sheet.is_visible]
+
+
 def _numeric(table: Table, options: Options) -> Table:
     return durations.as_numbers(replace(table, log=Log()), options)
 

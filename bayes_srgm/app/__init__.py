@@ -1,0 +1,1 @@
+"""The command `app`: a page in the browser, over the same steps as the command `report`."""

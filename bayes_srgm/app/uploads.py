@@ -1,0 +1,93 @@
+"""The files that the app holds. A browser gives their bytes, and never a path."""
+
+import io
+import secrets
+import sys
+import tempfile
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import bayes_srgm as srgm
+from bayes_srgm.cli.arguments import is_saved_fit
+from bayes_srgm.errors import InputError, unknown
+from bayes_srgm.readers.formats import packed
+from bayes_srgm.readers.quoting import quote
+
+LIMIT = 100_000_000
+TOO_LARGE = (
+    f"The file is over {LIMIT // 10**6} MB, which is the limit for the page. Export fewer "
+    "columns, compress it, or start the app with it: bayes-srgm app FILE."
+)
+EXAMPLES = {
+    "jira.csv": "a made-up Jira export of five releases",
+    "bugs.csv": "a made-up Jira export of one release",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    """A file's `content`, or else a saved `fit` or a `bundled` history. `name` is only text."""
+
+    name: str
+    content: bytes = b""
+    fit: "srgm.Fit | None" = None
+    bundled: "srgm.FaultData | None" = None
+    token: str = field(default_factory=secrets.token_urlsafe)
+
+    def stream(self) -> io.BytesIO:
+        stream = io.BytesIO(self.content)
+        stream.name = self.name
+        return stream
+
+    @property
+    def argument(self) -> str:
+        """The name, written so that a command takes it for this file and nothing else."""
+        is_flag = self.name.startswith(("-", "~")) and self.name != "-"
+        is_taken = self.bundled is None and self.name in srgm.datasets.names()
+        return f"./{self.name}" if is_flag or is_taken else self.name
+
+    def about(self) -> dict[str, Any]:
+        kind = {"is_fit": self.fit is not None, "is_table": not (self.fit or self.bundled)}
+        return {"token": self.token, "name": self.name, **kind}
+
+
+def received(name: str, content: bytes, scratch: Path) -> Upload:
+    """A file from the browser."""
+    if not (name.lower().endswith(".nc") or content.startswith(b"\x89HDF")):
+        return Upload(name, content)
+    with tempfile.TemporaryDirectory(dir=scratch) as folder:
+        (path := Path(folder, "fit.nc")).write_bytes(content)
+        try:
+            return Upload(name, fit=srgm.load(path))
+        except InputError as error:
+            raise InputError(str(error).replace(str(path), quote(name))) from None
+
+
+def opened(file: str) -> Upload:
+    """The FILE that the app was started with."""
+    if is_saved_fit(file):
+        return Upload(file, fit=srgm.load(file))
+    if file in srgm.datasets.names() and not Path(file).exists():
+        return example(file)
+    try:
+        path = Path(file).expanduser()
+        with sys.stdin.buffer if file == "-" else path.open("rb") as stream:
+            content = packed.drained(stream)
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {quote(file, 200)}: {error.strerror}. Check the path."
+        ) from None
+    return Upload(str(path), content.encode() if isinstance(content, str) else content)
+
+
+def example(name: str) -> Upload:
+    """A bundled export or history."""
+    if name in srgm.datasets.names():
+        return Upload(name, bundled=srgm.datasets.load(name))
+    if name not in (*EXAMPLES, "versions.csv"):
+        raise unknown("example", name, [*EXAMPLES, *srgm.datasets.names()])
+    # A wheel has the examples beside this file, and a checkout at its top.
+    here = Path(__file__).parent
+    folder = here / "examples" if (here / "examples").is_dir() else here.parents[1] / "examples"
+    return Upload(name, (folder / name).read_bytes())
