@@ -78,7 +78,7 @@ class Desk:
 
         if isinstance(data := self.reading(form).data, InputError):
             raise InputError(str(data))
-        study, previous = form.study(), form.previous and form.previous.fit
+        study, previous = form.study(), form.previous.fit if form.previous else None
         _check_before_sampling(study, previous, data)
         if (fit := form.file.fit) is None:
             with self._starting:
@@ -105,7 +105,8 @@ class Desk:
 
 def _key(form: Form) -> tuple[str | None, ...]:
     """Forms with one key read the same history."""
-    return form.file.token, form.ship_table and form.ship_table.token, *form.reading_flags()
+    table = form.ship_table.token if form.ship_table else None
+    return form.file.token, table, *form.reading_flags()
 
 
 def _check_before_sampling(

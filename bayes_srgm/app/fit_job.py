@@ -13,7 +13,7 @@ from bayes_srgm.app.form import SEED
 from bayes_srgm.studies.pool import Pool
 
 _WAIT_SECONDS = 0.5
-_ABANDONED_SECONDS = 10
+_ABANDONED_SECONDS = 5
 
 
 class FitJob:

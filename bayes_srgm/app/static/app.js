@@ -6,6 +6,7 @@ const field = (name) => all("[data-field]").find((box) => box.dataset.field === 
 const control = (name) => $("reading").elements[name] ?? $("question").elements[name];
 const held = { file: null, previous: null, shipped: null };
 const GONE = "The app does not answer. Start bayes-srgm app again, and open the address it prints.";
+const rareChoices = all("#more > div");
 let settings;
 let wantsAnswer = false;
 
@@ -44,7 +45,10 @@ function form() {
 
 function say({ text, fields }, kind, otherwise) {
   const boxes = fields.map(field).filter(Boolean);
-  for (const box of boxes.filter((box) => box.parentNode === $("more"))) $("asked").prepend(box);
+  // A choice that the reader asks for comes out from among the rare ones.
+  const focused = document.activeElement;
+  $("asked").prepend(...boxes.filter((box) => box.parentNode === $("more")));
+  focused.focus({ preventScroll: true });
   const box = boxes.find((box) => !box.hidden) ?? field(otherwise);
   const note = make("p", { className: `${kind} message`, role: "alert", textContent: text });
   const summary = box.querySelector(":scope > summary");
@@ -56,8 +60,8 @@ function say({ text, fields }, kind, otherwise) {
   note.scrollIntoView({ block: "nearest" });
 }
 
-function clearMessages(root) {
-  for (const note of all(".message", root)) note.remove();
+function clearMessages(root, kind = ".message") {
+  for (const note of all(kind, root)) note.remove();
   for (const input of all("[aria-invalid]", root)) input.ariaInvalid = null;
 }
 
@@ -146,7 +150,7 @@ async function read() {
   clearMessages($("step-file"));
   $("reading").hidden = !held.file.is_table;
   if (found.columns) showChoices(found);
-  status("read-status", found.error ? "The file is not read yet. The message says what it needs." : "", false);
+  status("read-status", found.error ? "The file is not read yet. The message in red says what it needs." : "", false);
   $("welcome").hidden = true;
   $("read").hidden = Boolean(found.error);
   found.error ? say(found.error, "error", "file") : showHistory(found);
@@ -158,6 +162,7 @@ function hold(slot, file) {
   // Choices about one file mean nothing for another. The prices and limits stay.
   if (slot === "file" && file.name !== held.file?.name) {
     $("reading").reset();
+    $("more").append(...rareChoices);
     for (const id of ["values", "ship-days"]) $(id).replaceChildren();
     for (const name of ["release", "shipped"]) field(name).hidden = true;
     if (held.file?.is_fit && !file.is_fit) hold("previous", held.file);
@@ -214,7 +219,7 @@ function withdraw(message = "", busy = false) {
 
 async function answer() {
   const began = Date.now();
-  clearMessages($("question"));
+  clearMessages(document, ".error.message");
   $("no-answer").hidden = true;
   withdraw("Working out the answer", true);
   let found;
@@ -223,14 +228,14 @@ async function answer() {
   }
   if (pending.answer) return;
   if (found.error) {
-    withdraw("There is no answer yet. The message beside the question says why.");
+    withdraw("There is no answer yet. The message in red says why.");
     return say({ ...found.error, fields: found.error.fields.slice(0, 1) }, "error", "ask");
   }
   $("headline").textContent = found.headline;
   $("summary").replaceChildren(...found.summary.map((line) => make("p", {}, line)));
   $("command").textContent = found.command;
   $("copied").textContent = "";
-  for (const link of all("#take a")) link.href = `/answer/${found.token}/${link.download}`;
+  for (const link of all("#take a")) link.href = `/answer/${found.token}/${link.download || "release.html"}`;
   for (const id of ["verdict", "take"]) Object.assign($(id), { hidden: false, inert: false, className: "" });
   status("answer-status", "Drawing the full report");
   draw(`/answer/${found.token}/release.html`);
