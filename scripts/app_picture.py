@@ -24,7 +24,7 @@ def screenshot(address: str) -> bytes:
     with sync_playwright() as playwright:
         installed = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
         browser = playwright.chromium.launch(executable_path=next(filter(None, installed), None))
-        tab = browser.new_page(viewport={"width": 1320, "height": 800})
+        tab = browser.new_page(viewport={"width": 1320, "height": 860})
         tab.set_default_timeout(300_000)
         tab.goto(address)
         tab.select_option("#example", "jira.csv")
@@ -33,12 +33,16 @@ def screenshot(address: str) -> bytes:
             tab.fill(f"[name={name}]", price)
         tab.click("#ask")
         tab.frame_locator("#report").locator("footer").wait_for()
-        tab.evaluate("document.activeElement.blur(); scrollTo(0, 0)")
-        top, report = (tab.locator(part).bounding_box() for part in ("#step-answer", "#report"))
-        height = report["y"] + report["height"] - top["y"] + 14
-        tab.evaluate("top => scrollTo(0, top)", top["y"] + 2)
+        # The frame ends below the key figures, and cuts no line of text in two.
+        figures = tab.frame_locator("#report").locator(".key-figures").first
+        height = figures.evaluate("list => list.getBoundingClientRect().bottom") + 12
+        tab.locator("#report").evaluate("(frame, px) => frame.style.height = px", f"{height}px")
+        tab.evaluate("document.activeElement.blur()")
+        tab.locator("#step-answer").evaluate("step => scrollTo(0, step.offsetTop + 2)")
         tab.wait_for_timeout(500)
-        return tab.screenshot(clip={"x": 0, "y": 0, "width": 1320, "height": height})
+        report = tab.locator("#report").bounding_box()
+        bottom = report["y"] + report["height"] + 12
+        return tab.screenshot(clip={"x": 0, "y": 0, "width": 1320, "height": bottom})
 
 
 command = [sys.executable, "-m", "bayes_srgm", "app", "--no-browser"]

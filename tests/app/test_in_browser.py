@@ -92,6 +92,8 @@ def test_from_a_dropped_export_to_the_commands_own_report(visit, run, tmp_path):
     assert srgm.load(download(tab, "the fit")).posterior.equals(srgm.load("fit.nc").posterior)
     assert srgm.Study.load(download(tab, "the model file")).cost.per_time == 1500
 
+    # A second report would only take time.
+    tab.route("**/release.html", lambda route: route.abort())
     tab.fill("[name=per_time]", "15000")
     with tab.expect_response("**/answer") as reply:
         tab.keyboard.press("Enter")

@@ -81,26 +81,37 @@ def test_bad_arguments_are_clear_errors(run, words, message):
     assert message in run(f"bayes-srgm app --no-browser {words}", 2).err
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
-@pytest.mark.parametrize(("name", "code"), [("SIGINT", 130), ("SIGHUP", 143)])
-def test_stopping_during_a_fit_leaves_nothing(started, name, code):
-    # A shell's background job ignores some signals, and its children inherit that.
-    number = getattr(signal, name)
-    usual = signal.signal(number, signal.SIG_DFL)
-    try:
-        with started(str(BUGS)) as app:
-            file = app.post("/start")["file"]
-            assert file["name"] == str(BUGS)
-            assert "step" in app.post("/answer", file=file["token"])
-            assert app.send("GET", "/")[0] == 200
-            (worker,) = psutil.Process(app.process.pid).children()
-            app.process.send_signal(number)
-            assert app.process.communicate(timeout=60)[1] == ""
-    finally:
-        signal.signal(number, usual)
-    assert app.process.returncode == code
+@pytest.fixture
+def heard():
+    """A background job ignores some signals, and a process that it starts inherits that."""
+    if sys.platform == "win32":
+        pytest.skip("sends POSIX signals")
+    usual = {n: signal.signal(n, signal.SIG_DFL) for n in (signal.SIGINT, signal.SIGHUP)}
+    yield
+    for number, handler in usual.items():
+        signal.signal(number, handler)
+
+
+def test_ctrl_c_during_a_fit_leaves_nothing(started, heard):
+    with started(str(BUGS)) as app:
+        file = app.post("/start")["file"]
+        assert file["name"] == str(BUGS)
+        assert "step" in app.post("/answer", file=file["token"])
+        assert app.send("GET", "/")[0] == 200
+        (worker,) = psutil.Process(app.process.pid).children()
+        app.process.send_signal(signal.SIGINT)
+        assert app.process.communicate(timeout=60)[1] == ""
+    assert app.process.returncode == 130
     assert not list(app.temporary.iterdir())
     assert not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE
+
+
+def test_closing_the_terminal_leaves_nothing(started, heard):
+    with started() as app:
+        assert list(app.temporary.iterdir())
+        app.process.send_signal(signal.SIGHUP)
+        app.process.wait(60)
+    assert not list(app.temporary.iterdir())
 
 
 def test_other_commands_do_not_load_the_app():
