@@ -130,7 +130,7 @@ class Form:
         words = ["bayes-srgm", "report", self.file.argument, *self.reading_flags()]
         words += self._flags(_QUESTION)
         words += ["--previous", self.previous.argument] if self.previous else []
-        words += [] if self.file.fit else ["--seed", str(SEED), "--save", "fit.nc"]
+        words += [] if self.file.fit else ["--seed", str(SEED)]
         return shlex.join(words)
 
     def _flags(self, names: tuple[str, ...]) -> list[str]:

@@ -89,7 +89,7 @@ def test_from_a_dropped_export_to_the_commands_own_report(visit, run, tmp_path):
     shutil.copy(JIRA, tmp_path)
     assert run(command).out.startswith(headline)
     assert download(tab, "Download the report").read_bytes() == Path("release.html").read_bytes()
-    assert srgm.load(download(tab, "the fit")).posterior.equals(srgm.load("fit.nc").posterior)
+    assert srgm.load(download(tab, "the fit")).data == srgm.read(JIRA, release="5.4")
     assert srgm.Study.load(download(tab, "the model file")).cost.per_time == 1500
 
     # A second report would only take time.

@@ -115,7 +115,7 @@ function showChoices({ sheets, columns, values, releases }) {
   offer(control("release"), [["", "All, as one history"], ...named.reverse()]);
   field("release").hidden = field("shipped").hidden = !releases.length && !control("release").value;
   list($("ship-days"), named.map(([name]) => name), (name) => {
-    const day = make("input", { type: "date" });
+    const day = make("input", { type: "date", min: "1900-01-01" });
     day.dataset.key = name;
     return make("label", {}, name, day);
   });
@@ -287,7 +287,8 @@ async function update(needs = {}) {
 
 // Events
 
-const isChoice = (event) => event.target.type !== "file";
+// A date changes with each digit of its year, and is not valid until the last.
+const isChoice = ({ target }) => target.type !== "file" && target.validity.valid;
 $("reading").addEventListener("change", (event) => isChoice(event) && update({ read: true }));
 $("reading").addEventListener("submit", (event) => event.preventDefault());
 // Enter in a field both changes it and submits the form, which is one question and not two.
