@@ -42,6 +42,7 @@ nav:
       - report.md
       - reference.md
       - troubleshooting.md
+      - glossary.md
       - systems.md
   - Evidence:
       - validation.md

@@ -1,4 +1,6 @@
-"""The docs' samples run as written, from a folder with the examples, and their links work."""
+"""The docs' samples run as written, from a folder with the examples, and give the output that the
+docs quote. Their links work.
+"""
 
 import re
 import shlex
@@ -12,7 +14,26 @@ from support import ROOT
 from bayes_srgm.cli import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+BLOCK = re.compile(r"^```(python|sh|text)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+NUMBER = re.compile(r"\d+(?:,\d{3})*(?:\.\d+)?")
+DRAWN = re.compile(r"[▁-█_─-]{2,}")
+# Another machine's draws differ. Seeds move the ends of a range of 4,000 draws by about 5%.
+MONTE_CARLO = {"rel": 0.15, "abs": 1}
+
+
+def parted(line):
+    """A line's words, and its numbers."""
+    words = DRAWN.sub("", NUMBER.sub("#", line)).split()
+    return words, [float(number.replace(",", "")) for number in NUMBER.findall(line)]
+
+
+def assert_quoted(quoted, printed):
+    lines = [parted(line) for line in printed.splitlines()]
+    for line in quoted.splitlines():
+        words, numbers = parted(line)
+        alike = [found for real, found in lines if real == words]
+        assert pytest.approx(numbers, **MONTE_CARLO) in alike, f"{line}\nis not in\n{printed}"
 
 
 def commands(code):
@@ -27,7 +48,7 @@ def commands(code):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
 )
-def test_samples_run(page, tmp_path, monkeypatch):
+def test_samples_run(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
     for folder in ("examples", "models"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
@@ -35,6 +56,10 @@ def test_samples_run(page, tmp_path, monkeypatch):
     matplotlib.use("agg")
     names = {}
     for language, code in BLOCK.findall(page.read_text()):
+        printed = capsys.readouterr().out
+        if language == "text":
+            assert_quoted(code, printed)
+            continue
         if language == "python":
             exec(compile(code, page.name, "exec"), names)
         for words in commands(code):

@@ -50,6 +50,30 @@ def test_the_bayesian_reference():
     within_error(figures, result, reference)
 
 
+def test_a_posterior_on_bundled_data_against_quadrature():
+    data = detections_only(srgm.datasets.load("printer"))
+    log_a, log_r = np.meshgrid(np.linspace(3, 8, 500), np.linspace(-7, 0, 500))
+    a, r = np.exp(log_a), np.exp(log_r)
+    means = -np.diff(a[..., None] * np.exp(-r[..., None] * np.r_[0, data.time]))
+    log_density = stats.poisson.logpmf(np.diff(data.detected, prepend=0), means).sum(axis=-1)
+    weights = np.exp(log_density - (log_a - 5) ** 2 / 2 - (log_r + 2) ** 2 / 2)
+    weights /= weights.sum()
+    times = np.linspace(data.end, 104, 400)
+    left = np.array([(weights * a * np.exp(-r * time)).sum() for time in times])
+    costs = 100 * (data.total + left[0] - left) + 1500 * (left - left[-1]) + 300 * times
+    priors = {
+        "a": srgm.Prior("LogNormal", mu=5, sigma=1),
+        "r": srgm.Prior("LogNormal", mu=-2, sigma=1),
+    }
+
+    def figures(result):
+        cost = result.decide(COST).at(times[costs.argmin()]).expected_cost
+        return [result.posterior["a"].mean(), result.posterior["r"].mean(), cost]
+
+    reference = [(weights * a).sum(), (weights * r).sum(), costs.min()]
+    within_error(figures, fit(data, priors=priors), reference)
+
+
 def test_days_for_weeks_changes_no_decision(sampled):
     weekly = sampled.decide(COST)
     days = fit(srgm.FaultData.from_counts(7 * history().time, history().detected), seed=2)
