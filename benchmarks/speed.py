@@ -49,9 +49,9 @@ REPORT = [*COMMAND, "report", FILE, *PRICES, "--seed=1"]
 README = "report musa-t1 --fix-in-test 300 --fix-in-field 2000 --per-time 5000 --life-cycle 104"
 # Each with its target, as a share of the plain script's time.
 REPORTS = {
-    "report --model goel-okumoto": ([*REPORT, "--model=goel-okumoto"], 0.5),
-    "report, with auto": (REPORT, 0.6),
-    "The README's command": ([*COMMAND, *README.split(), "--seed=1"], 0.7),
+    "report --model goel-okumoto": ([*REPORT, "--model=goel-okumoto"], 0.3),
+    "report, with auto": (REPORT, 0.4),
+    "The README's command": ([*COMMAND, *README.split(), "--seed=1"], 0.45),
 }
 COST = srgm.Cost(fix_in_test=100, fix_in_field=1500, per_time=300, life_cycle=104)
 REQUIREMENTS = srgm.Reliability(0.8), srgm.Overrun(0.1, 0.1)
@@ -150,6 +150,8 @@ def portfolio() -> None:
         write_components(file := Path(name, "components.csv"))
         words = [*COMMAND, "report", file, "--by=component", *PRICES, "--seed=1", "--json"]
         fit(srgm.read_by(file, "component")["part-0"], "auto")  # So that no worker compiles.
+        with runner() as run:
+            baseline = seconds(partial(run, PLAIN))
         out, err = Path(name, "out"), Path(name, "err")
         with out.open("w") as stdout, err.open("w") as stderr:
             start = time.perf_counter()
@@ -165,8 +167,9 @@ def portfolio() -> None:
     show(
         f"{len(rows):,} components with auto, {options.jobs} jobs, {converged:,} converged",
         taken,
-        more=f"{own:.0f} MB, and {max(peaks.values(), default=0):.0f} MB in a worker "
-        "(targets for 1,000: 300 s, 1,000 MB)",
+        baseline,
+        f"; {own:.0f} MB, and {max(peaks.values(), default=0):.0f} MB in a worker "
+        "(targets for 1,000: 30 times the baseline, 1,000 MB)",
     )
 
 

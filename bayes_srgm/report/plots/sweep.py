@@ -16,9 +16,9 @@ from bayes_srgm.release.question.requirement import CostLimit, is_risk
 from bayes_srgm.report.words.decision_tables import choices
 from bayes_srgm.text import rounding
 
-_MOST_STEPS = 48
+_MOST_STEPS = 32
 _ROUND_DAYS = (1, 2, 7, 14, 28, 56, 91, 182, 364)
-_SIMULATED = 16_000
+_SIMULATED = 8000
 # A simulated risk within this many standard errors of its limit is left to the decision itself.
 _TOO_CLOSE = 2.0
 
