@@ -32,6 +32,7 @@ nav:
       - Check each week in a pipeline: pipeline.md
       - Decide with no prices: no-prices.md
       - Use earlier releases and severities: releases.md
+      - Give working days, holidays and a plan: calendar.md
       - Split testing among components: portfolio.md
       - Move from another tool: peers.md
   - Reference:

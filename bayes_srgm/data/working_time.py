@@ -69,6 +69,7 @@ class WorkingTime:
         back = self.first_at(self(t))
         day = 7 / self._per_week / self.unit
         moved = np.where(back >= first, back, self.first_at(self(t) + day))
+        moved = np.where(abs(back - first) * self.unit < _NEAR, first, moved)
         is_idle = (t - back) * self.unit > _NEAR + 1e-12 * t * self.unit
         return np.where(is_idle & np.isfinite(t), moved, t)
 
