@@ -33,6 +33,7 @@ nav:
       - Decide with no prices: no-prices.md
       - Use earlier releases and severities: releases.md
       - Give working days, holidays and a plan: calendar.md
+      - Get the open faults down: backlog.md
       - Split testing among components: portfolio.md
       - Move from another tool: peers.md
   - Reference:

@@ -25,6 +25,8 @@ class Stream(IntEnum):
     SEVERITY_SPLIT = 13
     FIELD = 14
     SHIP_DAYS = 15
+    AGEING = 21
+    BACKLOG = 22
 
     def rng(self, *seed: int) -> np.random.Generator:
         return np.random.default_rng([*seed, self.value])

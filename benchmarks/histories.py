@@ -18,9 +18,11 @@ import numpy as np
 import pandas as pd
 
 import bayes_srgm as srgm
+from bayes_srgm.fitting import fix_times
 from bayes_srgm.model import learned
 
 LEFT_OUT = Path(__file__).with_name("left_out.json")
+FIXES_LEFT_OUT = Path(__file__).with_name("fix_times_left_out.json")
 CAMPAIGNS = ("projects", "campaigns", "logs")
 FIELD_WEEKS, BACKLOG_WEEKS = 26, 13
 
@@ -186,7 +188,11 @@ QUESTIONS = {question.__name__: question for question in (testing, shipping, fie
 
 @contextmanager
 def leaving_out(family: str) -> Iterator[None]:
-    """In this block, `auto` has what learn_priors.py learned without this family."""
+    """In this block, `auto` has what was learned and tuned without this family."""
     fold = next(fold for fold in json.loads(LEFT_OUT.read_text()) if family in fold["families"])
-    with mock.patch.object(learned, "_file", lambda: fold["learned"]):
+    tuning = fix_times.Tuning(**json.loads(FIXES_LEFT_OUT.read_text()).get(family, {}))
+    with (
+        mock.patch.object(learned, "_file", lambda: fold["learned"]),
+        mock.patch.object(fix_times, "TUNING", tuning),
+    ):
         yield

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import bayes_srgm as srgm
+from bayes_srgm.fitting import fix_times
 from bayes_srgm.forecast import labelled
 from bayes_srgm.model.specification import specify
 
@@ -62,7 +63,8 @@ def made_up(data, model="goel-okumoto", spread=0.15, size=400, **centres):
     specification = specify(model.changed(priors), data)
     draws = specification.prior_draws(size, rng)
     draws |= {name: value * rng.lognormal(0, spread, size) for name, value in centres.items()}
-    return srgm.Fit(specification, data, labelled.parameters(specification, draws, (2, size // 2)))
+    fit = srgm.Fit(specification, data, labelled.parameters(specification, draws, (2, size // 2)))
+    return fix_times.added_to(fit) if specification.model.ages else fit
 
 
 def detections_only(data):

@@ -2,6 +2,9 @@
 
 One quadrature serves every detection curve. The paper's closed forms cancel near c = r and are
 undefined for μ ≤ r; the integral has no such trouble.
+
+Under the law "ageing", which is not the paper's, the chance of a fix falls with a fault's age. It
+runs on the calendar, and its parameters need no sampler.
 """
 
 from collections.abc import Callable
@@ -12,7 +15,10 @@ from bayes_srgm.curves.base import PER_EXPOSURE, TINY, Array, Curve, Ops, Parame
 
 _RATE = Parameter("rate of fixing per unit of exposure", 10.0, 1.5, PER_EXPOSURE)
 
+AGEING = "ageing"
+
 CORRECTIONS: dict[str, dict[str, Parameter]] = {
+    AGEING: {},
     "exponential": {"correction_rate": _RATE},
     "gamma": {
         "correction_rate": _RATE,
@@ -33,6 +39,20 @@ def _rule(count: int, power: int) -> tuple[Array, Array]:
 _EXPONENTIAL_RULE = _rule(20, 1)
 _GAMMA_RULE = _rule(40, 2)
 _QUICK_RULE = _rule(6, 1)
+
+
+def attention(age: Array, scale: Array) -> Array:
+    """Under ageing, a fault is still open at this age with the chance exp(−pace · attention).
+
+    That is the Lomax law (1 + age / scale)^(−pace), whose rate of fixing is pace / (scale + age).
+    """
+    return np.log1p(age / scale)
+
+
+def age_at(needed: Array, scale: Array) -> Array:
+    """The inverse of `attention`."""
+    with np.errstate(over="ignore"):
+        return scale * np.expm1(needed)
 
 
 def survival(xp: Ops, age: Array, values: Values) -> Array:

@@ -11,7 +11,7 @@ import xarray as xr
 from bayes_srgm.curves.base import Values
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import DataError, InputError, whole
-from bayes_srgm.fitting import belief, earlier, escaped
+from bayes_srgm.fitting import belief, earlier, escaped, fix_times
 from bayes_srgm.forecast import labelled, severity
 from bayes_srgm.forecast.checks import review
 from bayes_srgm.forecast.posterior import Posterior
@@ -122,6 +122,8 @@ def _assemble(
     rng = Stream.CHECKS.rng(seed)
     prior = specification.complete(specification.prior_draws(1000, rng))
     result = replace(result, checks=review(result.process, prior, rng))
+    if specification.model.ages:
+        result = fix_times.added_to(result)
     if data.severity is None:
         return result
     classes = labelled.dataset(severity.posterior(result.process, rng), shape, "severity")

@@ -44,7 +44,8 @@ def review(process: Process, prior: Values, rng: np.random.Generator) -> tuple[C
     checks += [_dispersion(process, residuals), _runs(process, residuals), _total(residuals)]
     if process.size > 1 and not (process.parts.has_outlook and "faults_left" in process.values):
         checks.append(_learning(process, Process(process.parts, prior, process.data)))
-    if process.parts.correction and process.data.corrected is None:
+    has_status = process.parts.ages and process.data.open_now is not None
+    if process.parts.correction and process.data.corrected is None and not has_status:
         message = (
             "The data has no corrections, so the time that a fix takes rests on the prior, and no "
             "fault counts as open now. Add a corrected column."

@@ -7,25 +7,22 @@ from scipy import special
 
 from bayes_srgm.curves.base import TINY, Array
 from bayes_srgm.forecast import severity
+from bayes_srgm.forecast.ageing import added, binomial
 from bayes_srgm.forecast.process import Process
-from bayes_srgm.forecast.severity import SeverityClass
 
 # Beyond this many open faults, a count with the right mean and variance serves for the exact sum.
 _MOST_SUMMED = 8
 
 
 def chance_of_at_most(process: Process, most: int, wanted: Sequence[str], times: Array) -> Array:
-    """Of each draw, that at most so many faults of these classes, or of all, are open."""
-    x = process.clock.exposure(times)
-    new = process.rise(process.curve_now, process.curve(x))
-    classes = severity.classes(process, x, new)
-    if wanted:
-        classes = [classes[place] for place in sorted(set(severity.places(wanted, process.data)))]
-    return _few_open(process, classes, new, most)
+    """Of each draw, that at most so many faults of these classes, or of all, are open.
 
-
-def _few_open(process: Process, classes: list[SeverityClass], new: Array, most: int) -> Array:
-    """A binomial part of each backlog stays open, beside a thinned count of the new faults."""
+    A part of each backlog stays open, beside a thinned count of the new faults.
+    """
+    new = process.rise(process.curve_now, process.at(times))
+    every = severity.classes(process, times, new)
+    places = sorted(set(severity.places(wanted, process.data))) if wanted else range(len(every))
+    classes = [every[place] for place in places]
     fresh = sum(one.new_open for one in classes)
     # Fixes thin each burst. Over a long stretch, those that still count are half open on average.
     share = sum(one.share for one in classes)
@@ -35,18 +32,14 @@ def _few_open(process: Process, classes: list[SeverityClass], new: Array, most: 
         variance = fresh * (1 + process.overdispersion * kept)
         variance += sum(c.backlog * c.backlog_stays * (1 - c.backlog_stays) for c in classes)
         return _matched(most, np.maximum(mean, TINY), variance)
-    old: list[Array] = [np.ones(1), *[np.zeros(1)] * most]
-    for one in classes:
-        own = [_binomial(k, one.backlog, one.backlog_stays) for k in range(most + 1)]
-        old = [sum(old[j] * own[k - j] for j in range(k + 1)) for k in range(most + 1)]
-    terms = range(min(most, sum(one.backlog for one in classes)) + 1)
-    return sum(old[k] * process.chance_of_at_most(most - k, fresh, kept) for k in terms)
-
-
-def _binomial(count: int, trials: int, chance: Array) -> Array:
-    if count > trials:
-        return 0.0
-    return special.comb(trials, count) * chance**count * (1 - chance) ** (trials - count)
+    old: list[Array] = [np.ones(1)]
+    for place, one in zip(places, classes, strict=True):
+        if process.parts.ages:
+            own = process.fix_laws[place].few_stay(most, times - process.now)
+        else:
+            own = binomial(most, one.backlog, one.backlog_stays)
+        old = added(old, own, most)
+    return sum(p * process.chance_of_at_most(most - k, fresh, kept) for k, p in enumerate(old))
 
 
 def _matched(most: int, mean: Array, variance: Array) -> Array:

@@ -9,7 +9,7 @@ from bayes_srgm.curves import correction
 from bayes_srgm.curves.base import NUMPY, TINY, Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError
-from bayes_srgm.forecast import severity
+from bayes_srgm.forecast import ageing, severity
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.model.likelihood import random_effort
 
@@ -17,9 +17,10 @@ _MOST_SIMULATED = 10_000_000
 
 
 class _Steps(NamedTuple):
-    """Between the exposures `x`: the mean and the random count of the faults found."""
+    """Between the times `t`, or exposures `x`: the mean and the random count of faults found."""
 
     process: Process
+    t: Array
     x: Array
     mean: Array
     new: Array
@@ -35,8 +36,8 @@ def future(
     within it, which makes the backlog several times quicker.
     """
     data, clock = process.data, process.clock
-    ahead = np.maximum(times, process.now)[None]
-    x = clock.exposure(np.c_[process.now, ahead])
+    t = np.c_[process.now, np.maximum(times, process.now)[None]]
+    x = clock.exposure(t)
     curve = process.curve(x)
     shape = (rows, len(times))
     mean = np.broadcast_to(process.rise(*curve.periods()), shape)
@@ -53,14 +54,16 @@ def future(
         "expected": before + mean.cumsum(axis=1),
         "intensity": process.at(times).rate * clock.pace(times[None]),
     }
-    evenly = short_steps and process.parts.correction == "exponential"
-    steps = _Steps(process, x, mean, new, evenly)
+    evenly = short_steps and process.parts.correction != "gamma"
+    steps = _Steps(process, t, x, mean, new, evenly)
     by_class = _by_severity(steps, times, rng) if severity.names(data) else {}
     if process.parts.correction:
         classes = by_class.get("backlog_by_severity")
         backlog = _backlog(steps, rng) if classes is None else classes.sum(axis=-1)
         past = before - known(data.corrected if data else None)
         paths["backlog"] = np.where(times < process.now, past, backlog)
+        if _has_no_past(process, times):
+            paths["backlog"] = np.where(times < process.now, np.nan, backlog)
         paths["corrected"] = paths["detected"] - paths["backlog"]
     if process.parts.effort:
         paths["effort"] = clock.effort(times[None])
@@ -68,35 +71,65 @@ def future(
 
 
 def _by_severity(steps: _Steps, times: Array, rng: np.random.Generator) -> dict[str, Array]:
-    process, x, mean, new, evenly = steps
-    data = process.data
+    process, new, data = steps.process, steps.new, steps.process.data
     assert data is not None and data.severity is not None
-    shares = process.values[severity.SHARE]
-    split = rng.multinomial(new, shares)
+    split = rng.multinomial(new, process.values[severity.SHARE])
     before = data.severity.after(np.array(np.searchsorted(data.time, times, side="right")))
     paths = {"detected_by_severity": before.detected + split.cumsum(axis=1)}
     if process.parts.correction:
-        fresh = [] if evenly else severity.still_open(process, x[:, :-1], x[:, 1:])
-        ahead = severity.classes(process, x, np.inf) if process.parts.correction == "gamma" else []
-        backlogs = []
-        for place, count in enumerate(severity.backlog(process)):
-            reach = process.values[severity.FIX_SPEED][..., place] * np.diff(x)
-            stay = _staying(ahead[place].open, fresh[place]) if ahead else _survival(process, reach)
-            if evenly:
-                fresh_stay = _mean_survival(process, reach)
-            else:
-                fresh_stay = fresh[place] / np.maximum(shares[..., place] * mean, TINY)
-            backlogs.append(_thinned(count, split[..., place], stay, fresh_stay, rng))
-        backlog = np.stack(backlogs, axis=-1)
+        backlog = (_aged if process.parts.ages else _steady)(steps, split, rng)
         if before.corrected is not None:
             past = before.detected - before.corrected
             backlog = np.where(times[:, None] < process.now, past, backlog)
+        elif _has_no_past(process, times):
+            backlog = np.where(times[:, None] < process.now, np.nan, backlog)
         paths["backlog_by_severity"] = backlog
     return paths
 
 
+def _has_no_past(process: Process, times: Array) -> bool:
+    """Whether a past backlog is asked of a history that knows only today's."""
+    undated = process.data is not None and process.data.corrected is None
+    return bool(process.parts.ages and undated and times[0] < process.now)
+
+
+def _aged(steps: _Steps, split: Array, rng: np.random.Generator) -> Array:
+    """Each class's backlog, where the chance of a fix falls with age."""
+    process, t, laws = steps.process, steps.t, steps.process.fix_laws
+    if steps.evenly:
+        stays = [law.open_share(0 * t[:, 1:], np.diff(t)) for law in laws]
+    else:
+        fresh = process.aged_open(t[:, :-1], t[:, 1:])
+        stays = [mean / np.maximum(steps.mean, TINY) for mean in fresh]
+    backlogs = [
+        law.follow(t[0, 1:] - process.now, rng.binomial(split[..., place], stay.clip(0, 1)), rng)
+        for place, (law, stay) in enumerate(zip(laws, stays, strict=True))
+    ]
+    return np.stack(backlogs, axis=-1)
+
+
+def _steady(steps: _Steps, split: Array, rng: np.random.Generator) -> Array:
+    """Each class's backlog, where a fix takes an exponential or a gamma effort."""
+    process, t, x, mean, _, evenly = steps
+    shares = process.values[severity.SHARE]
+    fresh = [] if evenly else severity.still_open(process, x[:, :-1], x[:, 1:])
+    ahead = severity.classes(process, t, np.inf) if process.parts.correction == "gamma" else []
+    backlogs = []
+    for place, count in enumerate(severity.backlog(process)):
+        reach = process.values[severity.FIX_SPEED][..., place] * np.diff(x)
+        stay = _staying(ahead[place].open, fresh[place]) if ahead else _survival(process, reach)
+        if evenly:
+            fresh_stay = _mean_survival(process, reach)
+        else:
+            fresh_stay = fresh[place] / np.maximum(shares[..., place] * mean, TINY)
+        backlogs.append(_thinned(count, split[..., place], stay, fresh_stay, rng))
+    return np.stack(backlogs, axis=-1)
+
+
 def _backlog(steps: _Steps, rng: np.random.Generator) -> Array:
-    process, x, mean, new, evenly = steps
+    process, t, x, mean, new, evenly = steps
+    if process.parts.ages:
+        return _aged(steps, new[..., None], rng)[..., 0]
     if evenly:
         stays = _survival(process, np.diff(x)), _mean_survival(process, np.diff(x))
         return _thinned(process.backlog, new, *stays, rng)
@@ -104,7 +137,7 @@ def _backlog(steps: _Steps, rng: np.random.Generator) -> Array:
     if process.parts.correction == "exponential":
         stay = _survival(process, np.diff(x))
     else:
-        stay = _staying(severity.classes(process, x, np.inf)[0].open, fresh)
+        stay = _staying(severity.classes(process, t, np.inf)[0].open, fresh)
     return _thinned(process.backlog, new, stay, fresh / np.maximum(mean, TINY), rng)
 
 
@@ -139,7 +172,10 @@ def counts_history(process: Process, times: Array, rng: np.random.Generator) -> 
     values, edges = process.values, np.r_[0, times]
     new = _faults_between(process, edges, rng)
     corrected = effort = None
-    if process.parts.correction:
+    if process.parts.ages:
+        fixed_at = _moments(process, edges, new, rng) + _times_to_fix(process, new.sum(), rng)
+        corrected = np.searchsorted(np.sort(fixed_at), times)
+    elif process.parts.correction:
         found_at = process.clock.exposure(_moments(process, edges, new, rng)[None])[0]
         shape = np.ravel(values.get("correction_shape", 1.0))[0]
         fixed_at = found_at + rng.gamma(shape, 1 / values["correction_rate"].item(), len(found_at))
@@ -157,6 +193,14 @@ def failure_history(process: Process, end: float, rng: np.random.Generator) -> F
     edges = np.linspace(0, end, 1001)
     times = _moments(process, edges, _faults_between(process, edges, rng), rng)
     return FaultData.from_failure_times(np.sort(times), end, unit=process.timeline.unit)
+
+
+def _times_to_fix(process: Process, count: int, rng: np.random.Generator) -> Array:
+    """Of new faults under ageing, for one draw."""
+    shares = np.ravel(process.values.get(severity.SHARE, 1.0))
+    places = rng.choice(len(shares), count, p=shares)
+    pace, scale = (process.values[name].ravel()[places] for name in (ageing.PACE, ageing.SCALE))
+    return correction.age_at(rng.exponential(size=count) / pace, scale)
 
 
 def _faults_between(process: Process, edges: Array, rng: np.random.Generator) -> Array:

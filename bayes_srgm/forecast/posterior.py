@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from bayes_srgm import errors
+from bayes_srgm.curves import correction
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError, listed, number, unknown, warn, whole
-from bayes_srgm.forecast import labelled, paths
+from bayes_srgm.forecast import backlog, labelled, paths
 from bayes_srgm.forecast.checks import Check
 from bayes_srgm.forecast.field import Field
 from bayes_srgm.forecast.plan import Plan, schedule
@@ -26,7 +28,7 @@ from bayes_srgm.prior import Prior, covering
 from bayes_srgm.sampling.diagnostics import Diagnostics
 from bayes_srgm.streams import Stream
 
-_NOTED = ("earlier", "field", "believed_on", "faults_left", "calendar")
+_NOTED = ("earlier", "field", "believed_on", "faults_left", "calendar", "fixing")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +44,7 @@ class Posterior:
     seed: int = 0
     versions: Mapping[str, str] = field(default_factory=dict)
     severity: xr.Dataset = field(default_factory=xr.Dataset)
+    fixing: xr.Dataset = field(default_factory=xr.Dataset)
 
     @property
     def posterior(self) -> xr.Dataset:
@@ -91,6 +94,9 @@ class Posterior:
         varying = [name for name in self.posterior if name not in self.specification.known]
         draws = {str(name): labelled.flat(self.posterior[name])[:, None] for name in varying}
         draws |= {str(name): labelled.flat(v)[:, None] for name, v in self.severity.items()}
+        for name, one in self.fixing.items():
+            drawn = "draw" in one.dims
+            draws[str(name)] = labelled.flat(one)[:, None] if drawn else one.to_numpy()[None, None]
         return Process(self.specification.model, self.specification.constants() | draws, self.data)
 
     def summary(self) -> pd.DataFrame:
@@ -113,6 +119,7 @@ class Posterior:
         It holds `detected`, its mean `expected` in each draw, the `intensity`, and where the
         model has them `corrected`, `backlog` and `effort`. A history with severity classes adds
         `detected_by_severity` and `backlog_by_severity`, with the further dimension severity.
+        Where the file has a status but no fix dates, the backlog before now is nan.
 
         Args:
             times: Times or dates. Those up to now give what was observed.
@@ -172,6 +179,52 @@ class Posterior:
         draws = labelled.dataset({"field_faults": counts}, self._shape)["field_faults"]
         return draws.assign_attrs(self._about(process))
 
+    def never_fixed(self, until: Moment | None = None) -> xr.DataArray:
+        """Today's open faults that stay open at today's pace, with the dimensions (chain, draw).
+
+        Args:
+            until: The time or date after which a fix no longer counts, such as the end of the life
+                cycle. By default, as far ahead as the history is long.
+
+        Examples:
+            ```python
+            print(fit.never_fixed(until=104).median().item())
+            ```
+        """
+        process = self.process
+        end = 2 * process.now if until is None else backlog.later(process, until, "until")
+        counts = backlog.never_fixed(process, end, self.seed)
+        draws = labelled.dataset({"never_fixed": counts}, self._shape)["never_fixed"]
+        return draws.assign_attrs(self._about(process))
+
+    def fixes_needed(
+        self,
+        most: int,
+        by: Moment,
+        *,
+        severity: str | Sequence[str] = (),
+        probability: float = 0.9,
+    ) -> float:
+        """The fixes per unit of time that would leave at most so many faults open by a date.
+
+        They cover the faults open today and those that testing will find until then.
+
+        Args:
+            most: The limit on the open faults.
+            by: The time or date.
+            severity: A class, or a list of classes, whose faults alone count.
+            probability: How sure it must be that the fixes are enough.
+
+        Examples:
+            ```python
+            print(fit.fixes_needed(5, by=40), "fixes a week")
+            ```
+        """
+        process, classes = self.process, [str(name) for name in listed(severity)]
+        limit, sure = whole("most", most, 0), errors.probability("probability", probability)
+        time = backlog.later(process, by, "by")
+        return backlog.fixes_needed(process, limit, classes, time, sure, self.seed)
+
     def simulate(
         self,
         times: Sequence[Moment] | None = None,
@@ -214,9 +267,10 @@ class Posterior:
             ```
         """
         specification, widen = self.specification, number("widen", widen, zero=False)
+        fixes = correction.CORRECTIONS["exponential"]
         usable = {
             name: parameter.bounds
-            for name, parameter in specification.model.parameters.items()
+            for name, parameter in (specification.model.parameters | fixes).items()
             if name in self.posterior and name not in specification.known and not parameter.length
         }
         if not names:

@@ -1,5 +1,6 @@
 """A model with many sets of parameter values, and what each expects of the future."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,9 +9,10 @@ import numpy as np
 from scipy import special
 
 from bayes_srgm.curves import correction
-from bayes_srgm.curves.base import NUMPY, TINY, Array, Curve, Values, gain
+from bayes_srgm.curves.base import FOREVER, NUMPY, TINY, Array, Curve, Values, gain
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Timeline
+from bayes_srgm.forecast import ageing
 from bayes_srgm.forecast.clock import Clock
 from bayes_srgm.forecast.plan import Schedule
 from bayes_srgm.model.parts import Parts
@@ -91,7 +93,14 @@ class Process:
     @property
     def backlog(self) -> int:
         """Faults open now. A model with no correction process counts them as fixed."""
+        if self.data and self.parts.ages and (known := self.data.open_now) is not None:
+            return int(known.sum())
         return self.data.backlog if self.data and self.parts.correction else 0
+
+    @cached_property
+    def fix_laws(self) -> list[ageing.FixLaw]:
+        """Under ageing, the time to fix of each severity class, or of all faults as one."""
+        return ageing.laws(self.values)
 
     @property
     def overdispersion(self) -> Array:
@@ -127,6 +136,14 @@ class Process:
         still_open = correction.still_open_quickly if quick else correction.still_open
         mean = still_open(NUMPY, self.curve, start, end, self.values)
         return np.minimum(mean, MOST_FAULTS)
+
+    def aged_open(self, start: Array, end: Array) -> list[Array]:
+        """Mean faults found between two times and open at the second, if each law held for all."""
+        start, end = np.minimum(start, FOREVER), np.minimum(end, FOREVER)
+        span = np.maximum(end - start, 0)
+        curves = (self.at(start + (1 - share) * span) for share in ageing.BANDS)
+        found = [self.rise(earlier, later) for later, earlier in itertools.pairwise(curves)]
+        return [law.new_open(found, span) for law in self.fix_laws]
 
     def backlog_survival(self, x: Array, speed: Array = 1.0) -> Array:
         """The chance that a fault open now, fixed at this `speed`, is open at the exposure `x`."""

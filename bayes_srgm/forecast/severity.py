@@ -77,12 +77,16 @@ def posterior(process: Process, rng: np.random.Generator) -> dict[str, Array]:
     weights = np.exp(-age / _MEMORY) @ np.diff(periods.severity.detected, axis=0, prepend=0)
     weights = weights + _UNSEEN + _EARLIER_WEIGHT * _earlier_shares(data)
     shares = rng.dirichlet(weights / (1 + weights.sum() / _MOST_WEIGHT), process.size)
+    if process.parts.ages:
+        return {SHARE: shares}
     return {SHARE: shares, FIX_SPEED: _fix_speeds(process, periods, rng)}
 
 
-def classes(process: Process, x: Array, new: Array) -> list[SeverityClass]:
-    """Each class at the exposures `x`, by which `new` more faults are found. No classes are one."""
-    data, now = process.data, process.exposure_now
+def classes(process: Process, times: Array, new: Array) -> list[SeverityClass]:
+    """Each class at these times, by which `new` more faults are found. No classes are one."""
+    if process.parts.ages:
+        return _aged_classes(process, times, new)
+    data, now, x = process.data, process.exposure_now, process.clock.exposure(times)
     if SHARE not in process.values:
         fixed, new_open = process.found - process.backlog, process.still_open(now, x)
         stays = process.backlog_survival(x)
@@ -98,6 +102,24 @@ def classes(process: Process, x: Array, new: Array) -> list[SeverityClass]:
             new_open,
         )
         for place, new_open in enumerate(still_open(process, now, x))
+    ]
+
+
+def _aged_classes(process: Process, times: Array, new: Array) -> list[SeverityClass]:
+    data, shares, found = process.data, [1.0], [process.found]
+    if data and data.severity:
+        shares = list(np.moveaxis(process.values[SHARE], -1, 0))
+        found = data.severity.after(np.array([len(data.time)])).detected[0].tolist()
+    fresh = process.aged_open(np.full((1, 1), process.now), times)
+    return [
+        SeverityClass(
+            share,
+            count - law.backlog,
+            law.backlog,
+            law.backlog_stays(times - process.now),
+            share * np.minimum(new_open, new),
+        )
+        for share, count, law, new_open in zip(shares, found, process.fix_laws, fresh, strict=True)
     ]
 
 
@@ -130,14 +152,20 @@ def merged(several: Sequence[SeverityClass]) -> SeverityClass:
     )
 
 
-def backlog(process: Process) -> Array:
+def open_by_class(data: FaultData) -> Array:
     """The faults open now in each class. Fixes that have no class are shared out evenly."""
-    assert process.data is not None and process.data.severity is not None
-    last = process.data.severity.after(np.array([len(process.data.time)]))
-    if last.corrected is not None and process.backlog:
-        return last.detected[0] - last.corrected[0]
-    shared = last.detected[0].cumsum() * process.backlog // max(process.found, 1)
-    return np.diff(shared, prepend=0)
+    if (known := data.open_now) is not None:
+        return known
+    if data.severity is None:
+        return np.zeros(1, dtype=int)
+    found = data.severity.after(np.array([len(data.time)])).detected[0]
+    return np.diff(found.cumsum() * data.backlog // max(data.total, 1), prepend=0)
+
+
+def backlog(process: Process) -> Array:
+    """`open_by_class`, as far as the model counts them."""
+    assert process.data is not None
+    return open_by_class(process.data) * bool(process.backlog)
 
 
 def still_open(process: Process, start: Array, end: Array) -> list[Array]:

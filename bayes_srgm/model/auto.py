@@ -1,5 +1,6 @@
 """The default model, whose parts follow the columns of the data. See docs/forecasts.md."""
 
+from bayes_srgm.curves.correction import AGEING
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.model.parts import Parts
 
@@ -15,11 +16,13 @@ HINTED = {
 """`auto`, told the kind of its history."""
 
 
-def extra_parts(data: FaultData) -> dict[str, str]:
-    """The parts that this history's other columns allow."""
+def extra_parts(data: FaultData, steady: bool) -> dict[str, str]:
+    """The parts that this history's other columns allow. `steady` fixes do not slow with age."""
     parts = {}
     if data.corrected is not None:
-        parts["correction"] = "exponential"
+        parts["correction"] = "exponential" if steady else AGEING
+    elif data.open_now is not None and not steady:
+        parts["correction"] = AGEING
     if data.effort is not None and data.effort[-1] > 0:
         parts["effort"] = "recorded"
     return parts

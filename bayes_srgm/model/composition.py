@@ -102,8 +102,12 @@ class Composition(Parts):
 
     def for_data(self, data: FaultData) -> Self:
         """This model with the data's covariates, and the parts that `auto` takes from it."""
-        extra: dict[str, Any] = auto.extra_parts(data) if self.follows_data else {}
-        extra = {part: name for part, name in extra.items() if getattr(self, part) is None}
+        # A prior on one of the exponential law's parameters asks for that law.
+        asked = not {"correction_rate", "correction_noise"}.isdisjoint(self.priors)
+        steady = asked or self.name == "drift"
+        extra: dict[str, Any] = auto.extra_parts(data, steady) if self.follows_data else {}
+        unset = {None, correction.AGEING} if asked else {None}
+        extra = {part: name for part, name in extra.items() if getattr(self, part) in unset}
         if self.detection_row.dated and self.change_points:
             extra["change_points"] = [data.timeline.time(self.change_points[0], "The change point")]
         return replace(self, covariates=covariates.chosen(self.covariates, data), **extra)
@@ -124,7 +128,7 @@ class Composition(Parts):
     def prior_table(self) -> dict[str, Parameter]:
         """Everything that can take a prior."""
         table = {**self.parameters, **{s.name: s.parameter for s in self.stand_ins.values()}}
-        if self.follows_data and not self.correction:
+        if self.follows_data and (self.ages or not self.correction):
             table |= correction.CORRECTIONS["exponential"]
         if self.follows_data and not self.effort:
             table["elasticity"] = ELASTICITY
@@ -152,7 +156,9 @@ class Composition(Parts):
                 f"{covariates.effect_name(name)} · {name}" for name in self.covariates
             )
             lines.append(f"covariates: x grows in proportion to exp({terms})")
-        if self.correction:
+        if self.ages:
+            lines.append("corrected: at the rate pace / (scale + age), for each severity class")
+        elif self.correction:
             lines.append(f"corrected: after a random, {self.correction} amount of x")
         return [*lines, f"noise: {self.noise}"]
 

@@ -77,7 +77,7 @@ def observations(data: FaultData, parts: Parts) -> dict[str, Array]:
         arrays["exposure"] = np.r_[0, data.effort]
     elif parts.effort and data.effort is not None:
         arrays["effort"] = np.diff(data.effort, prepend=0)
-    if parts.correction and data.corrected is not None:
+    if parts.correction and not parts.ages and data.corrected is not None:
         arrays["corrected"] = np.diff(data.corrected, prepend=0)
         arrays["open"] = np.r_[0, data.detected - data.corrected][:-1]
     return arrays

@@ -20,7 +20,8 @@ class Model(Composition):
     Attributes:
         detection: The name of a detection curve.
         effort: The name of an effort curve, or "recorded".
-        correction: The law of the effort that a fix takes, "exponential" or "gamma".
+        correction: The law of the effort that a fix takes, "exponential" or "gamma"; or "ageing",
+            under which the chance of a fix falls with the time that a fault has been open.
         noise: "poisson" or "negative-binomial".
         covariates: Those to use. By default, all that the data has.
         priors: By parameter, a `Prior`, or a number that fixes it. Any other gets a default

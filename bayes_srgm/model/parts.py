@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from bayes_srgm.curves.base import TINY, Array, Curve, Ops, Parameter, StandIn, Values
-from bayes_srgm.curves.correction import CORRECTIONS
+from bayes_srgm.curves.correction import AGEING, CORRECTIONS
 from bayes_srgm.curves.detection import DETECTIONS
 from bayes_srgm.curves.effort import EFFORTS, Effort
 from bayes_srgm.curves.row import Detection
@@ -53,6 +53,11 @@ class Parts:
     @property
     def bursty(self) -> bool:
         return self.noise == "negative-binomial"
+
+    @property
+    def ages(self) -> bool:
+        """Whether the chance of a fix falls with age. The sampler then leaves the fixes out."""
+        return self.correction == AGEING
 
     @property
     def elastic(self) -> bool:

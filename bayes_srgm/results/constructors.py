@@ -51,7 +51,7 @@ def fit(
         earlier: The product's earlier releases, oldest first, of which `auto` learns from the last
             six. By default they are `data.earlier`, and `[]` leaves those out.
         effort: An effort curve, in place of the model's.
-        correction: A law of the effort that a fix takes: "exponential" or "gamma".
+        correction: A law of the effort that a fix takes: "exponential", "gamma" or "ageing".
         noise: "poisson" or "negative-binomial".
         change_points: Where the curve changes, for the models that have such points.
         believed_on: The time or date at which the prior on `"faults_left"` was held, if not now.

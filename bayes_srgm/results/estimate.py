@@ -155,6 +155,8 @@ def estimate(
         raise InputError(
             f"{chosen.name} rests on its priors and has no point estimate. Name another model."
         )
+    if chosen.ages:
+        raise InputError('The correction "ageing" has no point estimate. Use "exponential".')
     target = _target(effort_target or ("rate" if chosen.correction else "level"))
     if method == "least-squares":
         specification, endless = least_squares(chosen, data, target)

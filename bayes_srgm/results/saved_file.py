@@ -1,9 +1,11 @@
 """A fit as one netCDF file, which ArviZ opens too.
 
-The groups `posterior` and `sample_stats` hold the draws, and `severity` those of any classes. The
-root's attribute `bayes_srgm_format` is the format version, and the variable `record` is JSON, in
+The groups `posterior` and `sample_stats` hold the draws, and `severity` those of any classes.
+`fixing` has the ageing time to fix and the ages of the open faults. The root's
+attribute `bayes_srgm_format` is the format version, and the variable `record` is JSON, in
 UTF-8, with everything else. Format 1 has no classes, earlier releases or covariates, and its `auto`
-has the curve `drift`. Format 2 has no ship days, and its field is more testing.
+has the curve `drift`. Format 2 has no ship days, and its field is more testing. In both, the
+fixes of `auto` are exponential.
 """
 
 import hashlib
@@ -40,10 +42,14 @@ def write(fit: Posterior, path: PathLike) -> Path:
     text = json.dumps(record).encode()
     root = xr.Dataset(
         {"record": ("byte", np.frombuffer(text, dtype=np.uint8))},
-        attrs={"bayes_srgm_format": FORMAT, "sha256": _digest(text, fit.posterior, fit.severity)},
+        attrs={
+            "bayes_srgm_format": FORMAT,
+            "sha256": _digest(text, fit.posterior, fit.severity, fit.fixing),
+        },
     )
     groups = {"/": root, "posterior": fit.posterior, "sample_stats": fit.sample_stats}
     groups |= {"severity": fit.severity} if fit.severity else {}
+    groups |= {"fixing": fit.fixing} if fit.fixing else {}
     # Made in memory, because HDF5 can crash the process when a write fails. It is copied, because
     # Python can crash too when it collects a traceback that holds xarray's view of that memory.
     content = bytes(xr.DataTree.from_dict(groups).to_netcdf(engine="h5netcdf"))
@@ -85,9 +91,11 @@ def _read(tree: xr.DataTree) -> Posterior:
     posterior, sample_stats = (
         tree.children[name].to_dataset(inherit=False) for name in ("posterior", "sample_stats")
     )
-    classes = tree.children.get("severity")
-    severity = xr.Dataset() if classes is None else classes.to_dataset(inherit=False)
-    if _digest(text, posterior, severity) != tree.attrs["sha256"]:
+    severity, fixing = (
+        tree.children[name].to_dataset(inherit=False) if name in tree.children else xr.Dataset()
+        for name in ("severity", "fixing")
+    )
+    if _digest(text, posterior, severity, fixing) != tree.attrs["sha256"]:
         raise ValueError("The checksum differs.")
     record = json.loads(text)
     return Posterior(
@@ -100,6 +108,7 @@ def _read(tree: xr.DataTree) -> Posterior:
         record["seed"],
         record["versions"],
         severity,
+        fixing,
     )
 
 

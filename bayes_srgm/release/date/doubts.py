@@ -6,6 +6,7 @@ import numpy as np
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.forecast.process import Process
+from bayes_srgm.forecast.severity import open_by_class
 from bayes_srgm.release.date.evaluator import Evaluator
 from bayes_srgm.release.date.solver import BestDate
 from bayes_srgm.release.pricing.account import Account
@@ -145,8 +146,9 @@ def _about_quiet_periods(process: Process) -> Iterator[str]:
 
 def _about_the_prices(evaluator: Evaluator, account: Account) -> Iterator[str]:
     pricing, data = evaluator.pricing, evaluator.pricing.process.data
-    if pricing.cost.is_priced and data and data.backlog and not pricing.process.parts.correction:
-        yield say("backlog at the test price", count=data.backlog)
+    still_open = int(open_by_class(data).sum()) if data else 0
+    if pricing.cost.is_priced and still_open and not pricing.process.backlog:
+        yield say("backlog at the test price", count=still_open)
     if np.any(account.by_tools > account.later * (1 + 1e-9)):
         yield say("tools find too many")
     dearer = np.mean(account.saving_per_fault) > 0

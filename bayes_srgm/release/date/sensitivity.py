@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bayes_srgm.errors import InputError, unknown
+from bayes_srgm.forecast.ageing import PACE
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.prior import Prior
 from bayes_srgm.release.date.evaluator import Evaluator
@@ -92,6 +93,8 @@ def _changed(process: Process, cost: Cost, case: Mapping[str, float]) -> tuple[P
         if name in process.parts.parameters:
             low, high = process.parts.parameters[name].bounds
             values[name] = np.clip(values[name] * (1 + share), low, high)
+        elif name == "correction_rate" and process.parts.ages:
+            values[PACE] = values[PACE] * (1 + share)
         elif name in cost.prices() or name in numeric:
             prices[name] = _scaled(getattr(cost, name), 1 + share)
         else:

@@ -90,8 +90,7 @@ class Outcome:
     def by_severity(self) -> dict[str, dict[str, Any]]:
         """For each severity class, its `faults_to_come` and its mean `backlog`."""
         process, split = self.pricing.process, self.severity_draws()
-        x = process.clock.exposure(self._times)
-        classes = severity.classes(process, x, np.inf) if split else []
+        classes = severity.classes(process, self._times, np.inf) if split else []
         return {
             name: {
                 "faults_to_come": ranges.summary(counts),
@@ -272,10 +271,16 @@ class Outcome:
 
     @property
     def break_even(self) -> float:
-        """The mean faults that testing for one more period would spare the field."""
-        later = self.time + self.pricing.process.look_period
-        until = np.full((1, 1), max(self.pricing.life_end, later))
-        now, then = self.pricing.to_come(np.array([[self.time, later]]), until).mean(axis=0)
+        """The mean faults that testing for one more period would spare the field.
+
+        Under ageing, the faults that are open at the release count as the field's.
+        """
+        times = self.time + np.array([[0, self.process.look_period]])
+        until = np.maximum(self.pricing.life_end, times[:, 1:])
+        left = self.pricing.to_come(times, until)
+        if self.process.parts.ages:
+            left = left + sum(one.open for one in severity.classes(self.process, times, np.inf))
+        now, then = left.mean(axis=0)
         return float(now - then)
 
     @property

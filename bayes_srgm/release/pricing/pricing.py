@@ -112,9 +112,9 @@ class Pricing:
         process, field = self.process, self.field(times)
         new, later = process.rise(process.curve_now, field.curve), self._paid(field)
         if carried is None:
-            classes = severity.classes(process, field.exposure, new)
+            classes = severity.classes(process, times, new)
         else:
-            now = severity.classes(process, process.exposure_now, 0.0)
+            now = severity.classes(process, np.full((1, 1), process.now), 0.0)
             pairs = zip(now, carried, strict=True)
             classes = [one._replace(backlog_stays=0.0, new_open=count) for one, count in pairs]
         charges, by_tools = self._charges(times), self._by_tools(field, later)

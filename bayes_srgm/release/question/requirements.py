@@ -240,7 +240,9 @@ class FaultsLeft(CountLimit):
 
 @dataclass(frozen=True)
 class OpenFaults(CountLimit):
-    """At most this many faults are found but not fixed at the release. It needs the fixes' dates.
+    """At most this many faults are found but not fixed at the release.
+
+    It needs the fixes' dates or, under `auto`, each fault's status.
 
     Attributes:
         count: The most faults.
@@ -268,10 +270,14 @@ class OpenFaults(CountLimit):
 
     def check(self, process: Process) -> None:
         super().check(process)
-        if not process.parts.correction:
+        data = process.data
+        status_only = data is not None and data.corrected is None and data.open_now is not None
+        if not process.parts.correction or (status_only and not process.parts.ages):
             remedy = 'Use auto, a peng model or correction="exponential".'
-            if process.data and process.data.corrected is None:
-                remedy = "Give data that says when each fault was fixed."
+            if status_only:
+                remedy = "Use auto, which needs only each fault's status, or add the fixes' dates."
+            elif data and data.corrected is None:
+                remedy = "Give data that says when each fault was fixed, or has its status."
             raise InputError(f"A limit on open faults needs a model of the fixes. {remedy}")
 
     def describe(self, timeline: Timeline) -> str:

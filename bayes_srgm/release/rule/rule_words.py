@@ -55,7 +55,7 @@ def _facts(trigger: Trigger, data: FaultData) -> Iterator[tuple[str, int, int]]:
         about = "" if is_exact(data, start) else "about "
         yield f"{stretch} found {about}{found:,}", found, most
     for classes, most in trigger.open_limits:
-        if not classes or (data.severity and data.severity.corrected is not None):
+        if not classes or (data.severity and data.open_now is not None):
             count = 0 if counts.open is None else int(counts.open_in(classes).item())
             yield _are_open(f"{count:,}", classes, count), count, most
 

@@ -44,7 +44,7 @@ class TrackerCounts:
 
     def open_in(self, classes: tuple[str, ...]) -> Array:
         if self.open is None or (classes and self.open.shape[-1] < len(severity.names(self.past))):
-            raise InputError("The rule counts open faults. Give a history with the fixes' dates.")
+            raise InputError("The rule counts open faults. Give the fixes' dates or a status.")
         places = sorted(set(severity.places(classes, self.past))) if classes else slice(None)
         return self.open[..., places].sum(axis=-1)
 
@@ -129,5 +129,9 @@ def _open_after(data: FaultData, rows: Array) -> Array | None:
     if known and known.corrected is not None:
         return known.detected - known.corrected
     if data.corrected is None:
-        return None
+        if (today := data.open_now) is None:
+            return None
+        # A status is today's. Before today, any fault that had been found may have been open.
+        found = known.detected if known else np.r_[0, data.detected][rows][:, None]
+        return np.where(rows[:, None] == len(data.time), today, found)
     return np.r_[0, data.detected - data.corrected][rows][:, None]

@@ -39,7 +39,8 @@ def parameter(ax: Axes, fit: Posterior, label: str) -> None:
             prior = labelled.parameters(
                 spec, spec.prior_draws(_PRIOR_DRAWS, rng), (1, _PRIOR_DRAWS)
             )
-        _densities(ax, _draws(prior, label), after)
+        # The plain rate of an ageing time to fix has no prior of its own.
+        _densities(ax, _draws(prior, label) if name in prior else after[:0], after)
     style.legend(ax)
 
 
@@ -80,7 +81,10 @@ def _draws(dataset: "xr.Dataset", label: str) -> Array:
 
 def _densities(ax: Axes, before: Array, after: Array) -> None:
     before = before[np.isfinite(before)]
-    ranges = np.quantile(before, [0.01, 0.99]), np.quantile(after, [0.001, 0.999])
+    ranges = (
+        np.quantile(before if len(before) else after, [0.01, 0.99]),
+        np.quantile(after, [0.001, 0.999]),
+    )
     low, high = np.min(ranges), np.max(ranges)
     wide = low > 0 and high > 30 * low
     spaced = np.geomspace if wide else np.linspace
@@ -88,6 +92,8 @@ def _densities(ax: Axes, before: Array, after: Array) -> None:
         (before, (low, high), style.GREY, "prior"),
         (after, ranges[1], style.BLUE, "posterior"),
     ):
+        if not len(draws):
+            continue
         edges = spaced(ends[0], ends[1], 41)
         widths = np.diff(np.log(edges) if wide else edges)
         density = np.histogram(draws, edges)[0] / widths / len(draws)

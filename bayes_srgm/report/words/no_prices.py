@@ -12,6 +12,7 @@ from bayes_srgm.forecast.ranges import points, summary
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.question.cost import Cost
 from bayes_srgm.release.wording.figures import failure_figure
+from bayes_srgm.report.words import backlog
 from bayes_srgm.report.words.times import outlook_end
 from bayes_srgm.text import rounding
 from bayes_srgm.text.summary import KeyFigure
@@ -59,10 +60,12 @@ def lines(standing: Outcome) -> Iterator[str]:
         return
     if process.data:
         period = rounding.exact_stretch(process.look_period, process.timeline.unit)
+        fixed = ", with the open faults that get fixed meanwhile"
+        fixed *= bool(process.parts.ages and process.backlog)
         yield (
             f"Testing another {period} pays if it costs less than "
             f"{rounding.amount(standing.break_even, 2)} field fixes, which is how many it should "
-            "spare you. Count the fixes in test as part of its cost."
+            f"spare you{fixed}. Count the fixes in test as part of its cost."
         )
     yield "This is a forecast, not advice. For advice, give prices or a limit on the faults left."
 
@@ -73,8 +76,7 @@ def key_figures(standing: Outcome) -> Iterator[KeyFigure]:
         yield KeyFigure(
             "Found so far", f"{data.total:,}", f"in {rounding.length(data.end, data.timeline.unit)}"
         )
-    if data and data.corrected is not None:
-        yield KeyFigure("Open now", f"{data.backlog:,}", "found but not yet fixed")
+    yield from backlog.key_figure(data)
     if not data and process.parts.detection_row.levels_off:
         left = process.count_draws(
             process.curve_now.left, np.random.default_rng(standing.pricing.seed)
@@ -102,6 +104,7 @@ def to_dict(standing: Outcome) -> dict[str, Any]:
         "by_severity": by_severity(standing),
         "time_to_failure": standing.time_to_failure,
         "break_even": None if has_shipped(standing) else break_even,
+        "backlog": backlog.to_dict(standing.pricing),
     }
 
 

@@ -9,7 +9,7 @@ from bayes_srgm.release.action import Action, Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.rule.followed import Followed
 from bayes_srgm.release.wording.figures import key_figures
-from bayes_srgm.report.words import cautions, first_screen, no_prices
+from bayes_srgm.report.words import backlog, cautions, first_screen, no_prices
 from bayes_srgm.report.words.reasons import reasons
 from bayes_srgm.report.words.times import within_dates
 from bayes_srgm.text import rounding
@@ -55,6 +55,11 @@ def verdict(fit: Posterior, decision: Advice | None, horizon: float | None = Non
     if decision is None:
         return _forecast(fit, no_prices.standing_of(fit, horizon))
     outcome, lines = decision.advised, first_screen.lines(decision)
+    # Whoever is told to release, or that no time will do, must hear first of the open faults.
+    still_open, remedies = [*backlog.open_today(fit.data)], [*backlog.remedies(decision)]
+    urgent = {"release": still_open, "infeasible": remedies}.get(decision.action, [])
+    lines += urgent[: 3 - len(lines)]
+    further = [*reasons(decision), *still_open, *backlog.lasting(decision.pricing), *remedies]
     doubts = cautions.doubts(fit, decision)
     first, *others = [*doubts, *cautions.of_advice(decision)] or [""]
     if decision.action == "release" and not decision.ready:
@@ -65,7 +70,7 @@ def verdict(fit: Posterior, decision: Advice | None, horizon: float | None = Non
         tuple(lines),
         first or None,
         bool(doubts),
-        (*others, *(line for line in reasons(decision) if line not in lines), *fit.notes),
+        (*others, *(line for line in further if line not in lines), *fit.notes),
         basis(decision, outcome),
         key_figures(outcome, decision.margin, decision.budget),
         decision.warnings,
@@ -95,7 +100,7 @@ def _forecast(fit: Posterior, standing: Outcome) -> Verdict:
         tuple(no_prices.lines(standing)),
         doubts[0] if doubts else None,
         bool(doubts),
-        (*doubts[1:], *fit.notes),
+        (*doubts[1:], *backlog.lasting(standing.pricing), *fit.notes),
         "Where things stand",
         tuple(no_prices.key_figures(standing)),
         fit.warnings,
@@ -110,9 +115,9 @@ def _by_severity(fit: Posterior, figures: Mapping[str, Mapping[str, Any]]) -> Ta
     for place, (name, figure) in enumerate(figures.items()):
         found, coming = known.detected[-1, place], figure["faults_to_come"]
         record = {"Severity": name, "Found": f"{found:,}"}
-        if known.corrected is not None:
-            record["Open now"] = f"{found - known.corrected[-1, place]:,}"
-            if "backlog" in figure:
+        if (open_now := fit.data.open_now) is not None:
+            record["Open now"] = f"{open_now[place]:,}"
+            if "backlog" in figure and (known.corrected is not None or fit.process.parts.ages):
                 record["Open at release"] = rounding.faults(figure["backlog"])
         record["To come"] = f"{coming['q50']:,}"
         records.append(record | {"90% range": f"{coming['q05']:,} to {coming['q95']:,}"})
