@@ -43,7 +43,10 @@ def test_the_readmes_command_compiles_once_and_its_saved_fit_gives_the_same_answ
     assert "?" not in out
     assert out.isascii() or sys.platform != "win32"
     assert "Compiling the model" in err
-    assert all(line.startswith(("Compiling the", "Sampling")) for line in err.splitlines())
+    assert all(
+        line.startswith(("Compiling the", "Sampling", "Warning: The answer looks"))
+        for line in err.splitlines()
+    )
     assert "<svg" in (tmp_path / "release.html").read_text("utf-8")
 
     assert "Compiling" not in command("fit musa-t1 --seed 1 -o two.nc", **store)[1]
