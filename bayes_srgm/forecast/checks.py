@@ -9,6 +9,7 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.residuals import Residuals
 from bayes_srgm.forecast.trend import burstiness, laplace_of_periods
+from bayes_srgm.model.working_days import as_worked
 from bayes_srgm.text import rounding
 
 _DRAWS = 500
@@ -37,7 +38,7 @@ def review(process: Process, prior: Values, rng: np.random.Generator) -> tuple[C
     process = process.thinned(_DRAWS)
     assert process.data is not None
     residuals = Residuals.of(process, rng)
-    trends = _trends(process.data)
+    trends = _trends(as_worked(process.data, process.parts))
     checks = [_growth(process.data, trends)]
     if checks[0].passed and trends[:, 2:].min() >= _TURNED:
         checks.append(_relapse(trends))

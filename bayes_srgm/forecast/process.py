@@ -60,12 +60,6 @@ class Process:
         return replace(self, plan=Schedule()) if self.plan else self
 
     @property
-    def still_testing(self) -> "Process":
-        """The same process, with a field that is only more testing."""
-        values = {n: v for n, v in self.values.items() if n not in ("field_pace", "field_share")}
-        return replace(self, values=values)
-
-    @property
     def now(self) -> float:
         return self.data.end if self.data else 0.0
 

@@ -1,5 +1,6 @@
 """The field's own pace, against the formula written out and against made-up products."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy import stats
 
 import bayes_srgm as srgm
 from bayes_srgm.release.pricing.outcome import Outcome
+from bayes_srgm.report.words import no_prices
 from bayes_srgm.report.words.field_record import FieldRecord
 
 PRICES = {"fix_in_test": 100, "fix_in_field": 1500, "per_time": 3000, "life_cycle": 80}
@@ -71,7 +73,13 @@ def test_a_field_usage_of_1_is_more_testing(alone):
     outcome = alone.decide(srgm.Cost(**PRICES, field_usage=1)).at(20)
     expected = alone.forecast([80])["expected"].mean() - NOW.total
     assert outcome.faults_to_come["mean"] == pytest.approx(expected)
-    assert Outcome.now(alone, 80).faults_to_come["mean"] == pytest.approx(expected)
+
+
+def test_with_no_prices_the_field_and_more_testing_are_told_apart(hard_tester):
+    standing, tested = Outcome.now(hard_tester, 46), hard_tester.forecast([46])["detected"]
+    assert standing.faults_to_come["q50"] == pytest.approx(quantiles(hard_tester)[1], rel=0.1)
+    said = re.search(r"it would find about (\d+)", next(no_prices.lines(standing)))
+    assert int(said[1]) == pytest.approx(tested.median().item() - NOW.total, rel=0.1)
 
 
 def test_a_range_of_field_usage_is_averaged_over():

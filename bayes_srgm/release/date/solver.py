@@ -37,9 +37,27 @@ class BestDate:
 def solve(evaluator: Evaluator, requirements: Sequence[Requirement], goal: str) -> BestDate | None:
     """The time that serves `goal` best among those that meet `requirements`, if any does."""
     answer = _GlobalSearch(evaluator, requirements, evaluator.objective(goal)).best()
-    if answer is None or goal != "cost":
+    if answer is None:
+        return None
+    if goal == "cost":
+        answer = _leave_the_level(evaluator, requirements, answer)
+    return _on_a_working_day(evaluator, requirements, answer)
+
+
+def _on_a_working_day(
+    evaluator: Evaluator, requirements: Sequence[Requirement], answer: BestDate
+) -> BestDate:
+    """The working day before a day off, or else the one after. The user's own dates stay."""
+    pricing, working = evaluator.pricing, evaluator.pricing.process.clock.working
+    if working is None or evaluator.grid.step or answer.time in (pricing.first, pricing.last):
         return answer
-    return _leave_the_level(evaluator, requirements, answer)
+    for first in (pricing.first, answer.time):
+        time = float(working.on_working_days(answer.time, first))
+        if time == answer.time:
+            break
+        if time <= pricing.last and evaluator.meets(requirements, np.array([time]))[0]:
+            return replace(answer, time=time)
+    return answer
 
 
 def _leave_the_level(

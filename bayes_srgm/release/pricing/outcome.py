@@ -46,8 +46,8 @@ class Outcome:
 
     @classmethod
     def now(cls, fit: Posterior, end: float) -> Self:
-        """Where things stand with no prices: the faults up to `end`, if testing goes on."""
-        pricing = Pricing(fit.process.still_testing, Cost(), fit.seed, life_end=end)
+        """Where things stand with no prices: a release now, and its faults up to `end`."""
+        pricing = Pricing(fit.process, Cost(), fit.seed, life_end=end)
         return cls(fit.process.now, fit.warnings, pricing, Reliability(0.5))
 
     @property

@@ -84,7 +84,7 @@ class RuleSearch:
         times.flags.writeable = False
         priced = self.evaluator.question.cost.is_priced
         return Followed(
-            points(times)["q50"],
+            self._working_day(points(times)["q50"]),
             warnings,
             replace(futures.pricing, process=process),
             self.evaluator.reliability,
@@ -113,6 +113,15 @@ class RuleSearch:
         counts, to_beat = futures.record.of_futures(_PRICING), table.mean(axis=0)[0]
         trigger = ThresholdSearch(counts, table, limits, to_beat).best(self._plain, self.date)
         return self._parts(self._stops(trigger)[0]) if trigger else None
+
+    def _working_day(self, look: float) -> float:
+        """A look on a day off falls on the last working day since the one before, or the next."""
+        pricing = self.futures.pricing
+        working = pricing.process.clock.working
+        if working is None or self.evaluator.question.step or look in (pricing.first, pricing.last):
+            return look
+        since = max(look - 0.99 * self.futures.period, pricing.first)
+        return min(float(working.on_working_days(look, since)), pricing.last)
 
     def _parts(self, stops: Array) -> dict[str, float]:
         tables = self.futures.parts.items()

@@ -47,10 +47,14 @@ def answer(standing: Outcome) -> str:
 def lines(standing: Outcome) -> Iterator[str]:
     process, shipped = standing.process, has_shipped(standing)
     release = " for a release now" if process.data and not shipped else ""
-    effort = ""
+    more = ""
     if process.clock.runs_out:
-        effort = " Use winds down as the effort curve has it, which ends the count early."
-    yield f"That is the median{release}, with a {_range(standing.faults_to_come)}.{effort}"
+        more = " Use winds down as the effort curve has it, which ends the count early."
+    elif release and "field_share" in process.values:
+        mean = process.rise(process.curve_now, process.at(standing.pricing.life_end))
+        tested = points(standing.pricing.counts(mean))
+        more = f" If testing went on, it would find about {tested['q50']:,} ({_range(tested)})."
+    yield f"That is the median{release}, with a {_range(standing.faults_to_come)}.{more}"
     if shipped:
         assert process.data is not None
         day = process.data.shipped
