@@ -34,7 +34,7 @@ class ModelOptions:
         str | None, _model("--effort-curve", "Such as logistic, weibull or recorded.", "NAME")
     ] = None
     correction: Annotated[
-        str | None, _model("--correction", "The effort of a fix: exponential or gamma.", "NAME")
+        str | None, _model("--correction", "The time to fix: ageing, exponential or gamma.", "NAME")
     ] = None
     noise: Annotated[str | None, _model("--noise", "poisson or negative-binomial.", "NAME")] = None
     change_points: Annotated[
