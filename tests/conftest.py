@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, settings
 from support import history
 
 import bayes_srgm as srgm
+from bayes_srgm.studies import memory
 
 settings.register_profile(
     "quick",
@@ -19,6 +20,7 @@ settings.load_profile("quick")
 
 def pytest_configure(config):
     """Compiled models are kept with pytest's own cache, and not among the user's."""
+    memory.tune()
     os.environ.setdefault("BAYES_SRGM_CACHE", str(config.rootpath / ".pytest_cache" / "models"))
 
 

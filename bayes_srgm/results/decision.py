@@ -15,7 +15,7 @@ from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.rest_of_plan import RestOfPlan
 from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
-from bayes_srgm.report.words import backlog, summaries
+from bayes_srgm.report.words import still_open, summaries
 from bayes_srgm.report.words.verdict import verdict
 from bayes_srgm.results.change import Change, check_continues
 from bayes_srgm.results.prior_sensitivity import prior_sensitivity
@@ -173,7 +173,7 @@ class Decision[F: Posterior](Advice):
             "horizon": outcome and outcome.horizon,
             "time_to_failure": outcome and _finite(outcome.time_to_failure),
             "rule": self.rule and self.rule.to_dict() | self._risks(self.rule.outcome),
-            "backlog": backlog.to_dict(self.pricing, self),
+            "backlog": still_open.to_dict(self.pricing, self),
             "price_ranges": {
                 name: _finite(row) for name, row in self.price_ranges().to_dict("index").items()
             },

@@ -11,7 +11,7 @@ _KEEP_FREED = {-1: 128 * 2**20, -3: 32 * 2**20}
 
 
 def tune() -> None:
-    """Spend less time on managing memory. Only the command and its workers may call it."""
+    """Spend less time on managing memory. A library call must leave these settings alone."""
     # Imports make many objects and no garbage, and at the exit none need be looked for.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

@@ -42,7 +42,9 @@ def test_r_hat_and_the_effective_sizes_are_arvizs(kind, shape):
 @pytest.fixture(scope="module")
 def auto():
     """It observes corrections too, and in some periods there was nothing to fix."""
-    return srgm.fit(srgm.datasets.load("musa-t1"), seed=1, draws=400, progress=False)
+    return srgm.fit(
+        srgm.datasets.load("musa-t1"), correction="exponential", seed=1, draws=400, progress=False
+    )
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,7 @@ from bayes_srgm.forecast.ranges import points, summary
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.question.cost import Cost
 from bayes_srgm.release.wording.figures import failure_figure
-from bayes_srgm.report.words import backlog
+from bayes_srgm.report.words import still_open
 from bayes_srgm.report.words.times import outlook_end
 from bayes_srgm.text import rounding
 from bayes_srgm.text.summary import KeyFigure
@@ -80,7 +80,7 @@ def key_figures(standing: Outcome) -> Iterator[KeyFigure]:
         yield KeyFigure(
             "Found so far", f"{data.total:,}", f"in {rounding.length(data.end, data.timeline.unit)}"
         )
-    yield from backlog.key_figure(data)
+    yield from still_open.key_figure(data)
     if not data and process.parts.detection_row.levels_off:
         left = process.count_draws(
             process.curve_now.left, np.random.default_rng(standing.pricing.seed)
@@ -108,7 +108,7 @@ def to_dict(standing: Outcome) -> dict[str, Any]:
         "by_severity": by_severity(standing),
         "time_to_failure": standing.time_to_failure,
         "break_even": None if has_shipped(standing) else break_even,
-        "backlog": backlog.to_dict(standing.pricing),
+        "backlog": still_open.to_dict(standing.pricing),
     }
 
 

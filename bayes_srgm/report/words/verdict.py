@@ -9,7 +9,7 @@ from bayes_srgm.release.action import Action, Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.rule.followed import Followed
 from bayes_srgm.release.wording.figures import key_figures
-from bayes_srgm.report.words import backlog, cautions, first_screen, no_prices
+from bayes_srgm.report.words import cautions, first_screen, no_prices, still_open
 from bayes_srgm.report.words.reasons import reasons
 from bayes_srgm.report.words.times import within_dates
 from bayes_srgm.text import rounding
@@ -56,10 +56,10 @@ def verdict(fit: Posterior, decision: Advice | None, horizon: float | None = Non
         return _forecast(fit, no_prices.standing_of(fit, horizon))
     outcome, lines = decision.advised, first_screen.lines(decision)
     # Whoever is told to release, or that no time will do, must hear first of the open faults.
-    still_open, remedies = [*backlog.open_today(fit.data)], [*backlog.remedies(decision)]
-    urgent = {"release": still_open, "infeasible": remedies}.get(decision.action, [])
+    open_now, remedies = [*still_open.open_today(fit.data)], [*still_open.remedies(decision)]
+    urgent = {"release": open_now, "infeasible": remedies}.get(decision.action, [])
     lines += urgent[: 3 - len(lines)]
-    further = [*reasons(decision), *still_open, *backlog.lasting(decision.pricing), *remedies]
+    further = [*reasons(decision), *open_now, *still_open.lasting(decision.pricing), *remedies]
     doubts = cautions.doubts(fit, decision)
     first, *others = [*doubts, *cautions.of_advice(decision)] or [""]
     if decision.action == "release" and not decision.ready:
@@ -100,7 +100,7 @@ def _forecast(fit: Posterior, standing: Outcome) -> Verdict:
         tuple(no_prices.lines(standing)),
         doubts[0] if doubts else None,
         bool(doubts),
-        (*doubts[1:], *backlog.lasting(standing.pricing), *fit.notes),
+        (*doubts[1:], *still_open.lasting(standing.pricing), *fit.notes),
         "Where things stand",
         tuple(no_prices.key_figures(standing)),
         fit.warnings,
