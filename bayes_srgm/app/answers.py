@@ -89,7 +89,11 @@ class Desk:
         decision = study.decide(fit) if study.question else None
         horizon = None if decision else no_prices.horizon(study.cost, fit.process)
         changes = tuple((decision or fit).since(previous).sentences) if previous else ()
-        said, token, command = verdict(fit, decision, horizon), secrets.token_hex(), form.command()
+        said, token, command = (
+            verdict(fit, decision, horizon, quick=True),
+            secrets.token_hex(),
+            form.command(),
+        )
         self.answers.put(token, Answer(study, fit, decision, horizon, changes, command))
         return {
             "token": token,

@@ -60,7 +60,12 @@ def of_advice(decision: Advice) -> Iterator[str]:
             f"open {_by(decision, rule)}, so that the rule is not met."
         )
     yield from _certainty(decision, rule)
-    yield from prices.firmness(decision)
+
+
+def firmness(decision: Advice) -> Iterator[str]:
+    """The prices over which the advice stands. This is the mildest caution, and the slowest."""
+    if decision.rule and decision.action != "too-early":
+        yield from prices.firmness(decision)
 
 
 def _by(decision: Advice, rule: Rule) -> str:

@@ -50,8 +50,13 @@ class Verdict:
         return [*self.lines, *filter(None, [self.caution])]
 
 
-def verdict(fit: Posterior, decision: Advice | None, horizon: float | None = None) -> Verdict:
-    """The verdict of a decision, or without one, the forecast alone, up to the `horizon`."""
+def verdict(
+    fit: Posterior, decision: Advice | None, horizon: float | None = None, *, quick: bool = False
+) -> Verdict:
+    """The verdict of a decision, or without one, the forecast alone, up to the `horizon`.
+
+    A `quick` one leaves out the prices over which the advice stands.
+    """
     if decision is None:
         return _forecast(fit, no_prices.standing_of(fit, horizon))
     outcome, lines = decision.advised, first_screen.lines(decision)
@@ -61,7 +66,8 @@ def verdict(fit: Posterior, decision: Advice | None, horizon: float | None = Non
     lines += urgent[: 3 - len(lines)]
     further = [*reasons(decision), *open_now, *still_open.lasting(decision.pricing), *remedies]
     doubts = cautions.doubts(fit, decision)
-    first, *others = [*doubts, *cautions.of_advice(decision)] or [""]
+    firmness = () if quick else cautions.firmness(decision)
+    first, *others = [*doubts, *cautions.of_advice(decision), *firmness] or [""]
     if decision.action == "release" and not decision.ready:
         first += " The gate stays shut."
     return Verdict(
