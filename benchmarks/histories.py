@@ -97,13 +97,10 @@ def parser(about: str) -> argparse.ArgumentParser:
 
 @cache
 def histories(folder: Path, group: str) -> list[History]:
-    """Those of one folder. Releases come in the order in which they began."""
+    """Those of one folder, in the order of their files' names."""
     index = folder / f"{group}.csv"
     rows = pd.read_csv(index, index_col="name") if index.exists() else pd.DataFrame()
-    names = [path.stem for path in sorted((folder / group).glob("*.csv"))]
-    if group == "releases":
-        names = list(rows.sort_values("start", kind="stable").index)
-    return [_history(folder / group / f"{name}.csv", rows) for name in names]
+    return [_history(path, rows) for path in sorted((folder / group).glob("*.csv"))]
 
 
 def _history(path: Path, index: pd.DataFrame) -> History:
@@ -134,7 +131,7 @@ def release_case(folder: Path, release: History, periods: int, end: int) -> Case
     """With the product's last six releases before it, as they stood on the day of the cut."""
     earlier = [
         other.first(periods + (release.start - other.start).days // 7)
-        for other in histories(folder, "releases")
+        for other in sorted(histories(folder, "releases"), key=lambda other: other.start)
         if other.product == release.product and other.start < release.start
     ]
     return Case(release.first(end), periods, tuple(earlier[-6:]))

@@ -9,6 +9,7 @@ import functools
 import hashlib
 import os
 import tempfile
+import threading
 from importlib.metadata import version
 from pathlib import Path
 
@@ -28,6 +29,7 @@ _SOURCES = (
     "sampling/machine_code.py",
 )
 _MOST_FILES = 500
+_WRITING = threading.Lock()
 # The second is raised for a user who has no home.
 _NO_STORE = (OSError, RuntimeError)
 
@@ -45,8 +47,9 @@ def fetch(structure: str) -> bytes | None:
 
 
 def keep(structure: str, code: bytes) -> None:
-    with contextlib.suppress(*_NO_STORE):
-        if path := _path(structure):
+    """A whole file stays, because on Windows no one can read a file while it is replaced."""
+    with _WRITING, contextlib.suppress(*_NO_STORE):
+        if (path := _path(structure)) and fetch(structure) is None:
             with tempfile.NamedTemporaryFile(dir=path.parent, delete_on_close=False) as file:
                 file.write(_checksum(path, code) + code)
                 file.close()
