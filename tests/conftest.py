@@ -1,4 +1,6 @@
 import os
+import shutil
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -28,3 +30,15 @@ def pytest_configure(config):
 def sampled():
     """One real Goel-Okumoto fit, for every test that needs the sampler's own output."""
     return srgm.fit(history(), "goel-okumoto", seed=1, progress=False)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    sync_api = pytest.importorskip("playwright.sync_api", reason="needs Playwright")
+    with sync_api.sync_playwright() as playwright:
+        installed = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
+        paths = [*filter(None, installed), playwright.chromium.executable_path]
+        if not Path(paths[0]).exists():
+            pytest.skip("needs Chromium on the PATH, or from `playwright install chromium`")
+        yield (chromium := playwright.chromium.launch(executable_path=paths[0]))
+        chromium.close()

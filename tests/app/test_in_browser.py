@@ -24,17 +24,6 @@ DROP = """([name, text]) => {
 }"""
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with sync_api.sync_playwright() as playwright:
-        installed = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
-        paths = [*filter(None, installed), playwright.chromium.executable_path]
-        if not Path(paths[0]).exists():
-            pytest.skip("needs Chromium on the PATH, or from `playwright install chromium`")
-        yield (chromium := playwright.chromium.launch(executable_path=paths[0]))
-        chromium.close()
-
-
 @pytest.fixture
 def visit(browser, app):
     """Opens a tab, and fails the test on any error, dialog or request to another address."""

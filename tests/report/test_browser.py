@@ -1,27 +1,12 @@
 """The page in headless Chromium."""
 
 import json
-import shutil
-from pathlib import Path
 
 import pytest
 from support import COST
 
 from bayes_srgm.report.page.writer import write_report
 from bayes_srgm.text import rounding
-
-sync_api = pytest.importorskip("playwright.sync_api", reason="needs Playwright")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_api.sync_playwright() as playwright:
-        installed = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
-        paths = [*filter(None, installed), playwright.chromium.executable_path]
-        if not Path(paths[0]).exists():
-            pytest.skip("needs Chromium on the PATH, or from `playwright install chromium`")
-        yield (chromium := playwright.chromium.launch(executable_path=paths[0]))
-        chromium.close()
 
 
 @pytest.fixture
