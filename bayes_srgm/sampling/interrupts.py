@@ -1,4 +1,4 @@
-"""Ctrl-C in code that can lose it."""
+"""Ctrl-C in code that can lose it, or that must not be left half done."""
 
 import signal
 import threading
@@ -34,3 +34,22 @@ def never_lost() -> Iterator[None]:
             signal.signal(signal.SIGINT, usual)
         if raised:
             raise raised[0]
+
+
+@contextmanager
+def held() -> Iterator[None]:
+    """Python's handlers of Ctrl-C and SIGTERM run when this block ends, and not inside it."""
+    heard: list[int] = []
+    usual = {}
+    try:
+        if threading.current_thread() is threading.main_thread():
+            for each in (signal.SIGINT, signal.SIGTERM):
+                if callable(handler := signal.getsignal(each)):
+                    usual[each] = handler
+                    signal.signal(each, lambda number, _: heard.append(number))
+        yield
+    finally:
+        for each, handler in usual.items():
+            signal.signal(each, handler)
+        if heard:
+            signal.raise_signal(heard[0])

@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow
 
 from bayes_srgm.curves.base import Array
+from bayes_srgm.sampling import interrupts
 from bayes_srgm.sampling.density import Density
 from bayes_srgm.text.progress import Progress
 
@@ -57,14 +58,17 @@ def nuts(
                 done[chain] = state[0].finished_draws
 
             seed, watcher = int(rng.integers(2**63)), count if progress.is_live() else None
-            running.append(_start(target, start, draws, tuning, seed, watcher))
+            # A sampler that nobody stops would go on calling code that Python has freed.
+            with interrupts.held():
+                running.append(_start(target, start, draws, tuning, seed, watcher))
         for sampler in running:
             while not _finishes(sampler):
                 progress.advance(sum(done) / (len(done) * steps))
             traces.append(sampler.take_results().get_arrow_trace())
     finally:
-        for sampler in running[len(traces) :]:
-            sampler.abort()
+        with interrupts.held():
+            for sampler in running[len(traces) :]:
+                sampler.abort()
 
     def kept(part: int, name: str) -> Array:
         columns = (pyarrow.record_batch(trace[part][0]).column(name) for trace in traces)
