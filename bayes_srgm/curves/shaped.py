@@ -36,6 +36,9 @@ CALM = 0.55
 _WIDTHS, _AGE = np.diff(PAST), np.log(FUTURE)
 _SHOCKS = np.linspace(0, 1, 13)
 
+FUTURE_SHOCKS = len(FUTURE) - 1
+"""So many of the last elements of `drift` lie after now."""
+
 
 def _trend_terms() -> tuple[Array, Array, Array]:
     """What `early_excess`, `slope` and `bend` add to the log intensity. Only one tilts it now.

@@ -272,3 +272,5 @@ PARAMETERS = {
     "field_pace": Parameter("how many times sooner the field finds them", 1.0, PACE_SPREAD),
 }
 STAND_INS = {name: _stand_in(name) for name in _SCORES}
+OF_THE_FUTURE = (*PARAMETERS, *_SCORES, *_SCORES.values())
+"""The variables that the curve up to now does not read, if it is given `found_so_far`."""

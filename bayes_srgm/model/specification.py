@@ -7,11 +7,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from bayes_srgm.curves import delay
+from bayes_srgm.curves import delay, shaped
 from bayes_srgm.curves.base import NUMPY, Array, Ops, Parameter, Scales, Values
 from bayes_srgm.data.faults import FaultData, require_history
 from bayes_srgm.errors import DataError, InputError
-from bayes_srgm.model import change_time, covariates, faults_left, learned
+from bayes_srgm.model import change_time, covariates, faults_left, learned, outlook
 from bayes_srgm.model.composition import Belief, Composition
 from bayes_srgm.model.likelihood import idle_time, observations
 from bayes_srgm.model.parts import Parts
@@ -40,6 +40,18 @@ class Specification:
     def known(self) -> dict[str, Array]:
         """The variables that are fixed."""
         return {name: np.array(p) for name, p in self.priors.items() if not isinstance(p, Prior)}
+
+    @property
+    def uninformed(self) -> dict[str, int]:
+        """The free variables whose last elements keep their prior, and how many elements do.
+
+        They describe only the future, so neither the data nor any other variable bears on them.
+        """
+        if not self.model.has_outlook:
+            return {}
+        apart = "found_so_far" in self.priors and faults_left.NAME not in self.priors
+        future = dict.fromkeys(outlook.OF_THE_FUTURE if apart else (), 1)
+        return {n: k for n, k in {"drift": shaped.FUTURE_SHOCKS, **future}.items() if n in self.free}
 
     @property
     def derived(self) -> list[str]:

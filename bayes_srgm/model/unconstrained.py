@@ -20,10 +20,10 @@ class Unconstrained:
 
     @cached_property
     def places(self) -> dict[str, int | slice]:
-        """Where each variable lies in the vector."""
+        """Where each variable lies in the vector. The `uninformed` elements come last."""
         places: dict[str, int | slice] = {}
-        start = 0
-        for name in self.specification.free:
+        start, last = 0, self.specification.uninformed
+        for name in (*(name for name in self.specification.free if name not in last), *last):
             length = self.specification.parameter(name).length
             places[name] = slice(start, start + length) if length else start
             start += length or 1
@@ -33,11 +33,24 @@ class Unconstrained:
     def size(self) -> int:
         return sum(self.specification.parameter(name).length or 1 for name in self.places)
 
+    @property
+    def informed(self) -> int:
+        """How many of the first elements need a sampler."""
+        return self.size - sum(self.specification.uninformed.values()) or self.size
+
+    def completed(self, rows: Array, rng: np.random.Generator) -> Array:
+        """Rows of the `informed` elements, with the others drawn from their priors."""
+        *shape, given = rows.shape
+        if given == self.size:
+            return rows
+        prior = self.pack(self.specification.prior_draws(math.prod(shape), rng))
+        return np.concatenate([rows, prior[:, given:].reshape(*shape, -1)], axis=-1)
+
     def pack(self, draws: Values) -> Array:
         """Draws in the user's units as rows of the vector."""
         columns = []
-        for name, (low, high) in self._bounds.items():
-            value = draws[name]
+        for name in self.places:
+            value, (low, high) = draws[name], self._bounds[name]
             if math.isfinite(high):
                 value = special.logit((value - low) / (high - low))
             elif math.isfinite(low):
@@ -46,10 +59,13 @@ class Unconstrained:
         return np.column_stack(columns)
 
     def unpack(self, rows: Array) -> dict[str, Array]:
-        """The inverse of `pack`."""
+        """The inverse of `pack`. Rows that are cut short give the elements that they reach."""
         draws = {}
         for name, (low, high) in self._bounds.items():
-            value = rows[..., self.places[name]]
+            place = self.places[name]
+            if getattr(place, "start", place) >= rows.shape[-1]:
+                continue
+            value = rows[..., place]
             if math.isfinite(high):
                 value = low + (high - low) * special.expit(value)
             elif math.isfinite(low):

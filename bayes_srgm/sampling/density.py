@@ -11,6 +11,7 @@ import numpy as np
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.model.specification import Specification
+from bayes_srgm.model.unconstrained import Unconstrained
 from bayes_srgm.sampling import interrupts, machine_code, store
 from bayes_srgm.sampling.machine_code import Loaded
 from bayes_srgm.text.progress import Progress
@@ -44,7 +45,7 @@ class Density:
             self.code, self._function = code, _LOG_DENSITY(code.log_density)
         else:
             # Called directly here, since Ctrl-C is lost in a callback.
-            self._function = _by_address(code, *arrays)
+            self._function = _by_address(code, Unconstrained(specification).size, *arrays)
             self.code = _callbacks(self._function)
         self.inputs = np.array(
             [word for a in arrays for word in (a.ctypes.data, *a.shape)], np.int64
@@ -85,7 +86,7 @@ def _compile(
     return functions.through_numba(specification, data)
 
 
-def _by_address(function: Callable[..., Any], *inputs: Array) -> Callable[..., int]:
+def _by_address(function: Callable[..., Any], whole: int, *inputs: Array) -> Callable[..., int]:
     """A Python function with the signature of the machine code."""
 
     def doubles(address: int, size: int) -> Array:
@@ -93,11 +94,11 @@ def _by_address(function: Callable[..., Any], *inputs: Array) -> Callable[..., i
 
     def log_density(size: int, point: int, gradient: int, logp: int, _: int) -> int:
         try:
-            value, slopes = function(doubles(point, size), *inputs)
+            value, slopes = function(np.pad(doubles(point, size), (0, whole - size)), *inputs)
         except (IndexError, ArithmeticError):
             # A wild step can overflow a parameter, and NaN is no index into a curve's table.
             return 1
-        doubles(logp, 1)[:], doubles(gradient, size)[:] = value, slopes
+        doubles(logp, 1)[:], doubles(gradient, size)[:] = value, slopes[:size]
         return int(not (np.isfinite(value) and np.isfinite(slopes).all()))
 
     return log_density

@@ -1,7 +1,8 @@
 """Object code for this processor: made from LLVM's IR, and loaded into the process.
 
 It holds `log_density(size, point, gradient, logp, inputs)`, which returns 0 where both results are
-finite, and `copy_point`. `inputs` lists each input's address and then its shape.
+finite, and `copy_point`. `inputs` lists each input's address and then its shape. A point may
+leave out its last coordinates, which then count as 0.
 """
 
 import ctypes

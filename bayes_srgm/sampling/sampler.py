@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -50,15 +49,15 @@ def sample(
     starts = _likely(
         target, space.pack(specification.prior_draws(1000 if multimodal else 200, rng))
     )
-    attempts = partial(
-        _metropolis_retries if multimodal else _nuts_retries, target, starts, chains, draws
-    )
+    if multimodal:
+        attempts = _metropolis_retries(target, starts, chains, draws, rng, progress)
+    else:
+        attempts = _nuts_retries(target, starts[:, : space.informed], chains, draws, rng, progress)
     progress.say(f"Sampling {chains} chains")
     runs: list[Sample] = []
-    for rows, statistics in attempts(rng, progress):
-        values = space.unpack(rows)
-        diagnostics = Diagnostics.of(values, statistics["diverging"], len(runs) + 1)
-        runs.append(Sample(values, statistics, diagnostics))
+    for rows, statistics in attempts:
+        diagnostics = Diagnostics.of(space.unpack(rows), statistics["diverging"], len(runs) + 1)
+        runs.append(Sample(space.unpack(space.completed(rows, rng)), statistics, diagnostics))
         if diagnostics.ok:
             break
     best = min(runs, key=lambda run: (len(run.diagnostics.problems), run.diagnostics.r_hat))
@@ -71,9 +70,9 @@ def rough_draws(
     """Flat draws from two short chains that are not checked, where many pasts are wanted."""
     silent, space = Progress(False), Unconstrained(specification)
     target = Density(specification, data, silent)
-    starts = _likely(target, space.pack(specification.prior_draws(50, rng)))[:2]
-    points, _ = nuts(target, starts, count // 2, _ROUGH, rng, silent)
-    return space.unpack(points.reshape(count, -1))
+    starts = _likely(target, space.pack(specification.prior_draws(50, rng)))
+    points, _ = nuts(target, starts[:2, : space.informed], count // 2, _ROUGH, rng, silent)
+    return space.unpack(space.completed(points.reshape(count, -1), rng))
 
 
 def _nuts_retries(

@@ -31,7 +31,7 @@ class Builder(ir.IRBuilder):
         self._stack = ir.IRBuilder(function.append_basic_block())
         super().__init__(function.append_basic_block())
         self._stack.position_before(self._stack.branch(self.block))
-        self._heap: list[Value] = []
+        self._heap: list[tuple[Value, Value]] = []
 
     def external(self, name: str, result: ir.Type, *arguments: Value) -> Value:
         """Call a C function or an intrinsic."""
@@ -51,15 +51,23 @@ class Builder(ir.IRBuilder):
             size = int(np.prod([length.constant for length in shape]))
             if size <= _MOST_ON_STACK:
                 return self.contiguous(self._stack.alloca(DOUBLE, size or 1), shape)
-        size = INDEX(8)
+        size = INDEX(1)
         for length in shape:
             size = self.mul(size, length)
-        self._heap.append(self.external("malloc", DOUBLES, size))
-        return self.contiguous(self._heap[-1], shape)
+        # Most histories are short, and malloc would take a fifth of their time.
+        stack, before = self._stack.alloca(DOUBLE, _MOST_ON_STACK), self.block
+        with self.if_then(self.icmp_signed(">", size, INDEX(_MOST_ON_STACK))):
+            heap, inside = self.external("malloc", DOUBLES, self.mul(size, INDEX(8))), self.block
+        data = self.phi(DOUBLES)
+        data.add_incoming(stack, before)
+        data.add_incoming(heap, inside)
+        self._heap.append((data, stack))
+        return self.contiguous(data, shape)
 
     def release(self) -> None:
-        for data in self._heap:
-            self.external("free", ir.VoidType(), data)
+        for data, stack in self._heap:
+            with self.if_then(self.icmp_unsigned("!=", data, stack)):
+                self.external("free", ir.VoidType(), data)
 
     def scalar(self, value: Value) -> View:
         self.put(view := self.empty(), (), value)

@@ -70,9 +70,10 @@ def _expressions(specification: Specification, data: FaultData) -> tuple[list[An
 def _write_log_density(module: ir.Module, expression: Any) -> None:
     kind = ir.FunctionType(INDEX, [INDEX, DOUBLES, DOUBLES, DOUBLES, INDEX.as_pointer()])
     function = ir.Function(module, kind, "log_density")
-    b, (_, point, gradient, logp, inputs) = Builder(function), function.args
-    size = [INDEX(expression.inputs[0].type.shape[0])]
-    views = {expression.inputs[0]: b.contiguous(point, size)}
+    b, (size, point, gradient, logp, inputs) = Builder(function), function.args
+    whole = b.fill(b.empty([INDEX(expression.inputs[0].type.shape[0])]), b.constant(0))
+    b.fill(whole._replace(shape=(size,)), b.contiguous(point, [size]))
+    views = {expression.inputs[0]: whole}
     words = (b.load(b.gep(inputs, [INDEX(place)])) for place in itertools.count())
     for variable in expression.inputs[1:]:
         data = b.inttoptr(next(words), DOUBLES)
@@ -87,8 +88,8 @@ def _write_log_density(module: ir.Module, expression: Any) -> None:
         results = tensor_ops.lower(b, node, [view(variable) for variable in node.inputs])
         views.update(zip(node.outputs, results, strict=True))
     total = b.fill(b.empty(), b.fill(View(logp), view(expression.outputs[0])))
-    slopes = b.fill(b.contiguous(gradient, size), view(expression.outputs[1]))
-    with b.loops(size) as place:
+    slopes = b.fill(b.contiguous(gradient, [size]), view(expression.outputs[1]))
+    with b.loops([size]) as place:
         b.put(total, (), b.get(slopes, place), add=True)
     b.release()
     # Only a finite number less itself is 0. Any other result tells nutpie that the step diverged.

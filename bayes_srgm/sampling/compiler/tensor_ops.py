@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from llvmlite import ir
+
 from bayes_srgm.sampling.compiler import scalar_ops
 from bayes_srgm.sampling.compiler.arrays import DOUBLE, INDEX, Builder, Value, View, is_one
 
@@ -168,6 +170,8 @@ def _cumsum(b: Builder, node: Any, x: View) -> View:
 
 def _dot(b: Builder, node: Any, x: View, y: View) -> View:
     _require(len(x.shape) == len(y.shape) == 2, node)
+    if hasattr(node.inputs[0], "data") and is_one(y.shape[1]):
+        return _table_times_column(b, node.inputs[0].data, y)
     result, total = b.empty([x.shape[0], y.shape[1]]), b.empty()
     with b.loops(result.shape) as (i, j):
         b.put(total, (), DOUBLE(0))
@@ -177,12 +181,25 @@ def _dot(b: Builder, node: Any, x: View, y: View) -> View:
     return result
 
 
+def _table_times_column(b: Builder, table: Any, y: View) -> View:
+    """The same sums in the same order, but every row's at once, in vector instructions."""
+    kind = ir.VectorType(DOUBLE, len(table))
+    result, total = b.empty([INDEX(len(table)), INDEX(1)]), kind(None)
+    everywhere = ir.VectorType(ir.IntType(32), len(table))(None)
+    for k, column in enumerate(table.T):
+        one = b.insert_element(kind(None), b.get(y, [INDEX(k), INDEX(0)]), INDEX(0))
+        factor = b.shuffle_vector(one, one, everywhere)
+        total = b.fadd(total, b.fmul(kind([float(entry) for entry in column]), factor))
+    b.store(total, b.bitcast(result.data, kind.as_pointer()), align=8)
+    return result
+
+
 def _searchsorted(b: Builder, node: Any, table: View, x: View, *sorter: View) -> View:
     """The tables are short, so it counts the entries below each value."""
     _require(not sorter, node)
     result = b.fill(b.empty(x.shape), b.constant(0))
     sign = "<" if node.op.side == "left" else "<="
-    with b.loops([*x.shape, *table.shape]) as (*place, entry):
+    with b.loops([*table.shape, *x.shape]) as (entry, *place):
         below = b.fcmp_ordered(sign, b.get(table, [entry]), b.get(x, place))
         b.put(result, place, b.uitofp(below, DOUBLE), add=True)
     return result
