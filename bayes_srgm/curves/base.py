@@ -115,6 +115,7 @@ class StandIn:
     """A better-behaved parameter that is sampled in place of a published one.
 
     `formula(xp, values)` gives the published one. A prior on that one removes the stand-in.
+    Several may share a formula, which then gives a named tuple of them all.
     """
 
     name: str
@@ -153,8 +154,15 @@ class _NumPy:
     def pick(table: Array, index: Array) -> Array:
         """Each draw's entry of a vector, at each of that draw's points."""
         if len(index) == 1:
-            return table.reshape(len(table), -1)[:, index[0]]
-        return table.ravel()[index + table.shape[-1] * np.arange(len(table))[:, None]]
+            return table.reshape(len(table), -1).take(index[0], axis=1)
+        return table.take(index + np.arange(0, table.size, table.shape[-1])[:, None])
+
+    @staticmethod
+    def searchsorted(knots: Array, x: Array) -> Array:
+        # For many points, counting the few knots below each is three times faster than a search.
+        if not 0 < len(knots) <= 16 or np.size(x) < 10_000:
+            return np.searchsorted(knots, x)
+        return sum((x > knot).view(np.int8) for knot in knots).astype(np.intp)
 
     @staticmethod
     def product(rows: Array, matrix: Array) -> Array:

@@ -69,20 +69,22 @@ def tabulated(xp: Ops, a: Array, span: Array, **rate: Array) -> dict[str, Array]
 
 def drifting(xp: Ops, x: Array, a: Array, span: Array, rates: Array, hazards: Array) -> Curve:
     """a(1 − e^(−H)), where H is the integral of the detection rate and `span` the history."""
-    curve = depleting(xp, x / span, KNOTS, a, rates, hazards)
-    return curve._replace(rate=curve.rate / span)
+    hazard, rate = integrated(xp, x / span, KNOTS, rates, hazards)
+    left = a * xp.exp(-hazard)
+    return Curve(-a * xp.expm1(-hazard), left, left * rate / span)
 
 
-def depleting(xp: Ops, u: Array, knots: Array, stock: Array, rates: Array, hazards: Array) -> Curve:
-    """A stock that is found at a rate that is straight between knots, and level after the last."""
+def integrated(
+    xp: Ops, u: Array, knots: Array, rates: Array, hazards: Array
+) -> tuple[Array, Array]:
+    """The integral and the value of a rate that is straight between knots, and then level."""
     inside = xp.minimum(u, knots[-1])
     cell = xp.searchsorted(knots[1:-1], inside)
     run = inside - xp.constant(knots)[cell]
     first = xp.pick(rates, cell)
-    last = first + (xp.pick(rates, cell + 1) - first) * run / xp.constant(np.diff(knots))[cell]
-    hazard = xp.pick(hazards, cell) + run * (first + last) / 2 + (u - inside) * last
-    left = stock * xp.exp(-hazard)
-    return Curve(-stock * xp.expm1(-hazard), left, left * last)
+    last = first + (xp.pick(rates, cell + 1) - first) * (run / xp.constant(np.diff(knots))[cell])
+    hazard = xp.pick(hazards, cell) + run / 2 * (first + last)
+    return hazard if xp.surely(u == inside) else hazard + (u - inside) * last, last
 
 
 def _rates(xp: Ops, span: Array, values: Values) -> Array:

@@ -85,14 +85,14 @@ def shape(xp: Ops, values: Values) -> Shape:
     return Shape(log - xp.log(total), areas / total)
 
 
-def left_per_found(xp: Ops, values: Values) -> Array:
+def left_per_found(xp: Ops, values: Values, form: Shape | None = None) -> Array:
     """The faults left, as a multiple of those found."""
-    return level(xp, values) / (values["r"] * values["span"])
+    return level(xp, values, form) / (values["r"] * values["span"])
 
 
-def level(xp: Ops, values: Values) -> Array:
+def level(xp: Ops, values: Values, form: Shape | None = None) -> Array:
     """The intensity after the rebound, as a multiple of its mean so far."""
-    return xp.exp(shape(xp, values).log_intensity[..., -1] + values["rebound"])
+    return xp.exp((form or shape(xp, values)).log_intensity[..., -1] + values["rebound"])
 
 
 def history(xp: Ops, values: Values) -> Callable[[Array], Curve]:
@@ -121,12 +121,13 @@ def tail(xp: Ops, values: Values) -> tuple[Array, Array]:
 
 def prepare(xp: Ops, **values: Array) -> dict[str, Array]:
     """The arguments of `shaped`."""
-    ratio, (rates, hazards) = left_per_found(xp, values), tail(xp, values)
+    form, (rates, hazards) = shape(xp, values), tail(xp, values)
+    ratio = left_per_found(xp, values, form)
     found = values["a"] / (1 + ratio)
     return {
         "origin": values["origin"],
         "span": values["span"],
-        "past": _past(xp, shape(xp, values), found),
+        "past": _past(xp, form, found),
         "found": found,
         "left": found * ratio,
         "rates": rates,
@@ -146,14 +147,16 @@ def shaped(
     hazards: Array,
 ) -> Curve:
     """The mean faults found, where `span` is the exposure from the `origin` to now."""
-    begun, x = x >= origin, xp.maximum(x - origin, 0.0)
-    ahead = drift.depleting(xp, xp.maximum(x / span, 1.0), FUTURE, left, rates, hazards)
-    later = Curve(found + ahead.found, ahead.left, ahead.rate / span)
-    if xp.surely(x >= span):
+    u = (x - origin) / span
+    hazard, rate = drift.integrated(xp, xp.maximum(u, 1.0), FUTURE, rates, hazards)
+    still = left * xp.exp(-hazard)
+    later = Curve(found + (left - still), still, still * rate / span)
+    # An exposure that is summed over the history's periods may fall short of now by rounding.
+    if xp.surely(u >= 1 - 1e-12):
         return later
-    before = past(xp.minimum(x / span, 1.0))
-    earlier = before.found, left + before.left, begun * before.rate / span
-    return Curve(*(xp.where(x < span, *pair) for pair in zip(earlier, later[:3], strict=True)))
+    before = past(xp.clip(u, 0.0, 1.0))
+    earlier = before.found, left + before.left, (u >= 0) * before.rate / span
+    return Curve(*(xp.where(u < 1, *pair) for pair in zip(earlier, later[:3], strict=True)))
 
 
 def _past(xp: Ops, form: Shape, found: Array) -> Callable[[Array], Curve]:

@@ -185,14 +185,21 @@ class Clock:
         return effort[period] + rates[period] * (t - time[period]), rates[period]
 
     def _elastic(self, t: Array) -> tuple[Array, Array]:
+        time, exposure, _ = self._elastic_past
+        if np.all(t >= time[-1]):
+            pace = self._elastic_paces[:, -1:]
+            later = exposure[:, -1:] + pace * (t - time[-1])
+            return later, np.broadcast_to(pace, later.shape)
+        period = np.searchsorted(time, t, side="right") - 1
+        pace = NUMPY.pick(self._elastic_paces, period)
+        return NUMPY.pick(exposure, period) + pace * (t - time[period]), pace
+
+    @cached_property
+    def _elastic_paces(self) -> Array:
+        """In each fitted period, and after the last."""
         assert self.data is not None
         time, exposure, _ = self._elastic_past
-        paces = np.c_[
-            np.diff(exposure) / np.diff(time), self.pace_at(recent_effort_rate(self.data))
-        ]
-        period = np.searchsorted(time, t, side="right") - 1
-        pace = NUMPY.pick(paces, period)
-        return NUMPY.pick(exposure, period) + pace * (t - time[period]), pace
+        return np.c_[np.diff(exposure) / np.diff(time), self.pace_at(recent_effort_rate(self.data))]
 
     @cached_property
     def _elastic_past(self) -> tuple[Array, Array, Array]:

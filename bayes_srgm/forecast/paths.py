@@ -49,10 +49,11 @@ def future(
         return np.r_[0, column][np.searchsorted(data.time, times, side="right")]
 
     before = known(data.detected if data else None)
+    rate = curve.periods()[1].rate if times[0] >= process.now else process.at(times).rate
     paths = {
         "detected": before + new.cumsum(axis=1),
         "expected": before + mean.cumsum(axis=1),
-        "intensity": process.at(times).rate * clock.pace(times[None]),
+        "intensity": rate * clock.pace(times[None]),
     }
     evenly = short_steps and process.parts.correction != "gamma"
     steps = _Steps(process, t, x, mean, new, evenly)

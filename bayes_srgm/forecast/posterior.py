@@ -91,8 +91,8 @@ class Posterior:
     @cached_property
     def process(self) -> Process:
         """The draws in the form that the formulas take."""
-        varying = [name for name in self.posterior if name not in self.specification.known]
-        draws = {str(name): labelled.flat(self.posterior[name])[:, None] for name in varying}
+        posterior, known = self.posterior, self.specification.known
+        draws = {str(n): labelled.flat(v)[:, None] for n, v in posterior.items() if n not in known}
         draws |= {str(name): labelled.flat(v)[:, None] for name, v in self.severity.items()}
         for name, one in self.fixing.items():
             drawn = "draw" in one.dims

@@ -135,7 +135,7 @@ class Process:
         """Mean faults found between two times and open at the second, if each law held for all."""
         start, end = np.minimum(start, FOREVER), np.minimum(end, FOREVER)
         span = np.maximum(end - start, 0)
-        curves = (self.at(start + (1 - share) * span) for share in ageing.BANDS)
+        curves = map(self.at, [*(start + (1 - share) * span for share in ageing.BANDS[:-1]), start])
         found = [self.rise(earlier, later) for later, earlier in itertools.pairwise(curves)]
         return [law.new_open(found, span) for law in self.fix_laws]
 
@@ -186,7 +186,7 @@ class Process:
 
     def resized(self, count: int) -> "Process":
         """Exactly `count` draws, evenly spaced. A small posterior repeats its draws."""
-        return self.take(np.arange(count) * self.size // count)
+        return self if count == self.size else self.take(np.arange(count) * self.size // count)
 
     def thinned(self, most: int) -> "Process":
         """At most `most` draws, evenly spaced."""

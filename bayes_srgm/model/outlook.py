@@ -19,7 +19,7 @@ import numpy as np
 
 from bayes_srgm.curves import shaped
 from bayes_srgm.curves.base import Array, Ops, Parameter, StandIn, Values
-from bayes_srgm.curves.drift import depleting
+from bayes_srgm.curves.drift import integrated
 from bayes_srgm.prior import REAL
 
 COEFFICIENTS = {
@@ -218,13 +218,13 @@ def ahead(xp: Ops, values: Values, past: Values, horizons: Array) -> tuple[Array
     """
     values = {**values, **outlook(xp, values, past)._asdict()}
     left = xp.exp(past["now"] + values["rebound"]) / (values["r"] * values["span"])
-    found = depleting(xp, horizons, shaped.FUTURE, left, *shaped.tail(xp, values)).found
-    return found, left, values["field_share"]
+    hazard, _ = integrated(xp, horizons, shaped.FUTURE, *shaped.tail(xp, values))
+    return -left * xp.expm1(-hazard), left, values["field_share"]
 
 
 def log_density_of_r(xp: Ops, values: Values) -> Array:
     """What real projects say of an `r` that a prior on the faults left has set."""
-    usual = outlook(xp, values, features(xp, values))
+    usual = _of_the_past(xp, values)
     score = (xp.log(values["r"]) - usual.usual_log_r) / usual.log_r_spread
     return -(score**2) / 2 - xp.log(usual.log_r_spread)
 
@@ -252,11 +252,12 @@ def _score(about: str) -> Parameter:
     return Parameter(about, 0.0, 1.0, bounds=REAL)
 
 
-def _stand_in(name: str) -> StandIn:
-    def formula(xp: Ops, values: Values) -> Array:
-        return getattr(outlook(xp, values, features(xp, values)), name)
+def _of_the_past(xp: Ops, values: Values) -> Outlook:
+    return outlook(xp, values, features(xp, values))
 
-    return StandIn(_SCORES[name], _score(f"where {name} lies among like projects"), formula)
+
+def _stand_in(name: str) -> StandIn:
+    return StandIn(_SCORES[name], _score(f"where {name} lies among like projects"), _of_the_past)
 
 
 _SCORES = {

@@ -51,7 +51,9 @@ class Specification:
             return {}
         apart = "found_so_far" in self.priors and faults_left.NAME not in self.priors
         future = dict.fromkeys(outlook.OF_THE_FUTURE if apart else (), 1)
-        return {n: k for n, k in {"drift": shaped.FUTURE_SHOCKS, **future}.items() if n in self.free}
+        return {
+            n: k for n, k in {"drift": shaped.FUTURE_SHOCKS, **future}.items() if n in self.free
+        }
 
     @property
     def derived(self) -> list[str]:
@@ -68,9 +70,12 @@ class Specification:
 
     def derive(self, xp: Ops, values: Values) -> dict[str, Array]:
         """`values` with the `derived` parameters added."""
-        values = dict(values)
+        values, results = dict(values), {}
         for name in self.derived:
-            values[name] = self.model.stand_ins[name].formula(xp, values)
+            if (formula := self.model.stand_ins[name].formula) not in results:
+                results[formula] = formula(xp, values)
+            result = results[formula]
+            values[name] = getattr(result, name) if isinstance(result, tuple) else result
         return values
 
     def constants(self) -> dict[str, Array]:

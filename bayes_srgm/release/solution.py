@@ -192,8 +192,10 @@ class Solution:
         evaluator, goal = self.evaluator, self.question.goal
         if evaluator.pricing.rows == 1 and self.answer and not self.answer.flat:
             times = np.array([self.answer.time])
-        else:
+        elif self.question.qualities or goal != "cost":
             times = own_best(evaluator, self.question.qualities, goal)
+        else:
+            times = self._own_cheapest
         times = np.where(times == evaluator.grid.times[-1], evaluator.pricing.last, times)
         times = times.reshape(self.fit.posterior.sizes["chain"], -1)
         times.flags.writeable = False
@@ -223,8 +225,12 @@ class Solution:
     @cached_property
     def value_of_information(self) -> float:
         """What knowing the true parameters and prices would save, without the requirements."""
-        informed = self.pricing.expected(own_best(self.evaluator, [], "cost")[:, None]).mean()
+        informed = self.pricing.expected(self._own_cheapest[:, None]).mean()
         return max(self.at(self.cheapest_time).expected_cost - float(informed), 0.0)
+
+    @cached_property
+    def _own_cheapest(self) -> Array:
+        return own_best(self.evaluator, [], "cost")
 
     @cached_property
     def feasible_times(self) -> tuple[tuple[float, float], ...]:

@@ -2,6 +2,7 @@
 
 import atexit
 import contextlib
+import gc
 import os
 import pickle
 import queue
@@ -27,6 +28,8 @@ def serve() -> None:
         with contextlib.suppress(OSError):
             pickle.dump(answer, results)
             results.flush()
+        # A task's tables refer to each other, and `memory.tune` has made collections rare.
+        gc.collect(1)
 
 
 def _listen(source: BinaryIO, tasks: queue.SimpleQueue[bytes]) -> None:

@@ -10,8 +10,8 @@ from bayes_srgm.curves.base import Array
 from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.question.question import Question
 
-_POINTS_FOR_KNOWN = 2000
-_POINTS_FOR_POSTERIOR, _COARSE_POINTS = 140, 42
+# How many points, and the precision as a share of the focus.
+_FOR_KNOWN, _FOR_POSTERIOR, _COARSE = (2000, 1e-9), (140, 1e-4), (42, 2e-3)
 # Without a last time, look this many times further than the stretch in which things happen.
 _FAR = 1e4
 # Draws times points that are evaluated at once, which bounds the memory.
@@ -25,6 +25,8 @@ class Grid:
     times: Array
     focus: float
     step: float | None
+    precision: float
+    """A search ends when it has the best time between two that are this far apart."""
 
     def snapped(self, times: Array) -> Array:
         """The nearest allowed times, in order and each once."""
@@ -48,9 +50,8 @@ def make_grid(pricing: Pricing, question: Question, coarse: bool = False) -> Gri
         if question.step:
             span = math.ceil((pricing.first + span) / question.step) * question.step - pricing.first
     last = pricing.first + span if math.isinf(pricing.last) else pricing.last
-    count = _COARSE_POINTS if coarse else _POINTS_FOR_POSTERIOR
-    count = _POINTS_FOR_KNOWN if pricing.rows == 1 else count
-    ends = Grid(np.array([pricing.first, last]), focus, question.step)
+    count, precision = _FOR_KNOWN if pricing.rows == 1 else _COARSE if coarse else _FOR_POSTERIOR
+    ends = Grid(np.array([pricing.first, last]), focus, question.step, precision * focus)
     if span == 0 or (question.step and span / question.step <= count):
         return replace(ends, times=ends.snapped(np.linspace(pricing.first, last, 2 * count + 1)))
     near = min(3 * focus, span)
@@ -78,7 +79,9 @@ def _focus(pricing: Pricing, question: Question) -> float:
     furthest = span if math.isfinite(span) else now * 1e6 or 1e14
     offsets = np.geomspace(nearest, furthest, round(8 * math.log10(furthest / nearest)))
     times = pricing.first + offsets[None]
-    cost, new = pricing.expected(times).mean(axis=0), pricing.account(times).new.mean(axis=0)
+    account = pricing.account(times)
+    cost = np.broadcast_to(account.mean, (pricing.rows, len(offsets))).mean(axis=0)
+    new = account.new.mean(axis=0)
     places = [np.argmax(cost <= cost.min() + 0.001 * abs(cost.min()))]
     # A curve that never levels off has no half-way point, and a fit has a scale of its own.
     if not now and (pricing.process.parts.detection_row.levels_off or math.isfinite(span)):

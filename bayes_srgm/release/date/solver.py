@@ -137,11 +137,12 @@ class _GlobalSearch:
     def _refine(self, times: Array, place: int) -> tuple[float, BestDate]:
         """Close in on the best time between the neighbours of the feasible `times[place]`."""
         grid = self.evaluator.grid
-        precision = (1e-9 if self.evaluator.pricing.rows == 1 else 1e-4) * grid.focus
-        refused = None
+        refused, known = None, dict[float, float]()
         for _ in range(40):
             times, kept = self._finer(times, place)
-            values = self.objective(times)
+            if fresh := [time for time in times if time not in known]:
+                known.update(zip(fresh, self.objective(np.array(fresh)), strict=True))
+            values = np.array([known[time] for time in times])
             allowed = self.evaluator.plain_excess(self.requirements, times) <= 0
             for place in np.argsort(values, kind="stable").tolist():
                 if values[place] >= values[kept]:
@@ -150,7 +151,7 @@ class _GlobalSearch:
                 if allowed[place] and self._risk(times[place]) <= 0:
                     break
                 refused = float(times[place])
-            if times[-1] - times[0] <= max(precision, 2.5 * (grid.step or 0)):
+            if times[-1] - times[0] <= max(grid.precision, 2.5 * (grid.step or 0)):
                 break
         return values[place], BestDate(float(times[place]), refused)
 

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -82,7 +82,6 @@ class RuleSearch:
         process = futures.pricing.process.take(np.arange(SIZE)[_PRICING])
         times, backlog = futures.looks[stops], futures.record.open
         times.flags.writeable = False
-        priced = self.evaluator.question.cost.is_priced
         return Followed(
             self._working_day(points(times)["q50"]),
             warnings,
@@ -90,7 +89,7 @@ class RuleSearch:
             self.evaluator.reliability,
             times,
             met,
-            _at(futures.actual_cost, stops) if priced else np.zeros(len(stops)),
+            partial(self._actual_costs, stops),
             self._parts(stops),
             None if backlog is None else _at(backlog, stops),
             {wanted: _at(table, stops) for wanted, table in self._shortfalls.items()},
@@ -122,6 +121,10 @@ class RuleSearch:
             return look
         since = max(look - 0.99 * self.futures.period, pricing.first)
         return min(float(working.on_working_days(look, since)), pricing.last)
+
+    def _actual_costs(self, stops: Array) -> Array:
+        priced = self.evaluator.question.cost.is_priced
+        return _at(self.futures.actual_cost, stops) if priced else np.zeros(len(stops))
 
     def _parts(self, stops: Array) -> dict[str, float]:
         tables = self.futures.parts.items()

@@ -1,7 +1,7 @@
 """What following a rule would bring: a release at another time in each simulated future."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -21,7 +21,7 @@ class Followed(Outcome):
     Attributes:
         times: When each future releases. One in which the rule is never met has its last look.
         met: Whether the rule is met in each.
-        costs: The actual cost of each.
+        draw_costs: Gives the actual cost of each, which a portfolio never asks for.
         mean_parts: The expected cost, item by item.
         open: The faults open at each release, by class, where the model has them.
         shortfalls: Each requirement's figure at each release.
@@ -29,10 +29,14 @@ class Followed(Outcome):
 
     times: Array
     met: Array
-    costs: Array
+    draw_costs: Callable[[], Array]
     mean_parts: Mapping[str, float]
     open: Array | None
     shortfalls: Mapping[Quality, Array]
+
+    @cached_property
+    def costs(self) -> Array:
+        return self.draw_costs()
 
     @cached_property
     def expected_cost(self) -> float:

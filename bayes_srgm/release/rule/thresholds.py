@@ -56,8 +56,8 @@ class ThresholdSearch:
         columns = []
         for form in forms:
             levels, unlimited, _ = self._levels(form)
-            levels = np.where(form.is_blocked(self.record)[:, :-1], unlimited + 1, levels)
-            columns.append(self._means(levels, unlimited)[1:])
+            barred = np.int16(unlimited + 1) * form.is_blocked(self.record)[:, :-1]
+            columns.append(self._means(np.maximum(levels, barred), unlimited)[1:])
         means = np.hstack(columns)
         return means[:, ([limit for _, limit in self.limits] >= means.T).all(axis=1)]
 
@@ -84,32 +84,30 @@ class ThresholdSearch:
     def _fitted(self, form: Trigger, first: float) -> tuple[float, Trigger]:
         """The form with its best thresholds, and what it gains, less the price of its clauses."""
         times, (levels, unlimited, unit) = self.record.times[:-1], self._levels(form)
-        never = unlimited + 1
+        never = np.int16(unlimited + 1)
         blocked = form.is_blocked(self.record)[:, :-1]
-        level, gain = self._scan(np.where(blocked, never, levels), unlimited)
+        level, gain = self._scan(np.maximum(levels, never * blocked), unlimited)
         best = replace(form, most=None if level == unlimited else level * unit)
         if form.window and form.earliest > first and 0 < level < unlimited:
             # With the later threshold settled, a stricter one may release even before its start.
             eased = replace(best, earliest=first, eased_from=form.earliest)
-            levels = np.where(times < form.earliest, levels, never * (levels > level))
+            later = times >= form.earliest
+            levels[:, later] = never * (levels[:, later] > level)
             blocked = eased.is_blocked(self.record)[:, :-1]
-            strict, more = self._scan(
-                np.minimum(np.where(blocked, never, levels), level), level - 1
-            )
+            strict, more = self._scan(np.maximum(levels, never * blocked), level - 1)
             if more > gain:
                 gain, best = more, replace(eased, at_first=strict * unit)
         return gain * (1 - _price(form, first)), best
 
     def _levels(self, form: Trigger) -> tuple[Array, int, int]:
         """The counts in steps of a unit, the level that stands for no limit, and that unit."""
-        counted, times = np.maximum(form.counted(self.record)[:, :-1], 0), self.record.times[:-1]
-        top = np.quantile(
-            counted[:, min(np.searchsorted(times, form.earliest), len(times) - 1)], 0.995
-        )
+        counted, times = form.counted(self.record)[:, :-1], self.record.times[:-1]
+        at_first = counted[:, min(np.searchsorted(times, form.earliest), len(times) - 1)]
+        top = np.quantile(np.maximum(at_first, 0), 0.995)
         unit = int(top // _MOST_THRESHOLDS) + 1
         unlimited = int(top // unit) + 1
-        levels = np.minimum(np.ceil(counted / unit), unlimited).astype(np.intp)
-        return levels, unlimited, unit
+        levels = counted if unit == 1 else np.ceil(counted / unit)
+        return levels.clip(0, unlimited).astype(np.int16), unlimited, unit
 
     def _scan(self, levels: Array, highest: int) -> tuple[int, float]:
         """The best threshold up to `highest` and its gain. A future stops at a level within it."""
@@ -122,17 +120,27 @@ class ThresholdSearch:
 
     def _means(self, levels: Array, highest: int) -> list[Array]:
         """Of the objective and of each limit's table, under each threshold up to `highest`."""
-        # A future goes on past a look under just those thresholds that lie below this.
-        lowest = np.minimum.accumulate(levels, axis=1).ravel()
-        return [
-            start + np.bincount(lowest, steps, highest + 2)[::-1].cumsum()[::-1][1:]
-            for start, steps in self._steps
-        ]
+        # By (look, future): the lowest level before each look. The last look stops every future.
+        lowest = np.zeros((levels.shape[1] + 2, len(levels)), np.int16)
+        lowest[0] = highest + 1
+        for look, row in enumerate(levels.T):
+            np.minimum(lowest[look], row, out=lowest[look + 1])
+        # A future stops at a new low under each threshold from that low up to the one before.
+        before, after = lowest[:-1].ravel(), lowest[1:].ravel()
+        lows = np.flatnonzero(after < before)
+        since, until = after[lows].astype(np.intp), before[lows].astype(np.intp)
+
+        def mean(start: float, changes: Array) -> Array:
+            gained, lost = (np.bincount(edge, changes, highest + 2) for edge in (since, until))
+            return start + (gained - lost)[:-1].cumsum()
+
+        return [mean(start, changes[lows]) for start, changes in self._changes]
 
     @cached_property
-    def _steps(self) -> list[tuple[float, Array]]:
+    def _changes(self) -> list[tuple[float, Array]]:
+        """Each table's mean now, and what each (look, future) would add to that."""
         tables = self.objective, *(table for table, _ in self.limits)
-        return [(t[:, 0].mean(), np.diff(t).ravel() / len(t)) for t in tables]
+        return [(t[:, 0].mean(), (t - t[:, :1]).T.ravel() / len(t)) for t in tables]
 
 
 def _price(form: Trigger, first: float) -> float:

@@ -34,13 +34,15 @@ class TrackerCounts:
 
     def of_futures(self, rows: slice) -> "TrackerCounts":
         backlog = None if self.open is None else self.open[rows]
-        return replace(self, found=self.found[rows], open=backlog)
+        # A search goes look by look, so each look's counts are put together in memory.
+        return replace(self, found=np.asfortranarray(self.found[rows]), open=backlog)
 
     def found_since(self, starts: Array) -> Array:
         """The faults found from each of `starts`, which is past or one of `times`, to its time."""
         column = abs(self.times - starts[:, None]).argmin(axis=1)
-        known = found_by(self.past, starts)
-        return self.found - np.where(starts <= self.past.end, known, self.found[:, column])
+        before, is_past = self.found[:, column], starts <= self.past.end
+        before[:, is_past] = found_by(self.past, starts[is_past])
+        return np.subtract(self.found, before, out=before)
 
     def open_in(self, classes: tuple[str, ...]) -> Array:
         if self.open is None or (classes and self.open.shape[-1] < len(severity.names(self.past))):
@@ -83,7 +85,7 @@ class Trigger:
         if self.window:
             return record.found_since(record.times - self.window)
         allowed = self.allowance * (record.times - self.earliest) / self.period
-        return np.ceil(record.found_since(np.full_like(record.times, self.now)) - allowed - 1e-6)
+        return record.found_since(np.full_like(record.times, self.now)) - np.floor(allowed + 1e-6)
 
     def is_blocked(self, record: TrackerCounts) -> Array:
         """Whether it is too early, or too many faults are open."""

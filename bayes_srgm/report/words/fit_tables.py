@@ -16,9 +16,10 @@ from bayes_srgm.text.table import MISSING, Table, number
 def parameters(fit: Posterior) -> Table:
     """Each parameter after the data, beside its prior. Known parameters have just a value."""
     records = []
-    for name in map(str, fit.posterior):
+    posterior = fit.posterior
+    for name in map(str, posterior):
         parameter, belief = fit.specification.parameter(name), fit.priors.get(name)
-        draws = fit.posterior[name].to_numpy()
+        draws = posterior[name].to_numpy()
         pooled = draws.ndim == 3 and draws.shape[2] > LONGEST_VECTOR
         if belief is not None and not isinstance(belief, Prior):
             cells = {name: (extent_of(belief, parameter), MISSING, "fixed")}
