@@ -1,62 +1,29 @@
-"""One answer: whatever shows it agrees, and its figures are those of following it."""
+"""One answer: when each action is given, and that whatever shows it agrees."""
 
-import datetime as dt
 import json
-import math
 import re
 import sys
 from dataclasses import replace
-from functools import cache
 from unittest import mock
 
 import numpy as np
 import pytest
+from advised_fits import FIXING, backlogged, failing, vague, wide
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
-from scipy import stats
 from support import COST, SHARED, history, made_up
 
 import bayes_srgm as srgm
 from bayes_srgm.cli import main
-from bayes_srgm.forecast.checks import Check
 from bayes_srgm.report.words.verdict import verdict
 from bayes_srgm.text import rounding
 
-FIXING = srgm.Model.named("goel-okumoto", correction="exponential")
-FIXED = np.cumsum([5, 9, 10, 12, 10, 9, 9, 7, 6, 5, 4, 3])
 HEADLINES = {
     "release": "release now",
     "test": "keep testing",
     "too-early": "too early",
     "infeasible": "no release time",
 }
-
-
-def failing(fit, check):
-    return replace(fit, checks=(Check(check, 0.0, False, f"The {check} check failed."),))
-
-
-@cache
-def wide():
-    return made_up(history(), spread=0.35, size=2000, a=170, r=0.08)
-
-
-@cache
-def vague():
-    return made_up(history(), spread=0.7, size=2000, a=170, r=0.05)
-
-
-@cache
-def backlogged():
-    data = history(corrected=FIXED)
-    return made_up(data, FIXING, a=115, r=0.17, correction_rate=0.3)
-
-
-def continued(counts, fixes=None):
-    found = np.r_[history().detected, history().total + np.cumsum(counts, dtype=int)]
-    fixed = None if fixes is None else np.r_[FIXED, FIXED[-1] + np.cumsum(fixes, dtype=int)]
-    return srgm.FaultData.from_counts(np.arange(1, len(found) + 1), found, fixed, unit="week")
 
 
 @st.composite
@@ -198,104 +165,6 @@ def test_the_advice_is_the_same_at_both_ends_of_its_stated_prices(fit, per_time)
             assert kept <= 1.05 * other.rule.outcome.cost_from_now
 
 
-def followed(fit, rule, count=1000):
-    """The week, the faults found and the faults to come, in futures that the rule never saw."""
-    ahead = replace(fit, seed=77).forecast(range(13, 105))["detected"].to_numpy().reshape(-1, 92)
-    rows = []
-    for path in ahead[:: len(ahead) // count]:
-        whole = continued(np.diff(path, prepend=history().total))
-        found = whole.detected[(week := int(rule.first_met(whole))) - 1]
-        rows.append((week, found, path[-1] - found))
-    return np.array(rows).T
-
-
-def costs_of(fit, rule, cost=COST):
-    week, found, to_come = followed(fit, rule)
-    return cost.fix_in_test * found + cost.fix_in_field * to_come + cost.per_time * week
-
-
-def near(share):
-    """Three standard errors of the difference of this simulation and the rule's own."""
-    return approx(share, abs=3 * math.sqrt(share * (1 - share) * (1 / 1000 + 1 / 2000)))
-
-
-def test_the_rules_own_figures_are_those_of_following_it():
-    rule = wide().decide(COST).rule
-    (week, _, to_come), costs, outcome = (
-        followed(wide(), rule),
-        costs_of(wide(), rule),
-        rule.outcome,
-    )
-    for p in (0.05, 0.5, 0.95):
-        assert (costs <= outcome.cost_quantile(p)).mean() == near(p)
-    assert (costs > 1.1 * rule.expected_cost).mean() == near(outcome.prob_overrun(0.1))
-    assert to_come.mean() == approx(outcome.faults_to_come["mean"], abs=4 * stats.sem(to_come))
-    a, r = (wide().posterior[name].to_numpy().ravel()[::2] for name in "ar")
-    quiet = np.exp(-a * r * np.exp(-r * week))
-    assert quiet.mean() == approx(outcome.reliability, abs=4 * stats.sem(quiet))
-    assert sum(outcome.parts.values()) == approx(rule.expected_cost)
-
-
-@pytest.mark.parametrize("limit", [srgm.Budget(47_000, risk=0.15), srgm.Overrun(0.3, risk=0.12)])
-def test_a_rule_keeps_to_a_limit_on_risk(limit):
-    decision = wide().decide(COST, limit)
-    assert not decision.rule.trigger.is_date
-    costs = costs_of(wide(), decision.rule)
-    is_budget = isinstance(limit, srgm.Budget)
-    stated = decision.to_dict()["rule"]["prob_over_budget" if is_budget else "prob_overrun"]
-    amount = limit.amount if is_budget else 1.3 * decision.rule.expected_cost
-    assert stated <= limit.risk
-    assert (costs > amount).mean() == near(stated)
-
-
-def test_a_rule_can_keep_to_a_budget_that_no_date_does():
-    free = wide().decide(COST)
-    amount = (free.rule.expected_cost + free.at(free.release_time).expected_cost) / 2
-    decision = wide().decide(COST, srgm.Budget(amount))
-    assert (decision.feasible, decision.action) == (False, "test")
-    costs = costs_of(wide(), decision.rule)
-    assert decision.rule.expected_cost <= amount
-    assert costs.mean() == approx(decision.rule.expected_cost, abs=4 * stats.sem(costs))
-
-
-def test_a_rule_says_how_sure_it_is_by_when_it_is_met():
-    decision = vague().when(srgm.FaultsLeft(5), life_cycle=104)
-    week, _, to_come = followed(vague(), decision.rule)
-    (sure,) = decision.rule.certainty
-    assert (to_come <= 5).mean() == near(sure["overall"])
-    for part in sure["by_firing"]:
-        met = to_come[(week >= part["from"]) & (week <= part["to"])] <= 5
-        assert met.mean() == approx(part["chance"], abs=4 * stats.sem(met) + 1 / len(met))
-    worst = min(part["chance"] for part in sure["by_firing"])
-    assert f"but only {rounding.percent(worst)} if it is met between" in repr(decision)
-
-
-def test_a_rule_is_sought_where_no_date_is_feasible():
-    decision = backlogged().when(srgm.OpenFaults(2), latest=30)
-    assert (decision.feasible, decision.release_time, decision.action) == (False, None, "test")
-    assert "at most 2 faults are open" in str(decision.rule)
-    ahead = replace(backlogged(), seed=5).forecast(range(13, 31))["backlog"]
-    never = float((ahead > 2).all("time").mean())
-    assert decision.rule.prob_unmet == approx(never, abs=0.04) and never < 0.1
-
-
-@pytest.mark.parametrize(
-    "question",
-    [
-        lambda fit: fit.when(srgm.OpenFaults(0), latest=60),
-        lambda fit: fit.decide(COST, srgm.OpenFaults(0), latest=60),
-        lambda fit: fit.decide(COST, srgm.OpenFaults(0), earliest=60, latest=60),
-    ],
-    ids=["no prices", "prices", "a date"],
-)
-def test_a_limit_on_open_faults_is_never_waived(question):
-    rule = question(backlogged()).rule
-    assert "no fault is open" in str(rule)
-    assert rule.first_met(continued([0] * 60, [13] + [0] * 59)) is None
-    assert rule.first_met(continued([0] * 60, [13] + [0] * 46 + [1] + [0] * 12)) == 60
-    assert rule.first_met(continued([0] * 60, [13] + [0] * 47 + [1] + [0] * 11)) is None
-
-
 def test_with_nothing_learned_no_date_is_named():
     fit = failing(made_up(history(start="2026-01-05"), a=400, r=0.02), "growth")
     decision = fit.decide(COST)
@@ -332,70 +201,6 @@ def test_real_releases_that_are_not_slowing_get_no_date(name, release, until):
     found = fit.decide(cost).to_dict()
     assert found["action"] == "too-early"
     assert not re.search(r"20\d\d", " ".join([found["headline"], *found["summary"]]))
-
-
-def test_today_is_counted_from_the_bugs_own_days(tmp_path):
-    first = dt.date(2026, 1, 5)
-    ages = np.random.default_rng(3).exponential(60, 300).astype(int)
-    days = sorted(first + dt.timedelta(int(age)) for age in [0, *ages[ages < 87]])
-    (path := tmp_path / "bugs.csv").write_text(
-        "\n".join(["id,created", *(f"B-{n},{day}" for n, day in enumerate(days))])
-    )
-    data = srgm.read(path, until=(last := first + dt.timedelta(86)).isoformat())
-    rule = made_up(data, spread=0.4, a=300, r=0.1).decide(COST).rule
-    recent = sum(day > last - dt.timedelta(weeks=rule.trigger.window) for day in days)
-    assert f"weeks found {recent}," in rule.today
-    counted = made_up(replace(data, bugs=None), spread=0.4, a=300, r=0.1)
-    assert "weeks found about" in counted.decide(COST).rule.today
-
-
-@pytest.mark.parametrize(
-    ("value", "unit", "said"),
-    [
-        (6 / 7, "week", "6 days"),
-        (1, "week", "1 week"),
-        (2.5, "week", "2.5 weeks"),
-        (35.857, "week", "36 weeks"),
-        (0.25, "day", "6 hours"),
-        (0.857, None, "0.857 time units"),
-    ],
-)
-def test_lengths_are_said_as_people_say_them(value, unit, said):
-    assert rounding.length(value, unit) == said
-
-
-def test_a_history_of_six_days_is_not_said_in_fractions_of_a_week():
-    data = srgm.FaultData.from_counts(np.arange(1, 7) / 7, [5, 9, 12, 14, 15, 16], unit="week")
-    fit = made_up(data, spread=0.4, a=25, r=1.5)
-    for said in (verdict(fit, None), verdict(fit, fit.decide(replace(COST, per_time=3000)))):
-        notes = [f"{figure.value} {figure.note}" for figure in said.key_figures]
-        text = " ".join([said.headline, *said.summary, *said.reasons, *said.warnings, *notes])
-        assert not re.search(r"\b0\.\d+ weeks", text)
-
-
-def test_a_portfolio_is_not_ready_on_a_fit_that_cannot_be_trusted():
-    parts = {"sound": wide(), "poor": failing(wide(), "runs")}
-    whole = srgm.portfolio(parts, cost=replace(COST, per_time=1e5), progress=False)
-    assert (whole.action, whole.ready) == ("release", False)
-    assert whole.title.startswith("Low confidence") and "is ready" not in whole.title
-    assert "The gate stays shut" in repr(whole)
-
-
-def test_a_portfolio_gives_each_components_rule(tmp_path):
-    whole = srgm.portfolio({"core": wide()}, cost=COST, progress=False)
-    rule = str(wide().decide(COST).rule)
-    assert whole.table.loc["core", "rule"] == rule
-    assert rule in repr(whole)
-    assert rule in whole.report(tmp_path / "all.html").read_text(encoding="utf-8")
-
-
-@pytest.mark.parametrize(("cost", "end"), [(None, 24), (srgm.Cost(life_cycle=15), 15)])
-def test_a_portfolio_with_no_question_counts_to_a_stated_time(cost, end):
-    whole = srgm.portfolio({"core": wide(), "ui": wide()}, cost=cost, progress=False)
-    a, r = (wide().posterior[name].to_numpy() for name in "ar")
-    mean = 2 * (a * (np.exp(-12 * r) - np.exp(-end * r))).mean()
-    assert whole.totals.loc["faults_to_come", "mean"] == approx(mean, rel=0.02)
-    assert f"Faults to come by week {end}" in repr(whole)
 
 
 def test_a_release_that_has_shipped_gets_a_forecast_and_advice_only_if_asked():
