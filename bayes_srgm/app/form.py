@@ -70,7 +70,9 @@ class Form:
             days = {name: day.strip() for name, day in sent.get("ship_days", {}).items() if day}
             where = [str(text) for text in sent.get("where", [])]
         except (AttributeError, TypeError):
-            raise InputError("The request is not one of this page's. Load it again.") from None
+            raise InputError(
+                "The app did not understand the request. Load the page again."
+            ) from None
         for name, file in files.items():
             if file is None:
                 raise FieldError(name, "The app no longer holds this file. Choose it again.")

@@ -91,7 +91,7 @@ def _run() -> None:
 def explained(error: Exception) -> str:
     """What to tell the user of an error that is not bad input."""
     if isinstance(error, WorkerError):
-        return f"A fit was lost. {error}"
+        return f"A fit could not be finished. {error}"
     if isinstance(error, MemoryError):
         return "The memory ran out. Use fewer draws, periods or jobs."
     if isinstance(error, OSError):

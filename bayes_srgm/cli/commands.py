@@ -22,7 +22,9 @@ from bayes_srgm.cli.read_options import ReadOptions
 from bayes_srgm.files import destination
 from bayes_srgm.text.flags import as_flags
 
-Cuts = Annotated[int, option("--cuts", "How many cut-offs, over the last 60% of the history.", "N")]
+Cuts = Annotated[
+    int, option("--cuts", "At how many times to cut the history short, within its last 60%.", "N")
+]
 
 
 def app(
@@ -68,7 +70,7 @@ def fit(
     ] = Path("fit.nc"),
     json: Json = False,
 ) -> None:
-    """Fit a model and save it. report then takes the saved fit, and needs no sampling."""
+    """Fit a model and save it. Give the saved fit to report, to try prices without refitting."""
     destination(output, ".nc", arguments.inputs(file, reading, modelling.model))
     study, reading = covariate_options.reconciled(modelling.study(), reading, file)
     result = srgm.fit(earlier_files.history(file, reading, study), study.model, **run.keywords())
@@ -117,7 +119,9 @@ def compare(
         arguments.print_json({"models": table, "warnings": warnings})
     else:
         terminal.print_table(
-            table, "The best forecaster first. A gap within twice its error is no proof."
+            table,
+            "The best forecaster comes first. A gap of under twice its standard error may be "
+            "chance.",
         )
 
 
@@ -133,11 +137,14 @@ def backtest(
     jobs: Jobs = 1,
     json: Json = False,
 ) -> None:
-    """Refit at earlier cut-offs, and see whether the forecasts and the advice would have held."""
+    """Cut the history short, and see whether the forecasts and the advice would have held."""
     from bayes_srgm.studies.backtest import backtest_for
 
     if goal.effort_left is not None:
-        raise srgm.InputError("effort_left is of today's plan, so give it to report instead.")
+        raise srgm.InputError(
+            "effort_left describes today's plan, which a backtest does not use. Give it to the "
+            "command report instead."
+        )
     study = decision_options.applied(modelling.study(), prices, needs, goal)
     study, reading = covariate_options.reconciled(study, reading, file)
     data = earlier_files.history(file, reading, study)

@@ -36,48 +36,81 @@ class CostOptions:
     per_time: Annotated[
         Text, _price("--per-time", "What a week, or other unit, of testing costs.")
     ] = None
-    per_effort: Annotated[Text, _price("--per-effort", "A unit of testing effort.")] = None
-    setup: Annotated[Text, _price("--setup", "Paid once.")] = None
-    failure_loss: Annotated[Text, _price("--failure-loss", "A failure within --mission.")] = None
-    late_penalty: Annotated[Text, _price("--late-penalty", "A unit of time past --deadline.")] = (
+    per_effort: Annotated[Text, _price("--per-effort", "What a unit of testing effort costs.")] = (
         None
     )
+    setup: Annotated[Text, _price("--setup", "A fixed cost, which is paid once.")] = None
+    failure_loss: Annotated[
+        Text,
+        _price("--failure-loss", "The loss if a failure comes within --mission of the release."),
+    ] = None
+    late_penalty: Annotated[
+        Text, _price("--late-penalty", "What each unit of time past --deadline costs.")
+    ] = None
     life_cycle: Annotated[
         Text,
         _cost(
-            "--life-cycle", "When faults stop costing: a date, or a time from the start.", "TIME"
+            "--life-cycle",
+            "When faults stop costing anything: a date, or a time from the start of testing.",
+            "TIME",
         ),
     ] = None
     warranty: Annotated[
-        Number, _cost("--warranty", "How long after release faults cost.", "LENGTH")
+        Number, _cost("--warranty", "For how long after release you pay for faults.", "LENGTH")
     ] = None
     deadline: Annotated[Text, _cost("--deadline", "When --late-penalty begins.", "TIME")] = None
     mission: Annotated[
-        Number, _cost("--mission", "The run that reliability speaks of: 1.", "LENGTH")
+        Number,
+        _cost("--mission", "The time over which reliability is measured: 1 by default.", "LENGTH"),
     ] = None
-    exponent: Annotated[Number, _cost("--exponent", "The power on time or effort: 1.", "K")] = None
+    exponent: Annotated[
+        Number,
+        _cost("--exponent", "The exponent of time and effort in the cost: 1 by default.", "K"),
+    ] = None
     field_usage: Annotated[
-        Text, _cost("--field-usage", "The rate of use after release: 2, or 0.5..3.", "RATE")
+        Text,
+        _cost(
+            "--field-usage",
+            "The rate of use after release, such as 2 or 0.5..3. For a model with no effort, 1 is "
+            "as hard as testing.",
+            "RATE",
+        ),
     ] = None
     test_fix_time: Annotated[
         Text,
         _cost(
             "--test-fix-time",
-            "Price fixes by their time, exponential and cut at LIMIT.",
+            "The mean time of a fix in test, which is exponential and cut off at LIMIT. "
+            "--fix-in-test is then the price of a unit of that time.",
             "MEAN[,LIMIT]",
         ),
     ] = None
     field_fix_time: Annotated[
-        Text, _cost("--field-fix-time", "The same in the field.", "MEAN[,LIMIT]")
+        Text,
+        _cost("--field-fix-time", "As --test-fix-time, for a fix in the field.", "MEAN[,LIMIT]"),
     ] = None
-    tool_share: Annotated[Number, _tool("--tool-share", "The further share found.", "SHARE")] = None
-    tool_start: Annotated[Text, _tool("--tool-start", "When they come into use.", "TIME")] = None
-    tool_setup: Annotated[Number, _tool("--tool-setup", "Their fixed cost.", "PRICE")] = None
-    tool_rate: Annotated[Number, _tool("--tool-rate", "Their cost by effort.", "PRICE")] = None
+    tool_share: Annotated[
+        Number, _tool("--tool-share", "The extra share of faults that the tools find.", "SHARE")
+    ] = None
+    tool_start: Annotated[Text, _tool("--tool-start", "When the tools come into use.", "TIME")] = (
+        None
+    )
+    tool_setup: Annotated[Number, _tool("--tool-setup", "The tools' fixed cost.", "PRICE")] = None
+    tool_rate: Annotated[
+        Number, _tool("--tool-rate", "The tools' cost for each unit of effort.", "PRICE")
+    ] = None
     tool_form: Annotated[
-        Text, _tool("--tool-form", "constant, linear, scaled-power, power or exponential.", "FORM")
+        Text,
+        _tool(
+            "--tool-form",
+            "How the tools' cost grows with effort: constant, linear, scaled-power, power or "
+            "exponential.",
+            "FORM",
+        ),
     ] = None
-    tool_exponent: Annotated[Number, _tool("--tool-exponent", "That form's exponent.", "M")] = None
+    tool_exponent: Annotated[
+        Number, _tool("--tool-exponent", "The exponent of --tool-form.", "M")
+    ] = None
 
     def cost(self, stated: "Cost | None") -> "Cost | None":
         """A model file's prices, with the flags applied."""
@@ -128,17 +161,24 @@ class RequirementOptions:
         _need("--faults-left", "The most faults to come after release. Repeatable.", _COUNT),
     ] = None
     faults_left_probability: Annotated[
-        Number, _need("--faults-left-probability", "How sure that must be: 0.9.", "P")
+        Number,
+        _need("--faults-left-probability", "How sure that limit must be: 0.9 by default.", "P"),
     ] = None
     faults_left_within: Annotated[
-        Number, _need("--faults-left-within", "Count only this long after release.", "LENGTH")
+        Number,
+        _need(
+            "--faults-left-within",
+            "Count the faults to come only for this long after release.",
+            "LENGTH",
+        ),
     ] = None
     open_faults: Annotated[
         list[str] | None,
         _need("--open-faults", "The most faults open at release. Repeatable.", _COUNT),
     ] = None
     open_faults_probability: Annotated[
-        Number, _need("--open-faults-probability", "How sure that must be: 0.9.", "P")
+        Number,
+        _need("--open-faults-probability", "How sure that limit must be: 0.9 by default.", "P"),
     ] = None
     reliability: Annotated[
         Number, _need("--reliability", "The least reliability, such as 0.9.", "TARGET")
@@ -149,19 +189,37 @@ class RequirementOptions:
     ] = None
     reliability_probability: Annotated[
         Number,
-        _need("--reliability-probability", "How sure that must be. Default: on average.", "P"),
+        _need(
+            "--reliability-probability",
+            "How sure you must be of --reliability. By default, it must hold on average.",
+            "P",
+        ),
     ] = None
     overrun: Annotated[
-        Number, _need("--overrun", "A margin above the expected cost: 0.1.", "SHARE")
+        Number,
+        _need(
+            "--overrun",
+            "The share above the expected cost that counts as an overrun, such as 0.1.",
+            "SHARE",
+        ),
     ] = None
     overrun_risk: Annotated[
-        Number, _need("--overrun-risk", "The most risk of exceeding it: 0.1.", "P")
+        Number,
+        _need(
+            "--overrun-risk", "The highest chance of an overrun that you accept, such as 0.1.", "P"
+        ),
     ] = None
     budget: Annotated[
         Number, _need("--budget", "The most that the release may cost.", "AMOUNT")
     ] = None
     budget_risk: Annotated[
-        Number, _need("--budget-risk", "The most risk of exceeding it. Default: on average.", "P")
+        Number,
+        _need(
+            "--budget-risk",
+            "The highest chance of exceeding --budget that you accept. By default, --budget "
+            "limits the expected cost.",
+            "P",
+        ),
     ] = None
 
     def requirements(
@@ -213,19 +271,24 @@ def _with_counts(stated: list[Any], kind: Any, flags: dict[str, Any]) -> list[An
 @dataclass(frozen=True)
 class GoalOptions:
     maximize: Annotated[
-        Text, _need("--maximize", "reliability, in place of the least cost.", "GOAL")
+        Text,
+        _need("--maximize", "Give reliability, to aim for that and not the least cost.", "GOAL"),
     ] = None
-    minimize: Annotated[Text, _need("--minimize", "cost (the default) or time.", "GOAL")] = None
+    minimize: Annotated[
+        Text,
+        _need("--minimize", "Aim for the least cost (the default), or the least time.", "GOAL"),
+    ] = None
     earliest: Annotated[
         Text, _need("--earliest", "No release before this time or date.", "TIME")
     ] = None
-    latest: Annotated[Text, _need("--latest", "No release after it.", "TIME")] = None
+    latest: Annotated[Text, _need("--latest", "No release after this time or date.", "TIME")] = None
     step: Annotated[Number, _need("--step", "Release only at multiples of this.", "LENGTH")] = None
     plan: Annotated[
         list[str] | None,
         _need(
             "--plan",
-            "Effort per unit of time, or a covariate, from now or TIME. Repeatable.",
+            "The planned effort per unit of time, or level of a covariate, from now or from TIME "
+            "on. Repeatable.",
             "[TIME=][NAME=]RATE",
         ),
     ] = None
@@ -233,7 +296,13 @@ class GoalOptions:
         Number, _need("--effort-left", "The test cases or hours that the plan has left.", "AMOUNT")
     ] = None
     tolerance: Annotated[
-        Number, _need("--tolerance", "What counts as a flat cost: 0.001.", "SHARE")
+        Number,
+        _need(
+            "--tolerance",
+            "If the cost levels off, release once it is within this share of its least. The "
+            "default is 0.001.",
+            "SHARE",
+        ),
     ] = None
 
 

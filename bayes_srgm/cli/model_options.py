@@ -27,22 +27,37 @@ class ModelOptions:
     prior: Annotated[
         list[str] | None,
         _model(
-            "--prior", "Such as a=300..600 for a 90% range, or kappa=1. Repeatable.", "NAME=VALUE"
+            "--prior",
+            "What you know of a parameter: a 90% range such as a=300..600, or a value such as "
+            "kappa=1. Repeatable.",
+            "NAME=VALUE",
         ),
     ] = None
     effort_curve: Annotated[
-        str | None, _model("--effort-curve", "Such as logistic, weibull or recorded.", "NAME")
+        str | None,
+        _model(
+            "--effort-curve",
+            "The curve that testing effort follows, such as logistic, weibull or recorded.",
+            "NAME",
+        ),
     ] = None
     correction: Annotated[
-        str | None, _model("--correction", "The time to fix: ageing, exponential or gamma.", "NAME")
+        str | None,
+        _model(
+            "--correction", "The model of the time to fix: ageing, exponential or gamma.", "NAME"
+        ),
     ] = None
-    noise: Annotated[str | None, _model("--noise", "poisson or negative-binomial.", "NAME")] = None
+    noise: Annotated[
+        str | None,
+        _model("--noise", "How counts scatter: poisson, or negative-binomial for bursts.", "NAME"),
+    ] = None
     change_points: Annotated[
-        str | None, _model("--change-points", "When the rate or a delay changes: 28,65.", "TIMES")
+        str | None,
+        _model("--change-points", "When the rate or a delay changes, such as 28,65.", "TIMES"),
     ] = None
     believed_on: Annotated[
         str | None,
-        _model("--believed-on", "The day on which the prior on faults_left was held.", "DATE"),
+        _model("--believed-on", "The day from which your prior on faults_left dates.", "DATE"),
     ] = None
 
     earlier: Annotated[
@@ -86,8 +101,15 @@ def _is_list(text: str) -> bool:
 
 @dataclass(frozen=True)
 class RunOptions:
-    seed: Annotated[int | None, _run("--seed", "Fixes every random number.", "N")] = None
-    draws: Annotated[int, _run("--draws", "Draws in each of the four chains: 1000.", "N")] = 1000
+    seed: Annotated[
+        int | None, _run("--seed", "A whole number. The same seed gives the same answer.", "N")
+    ] = None
+    draws: Annotated[
+        int,
+        _run(
+            "--draws", "The draws in each of the sampler's four chains. The default is 1000.", "N"
+        ),
+    ] = 1000
     quiet: Annotated[bool, _run("--quiet", "Show no progress.")] = False
 
     def keywords(self) -> dict[str, Any]:

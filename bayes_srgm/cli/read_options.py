@@ -47,17 +47,29 @@ class ReadOptions:
     ] = None
     shipped: Annotated[
         list[str] | None,
-        _option("--shipped", "A ship day, or a file of them. Repeatable.", "VERSION=DATE"),
+        _option(
+            "--shipped",
+            "The day on which a release shipped, or a file of such days. Repeatable.",
+            "VERSION=DATE",
+        ),
     ] = None
     place_unversioned: Annotated[
-        bool, _option("--place-unversioned", "Place bugs that have no version by their dates.")
+        bool,
+        _option(
+            "--place-unversioned", "Assign each bug that has no version to a release by its date."
+        ),
     ] = False
     severity: Annotated[
         str | None, _option("--severity", "The column of each fault's severity class.", "COLUMN")
     ] = None
     covariate: Annotated[
         list[str] | None,
-        _option("--covariate", "A column that drives detection. Repeatable, or A,B.", "COLUMN"),
+        _option(
+            "--covariate",
+            "A column that measures a testing activity, such as hours of review. Repeatable, or "
+            "A,B.",
+            "COLUMN",
+        ),
     ] = None
     identifier: Annotated[
         str | None,
@@ -68,11 +80,20 @@ class ReadOptions:
     ] = None
     until: Annotated[
         str | None,
-        _option("--until", "The end of observation; a number for undated data.", "DATE"),
+        _option(
+            "--until",
+            "The last day of testing so far, or a number if the data has no dates.",
+            "DATE",
+        ),
     ] = None
     working_days: Annotated[
         str | None,
-        _option("--working-days", "Such as Sun-Thu, or all. By default they are noticed.", "DAYS"),
+        _option(
+            "--working-days",
+            "The days on which you test, such as Sun-Thu or all. By default they are worked out "
+            "from the data.",
+            "DAYS",
+        ),
     ] = None
     holidays: Annotated[
         list[str] | None,
@@ -83,7 +104,11 @@ class ReadOptions:
     ] = None
     unit: Annotated[
         str | None,
-        _option("--unit", "The unit of time, such as hour or day. Dated data: week.", "UNIT"),
+        _option(
+            "--unit",
+            "The unit of time, such as hour or day. For dated data, the default is week.",
+            "UNIT",
+        ),
     ] = None
     all_rows: Annotated[
         bool, _option("--all-rows", "Keep other issue types, duplicates and rejected reports.")
@@ -95,7 +120,10 @@ class ReadOptions:
         bool | None, _option("--day-first/--month-first", "How to read a date like 01/02/2026.")
     ] = None
     cumulative: Annotated[
-        bool | None, _option("--cumulative/--new", "Counts are running totals, or per period.")
+        bool | None,
+        _option(
+            "--cumulative/--new", "Whether the counts are running totals, or new in each period."
+        ),
     ] = None
     decimal: Annotated[
         str | None, _option("--decimal", "The decimal mark in a number like 1,204.", "MARK")

@@ -46,10 +46,14 @@ class Extras:
         bool, option("--prior-sensitivity", "Also refit with narrower and wider priors.")
     ] = False
     previous: Annotated[
-        Path | None, _weekly("--previous", "Open with what changed since this fit.", "FILE.nc")
+        Path | None,
+        _weekly(
+            "--previous", "Begin the report with what changed since this saved fit.", "FILE.nc"
+        ),
     ] = None
     agreed: Annotated[
-        Path | None, _weekly("--agreed", "Hold today's data to this fit's rule.", "FILE.nc")
+        Path | None,
+        _weekly("--agreed", "Check today's data against the rule from this saved fit.", "FILE.nc"),
     ] = None
 
 
@@ -71,7 +75,12 @@ def report(
         bool, option("--gate", "Exit with 1 unless the answer is to release now, on a trusted fit.")
     ] = False,
     by: Annotated[
-        str | None, option("--by", "Decide for each value of this column.", "COLUMN")
+        str | None,
+        option(
+            "--by",
+            "Decide separately for each value of this column, such as each component.",
+            "COLUMN",
+        ),
     ] = None,
     extras: Extras,
     prices: CostOptions,
@@ -109,12 +118,13 @@ def report(
         ready = _report_one(fit, previous, study, extras, tables, output, json, sampled)
     elif file is None or arguments.is_saved_fit(file) or given(extras) or study.agreed:
         raise InputError(
-            "--by takes a data file, and none of --at, --save, --previous, --agreed and "
-            "--prior-sensitivity."
+            "--by needs a data file, and cannot be combined with --at, --save, --previous, "
+            "--agreed or --prior-sensitivity."
         )
     elif study.effort_left is not None:
         raise InputError(
-            "effort_left is of one history, and --by makes many. Choose one with --where."
+            "effort_left applies to one history, and --by makes many. Choose one component with "
+            "--where instead."
         )
     else:
         from bayes_srgm.studies.portfolio import portfolio_for
@@ -163,7 +173,10 @@ def _fit(
             terminal.print_warnings([f"--seed has no effect: the fit keeps its own, {fit.seed}."])
         if is_file(modelling.model) and study.model.detection != fit.model.detection:
             terminal.print_warnings(
-                [f"The fit is of {fit.model.title}. The model file gives only the question."]
+                [
+                    f"The fit is of {fit.model.title}. The model that the model file names is not "
+                    "used, but its prices and requirements are."
+                ]
             )
         if fit.data and fit.data.timeline.start and study.has_another_calendar(fit.data):
             terminal.print_warnings(

@@ -29,22 +29,40 @@ _MOST_ROWS = 200
 @dataclass(frozen=True)
 class TableOptions:
     allocate: Annotated[
-        float | None, _option("--allocate", "With --by: split this much more testing.", "AMOUNT")
+        float | None,
+        _option(
+            "--allocate",
+            "With --by, split this much further testing among the components.",
+            "AMOUNT",
+        ),
     ] = None
     measure: Annotated[
-        str | None, _option("--measure", "What that amount is: time or effort.", "MEASURE")
+        str | None,
+        _option("--measure", "Whether --allocate is an amount of time or effort.", "MEASURE"),
     ] = None
     activity_budget: Annotated[
         float | None,
-        _option("--activity-budget", "Split this among the covariates each period.", "AMOUNT"),
+        _option(
+            "--activity-budget",
+            "Split this budget for each period among the activities that --covariate names.",
+            "AMOUNT",
+        ),
     ] = None
     activity_price: Annotated[
         list[str] | None,
-        _option("--activity-price", "A unit of a covariate: 1. Repeatable.", "NAME=PRICE"),
+        _option(
+            "--activity-price",
+            "What a unit of an activity costs. The default is 1. Repeatable.",
+            "NAME=PRICE",
+        ),
     ] = None
     csv: Annotated[
         Path | None,
-        _option("--csv", "Write the options, the components, or else the forecast.", "FILE.csv"),
+        _option(
+            "--csv",
+            "Write the main table as CSV: the options, the components, or else the forecast.",
+            "FILE.csv",
+        ),
     ] = None
     forecast_csv: Annotated[
         Path | None, _option("--forecast-csv", "Write the forecast, period by period.", "FILE.csv")

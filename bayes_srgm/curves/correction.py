@@ -22,7 +22,9 @@ CORRECTIONS: dict[str, dict[str, Parameter]] = {
     "exponential": {"correction_rate": _RATE},
     "gamma": {
         "correction_rate": _RATE,
-        "correction_shape": Parameter("above 1, few fixes are quick", 1.2, 0.7),
+        "correction_shape": Parameter(
+            "shape of the time to fix: above 1, few fixes are quick", 1.2, 0.7
+        ),
     },
 }
 

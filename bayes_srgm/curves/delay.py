@@ -16,7 +16,7 @@ from bayes_srgm.errors import InputError
 KNOTS = 8
 """The ends of the seven straight pieces of a variable delay."""
 
-PIECES = Parameter("relative lengths of those pieces", 1.0, 0.6, length=KNOTS - 1)
+PIECES = Parameter("relative lengths of the delay's straight pieces", 1.0, 0.6, length=KNOTS - 1)
 
 # Beyond this many delays the series would start to cancel, and one exponential mode is left.
 _TERMS = 20

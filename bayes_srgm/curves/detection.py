@@ -106,7 +106,7 @@ _A = Parameter("faults at the start of testing", 1.5, 1.0, FAULTS)
 _R = Parameter("detection rate", 1.2, 1.2, PER_EXPOSURE)
 _BASIC = {"a": _A, "r": _R}
 _S_SHAPED = {"a": _A, "r": replace(_R, median=2.5, spread=1.0)}
-_SHAPED = {**_S_SHAPED, "shape": Parameter("above 1, a slow start", 1.2, 0.6)}
+_SHAPED = {**_S_SHAPED, "shape": Parameter("shape of the curve: above 1, a slow start", 1.2, 0.6)}
 _LONG_TAILED = {**_S_SHAPED, "shape": Parameter("the lower, the longer the tail", 1.0, 0.7)}
 _LEARNING = Parameter("growth rate of the detection rate", 1.5, 1.2, PER_EXPOSURE, may_be_zero=True)
 _PEAK = Parameter("r times the exposure at which faults peak", 0.5, 1.5, bounds=REAL)
@@ -116,8 +116,12 @@ _CHANGE = {
     "change_time": Parameter("time at which the rate changes", 0.5, 0.45, TIME, uniform=True),
 }
 _INFLECTION = Parameter("how slow the start is", 2.0, 1.5, may_be_zero=True)
-_GROWTH = Parameter("growth rate of the fault content", 0.1, 1.0, PER_EXPOSURE, may_be_zero=True)
-_INFLOW = replace(_GROWTH, about="faults introduced per unit", unit=FAULTS + PER_EXPOSURE)
+_GROWTH = Parameter(
+    "growth rate of the total number of faults", 0.1, 1.0, PER_EXPOSURE, may_be_zero=True
+)
+_INFLOW = replace(
+    _GROWTH, about="faults introduced per unit of exposure", unit=FAULTS + PER_EXPOSURE
+)
 _LOGARITHMIC = {
     "r": replace(_R, about="how soon the intensity halves", median=3.0, spread=1.5),
     "decay": Parameter("fall in log intensity per fault", 1.2, 1.0, (("faults", -1),)),
@@ -135,7 +139,7 @@ DETECTIONS: dict[str, Detection] = {
         exponential_introduction,
         {**_BASIC, "introduction": _GROWTH},
         "ar/(r + α) · (exp(αx) − exp(−rx))",
-        "Debugging makes the fault content grow exponentially",
+        "Debugging makes the total number of faults grow exponentially",
         levels_off=False,
     ),
     "linear-introduction": Detection(
@@ -146,7 +150,10 @@ DETECTIONS: dict[str, Detection] = {
         levels_off=False,
     ),
     "delayed-s": Detection(
-        delayed_s, _S_SHAPED, "a(1 − (1 + rx) exp(−rx))", "A slow start, then a thin tail"
+        delayed_s,
+        _S_SHAPED,
+        "a(1 − (1 + rx) exp(−rx))",
+        "A slow start, then a peak, after which faults die away quickly",
     ),
     "inflection-s": Detection(
         inflection_s,
@@ -166,7 +173,7 @@ DETECTIONS: dict[str, Detection] = {
         {
             **_S_SHAPED,
             "a": Parameter("faults that debugging adds in all", 0.3, 0.8, FAULTS),
-            "introduction": Parameter("how soon they are added", 2.0, 0.8, PER_EXPOSURE),
+            "introduction": Parameter("how soon debugging adds its faults", 2.0, 0.8, PER_EXPOSURE),
             "inflection": _INFLECTION,
             "initial_faults": replace(_A, median=1.0, spread=0.6, may_be_zero=True),
         },
@@ -177,10 +184,13 @@ DETECTIONS: dict[str, Detection] = {
         distributions.weibull,
         _SHAPED,
         "a(1 − exp(−(rx)^shape))",
-        "Faults surface after Weibull times",
+        "The time until a fault is found has a Weibull distribution",
     ),
     "gamma": Detection(
-        distributions.gamma, _SHAPED, "a P(shape, rx)", "Faults surface after gamma times"
+        distributions.gamma,
+        _SHAPED,
+        "a P(shape, rx)",
+        "The time until a fault is found has a gamma distribution",
     ),
     "log-logistic": Detection(
         distributions.log_logistic,
@@ -198,7 +208,7 @@ DETECTIONS: dict[str, Detection] = {
         distributions.log_normal,
         _LONG_TAILED,
         "a Φ(shape · ln(rx))",
-        "Faults surface after log-normal times",
+        "The time until a fault is found has a log-normal distribution",
     ),
     "frechet": Detection(
         distributions.frechet,

@@ -112,12 +112,14 @@ def settings(scales: Scales | None, _: tuple[float, ...] | None) -> dict[str, Ar
 
 # `learned.priors` replaces the defaults of r, wander, early_excess and late_rise.
 PARAMETERS = {
-    "a": Parameter("faults that the mean curve ends at", 2.5, 1.0, FAULTS),
-    "r": Parameter("detection rate of late", 0.5, 1.0, PER_EXPOSURE),
+    "a": Parameter("total faults at which the mean curve levels off", 2.5, 1.0, FAULTS),
+    "r": Parameter("recent detection rate", 0.5, 1.0, PER_EXPOSURE),
     "wander": Parameter("how far the log detection rate strays", 0.6, 1.0, may_be_zero=True),
     "early_excess": Parameter("how much faster the first faults come", 1.0, 0.3, bounds=REAL),
     "late_rise": Parameter("how the detection rate grows after now", 0.7, 0.3, bounds=REAL),
-    "drift": Parameter("the shock at each knot", 0.0, 1.0, bounds=REAL, length=len(KNOTS)),
+    "drift": Parameter(
+        "random steps that make the bursts and lulls", 0.0, 1.0, bounds=REAL, length=len(KNOTS)
+    ),
 }
 
 # The data pins this down whatever the rate does, while `a` and the rate trade off.

@@ -78,7 +78,10 @@ def _weibull(equation: str, shape: float | None = None) -> Effort:
         lambda _, values: values["effort_scale"] ** -values.get("effort_shape", shape),
     )
     if shape is None:
-        free = {"effort_rate": _RATE, "effort_shape": Parameter("above 1, a slow start", 1.7, 0.5)}
+        free = {
+            "effort_rate": _RATE,
+            "effort_shape": Parameter("shape of the effort curve: above 1, a slow start", 1.7, 0.5),
+        }
         return _saturating(weibull, free, equation, effort_rate=scale)
     return _saturating(
         partial(weibull, effort_shape=shape), {"effort_rate": _RATE}, equation, effort_rate=scale
@@ -127,7 +130,7 @@ EFFORTS: dict[str, Effort] = {
     ),
     "generalized-logistic": _saturating(
         logistic,
-        {**_LOGISTIC, "kappa": Parameter("structuring index", 1.0, 0.6)},
+        {**_LOGISTIC, "kappa": Parameter("skew of the effort curve (structuring index)", 1.0, 0.6)},
         "N / (1 + A exp(−ακt))^(1/κ)",
         **_PEAK_AND_WIDTH,
     ),

@@ -195,7 +195,7 @@ PARAMETERS = {
     "r": Parameter("rate at which the faults left are found", 1.5, 1.0, PER_EXPOSURE),
     "early_excess": Parameter("how much faster the first faults come", -0.3, 0.8, bounds=REAL),
     "slope": Parameter(
-        "the trend now: change in log intensity per history", -1.5, 2.5, bounds=REAL
+        "the trend now: change in log intensity over one history's length", -1.5, 2.5, bounds=REAL
     ),
     "bend": Parameter("how the trend bends between the start and now", 0.0, 1.0, bounds=REAL),
     "wander": Parameter("the size of bursts and lulls", 0.6, 1.0, may_be_zero=True),

@@ -35,7 +35,10 @@ def least_squares(
     model: Composition, data: FaultData, target: str
 ) -> tuple[Specification, list[str]]:
     if model.bursty:
-        raise InputError("Least squares knows no noise. Use maximum-likelihood, or Poisson noise.")
+        raise InputError(
+            "Least squares cannot estimate negative-binomial noise. Use maximum-likelihood, or "
+            "Poisson noise."
+        )
     published = {n: p.published for n, p in model.parameters.items() if p.published is not None}
     specification = specify(replace(model, priors={**published, **model.priors}), data)
     specification, endless = effort_alone(raw_exposure.for_search(specification), data, target)

@@ -41,9 +41,9 @@ def published(specification: Specification, data: FaultData) -> Specification:
     stretch = raw / scaled
     if not math.exp(-_FURTHEST) < stretch < math.exp(_FURTHEST):
         raise DataError(
-            "The rate at a covariate of 0 is beyond what a number can hold, because a covariate "
-            "lies far from 0 or its effect has no finite estimate. Subtract its mean, or use "
-            "srgm.fit."
+            "The rate at a covariate of 0 is too large or too small to compute, because a "
+            "covariate lies far from 0 or its effect has no finite estimate. Subtract the "
+            "covariate's mean from it, or use srgm.fit."
         )
     priors = dict(specification.priors)
     for name, value in specification.known.items():

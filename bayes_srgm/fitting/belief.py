@@ -32,8 +32,8 @@ def brought_up_to_date(
         return specification, None
     if not isinstance(stated, Prior):
         raise InputError(
-            f"believed_on is the day on which a prior on {NAME} was held. Give that prior as a "
-            "range, or leave believed_on out."
+            f"believed_on dates a prior on {NAME}, but no such range was given. Give that prior "
+            "as a range, or leave believed_on out."
         )
     then = data.timeline.time(model.believed_on, "believed_on")
     if then > data.end + (data.end / len(data.time) if len(data.time) else 0):
@@ -49,11 +49,13 @@ def brought_up_to_date(
     vague = specification.parameter(NAME).default(data.total + 3)
     now = vague if is_spent else between(*np.quantile(left, rounding.TAILS)) if since else stated
     message = (
-        f"Your prior of {_range(stated)} faults left was held at {data.timeline.label(then)}, and "
+        f"Your prior of {_range(stated)} faults left dates from {data.timeline.label(then)}, and "
         f"{since:,} have been found since"
     )
     message += (
-        ". It is used up, so give a new one." if is_spent else f", which leaves {_range(now)}."
+        ". That prior is used up, so give a new one."
+        if is_spent
+        else f", which leaves {_range(now)}."
     )
     updated = _with_prior(replace(specification, model=replace(model, believed_on=None)), now)
     return updated, Check("believed_on", since, not is_spent, message)
@@ -94,9 +96,9 @@ def weighed(
         )
         return specification, Check(NAME, agreement, True, message)
     message = (
-        f"Your prior of {_range(stated)} faults left is in conflict with the data: {history}. "
-        "The fit gives that prior less weight. Check it, and if it is an old one, give the day "
-        "on which it was held with believed_on."
+        f"Your prior of {_range(stated)} faults left is in conflict with the data: {history}. The "
+        "fit gives that prior less weight. Check the prior. If it dates from an earlier day, give "
+        "that day with believed_on."
     )
     widened = _with_prior(specification, _widened(np.log(believed), np.log(usual + 1e-9)))
     return widened, Check(NAME, agreement, False, message)

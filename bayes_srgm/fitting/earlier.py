@@ -96,13 +96,16 @@ def finding(alone: Process, informed: Process, seed: int) -> Check:
         message = "Only auto learns from earlier releases. This model does not."
         return Check(NAME, 0.0, True, message)
     if not (count := len(_usable(data))):
-        message = "The earlier releases spent too little time at this stage to learn from."
+        message = (
+            "The earlier releases were not used: they have too little history from the stage that "
+            "this release is in, in test or in the field."
+        )
         return Check(NAME, 0.0, True, message)
     before, after = (_median_by(one, 2 * data.end, seed) for one in (alone, informed))
     span = data.timeline.span(float(f"{data.end:.2g}"))
     message = (
-        f"{count} earlier release{'s' * (count > 1)} moved the median forecast for the next {span} "
-        f"from about {before:,} faults to {after:,}."
+        f"Learning from {count} earlier release{'s' * (count > 1)} moved the median forecast for "
+        f"the next {span} from about {before:,} faults to {after:,}."
     )
     return Check(NAME, (after + 1) / (before + 1), True, message)
 

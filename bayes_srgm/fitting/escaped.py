@@ -91,10 +91,10 @@ def finding(before: Process, after: Process, seed: int) -> Check:
     )
     count = len(record.escapes(data, span))
     message = (
-        f"What escaped from {count} earlier release{'s' * (count > 1)} moved the forecast for "
-        f"{data.timeline.span(span)} in the field, after a release now, from about "
-        f"{was['q50']:,} faults ({was['q05']:,} to {was['q95']:,}) to {is_now['q50']:,} "
-        f"({is_now['q05']:,} to {is_now['q95']:,})."
+        f"The faults that escaped from {count} earlier release{'s' * (count > 1)} changed the "
+        f"forecast for the field. For the first {data.timeline.span(span)} after a release now, "
+        f"it moved from about {was['q50']:,} faults ({was['q05']:,} to {was['q95']:,}) to "
+        f"{is_now['q50']:,} ({is_now['q05']:,} to {is_now['q95']:,})."
     )
     return Check(NAME, (is_now["q50"] + 1) / (was["q50"] + 1), True, message)
 

@@ -48,7 +48,7 @@ def infer(
         raise DataError(
             f"The history has {periods:,} periods, and the limit for {model.title} is "
             f"{MOST_PERIODS:,}. Count in longer periods, as data.grouped(1000) does, or use the "
-            "model auto, which merges them itself."
+            "model auto, which merges periods itself."
         )
     with Progress(progress) as display:
         from bayes_srgm.sampling.sampler import sample

@@ -30,7 +30,9 @@ def never_fixed(process: Process, until: float, seed: int) -> Array:
     """For each future, how many of the faults open now are still open at this time."""
     _known(process)
     if not process.parts.correction:
-        raise InputError("This model does not forecast fixes. Use auto.")
+        raise InputError(
+            "This model does not forecast how long faults stay open. Use the model auto."
+        )
     rng, shape = Stream.BACKLOG.rng(seed), (process.futures, 1)
     classes = severity.classes(process, np.full((1, 1), until), np.inf)
     counts = [rng.binomial(one.backlog, np.clip(one.backlog_stays, 0, 1), shape) for one in classes]

@@ -48,8 +48,9 @@ def review(process: Process, prior: Values, rng: np.random.Generator) -> tuple[C
     has_status = process.parts.ages and process.data.open_now is not None
     if process.parts.correction and process.data.corrected is None and not has_status:
         message = (
-            "The data has no corrections, so the time that a fix takes rests on the prior, and no "
-            "fault counts as open now. Add a corrected column."
+            "The data does not say when faults were fixed, so the time that a fix takes rests on "
+            "the prior, and no fault counts as open now. Add a column of the faults fixed, or of "
+            "each fault's fix date."
         )
         checks.append(Check("corrections", 0.0, False, message))
     checks += [Check("quiet", 0.0, False, doubt) for doubt in process.data.false_quiet]
@@ -79,7 +80,8 @@ def _relapse(trends: Array) -> Check:
         return Check("relapse", figure, True, "Faults are not speeding up in the later half.")
     message = (
         f"Faults are coming faster again (Laplace trend {figure:.1f} in the later half), which no "
-        "growth model expects. Look for new features or new tests, and start the history there."
+        "growth model expects. If new features or new tests arrived, start the history on that "
+        "day."
     )
     return Check("relapse", figure, False, message)
 
@@ -89,7 +91,7 @@ def _growth(data: FaultData, trends: Array) -> Check:
     if (trends < _SLOWING).any():
         return Check("growth", figure, True, f"Faults are slowing (Laplace trend {figure:.1f}).")
     if ((trends[:, 0] > _RISE) & (trends[:, 2:].min(axis=1) < _TURNED)).any():
-        message = f"Faults rose, and seem past their peak (Laplace trend {figure:.1f} of late)."
+        message = f"Faults rose, and seem past their peak (Laplace trend {figure:.1f} recently)."
         return Check("growth", figure, True, message)
     if data.total == 0:
         cause = "No fault has been found yet"
@@ -99,7 +101,8 @@ def _growth(data: FaultData, trends: Array) -> Check:
         cause = f"Faults are not clearly slowing (Laplace trend {trends[:, :2].min():.1f})"
     message = (
         f"No reliability growth yet. {cause}, so the faults left and the release time rest on the "
-        "prior. Test for longer" + ("." if data.earlier else ", or give earlier releases.")
+        "model's assumptions. Test for longer"
+        + ("." if data.earlier else ", or give earlier releases.")
     )
     return Check("growth", figure, False, message)
 
@@ -136,8 +139,8 @@ def _total(residuals: Residuals) -> Check:
         return Check("total", chance, True, "The curve accounts for the faults found.")
     expected, found = rounding.faults(residuals.mean.sum(axis=1).mean()), residuals.observed.sum()
     message = (
-        f"Poor fit: the curve has {expected} faults by now, and the data {found:,}. "
-        "Check the priors and any values held fixed."
+        f"Poor fit: the model expects {expected} faults by now, but the data has {found:,}. Check "
+        "the priors and any values held fixed."
     )
     return Check("total", chance, False, message)
 
@@ -153,9 +156,10 @@ def _learning(posterior: Process, prior: Process) -> Check:
     (floor, ceiling), (low, high) = outlook(prior), outlook(posterior)
     kept = max(min(high, ceiling) - max(low, floor), 0.0) / max(ceiling - floor, 1e-12)
     if kept < _HARDLY_MOVED:
-        return Check("prior", kept, True, "The data has moved or narrowed the prior's outlook.")
+        return Check("prior", kept, True, "The data has moved or narrowed the model's forecast.")
     message = (
-        f"The data hardly moved the prior: the outlook still covers {kept:.0%} of the prior's "
-        "range, so the answer rests on the prior. Test for longer, or give priors of your own."
+        f"The history says too little: the forecast still covers {kept:.0%} of the range that the "
+        "model assumed before it saw any data, so the answer rests on those assumptions. Test for "
+        "longer, or give priors of your own."
     )
     return Check("prior", kept, False, message)

@@ -26,8 +26,8 @@ def ranges(parts: Parts, data: FaultData | None) -> pd.DataFrame:
     """Each activity's recent level, and its lowest and highest in the periods that were fitted."""
     if data is None or not parts.covariates:
         raise InputError(
-            "This needs a fit to data with covariates. Name them when you read it, with "
-            "covariates=[...] or --covariate."
+            "This needs a fit to data with covariates. Name their columns when you read the file, "
+            "with covariates=[...] or --covariate."
         )
     seen, recent = as_fitted(data, parts).covariates, recent_levels(data)
     rows = {n: (recent[n], seen[n].min(), seen[n].max()) for n in parts.covariates}

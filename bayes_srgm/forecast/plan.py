@@ -41,8 +41,8 @@ class Schedule:
             if any(not seen.min() <= level <= seen.max() for level in planned):
                 yield (
                     f"The plan takes {name} outside the range that the data has seen, "
-                    f"{rounding.amount(seen.min())} to {rounding.amount(seen.max())}. Its yield "
-                    "there is a guess. Keep the plan within that range."
+                    f"{rounding.amount(seen.min())} to {rounding.amount(seen.max())}. What it "
+                    "would find at such a level is a guess. Keep the plan within that range."
                 )
 
 
@@ -93,7 +93,7 @@ def _time_of_change(moment: Moment, timeline: Timeline, now: float) -> float:
         raise InputError("The plan changes effort at an infinite time. Give a time or a date.")
     if time < now:
         raise InputError(
-            f"The plan changes effort at {timeline.label(time)}, which is past. "
-            f"Start it at {timeline.label(now)} or later."
+            f"The plan changes effort at {timeline.label(time)}, which is in the past. Start it "
+            f"at {timeline.label(now)} or later."
         )
     return time

@@ -56,7 +56,7 @@ class Posterior:
 
     @property
     def model(self) -> Model:
-        """The model, with the priors that this fit resolved."""
+        """The model, with each default prior as this fit scaled it to the data."""
         return Model(**{**vars(self.specification.model), "priors": self.specification.priors})
 
     @property
@@ -66,7 +66,7 @@ class Posterior:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Every reason to trust this fit less. They travel with its forecasts and decisions."""
+        """Every reason to trust this fit less. Its forecasts and decisions repeat them."""
         failed = (check.message for check in self.checks if not check.passed)
         every = (*self.diagnostics.warnings, *failed, *(self.data.warnings if self.data else ()))
         return tuple(dict.fromkeys(every))
@@ -114,7 +114,7 @@ class Posterior:
         return pd.DataFrame.from_dict(rows, "index", columns=["mean", "sd", "q05", "q50", "q95"])
 
     def forecast(self, times: Moment | Sequence[Moment], *, plan: Plan | None = None) -> xr.Dataset:
-        """Predictive cumulative counts, with the dimensions (chain, draw, time).
+        """Forecasts of the cumulative counts, with the dimensions (chain, draw, time).
 
         It holds `detected`, its mean `expected` in each draw, the `intensity`, and where the
         model has them `corrected`, `backlog` and `effort`. A history with severity classes adds
@@ -259,7 +259,7 @@ class Posterior:
 
         Args:
             *names: The parameters.
-            widen: A multiple of their spread.
+            widen: How many times as wide as the posteriors the priors are.
 
         Examples:
             ```python

@@ -56,9 +56,9 @@ class RestOfPlan:
             rate = rounding.amount(self.recent_pace)
             pace = f"the recent pace of {rate} per {timeline.unit or 'unit of time'}"
         return [
-            f"The rest of the plan, {self.effort_left:,.10g} more of effort, should find about "
-            f"{middle:,} fault{'s' * (middle != 1)} (90% range {low:,} to {high:,}).",
-            f"At {pace}, it ends {'on' if timeline.date(self.end) else 'at'} "
+            f"The rest of the plan, {self.effort_left:,.10g} more units of effort, should find "
+            f"about {middle:,} fault{'s' * (middle != 1)} (90% range {low:,} to {high:,}).",
+            f"At {pace}, the plan ends {'on' if timeline.date(self.end) else 'at'} "
             f"{timeline.label(self.end)}.",
         ]
 

@@ -20,8 +20,9 @@ def _peng(content: str, fix: str) -> Entry:
     growth = "exponentially" if content == "exponential" else "linearly"
     return Entry(
         Parts(f"{content}-introduction", "logistic", fix),
-        f"The fault content grows {growth}, and a fix takes a random, {fix} effort",
-        "counts; best with corrections and effort",
+        f"The total of faults grows {growth}, and the effort of a fix follows the {fix} "
+        "distribution",
+        "counts; best with fixes and effort",
     )
 
 
@@ -45,7 +46,7 @@ def catalogue() -> dict[str, Entry]:
         for name, row in DETECTIONS.items()
         if name not in (auto.PARTS.detection, "drift")
     }
-    everything = "counts or failure times; uses corrections and effort"
+    everything = "counts or failure times; uses fixes and effort"
     drift = Entry(replace(auto.PARTS, detection="drift"), DETECTIONS["drift"].assumes, everything)
     default = Entry(auto.PARTS, auto.ASSUMES, everything)
     hinted = {name: replace(default, assumes=about) for name, about in auto.HINTED.items()}

@@ -55,7 +55,10 @@ def priors(data: FaultData, names: Sequence[str]) -> dict[str, Prior]:
                 f"The covariate {name} never changes, so it shows nothing. Leave it out."
             )
         if effect_name(name) in found:
-            raise DataError(f"Two covariates differ only in punctuation from {name}. Rename one.")
+            raise DataError(
+                f"Two covariates, one of them {name}, have names that differ only in punctuation. "
+                "Rename one."
+            )
         found[effect_name(name)] = EFFECT.default(1 / float(values.std()))
     return found
 

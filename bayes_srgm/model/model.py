@@ -20,18 +20,19 @@ class Model(Composition):
     Attributes:
         detection: The name of a detection curve.
         effort: The name of an effort curve, or "recorded".
-        correction: The law of the effort that a fix takes, "exponential" or "gamma"; or "ageing",
-            under which the chance of a fix falls with the time that a fault has been open.
+        correction: The distribution of the effort that a fix takes, "exponential" or "gamma"; or
+            "ageing", under which the chance of a fix falls with the time that a fault has been
+            open.
         noise: "poisson" or "negative-binomial".
-        covariates: Those to use. By default, all that the data has.
+        covariates: The covariates to use. By default, all that the data has.
         priors: By parameter, a `Prior`, or a number that fixes it. Any other gets a default
             that is scaled to the data.
         change_points: Where the delay of `three-delay` or `variable-delay` changes, in units of
             effort if the model has any, or else of time. For `change-point`, the time or the
             date.
         name: A name for reports.
-        believed_on: The time or date at which the prior on `faults_left` was held. The faults
-            found since then are taken from it. By default, it is held now.
+        believed_on: The time or date from which the prior on `faults_left` dates. The faults found
+            since then are subtracted from that prior. The default is now.
 
     Examples:
         ```python

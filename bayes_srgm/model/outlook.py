@@ -257,7 +257,7 @@ def _of_the_past(xp: Ops, values: Values) -> Outlook:
 
 
 def _stand_in(name: str) -> StandIn:
-    return StandIn(_SCORES[name], _score(f"where {name} lies among like projects"), _of_the_past)
+    return StandIn(_SCORES[name], _score(f"where {name} lies among similar projects"), _of_the_past)
 
 
 _SCORES = {
@@ -269,8 +269,12 @@ _SCORES = {
 
 PARAMETERS = {
     "persistence": _score("high if faults keep coming, low if they die away"),
-    "field_share": Parameter("faults in the field for each that more testing would find", 1.0, 1.0),
-    "field_pace": Parameter("how many times sooner the field finds them", 1.0, PACE_SPREAD),
+    "field_share": Parameter(
+        "faults in the field per fault that more testing would find", 1.0, 1.0
+    ),
+    "field_pace": Parameter(
+        "how many times as fast as testing the field finds faults", 1.0, PACE_SPREAD
+    ),
 }
 STAND_INS = {name: _stand_in(name) for name in _SCORES}
 OF_THE_FUTURE = (*PARAMETERS, *_SCORES, *_SCORES.values())

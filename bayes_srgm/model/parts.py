@@ -15,8 +15,8 @@ from bayes_srgm.prior import SHARE
 
 NOISES = ("poisson", "negative-binomial")
 
-OVERDISPERSION = Parameter("variance of a count over its mean, less 1", 1.0, 1.2)
-ELASTICITY = Parameter("the power of effort that detection follows", 0.7, 1.2, bounds=SHARE)
+OVERDISPERSION = Parameter("extra scatter of counts: variance / mean − 1", 1.0, 1.2)
+ELASTICITY = Parameter("detection grows as effort to this power", 0.7, 1.2, bounds=SHARE)
 
 
 @dataclass(frozen=True)

@@ -160,8 +160,8 @@ def specify(model: Composition, data: FaultData) -> Specification:
     wanted += ["correction_noise"] * ("corrected" in seen and model.bursty)
     if unused := model.priors.keys() - wanted:
         raise InputError(
-            f"The prior on {min(unused)} has no use, because the data lacks the column that it "
-            "describes. Leave it out."
+            f"The prior on {min(unused)} cannot be used, because the data lacks the column that "
+            "it describes. Leave it out."
         )
     given = {
         **learned.priors(model.detection, scales),
@@ -189,7 +189,10 @@ def specify_known(model: Composition) -> Specification:
     if uncertain := [name for name, prior in priors.items() if isinstance(prior, Prior)]:
         raise InputError(f"{uncertain[0]} must be a number here. For a prior, use srgm.fit.")
     if faults_left.NAME in priors:
-        raise InputError("Known parameters have found nothing yet. Give a in place of faults_left.")
+        raise InputError(
+            "Known parameters have no history, so no faults have been found yet. Give a in place "
+            "of faults_left."
+        )
     if model.effort == "recorded":
         raise InputError("Known parameters have no recorded effort. Choose an effort curve.")
     if missing := [name for name in model.parameters if name not in priors]:

@@ -40,7 +40,7 @@ class Advice(Solution):
     def action(self) -> Action:
         """What to do: "release", "test", "too-early" or "infeasible".
 
-        It is "release" where waiting, for a date or for a rule, would save at most 1% of the cost
+        It is "release" where neither a later date nor a rule would save more than 1% of the cost
         from now on. It is "too-early" where the history cannot yet say when testing will end, and
         "infeasible" where neither a date nor a rule meets the requirements.
         """
@@ -57,7 +57,7 @@ class Advice(Solution):
 
     @cached_property
     def rule(self) -> Rule | None:
-        """The advised policy: what to check at each look at the tracker. None if infeasible."""
+        """The advice: what to check in the tracker each period. None if infeasible."""
         if self.agreed:
             assert self.agreed.rule is not None
             return self._held_to(self.agreed.rule)
@@ -88,7 +88,7 @@ class Advice(Solution):
 
     @property
     def likely_time(self) -> float | None:
-        """The one time that a headline names: the median of the rule's. None if there is none."""
+        """The time in the headline: the median release time under the advice, or None."""
         return self.advised.time if self.action in ("release", "test") else None
 
     @property

@@ -89,8 +89,9 @@ class Solution:
     def price_ranges(self) -> pd.DataFrame:
         """The multiples of each price, `low` to `high`, at which the best fixed date stands.
 
-        It stands while its cost from now on is within 5% of that of the best time at those prices.
-        The table is empty unless the goal is the least cost, and no limit on cost sets the time.
+        The date stands at another price if its cost from now on is at most 5% above that of the
+        best date for that price. The table is empty unless the goal is the least cost, and no limit
+        on cost sets the time.
 
         Examples:
             ```python
@@ -154,7 +155,7 @@ class Solution:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """The fit's warnings, and then those of this question."""
+        """The fit's warnings, and then those about these prices and requirements."""
         return (*self.fit.warnings, *doubts.caveats(self.evaluator, self.answer or self._cheapest))
 
     @cached_property
@@ -164,7 +165,7 @@ class Solution:
 
     @cached_property
     def shortfalls(self) -> tuple[str, ...]:
-        """If nothing is feasible: each requirement that fails, and the best that can be had."""
+        """If no date is feasible: each requirement that fails, and how near a date can come."""
         return () if self.answer else doubts.shortfalls(self.evaluator)
 
     @property
@@ -184,10 +185,11 @@ class Solution:
 
     @cached_property
     def optimal_times(self) -> xr.DataArray:
-        """T* of each draw: its cheapest time that meets the dates and its own reliability.
+        """T* of each draw: the release time that would be best if that draw were the truth.
 
-        Risks and budgets concern all draws together, so they count only for known parameters.
-        A draw in which testing always pays has the last time allowed, which may be infinite.
+        It keeps to the dates allowed, the reliability and the limits on faults. Limits on risk and
+        budgets concern all draws together, so they count only for known parameters. A draw in which
+        testing always pays has the last time allowed, which may be infinite.
         """
         evaluator, goal = self.evaluator, self.question.goal
         if evaluator.pricing.rows == 1 and self.answer and not self.answer.flat:
@@ -234,7 +236,7 @@ class Solution:
 
     @cached_property
     def feasible_times(self) -> tuple[tuple[float, float], ...]:
-        """The stretches that meet every requirement, to the resolution of the search's grid."""
+        """The spans of time that meet every requirement, as finely as the search looked."""
         if self.answer is None:
             return ()
         times, last = self.evaluator.grid.times, self.pricing.last
@@ -259,7 +261,10 @@ class Solution:
             ```
         """
         if time is None:
-            raise InputError("No time is feasible: see shortfalls, or ask at(cheapest_time).")
+            raise InputError(
+                "No fixed date meets the requirements. See shortfalls for the reason, or use "
+                "at(cheapest_time)."
+            )
         pricing = self.pricing
         when = pricing.release_at(time)
         if when not in self._recent:
@@ -314,8 +319,9 @@ class Solution:
         """The relative change of the release time, S, and of its expected cost, Q.
 
         Args:
-            *subjects: A name changes that parameter or price by each of `changes`, and a dict
-                changes several at once. By default, the main ones take turns.
+            *subjects: What to change. The name of a parameter or a price changes it by each of
+                `changes`, and a dict changes several at once. By default, each of the main ones is
+                changed in turn.
             changes: Shares, such as 0.2 for a fifth more.
 
         Examples:

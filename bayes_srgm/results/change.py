@@ -32,11 +32,11 @@ class Change:
     Attributes:
         since: The end of the earlier fit's history.
         found: The faults found after that.
-        forecast: The 5%, 50% and 95% points of what the earlier fit expected of that stretch.
-        before: The `action` and the `likely_time` that the earlier fit gave to the same question,
-            its `risk` of costing more than `amount`, and the median `faults_to_come_now`, after a
-            release at once. None without a question.
-        after: The same today.
+        forecast: The 5%, 50% and 95% points of the earlier fit's forecast of those faults.
+        before: The earlier fit's answer for the same prices and requirements, or None if there are
+            none. It has the `action`, the `likely_time`, the `risk` of costing more than `amount`,
+            and `faults_to_come_now`, the median after an immediate release.
+        after: The same figures from today's fit.
         sentences: All this in words.
 
     Examples:
@@ -96,7 +96,7 @@ def check_continues(earlier: Posterior, data: FaultData | None, name: str) -> No
         raise InputError(f"{name} must be a fit, such as srgm.load(path), not {earlier!r}.")
     if (old := earlier.data) is None or data is None:
         raise InputError(
-            f"{name} and today's fit must both have a history, and known parameters have none. "
+            f"{name} and today's fit must both have a history, but one has only known parameters. "
             "Give fits of the same release's data."
         )
     own, other = old.timeline, data.timeline
@@ -108,18 +108,19 @@ def check_continues(earlier: Posterior, data: FaultData | None, name: str) -> No
         is_alike = is_short or max(first / second, second / first) < _SAME_PERIOD
     if own.unit != other.unit or not is_alike:
         raise InputError(
-            f"{name} counts faults {_counted(old, first)}, and today's history "
+            f"{name} counts faults {_counted(old, first)}, and today's history counts them "
             f"{_counted(data, second)}. Read both with the same period and unit."
         )
     if own.start != other.start:
         starts = [line.start.date() if line.start else "no date" for line in (own, other)]
         raise InputError(
-            f"{name} begins on {starts[0]} and today's history on {starts[1]}, so it seems to be "
-            "of another release. Give a fit of this release, or read both from the same first day."
+            f"{name} begins on {starts[0]} and today's history on {starts[1]}, so the fit seems "
+            "to be of another release. Give a fit of this release, or read both from the same "
+            "first day."
         )
     if old.end > data.end * (1 + 1e-9):
         raise InputError(
-            f"{name} runs to {own.label(old.end)}, which is later than today's history, to "
+            f"{name} runs to {own.label(old.end)}, but today's history ends earlier, at "
             f"{own.label(data.end)}. Give an earlier fit, or a later export."
         )
     times = np.r_[old.time, old.end]
@@ -127,9 +128,9 @@ def check_continues(earlier: Posterior, data: FaultData | None, name: str) -> No
     worst = abs(then - now).argmax()
     if abs(then - now)[worst] > max(_RETRIAGED, _RETRIAGED_SHARE * old.total):
         raise InputError(
-            f"{name} has {then[worst]:,.0f} faults by {own.label(times[worst])}, and today's "
-            f"history {now[worst]:,.0f}, so it seems to be of another release. Give a fit of this "
-            "release, read with the same selection of rows."
+            f"{name} has {then[worst]:,.0f} faults by {own.label(times[worst])}, but today's "
+            f"history has {now[worst]:,.0f}, so the fit seems to be of another release. Give a "
+            "fit of this release, read with the same selection of rows."
         )
 
 

@@ -40,21 +40,23 @@ def fit(
     seed: int | None = None,
     progress: bool = True,
 ) -> Fit:
-    """Sample the posterior of a model, given a history.
+    """Fit a model to a history, by sampling its posterior.
 
     Each of the fit's `warnings` is also issued as a `TrustWarning`.
 
     Args:
         data: The history, from `read` or `FaultData`.
         model: A `Model`, its name, or the path of a model file.
-        priors: By parameter, a `Prior`, or a number that fixes it. `"faults_left"` takes one too.
+        priors: For each parameter's name, a `Prior`, or a number that fixes its value.
+            `"faults_left"` can have a prior too.
         earlier: The product's earlier releases, oldest first, of which `auto` learns from the last
             six. By default they are `data.earlier`, and `[]` leaves those out.
         effort: An effort curve, in place of the model's.
-        correction: A law of the effort that a fix takes: "exponential", "gamma" or "ageing".
+        correction: The distribution of the effort that a fix takes: "exponential", "gamma" or
+            "ageing".
         noise: "poisson" or "negative-binomial".
         change_points: Where the curve changes, for the models that have such points.
-        believed_on: The time or date at which the prior on `"faults_left"` was held, if not now.
+        believed_on: The time or date from which the prior on `"faults_left"` dates, if not now.
         chains: The number of chains.
         draws: The draws in each chain.
         seed: Fixes the draws, and every forecast and decision made from them.
@@ -93,7 +95,7 @@ def with_earlier(data: FaultData, earlier: Sequence[FaultData]) -> FaultData:
         if bool(release.timeline.unit) != bool(own.unit):
             raise InputError(
                 "This history and an earlier release must both have a unit of time, or neither. "
-                'Give both one, such as unit="week".'
+                'Give each a unit, such as unit="week".'
             )
         if own.start and release.timeline.start and release.timeline.start >= own.start:
             raise InputError(
@@ -149,14 +151,14 @@ def fixed(
     change_points: Sequence[float] | None = None,
     **parameters: float | Sequence[float],
 ) -> Fit:
-    """Known parameters, from time 0 and with nothing observed, as the papers use them.
+    """A model with known parameters and no history, from time 0, as the papers use it.
 
-    A model file gives those in its table [fixed].
+    A model file gives the values in its table [fixed].
 
     Args:
         model: A `Model`, its name, or the path of a model file.
         effort: An effort curve, in place of the model's.
-        correction: A law of the effort that a fix takes.
+        correction: The distribution of the effort that a fix takes.
         noise: "poisson" or "negative-binomial".
         change_points: Where the curve changes, for the models that have such points.
         **parameters: The value of each parameter.

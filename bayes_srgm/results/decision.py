@@ -40,10 +40,10 @@ class Decision[F: Posterior](Advice):
     fit: F
 
     def prior_sensitivity(self, widths: Sequence[float] = (0.5, 2.0)) -> pd.DataFrame:
-        """The decision again, from new fits whose priors are each of `widths` times as wide.
+        """The decision again, from new fits with narrower or wider priors.
 
         Args:
-            widths: Multiples of each prior's spread.
+            widths: How many times as wide the priors are, in each new fit.
 
         Examples:
             ```python
@@ -53,10 +53,11 @@ class Decision[F: Posterior](Advice):
         return prior_sensitivity(self, widths)
 
     def held_to(self, agreed: Posterior) -> Self:
-        """The decision of a team that keeps to the rule that an earlier fit gave to this question.
+        """The decision for a team that keeps to a rule that it agreed on earlier.
 
-        Its `action` is "release" just when today's history meets that rule. Its dates and figures
-        are what today's fit expects of following it.
+        That rule is the one that `agreed` gives for the same prices and requirements. The `action`
+        is "release" exactly when today's history meets the rule. The dates and figures are what
+        today's fit expects if the team follows it.
 
         Args:
             agreed: A fit of the same release, from the day on which the rule was agreed.
@@ -77,7 +78,7 @@ class Decision[F: Posterior](Advice):
         return replace(self, agreed=then)
 
     def since(self, previous: Posterior) -> Change:
-        """What came since an earlier fit against its forecast, and how the date and risk moved.
+        """What changed since an earlier fit: the new faults, the likely release and the risk.
 
         Args:
             previous: An earlier fit of the same release, such as last week's.

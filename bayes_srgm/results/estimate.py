@@ -37,7 +37,7 @@ class Estimate:
             error, with errors taken as observed minus fitted.
         endless: The parameters that have no finite estimate.
         log_likelihood: NaN for least squares.
-        aic: Akaike's criterion, likewise.
+        aic: Akaike's information criterion. It is NaN for least squares too.
 
     Examples:
         ```python
@@ -84,7 +84,10 @@ class Estimate:
             ```
         """
         if not isinstance(content := self.parameters.get("a"), float):
-            raise InputError(f"{self.model.title} has no total of faults, a, to judge.")
+            raise InputError(
+                f"{self.model.title} has no parameter a, the total of faults, to compare with the "
+                "true total."
+            )
         return abs(content / number("total", total, zero=False) - 1)
 
     def fixed(self) -> Fit:
@@ -125,9 +128,10 @@ def estimate(
 ) -> Estimate:
     """The parameters that fit `data` best, with those in `known` held at their values.
 
-    Least squares fits the effort curve first, and then the cumulative counts. It matches the
-    effort's "rate" in a model with corrections, and else its "level". With covariates, the rates
-    are those at which every covariate is 0, as C-SFRAT has them.
+    Least squares fits the effort curve first, and then the cumulative counts. In a model with
+    corrections it matches each period's effort ("rate"), and otherwise the cumulative effort
+    ("level"). With covariates, the rates are those at which every covariate is 0, as C-SFRAT has
+    them.
 
     Args:
         data: The history. Its covariates drive detection.

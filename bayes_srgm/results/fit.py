@@ -40,7 +40,7 @@ class Fit(Posterior):
         diagnostics: The sampler's health. Its `ok` says whether it converged.
         checks: Each check of the model against the history.
         seed: Fixes every forecast and decision.
-        versions: Those of the packages that decide what a seed gives.
+        versions: The versions of the packages on which the draws depend.
 
     Examples:
         ```python
@@ -163,7 +163,9 @@ class Fit(Posterior):
         return RestOfPlan.of(self.process, effort_left, plan, self.seed)
 
     def since(self, previous: Posterior) -> Change:
-        """What came since an earlier fit, against its forecast. `Decision.since` adds the advice.
+        """The faults found since an earlier fit, beside what that fit had forecast.
+
+        `Decision.since` also says how the advice changed.
 
         Args:
             previous: An earlier fit of the same release, such as last week's.
@@ -180,9 +182,10 @@ class Fit(Posterior):
         """What each covariate yields, with a row for each.
 
         Returns:
-            Its `recent`, `least` and `most` level; the 5%, 50% and 95% points of the `factor` on
-            the detection rate for one unit more, and of the extra `faults` of the next period at
-            its highest level over its lowest; and `prob_helps`.
+            Each covariate's `recent`, `least` and `most` level, and `prob_helps`, the chance that
+            it raises the detection rate. `factor` is what one unit more multiplies that rate by.
+            `faults` is how many more the next period finds at the highest level than at the lowest.
+            Both are given as 5%, 50% and 95% points.
 
         Examples:
             ```python
@@ -206,7 +209,8 @@ class Fit(Posterior):
             budget: What can be spent on them in each period.
             cost: With it, the split has the least expected cost. Without, it finds most faults.
             prices: The price of a unit of each covariate. The default is 1.
-            until: The time or date of the release. By default a quarter of the history ahead.
+            until: The time or date of the release. By default it is as far ahead as a quarter of
+                the history's length.
 
         Returns:
             A row for each covariate, whose `level` serves as a plan. `attrs` has the `saving`

@@ -51,12 +51,12 @@ class Study:
         requirements: What a release must satisfy.
         options: The keywords of `Fit.decide`.
         parameters: The known values, for `fixed`.
-        earlier: The files of earlier releases, or None to go by the history's own.
+        earlier: The files of earlier releases, or None to use those in the history's own file.
         allocation: The budgets to split.
         agreed: The saved fit whose rule the team keeps to, if any.
         shipped: The ship days, as `read` takes them, or None.
         working_days: The days of the week on which the team tests, or None.
-        holidays: The dates on which it does not, or None.
+        holidays: The dates on which the team does not test, or None.
         effort_left: The test cases or hours that the plan has left, or None.
 
     Examples:

@@ -49,7 +49,8 @@ class Backtest:
     Attributes:
         forecasts: Two rows for each cut, for the new faults up to the "next" cut and to the
             "end".
-        advice: The release time that each cut would have given, if there was a question.
+        advice: The release time that each cut would have given, if there were prices or
+            requirements.
 
     Examples:
         ```python
@@ -71,7 +72,10 @@ class Backtest:
 
     @property
     def u(self) -> Array:
-        """Where each next stretch fell in its forecast. Honest forecasts spread these evenly."""
+        """At each cut, the forecast's chance of fewer faults than came up to the next cut.
+
+        Good forecasts spread these chances evenly between 0 and 1.
+        """
         return np.sort(self.forecasts.loc[self.forecasts["horizon"] == "next", "u"].to_numpy())
 
     @property
@@ -97,10 +101,13 @@ class Backtest:
             rows = self.forecasts[self.forecasts["horizon"] == horizon]
             lines.append(
                 f"Up to {words}, the 90% range held {rows['held_90'].sum()} of {len(rows)} times "
-                f"and the 50% range {rows['held_50'].sum()}. "
-                f"The log CRPS is {rows['log_crps'].mean():.2f}."
+                f"and the 50% range {rows['held_50'].sum()}. The error (log CRPS, lower is "
+                f"better) is {rows['log_crps'].mean():.2f}."
             )
-        lines.append(f"The u-plot strays up to {rounding.amount(self.u_distance, 2)} from even.")
+        lines.append(
+            f"The u-plot strays up to {rounding.amount(self.u_distance, 2)} from its diagonal, "
+            "where perfect forecasts would lie."
+        )
         if self.advice is not None and (times := self.advice["release_time"].dropna()).size:
             first, last = (self.data.timeline.label(time) for time in (times.min(), times.max()))
             lines.append(f"The advised release moved between {first} and {last}.")
@@ -150,14 +157,15 @@ def backtest(
 ) -> Backtest:
     """Fit the history as it was at each cut, and score the forecasts against what followed.
 
-    Nothing after a cut reaches its fit: neither the later effort, nor the scale of a default prior.
+    A cut is an earlier time at which the history is cut short. Its fit uses nothing that came
+    later, not even for the effort or the scale of a default prior.
 
     Args:
         data: The history.
         model: A `Model`, its name, or the path of a model file.
-        cost: The prices, if each cut is to decide too.
+        cost: The prices, if you also want the advice at each cut.
         *requirements: As in `Fit.decide`.
-        cuts: How many cut-offs, over the last 60% of the history, or their times or dates.
+        cuts: How many cuts to make, over the last 60% of the history, or their times or dates.
         draws: The draws in each chain.
         seed: Fixes every fit.
         executor: Runs the fits side by side.

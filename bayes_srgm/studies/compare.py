@@ -35,15 +35,15 @@ def compare(
 ) -> pd.DataFrame:
     """Backtest each model at the same cuts, and list them with the lowest `log_crps` first.
 
-    `behind` is the gap to the best and `behind_se` its standard error over the cuts; these share
-    data, so take only a gap of several errors as real. `elpd_loo` (higher is better) scores the
-    detections in periods left out of the middle, which is easier than forecasting;
-    `loo_reliable` is False where a Pareto k exceeds 0.7.
+    `behind` is the gap to the best model, and `behind_se` is that gap's standard error. The cuts
+    share data, so take a gap as real only if it is several standard errors wide. `elpd_loo` (higher
+    is better) scores the detections in periods left out of the middle, which is easier than
+    forecasting; `loo_reliable` is False where a Pareto k exceeds 0.7.
 
     Args:
         data: The history.
         models: Models, their names, or the paths of model files.
-        cuts: How many cut-offs, over the last 60% of the history, or their times or dates.
+        cuts: How many cuts to make, over the last 60% of the history, or their times or dates.
         draws: The draws in each chain.
         seed: Fixes every fit.
         executor: Runs the fits side by side.

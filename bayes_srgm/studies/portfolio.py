@@ -41,11 +41,12 @@ class Portfolio:
     """A fit and a decision for each component, and their sums.
 
     Attributes:
-        table: A row for each component. With a question, it has each one's `action` and `rule`.
+        table: A row for each component. With prices or requirements, it has each one's `action` and
+            `rule`.
         draws: The sums over the components, which are independent but for their prices. They are
             `faults_left_now`, and the `faults_to_come` if each follows its advice, also by severity
-            class, such as `to_come:Blocker`. A question adds `faults_left` and `cost`, for each
-            component's best fixed date, or its cheapest if none is feasible.
+            class, such as `to_come:Blocker`. Prices or requirements add `faults_left` and `cost`,
+            for each component's best fixed date, or its cheapest if none is feasible.
         fits: Each component's fit, by name.
         errors: Why any component has no fit.
 
@@ -72,16 +73,20 @@ class Portfolio:
 
     @property
     def release_time(self) -> float | None:
-        """The last of the components' best fixed dates, on its own axis; None if any has none."""
+        """The last of the components' best fixed dates, or None if one has no such date.
+
+        It counts from the start of that component's own history.
+        """
         if self.question is None or self.table["release_time"].isna().any():
             return None
         return float(self.table.loc[portfolio_verdict.last(self, "release_time"), "release_time"])
 
     @property
     def action(self) -> Action | None:
-        """What to do with the whole product, as in `Decision.action`; None without a question.
+        """What to do with the whole product, as in `Decision.action`.
 
-        It is that of the component furthest from release. One with no fit makes it "too-early".
+        It is the action of the component that is furthest from release. A component with no fit
+        makes it "too-early". It is None if there are no prices and no requirements.
         """
         if self.question is None:
             return None
@@ -131,11 +136,13 @@ class Portfolio:
     ) -> pd.DataFrame:
         """Split further testing among the components, for the least expected cost in all.
 
-        Each is released when its part is spent. Without prices, the split finds the most faults.
+        Each component is released when its share is used up. Without prices, the split finds the
+        most faults.
 
         Args:
-            budget: The testing to come, summed over the components. By default it is all that
-                their best fixed dates call for, or where that is none, a quarter of that so far.
+            budget: The testing to come, summed over the components. By default it is the testing
+                needed to reach their best fixed dates. If those need none, it is a quarter of the
+                testing so far.
             measure: Whether the budget is "time" or "effort". By default it is effort if every
                 component has that in its data and its model.
 
@@ -150,7 +157,9 @@ class Portfolio:
             ```
         """
         if (table := self._split(Budgets(budget, measure))) is None:
-            raise InputError("No testing is advised or under way to split. Give a budget.")
+            raise InputError(
+                "There is no testing to split, as none is advised or under way. Give a budget."
+            )
         warn(table.attrs["warnings"])
         return table
 
@@ -243,10 +252,10 @@ def portfolio(
         model: The model for each history.
         cost: The prices. Without them or a requirement, there are only forecasts.
         *requirements: As in `Fit.decide`.
-        draws: In each of the four chains.
+        draws: The draws in each of the four chains.
         seed: Fixes every random number.
         executor: Fits the components in parallel.
-        progress: Whether to show it.
+        progress: Whether to show progress.
         **options: The keywords of `Fit.decide`.
 
     Examples:

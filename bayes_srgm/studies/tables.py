@@ -21,7 +21,7 @@ def write_csv(result: pd.DataFrame | xr.Dataset | Advice | Portfolio, path: Path
     Args:
         result: Any DataFrame; a `Decision`, for its options; a `Portfolio`, for its components;
             or what `Fit.forecast` gives, for the mean and the 5%, 50% and 95% points at each time.
-        path: The file to write. It is whole, or as it was.
+        path: The file to write. If writing fails, an existing file is left as it was.
 
     Examples:
         ```python
@@ -46,8 +46,8 @@ def table_of(result: Any) -> pd.DataFrame:
     if isinstance(result, xr.Dataset) and {"chain", "draw", "time"} <= set(result.dims):
         return _forecast(result)
     raise InputError(
-        f"A {type(result).__name__} is no table. Give a DataFrame, a decision, a portfolio or "
-        "fit.forecast(times)."
+        f"A {type(result).__name__} cannot be written as a table. Give a DataFrame, a decision, a "
+        "portfolio or fit.forecast(times)."
     )
 
 

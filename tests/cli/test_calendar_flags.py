@@ -62,7 +62,9 @@ def test_a_saved_fit_says_when_a_model_file_has_another_calendar(run, dated, pag
 
 def test_the_day_of_a_belief(run, dated, page):
     belief = "--model goel-okumoto --prior faults_left=20..40 --believed-on 2026-03-15"
-    assert "held at 15 Mar 2026, and 5 have been" in run(f"report dated.csv {belief} {QUICK}").out
+    assert (
+        "dates from 15 Mar 2026, and 5 have been" in run(f"report dated.csv {belief} {QUICK}").out
+    )
 
 
 def test_the_rest_of_the_plan_reaches_the_terminal_the_page_and_the_json(run):
@@ -87,4 +89,4 @@ def test_the_rest_of_the_plan_reaches_the_terminal_the_page_and_the_json(run):
 def test_effort_left_says_what_it_needs(run):
     assert "by date with --effort-file" in run("report counts.csv --effort-left 100", 2).err
     assert "--by makes many" in run("report counts.csv --by team --effort-left 100", 2).err
-    assert "give it to report" in run("backtest counts.csv --effort-left 100", 2).err
+    assert "Give it to the command report" in run("backtest counts.csv --effort-left 100", 2).err

@@ -129,7 +129,7 @@ OTHERS = {
     "same period and unit": history(unit="day"),
     "counts faults every 2 weeks": history().grouped(6),
     "begins on 2026-01-05": history(start="2026-01-05"),
-    "later than today's": later(1, 1, 1),
+    "today's history ends earlier": later(1, 1, 1),
     "another release": replace(history(), detected=2 * history().detected),
 }
 
@@ -150,8 +150,8 @@ def test_a_fit_of_something_else_is_refused_before_any_sampling(run, monkeypatch
         (f"{PRICES} --agreed agreed.nc --budget 10", "has no rule"),
         (f"{PRICES} --previous none.nc", "none.nc"),
         (f"{PRICES} --previous counts.csv", "counts.csv"),
-        (f"{PRICES} --previous known.nc", "known parameters have none"),
-        (f"{PRICES} --previous agreed.nc --by Component", "none of"),
+        (f"{PRICES} --previous known.nc", "one has only known parameters"),
+        (f"{PRICES} --previous agreed.nc --by Component", "cannot be combined"),
     ],
 )
 def test_other_mistakes_are_named(run, agreed, flags, message):

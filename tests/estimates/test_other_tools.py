@@ -116,7 +116,7 @@ def test_a_covariate_far_from_zero_moves_only_the_rate():
     effect = near.parameters["beta_E"]
     moved = {**near.parameters, "r": near.parameters["r"] * np.exp(-500 * effect)}
     assert far.parameters == approx(moved, rel=1e-3)
-    with pytest.raises(srgm.DataError, match="Subtract its mean"):
+    with pytest.raises(srgm.DataError, match="Subtract the covariate's mean"):
         likeliest(history(covariates={"E": HOURS + 1e6}))
 
 

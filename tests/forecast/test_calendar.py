@@ -179,7 +179,7 @@ def test_the_rest_of_a_plan_finds_what_its_effort_finds():
     expected = stats.poisson.ppf([0.05, 0.5, 0.95], mean)
     np.testing.assert_allclose(list(recent.faults.values()), expected, atol=1)
     assert (recent.end, planned.end, planned.faults) == (8.5, 10, recent.faults)
-    assert "the recent pace of 40 per week, it ends on 30 Apr 2026" in repr(recent)
+    assert "the recent pace of 40 per week, the plan ends on 30 Apr 2026" in repr(recent)
     assert "the planned pace" in repr(planned)
     assert fit.rest_of_plan(0).faults["q95"] == 0
     with pytest.raises(srgm.InputError, match="stops testing with 60 of"):

@@ -79,7 +79,7 @@ def test_a_plan_sets_the_effort_to_come():
     ("model", "plan", "message"),
     [
         ("goel-okumoto", 5, "ignores it"),
-        ("huang-lyu", {3: 5}, "is past"),
+        ("huang-lyu", {3: 5}, "is in the past"),
         ("huang-lyu", -1, "0 or more"),
     ],
 )

@@ -108,5 +108,5 @@ def test_a_cost_that_falls_to_the_end_is_not_blamed_on_a_missing_price():
 
 def test_an_answer_with_no_prices_does_not_warn_of_one():
     fit = made_up(history(corrected=range(12)), a=120, r=0.15)
-    assert "test price" in " ".join(fit.decide(COST).warnings)
+    assert "price of a fix in test" in " ".join(fit.decide(COST).warnings)
     assert "price" not in " ".join(fit.when(srgm.FaultsLeft(5)).warnings)

@@ -120,7 +120,7 @@ def test_nothing_feasible_names_the_requirement_and_the_best_to_be_had():
     assert "at most 20,000" in message
     assert f"{round(least, -1):,.0f}" in message
     clash = FIT.decide(COST, srgm.Reliability(0.999), srgm.Budget(least * 1.05))
-    assert [line.startswith("Where the other") for line in clash.shortfalls] == [True, True]
+    assert [line.startswith("No time that meets") for line in clash.shortfalls] == [True, True]
 
 
 def test_prices_in_another_unit_and_dates():

@@ -41,13 +41,13 @@ def stops(markup):
     [
         ("bound", ["Keep testing until", "set by requiring", "Green times", "risks are exact"]),
         ("now", ["Release now", "The chance that now is best is >99.9%"]),
-        ("infeasible", ["No release time meets", "The best is", "none is shaded"]),
+        ("infeasible", ["No release time meets", "The best possible is", "none is shaded"]),
         ("unconverged", ["Low confidence", "R-hat is 1.300", "FAILED"]),
         ("endless", ["without end", "goes flat"]),
         ("tools", ["the tools pay", "earliest"]),
         ("unsure", ["uncertain, 90% between 1,000 and 5,000", "Risks are simulated"]),
         ("rich", ["Backlog", "Testing effort", "effort running out"]),
-        ("known", ["known parameters", "luck of the counts"]),
+        ("known", ["known parameters", "luck of which faults turn up"]),
         ("forecast", ["not advice", "What the data taught"]),
         ("forecast known", ["faults in the first"]),
     ],
@@ -75,11 +75,11 @@ def test_the_page_has_the_figures_that_python_gives(case, page):
     fit, dated = case("bound")
     share = dated.at(dated.release_time).reducible_share
     assert f"{share:.0%} of the variance" in words(page(fit, dated))
-    assert "× 2 none feasible – – – NO" in text
+    assert "× 2 no time allowed – – – NO" in text
     assert "bayes-srgm report x" in text
     for pattern, value, within in (
-        (r"would save about ([\d,]+)", decision.value_of_information, 0.06),
-        (r"and then ([\d,]+) on average", outcome.tail_mean(), 0.01),
+        (r"could save about ([\d,]+)", decision.value_of_information, 0.06),
+        (r"those cases it averages ([\d,]+)", outcome.tail_mean(), 0.01),
     ):
         shown = float(re.search(pattern, text)[1].replace(",", ""))
         assert shown == pytest.approx(value, rel=within)

@@ -125,5 +125,5 @@ def test_a_plot_that_cannot_be_drawn_says_why(fit, kind, options, message):
 
 
 def test_an_infeasible_decision_has_no_tornado(case):
-    with pytest.raises(srgm.InputError, match="No time is feasible"):
+    with pytest.raises(srgm.InputError, match="No fixed date meets"):
         case("infeasible")[1].plot("tornado")

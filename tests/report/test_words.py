@@ -26,15 +26,24 @@ from bayes_srgm.text.table import Table
             ["Keep testing, probably", "elease once", "less than the best fixed", "stands if"],
         ),
         ("now", ["Release now", "later"]),
-        ("bound", ["set by requiring a chance of no failure in 1 week of at least 95%", "adds"]),
-        ("infeasible", ["No release time meets", "The best is", "fails the requirements"]),
+        (
+            "bound",
+            [
+                "set by requiring a chance of no failure in 1 week of at least 95%",
+                "more than a release at the cheapest time",
+            ],
+        ),
+        ("infeasible", ["No release time meets", "The best possible is", "fails the requirements"]),
         ("unconverged", ["Low confidence: keep testing", "did not converge"]),
         ("no growth", ["Too early to say", "No reliability growth yet"]),
         ("poor", ["Low confidence", "Poor fit"]),
         ("tools", ["The chance that the tools pay"]),
         ("endless", ["Keep testing", "Faults to come", "after release, ever"]),
         ("known", ["Test until time"]),
-        ("forecast", ["more faults in the next 12 weeks", "not advice", "another week pays if"]),
+        (
+            "forecast",
+            ["more faults in the next 12 weeks", "not advice", "another week should spare you"],
+        ),
         ("forecast known", ["faults in the first"]),
     ],
 )
@@ -66,7 +75,7 @@ def test_a_release_forced_by_the_dates_is_not_called_the_best(fit):
 
 def test_a_forecast_says_when_it_rests_on_effort_running_out(rich_fit, capsys):
     terminal.print_verdict(rich_fit, None)
-    assert "winds down" in capsys.readouterr().out
+    assert "lets use die away" in capsys.readouterr().out
 
 
 def test_names_stay_text_in_the_terminal(odd_name, capsys):

@@ -45,7 +45,7 @@ def test_forecasts_options_and_portfolios(tmp_path):
     table = written(srgm.portfolio(parts, cost=COST, progress=False))
     assert table.loc["'=1+1", "found"] == 103
     assert table.loc["broken", "error"] == "'@ no rows"
-    with pytest.raises(srgm.InputError, match="is no table"):
+    with pytest.raises(srgm.InputError, match="cannot be written as a table"):
         written(fit)
 
 

@@ -115,7 +115,7 @@ def test_components_share_an_uncertain_price_and_may_start_on_different_days():
     whole = srgm.portfolio(parts, "goel-okumoto", cost, earliest=13, **QUICK)
     one = whole.decision("old").at(13)
     assert whole.totals.loc["cost", "sd"] > 1.7 * one.cost_sd > np.sqrt(2) * one.cost_sd
-    assert whole.title == "Keep testing until 30 Aug 2026, for new"
+    assert whole.title == "Keep testing until 30 Aug 2026, because of new"
 
 
 def test_a_portfolios_page_keeps_names_as_text(portfolio, tmp_path):

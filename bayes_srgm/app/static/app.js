@@ -120,7 +120,7 @@ function showChoices({ sheets, columns, values, releases }) {
     return make("label", {}, name, day);
   });
   if (releases.length > 1 && !control("release").value) {
-    const text = `The file holds ${releases.length} releases. Choose one, or all are read as one history.`;
+    const text = `The file holds ${releases.length} releases. Choose one. Otherwise they are all read as one history.`;
     say({ text, fields: ["release"] }, "warning");
   }
 }
@@ -133,7 +133,7 @@ function showHistory({ sentences, warnings, bars, start, unit, classes }) {
     return bar;
   }));
   const period = unit && bars[0]?.[2] === 1 ? unit : "period";
-  $("bars-title").textContent = `Faults found in each ${period}. The most is ${most}.`;
+  $("bars-title").textContent = `Faults found in each ${period}. The tallest bar is ${most}.`;
   $("bars-start").textContent = start;
   $("bars-end").textContent = bars.at(-1)?.[0] ?? "";
   $("sentences").replaceChildren(...sentences.map((text) => make("li", {}, text)));

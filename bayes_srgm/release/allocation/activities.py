@@ -38,7 +38,7 @@ def among_activities(
     table, spent, doubts = limits(process.parts, process.data, budget, prices)
     if not fit.trusted:
         doubts.append(
-            "This rests on a fit that failed a check or did not converge: see its warnings."
+            "This mix rests on a fit that failed a check or did not converge: see its warnings."
         )
     price = table["price"].to_numpy()
     least, most = (price * table[end].to_numpy() for end in ("least", "most"))
@@ -110,14 +110,16 @@ def _prices(table: pd.DataFrame, given: Mapping[str, float] | None) -> Array:
 def _spendable(budget: float, least: float, most: float) -> tuple[float, list[str]]:
     if budget < least:
         raise InputError(
-            f"The lowest levels that the data has seen cost {rounding.amount(least)} a period, "
-            f"which is above the budget of {rounding.amount(budget)}. Give a larger one."
+            "Even the lowest levels of the activities that the data has seen cost "
+            f"{rounding.amount(least)} a period, which is above the budget of "
+            f"{rounding.amount(budget)}. Give a larger budget."
         )
     if budget <= most:
         return budget, []
     return most, [
         f"Only {rounding.amount(most)} of the activities' budget is allocated. That buys the "
-        "highest level of each that the data has seen, and the yield of more is a guess."
+        "highest level of each activity that the data has seen. What a higher level would find is "
+        "a guess."
     ]
 
 

@@ -206,6 +206,7 @@ def _doubts(
     if "feasible" in table and (count := int((~table["feasible"]).sum())):
         doubts.append(
             f"With this allocation, {count} of {len(table)} components miss the requirements or "
-            "the dates, which it does not aim at. Each component's own decision meets them."
+            "the dates, because the allocation does not take those into account. To meet them, "
+            "follow each component's own advice."
         )
     return doubts

@@ -26,11 +26,11 @@ class Outcome:
     """The cost, risk and reliability of a release at `time`.
 
     Costs are totals from the start of testing. Their spread and every risk cover both what is
-    unknown about the parameters and prices, and the luck of the counts.
+    unknown about the parameters and prices, and the luck of which faults turn up.
 
     Attributes:
         time: The release time, on the data's axis.
-        warnings: Those of the decision.
+        warnings: The decision's warnings.
 
     Examples:
         ```python
@@ -67,7 +67,7 @@ class Outcome:
 
     @cached_property
     def expected_cost(self) -> float:
-        """The mean total, with what is already spent."""
+        """The mean total cost, including what is already spent."""
         return float(self._account.mean.mean())
 
     @property
@@ -77,7 +77,7 @@ class Outcome:
 
     @cached_property
     def faults_to_come(self) -> dict[str, Any]:
-        """The points and the mean of the faults found after the release, over the `horizon`."""
+        """The 5%, 50% and 95% points and the mean of the faults after release, to `horizon`."""
         return {**ranges.points(self.to_come_draws), "mean": float(self._mean_to_come.mean())}
 
     @property
@@ -126,7 +126,10 @@ class Outcome:
 
     @property
     def reliability(self) -> float:
-        """As the first `Reliability` requirement measures it, or else over the cost's mission."""
+        """The chance of no failure in the cost's `mission`, just after the release.
+
+        With a `Reliability` requirement, it is measured as the first of those asks.
+        """
         chance = self.pricing.unreliability(self._times, self._measure.mission, self._measure.kind)
         return float(1 - chance.mean())
 
@@ -143,7 +146,7 @@ class Outcome:
 
     @property
     def backlog(self) -> float:
-        """The mean number of faults found but still open, where the model has corrections."""
+        """The mean number of faults found but still open, where the model forecasts fixes."""
         return float(np.mean(sum(group.faults.open for group in self._account.groups)))
 
     @property
@@ -156,7 +159,7 @@ class Outcome:
         return float(np.mean(account.charges[TOOLS] <= saved))
 
     def prob_over(self, budget: float) -> float:
-        """P3, the chance that the cost exceeds `budget`.
+        """The chance that the cost exceeds `budget`: P3 of Yang, Hu and Jia 2008.
 
         Args:
             budget: A total, with what is already spent.
@@ -169,7 +172,9 @@ class Outcome:
         return min(self._costs.prob_over(number("The budget", budget, infinite=True)), 1.0)
 
     def prob_overrun(self, margin: float = 0.0) -> float:
-        """P2, the chance that the cost exceeds its mean by the share `margin`; by default, P1.
+        """The chance that the cost exceeds its expected value by more than the share `margin`.
+
+        This is P2 of Yang, Hu and Jia 2008, and P1 for the default margin of 0.
 
         Args:
             margin: A share of the expected cost.
@@ -197,7 +202,7 @@ class Outcome:
         return self._costs.error(risk)
 
     def cost_quantile(self, p: float) -> float:
-        """The least cost that is not exceeded with the probability `p`.
+        """The amount within which the cost stays with the probability `p`.
 
         Args:
             p: Between 0 and 1.

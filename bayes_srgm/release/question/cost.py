@@ -71,13 +71,14 @@ class Tooling:
 
     With u the effort since `start`, they cost `setup` and, by their `form`: "constant", nothing
     more; "linear", rate·u; "scaled-power", (rate·u)^exponent; "power", rate·u^exponent; or
-    "exponential", rate·(e^(exponent·u) − 1). These are the five theorems' C01, C0 and m.
+    "exponential", rate·(e^(exponent·u) − 1). The paper's five theorems write `setup`, `rate` and
+    `exponent` as C01, C0 and m.
 
     Attributes:
         share: P, the further share of faults found.
         start: When the tools come into use. No release comes earlier.
         setup: Their fixed cost.
-        rate: Their cost by effort.
+        rate: Their cost for each unit of effort.
         form: How that cost grows.
         exponent: The exponent of that form.
 
@@ -123,21 +124,21 @@ class Cost:
     Attributes:
         fix_in_test: c1, the price of a fix before release, or of a unit of `test_fix_time`. A dict
             gives one for each severity class, with "other" for the rest.
-        fix_in_field: c2, the same after release.
+        fix_in_field: c2, the same price for a fix after release.
         per_time: c3, for each unit of testing time, to the power `exponent`.
         per_effort: cw, for each unit of testing effort, to the power `exponent`.
         life_cycle: T_LC, the time after which faults no longer cost anything.
         warranty: T_w, how long after release faults are paid for, within the life cycle.
         setup: c0, paid once.
-        failure_loss: c4, times the chance of a failure within `mission` of release.
+        failure_loss: c4, the loss if a failure comes within `mission` of the release.
         test_fix_time: Y, the mean of an exponential time to fix, or a `FixTime`.
-        field_fix_time: W, the same after release.
+        field_fix_time: W, the same for a fix after release.
         late_penalty: Cp, for each unit of time past `deadline`, or a function of how late it is.
         field_usage: The rate of use after release, in effort per unit of time. For a model with
             no effort, 1 is as hard as testing. It may be a range. By default `auto` has learned the
             field's pace, and under other models use goes on as testing would have.
-        exponent: k, the power on testing time and effort.
-        mission: x, the length of the run that reliability speaks of.
+        exponent: k, the power to which testing time and effort are raised in the cost.
+        mission: x, the length of use over which reliability is measured.
         deadline: Td, when `late_penalty` begins.
         tooling: Tools that find further faults.
         unit: The unit of time of these keywords, where it is not the data's.
@@ -238,9 +239,9 @@ class Cost:
         """The end of the life cycle, on the data's axis."""
         if (end := self.time(self.life_cycle, timeline, "life_cycle")) <= now:
             raise InputError(
-                f"The life cycle ends at {timeline.label(end)}, but testing has already "
-                f"reached {timeline.label(now)} ({timeline.span(now)}). It counts from the start "
-                "of testing: give a longer one."
+                f"The life cycle ends at {timeline.label(end)}, but testing has already reached "
+                f"{timeline.label(now)} ({timeline.span(now)}). The life cycle counts from the "
+                "start of testing, so give a longer one."
             )
         return end
 
@@ -277,7 +278,8 @@ def price_keys(name: str, price: PriceOfFix, data: FaultData | None) -> list[str
     unpriced = [label for place, label in enumerate(classes) if place not in keys]
     if unpriced and "other" not in price:
         raise InputError(
-            f"{name} has no price for {', '.join(unpriced)}. Give one for each, or one for other."
+            f"{name} has no price for {', '.join(unpriced)}. Give a price for each class, or one "
+            "named other for all the rest."
         )
     return [keys.get(place, "other") for place in range(max(len(classes), 1))]
 

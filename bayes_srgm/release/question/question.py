@@ -45,7 +45,9 @@ class Question:
         if self.minimize not in (None, "cost", "time"):
             raise unknown("goal to minimize", self.minimize, ["cost", "time"])
         if self.maximize and self.minimize:
-            raise InputError("Give maximize or minimize, not both. Make the other a requirement.")
+            raise InputError(
+                "Give maximize or minimize, not both. Make the second goal a requirement."
+            )
         if self.minimize == "time" and not self.requirements:
             raise InputError("The earliest release needs a requirement, such as a reliability.")
         if self.goal == "cost" and not self.cost.is_priced:
@@ -86,9 +88,9 @@ class Question:
             last = min(last, timeline.time(self.latest, "latest"))
         if first > last:
             raise InputError(
-                f"No release can come before {timeline.label(first)} (now, earliest or the start "
-                f"of the tooling) or after {timeline.label(last)} (latest or the end of the life "
-                "cycle). Move one of them."
+                f"No release time is allowed: it cannot come before {timeline.label(first)} (now, "
+                f"earliest or the start of the tooling), nor after {timeline.label(last)} (latest "
+                "or the end of the life cycle). Move one of these two limits."
             )
         if self.step is None:
             return first, last
@@ -102,7 +104,10 @@ class Question:
             max(math.ceil(first / self.step - 1e-9) * self.step, first) if first != now else first
         )
         if start > last:
-            raise InputError(f"No multiple of step={self.step:g} lies from {first:g} to {last:g}.")
+            raise InputError(
+                f"No multiple of step={self.step:g} lies from {first:g} to {last:g}. Give a "
+                "smaller step, or allow more dates."
+            )
         if math.isfinite(last):
             last = min(math.floor(last / self.step + 1e-9) * self.step, last)
         return start, max(start, last)
@@ -127,7 +132,10 @@ class Question:
             )
         budgeted = any(isinstance(requirement, Budget) for requirement in self.requirements)
         if self.maximize and math.isinf(last) and not budgeted:
-            raise InputError("Reliability grows without end. Give a Budget or a latest time.")
+            raise InputError(
+                "More testing always raises reliability, so maximizing it needs a limit. Give a "
+                "Budget or a latest time."
+            )
         for name in FIXES:
             price_keys(name, getattr(cost, name), data)
         for wanted in self.requirements:

@@ -21,11 +21,12 @@ class Reliability(Quality):
 
     Attributes:
         target: The least reliability.
-        mission: The length of the run, in the data's unit of time.
-        kind: The chance of no failure at the intensity of the moment of release
-            ("operational"), or while faults go on being removed ("testing"). "share-found" is
-            Huang and Lyu's measure, the share of all faults that have been found.
-        probability: How sure the target must be. By default, the posterior mean must reach it.
+        mission: The length of use that must pass with no failure, in the data's unit of time.
+        kind: How it is measured. "operational" is the chance of no failure if faults keep coming at
+            their rate on release. "testing" is that chance if faults go on being removed.
+            "share-found" is Huang and Lyu's measure, the share of all faults that have been found.
+        probability: How sure you must be of reaching the target. By default, the mean reliability
+            must reach it.
 
     Examples:
         ```python
@@ -84,7 +85,7 @@ class Overrun(CostLimit):
 
     Attributes:
         margin: A share of the expected cost.
-        risk: The most that the chance may be.
+        risk: The highest chance that you accept.
 
     Examples:
         ```python
@@ -125,7 +126,7 @@ class Budget(CostLimit):
 
     Attributes:
         amount: A total, with what is already spent.
-        risk: The most that the chance may be.
+        risk: The highest chance that you accept.
 
     Examples:
         ```python
@@ -205,7 +206,7 @@ class FaultsLeft(CountLimit):
 
     Attributes:
         count: The most faults.
-        probability: How sure that must be.
+        probability: How sure you must be of keeping to that limit.
         severity: A class, or a list of classes, whose faults alone count.
         within: Count only this long after the release, in the data's unit of time.
 
@@ -246,7 +247,7 @@ class OpenFaults(CountLimit):
 
     Attributes:
         count: The most faults.
-        probability: How sure that must be.
+        probability: How sure you must be of keeping to that limit.
         severity: A class, or a list of classes, whose faults alone count.
 
     Examples:

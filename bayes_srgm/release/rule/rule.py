@@ -24,16 +24,16 @@ _RARELY = 0.1
 class Rule:
     """When to release, by what the tracker shows. `Decision.rule` is one, and prints as a sentence.
 
-    It is the advised policy. Where looking at the tracker gains nothing that matters, the rule is
-    the best fixed date, and where waiting gains nothing either, it is to release now.
+    If checking the tracker would gain next to nothing, the rule is simply the best fixed date. If
+    waiting would gain nothing either, the rule is to release now.
 
     Attributes:
-        release_times: Draws of when following it would ship.
-        outcome: What following it would bring, over all those times: its cost, risks, reliability
-            and faults to come.
-        saving: How much less it costs than the best fixed date, or 0 if no date is feasible.
-        saving_error: The standard error of the saving, which was simulated on other futures than
-            those that chose the rule.
+        release_times: Draws of the time at which a team that follows the rule would release.
+        outcome: What following the rule would bring, over all those times: its cost, risks,
+            reliability and faults to come.
+        saving: How much less the rule costs than the best fixed date, or 0 if no date is feasible.
+        saving_error: The standard error of the saving. The rule is chosen on one set of simulated
+            futures, and its saving is measured on another.
 
     Examples:
         ```python
@@ -56,20 +56,20 @@ class Rule:
 
     @property
     def expected_cost(self) -> float:
-        """From the start of testing, as for a date."""
+        """The expected cost of following the rule, counted from the start of testing."""
         return self.outcome.expected_cost
 
     @property
     def prob_unmet(self) -> float:
-        """The chance that it reaches its last day with too many faults open to release."""
+        """The chance that the rule reaches its last day with too many faults open to release."""
         return float(1 - self.outcome.met.mean()) if isinstance(self.outcome, Followed) else 0.0
 
     @property
     def certainty(self) -> list[dict[str, Any]]:
-        """How sure it is to meet each requirement that the tracker cannot show.
+        """How sure the rule is to meet each requirement that the tracker cannot show.
 
-        Each has the `requirement`, the chance `overall`, and `by_firing`: the `chance` where the
-        rule is met early, midway and late, `from` one time `to` another.
+        Each entry has the `requirement` and the chance `overall`. Its `by_firing` gives the
+        `chance` if the rule is met early, midway or late, with the times `from` and `to`.
         """
         if not isinstance(outcome := self.outcome, Followed):
             return []
@@ -88,7 +88,7 @@ class Rule:
 
     @property
     def today(self) -> str:
-        """How far today is from meeting the rule. For a date alone, it is empty."""
+        """How far today is from meeting the rule. It is empty if the rule is just a date."""
         data = self.outcome.process.data
         return "" if data is None else rule_words.today(self.trigger, data, self.met_now)
 
@@ -108,7 +108,7 @@ class Rule:
         A required limit on open faults is never waived, not even on the last day.
 
         Args:
-            history: One that continues the fitted history, such as a later export.
+            history: A history that continues the fitted one, such as a later export.
 
         Examples:
             ```python

@@ -26,7 +26,7 @@ def key_figures(
     coming = release.faults_to_come
     note = f"after release, {release.horizon}; {rounding.interval(coming['q05'], coming['q95'])}"
     if release.backlog >= 0.5:
-        note += f"; plus {rounding.faults(release.backlog)} found but open"
+        note += f"; plus {rounding.faults(release.backlog)} still open"
     return (
         *(_about_the_cost(release, margin, budget) if release.is_priced else ()),
         KeyFigure("Faults to come", f"{coming['q50']:,}", note),
@@ -75,7 +75,7 @@ def _about_the_cost(release: Release, margin: float, budget: float | None) -> li
     ends = np.quantile(release.cost_draws(), TAILS, method="inverted_cdf")
     note = rounding.interval(*np.maximum(ends - release.spent, 0))
     if release.spent:
-        note += f"; {rounding.amount(release.expected_cost)} in all"
+        note += f"; {rounding.amount(release.expected_cost)} in all, with the cost so far"
     if budget is None:
         limit = rounding.amount(Overrun(margin).threshold(release.expected_cost))
         chance = release.prob_overrun(margin)

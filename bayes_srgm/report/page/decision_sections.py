@@ -54,7 +54,10 @@ def _about_the_dates(decision: Advice) -> str:
     if decision.action == "too-early":
         return "It is too early to advise any of these. Their dates and figures are guesses."
     if ruled(decision):
-        return "The other rows, the slider and the curves are for dates that are fixed today."
+        return (
+            "Only the first row is for following the rule. The other rows, the slider and the "
+            "curves are for fixed dates, which you would commit to today."
+        )
     return ""
 
 
@@ -78,7 +81,8 @@ def _curves(sweep: Sweep) -> list[Picture]:
     risk = "The chance that the actual cost passes the limit."
     if decision.budget is None:
         risk = (
-            "Each time is measured against its own expected cost, so a low risk need not be cheap."
+            "The chance of overrunning the expected cost. Each release time has its own expected "
+            "cost, so a time with a low risk may still be expensive."
         )
     reliability = f"The {decision.measure.measure(decision.timeline)}, after a release."
     last = picture("Reliability", reliability, decision_plots.reliability, sweep, left=0.75)
@@ -93,7 +97,10 @@ def _curves(sweep: Sweep) -> list[Picture]:
 
 
 def _best_time(decision: Advice) -> Picture:
-    caption = "Each plausible set of parameters has its own best time. This is their spread."
+    caption = (
+        "Each plausible version of your project has its own best release time. The bars show how "
+        "likely each time is to be the best."
+    )
     return picture("The best time, T*", caption, decision_plots.optimal_time, decision)
 
 
@@ -102,13 +109,14 @@ def _about_the_best_time(decision: Advice) -> Iterator[str]:
     median, rated = when(decision, points["q50"]), any(map(is_quality, decision.requirements))
     spread = f" Its median is {median}." if points["q05"] < points["q95"] else ""
     limited = not all(map(is_quality, decision.requirements))
-    aside = " It ignores the limits on risk and budget." if limited else ""
+    aside = " These times ignore the limits on risk and budget." if limited else ""
     yield f"The best time{within_dates(decision)} is {best_times(decision)}.{spread}{aside}"
     advice = when(decision, featured(decision).time)
     if not decision.binding and advice != median:
         yield (
-            f"The fixed date, {advice}, is the one time that does best across all these cases. "
-            "It is not their median, because stopping too early and too late do not cost the same."
+            f"The fixed date, {advice}, is the one time that does best on average over all these "
+            "versions. It differs from the median, because stopping too early and too late do not "
+            "cost the same."
         )
     last = "without end" if math.isinf(pricing.last) else f"to {when(decision, pricing.last)}"
     never = ", or that the requirements are never met," if rated else ""
@@ -119,8 +127,8 @@ def _about_the_best_time(decision: Advice) -> Iterator[str]:
     )
     if decision.is_priced:
         yield (
-            f"Knowing the true parameters and prices would save {_worth_of_knowing(decision)} "
-            "over the best fixed date."
+            "If you knew the true parameters and prices, you could save "
+            f"{_worth_of_knowing(decision)} compared with the best fixed date."
         )
 
 
@@ -131,7 +139,7 @@ def _worth_of_knowing(decision: Advice) -> str:
 
 
 def _cost_pictures(outcome: Outcome, budget: float | None) -> list[Picture]:
-    spread = "What the release may really cost. The dearest 1% lies off the scale."
+    spread = "What the release may really cost. The most expensive 1% of outcomes are not drawn."
     items = "Costs count from the start of testing, so they include what is already spent."
     return [
         picture("The spread of the cost", spread, decision_plots.distribution, outcome, budget),
@@ -149,19 +157,21 @@ def _about_the_cost(outcome: Outcome, uncertain: bool) -> Iterator[str]:
         f"{rounding.percent(outcome.prob_overrun())}."
     )
     yield (
-        f"One time in twenty it is over {rounding.amount(edge)}, and then {rounding.amount(tail)} "
-        "on average."
+        f"One time in twenty, the cost is over {rounding.amount(edge)}. In those cases it "
+        f"averages {rounding.amount(tail)}."
     )
     if uncertain and not math.isnan(outcome.reducible_share):
         yield (
-            f"More data, or firmer prices, could remove at most "
-            f"{outcome.reducible_share:.0%} of the variance. The rest is the luck of "
-            "which faults turn up."
+            f"More data, or firmer prices, could remove at most {outcome.reducible_share:.0%} of "
+            "the variance of the cost. The rest is the luck of which faults turn up."
         )
     if error := outcome.risk_error():
-        yield f"Risks are simulated, with a standard error of at most {100 * error:.1g} points."
+        yield (
+            "Risks are simulated, with a standard error, in percentage points, of at most "
+            f"{100 * error:.1g}."
+        )
     else:
-        given = ", given the draws" if uncertain else ""
+        given = " for this fit" if uncertain else ""
         yield f"These risks are exact{given}. Cost ranges, curves and the slider are simulated."
 
 

@@ -20,7 +20,10 @@ def sections(process: Process, mix: pd.DataFrame | None) -> dict[str, Any]:
     """The values that drivers.html needs. `mix` comes from `Fit.allocate`."""
     values = {**sentences_and_tables(process, mix), "change_picture": None}
     if values["change"] and np.ptp(process.values[change_time.NAME]):
-        caption = "The chance that the change lies in each stretch. Several peaks are rival times."
+        caption = (
+            "The chance that the rate changed at each time. If there are several peaks, the data "
+            "cannot tell which of those times is right."
+        )
         values["change_picture"] = picture("Time of the change", caption, _change_times, process)
     return values
 

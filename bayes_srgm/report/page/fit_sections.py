@@ -16,17 +16,19 @@ from bayes_srgm.text.flags import as_flags
 _CAPTIONS = {
     "forecast": (
         "Faults found",
-        "The forecast is for testing that goes on. Its line is the median, and its band the 90% "
-        "range of the count itself.",
+        "The forecast assumes that testing goes on. The line is the median, and the band is the "
+        "90% range.",
     ),
     "earlier": (
         "Earlier releases, at the same age",
-        "Each is scaled to this release's faults so far. The latest is the darkest.",
+        "Each earlier release is scaled to match the faults that this one has found so far. The "
+        "most recent is the darkest.",
     ),
     "backlog": ("Backlog", "Faults found but not yet fixed."),
     "effort": (
         "Testing effort",
-        "The forecast counts on the effort shown after now. If that is not your plan, give one.",
+        "The forecast assumes the future effort that is shown here. If you plan another effort, "
+        "give your plan.",
     ),
     "delay": ("Delay", "How long a fault takes to rectify: the median and the 90% range."),
     "residuals": (
@@ -80,8 +82,9 @@ def _learning(fit: Posterior) -> Picture | None:
     if not (names := prior_plots.estimated(fit)):
         return None
     caption = (
-        "Each bar is a 90% range after the data. One as wide as the grey prior has learned "
-        "nothing, and one far outside it contradicts the prior."
+        "Each bar is a parameter's 90% range after seeing the data. If a bar is as wide as the "
+        "grey prior, the data said nothing about that parameter. If it lies far outside, the data "
+        "contradicts the prior."
     )
     left = room_for(names)
     return picture("What the data taught", caption, prior_plots.learning, fit, left=left)

@@ -41,7 +41,10 @@ def write_portfolio(
     pictures = [picture("Where the faults are", caption, _bars, portfolio, left=1.3)]
     sums = {"faults_to_come": "Faults to come", "cost": "Cost at the best fixed dates"}
     for name in portfolio.draws.columns.intersection(list(sums)):
-        caption = "The components' draws, summed as independent. The far 1% is not drawn."
+        caption = (
+            "The sum over all components, which are assumed to be independent. The most extreme "
+            "1% of outcomes are not drawn."
+        )
         draws = portfolio.draws[name].to_numpy()
         pictures.append(
             picture(f"{sums[name]}, whole product", caption, _histogram, draws, sums[name])

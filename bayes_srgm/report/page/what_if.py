@@ -51,7 +51,7 @@ def table(slider: Mapping[str, Any]) -> Table:
     if slider["cost_label"]:
         columns |= {
             "cost": slider["cost_label"],
-            "risk": f"Risk over {slider['budget']:,.10g} in all",
+            "risk": f"Risk of a total over {slider['budget']:,.10g}",
         }
     columns |= {"reliability": "Reliability", "faults": "Faults to come"}
     return Table.of(

@@ -21,7 +21,7 @@ from bayes_srgm.text.templating import render
 if TYPE_CHECKING:
     import pandas as pd
 
-_PACE = "The forecast is the median and the 90% range, if faults go on being found as so far."
+_PACE = "The forecast is the median and the 90% range, if testing or use goes on as before."
 
 
 def write_report(

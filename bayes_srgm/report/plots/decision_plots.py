@@ -45,9 +45,13 @@ def plot(decision: Advice, kind: str = "cost", ax: Axes | None = None) -> Axes:
     if kind == "rule" and decision.fit.data is None:
         raise InputError("Known parameters have no history to draw a rule on. Use srgm.fit.")
     if kind in ("cost", "risk", "distribution", "parts") and not decision.is_priced:
-        raise InputError(f'This decision has no prices, and so no {kind}. Plot "rule" instead.')
+        raise InputError(
+            f'This decision has no prices, so it has no {kind} plot. Plot "rule" instead.'
+        )
     if kind == "tornado" and not decision.feasible:
-        raise InputError("No time is feasible, so there is no answer to vary. See shortfalls.")
+        raise InputError(
+            "No fixed date meets the requirements, so there is no answer to vary. See shortfalls."
+        )
     plots[kind](ax := style.axes(ax))
     if decision.fit.data and decision.fit.data.name:
         style.title(ax, decision.fit.data.name)
@@ -183,7 +187,7 @@ def tornado(ax: Axes, table: "pd.DataFrame") -> None:
         places, name = np.arange(len(bars)) + shift, f"{change:+.0%}"
         ax.barh(places, bars, 0.38, color=colour, hatch=hatch, edgecolor="white", lw=0, label=name)
         for place in places[bars.isna()]:
-            ax.text(0, place, " none feasible", va="center", fontsize=8)
+            ax.text(0, place, " no time allowed", va="center", fontsize=8)
     ax.axvline(0, color=style.INK, linewidth=0.8)
     style.shares(ax.xaxis, f"Change in {label}")
     ax.locator_params(axis="x", nbins=4)

@@ -94,7 +94,9 @@ def plot(fit: Posterior, kind: str = "forecast", ax: Axes | None = None, **optio
     if kind in PLOTS:
         outlook = Outlook.of(fit, **options)
         if kind not in outlook.kinds():
-            raise InputError(f"This fit has no {kind}. It can plot {', '.join(outlook.kinds())}.")
+            raise InputError(
+                f"This fit has no {kind} to plot. It can plot {', '.join(outlook.kinds())}."
+            )
         PLOTS[kind](ax := style.axes(ax), outlook)
     elif kind == "priors":
         prior_plots.learning(ax := style.axes(ax), fit)

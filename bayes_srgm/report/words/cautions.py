@@ -14,7 +14,7 @@ from bayes_srgm.report.words import prices
 from bayes_srgm.report.words.times import is_endless, when
 from bayes_srgm.text import rounding
 
-_POOR_FIT = "Poor fit: the model misses the history, so its ranges may be too narrow."
+_POOR_FIT = "Poor fit: the model does not match the history, so its ranges may be too narrow."
 _BY_CHECK = {
     "growth": "No reliability growth yet: faults are not clearly slowing, so figures are guesses.",
     "dispersion": _POOR_FIT,
@@ -22,8 +22,8 @@ _BY_CHECK = {
     "total": _POOR_FIT,
     "quiet": "The quiet at the end of the history may be false: see the warnings.",
     "relapse": "Faults are coming faster again, which the model does not expect.",
-    "faults_left": "Your prior on the faults left is at odds with the history.",
-    "prior": "The data hardly moved the prior, so this rests on assumptions.",
+    "faults_left": "Your prior on the faults left is in conflict with the history.",
+    "prior": "The history says too little, so these figures rest on the model's assumptions.",
 }
 _OTHER_CHECK = "The fit failed a check: see the warnings."
 # A chance must differ by this much to be worth a reader's attention.
@@ -81,9 +81,11 @@ def _certainty(decision: Advice, rule: Rule) -> Iterator[str]:
             continue
         *ends, worst = max(parts, key=lambda part: part[2])
         first, last = (when(decision, end) for end in ends)
-        text = f"For {_named(decision, wanted)}, the rule gives {wanted.show(figures.mean())}"
+        text = (
+            f"You require {_named(decision, wanted)}. The rule gives {wanted.show(figures.mean())}"
+        )
         if worst < figures.mean() + _NOTABLE:
-            yield f"{text}, and about as much whenever it is met."
+            yield f"{text}, whether it is met early or late."
         else:
             during = f"between {first} and {last}" if first != last else f"by {first}"
             yield f"{text} overall, but only {rounding.percent(1 - worst)} if it is met {during}."
@@ -95,7 +97,10 @@ def _on_the_day(decision: Advice) -> Iterator[str]:
         if not wanted.open_limit:
             figure = float(wanted.shortfall(decision.pricing, np.full((1, 1), decision.now)).mean())
             only = "only " * (figure > wanted.limit)
-            yield f"For {_named(decision, wanted)}, today's data gives {only}{wanted.show(figure)}."
+            yield (
+                f"You require {_named(decision, wanted)}. Today's data gives "
+                f"{only}{wanted.show(figure)}."
+            )
     if replace(decision, agreed=None).action != "release":
         yield "The agreed rule is met, but today's data alone would not advise a release yet."
 

@@ -33,7 +33,10 @@ def what_came(
         )
     if revised := data.total - found - old.total:
         more = "more" if revised > 0 else "fewer"
-        yield f"The history up to then now has {abs(revised):,} {more} than it had."
+        yield (
+            f"The count of faults up to {since} has been revised, and is {abs(revised):,} {more} "
+            "than before."
+        )
     if not previous.trusted:
         yield "The earlier fit could not be trusted, so its figures may have been wrong."
 
@@ -47,7 +50,7 @@ def what_moved(
         yield f"The chance of costing over {before['amount']:,.10g} in all {moved}."
     else:
         moved = _moved(*(f"{one['faults_to_come_now']:,}" for one in (before, after)))
-        yield f"The number of faults to expect after a release at once {moved}."
+        yield f"The number of faults to come after an immediate release {moved}."
 
 
 def _about_the_date(then: Advice, today: Advice) -> str:

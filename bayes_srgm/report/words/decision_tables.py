@@ -29,8 +29,8 @@ _FIGURES = {"S": "Time", "Q": "Cost"}
 _SETTINGS = {
     "life_cycle": "End of the life cycle",
     "warranty": "Warranty in {unit}s",
-    "mission": "Run that reliability speaks of, in {unit}s",
-    "exponent": "Power on time and effort",
+    "mission": "Length of use that reliability is measured over, in {unit}s",
+    "exponent": "Exponent of testing time and effort in the cost",
     "test_fix_time": "Time to fix in test",
     "field_fix_time": "Time to fix in the field",
     "field_usage": "Rate of use after release",
@@ -95,10 +95,10 @@ def _costs(decision: Advice, outcome: Outcome) -> dict[str, str]:
         return {}
     cells = {cost_label(outcome.process): rounding.amount(outcome.cost_from_now)}
     if decision.budget is not None and decision.fit.data:
-        cells["In all"] = rounding.amount(outcome.expected_cost)
+        cells["Total cost"] = rounding.amount(outcome.expected_cost)
     if decision.budget is None or any(isinstance(r, Overrun) for r in decision.requirements):
         risk = outcome.prob_overrun(decision.margin)
-        cells[f"Risk of {rounding.stated(decision.margin)} more"] = rounding.percent(risk)
+        cells[f"Risk of {rounding.stated(decision.margin)} overrun"] = rounding.percent(risk)
     if decision.budget is not None:
         cells["Risk over budget"] = rounding.percent(outcome.prob_over(decision.budget))
     return cells
@@ -159,7 +159,7 @@ def prior_sensitivity(decision: Advice, table: "pd.DataFrame") -> Table:
 
 
 def _release(decision: Advice, time: float | None) -> str:
-    return "none feasible" if time is None or math.isnan(time) else when(decision, time)
+    return "no time allowed" if time is None or math.isnan(time) else when(decision, time)
 
 
 def _a_little_later(decision: Advice, first: float) -> float | None:

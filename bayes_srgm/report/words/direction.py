@@ -23,6 +23,6 @@ def chances(process: Process) -> dict[str, float]:
 def sentence(process: Process) -> str:
     ending, going_on, rising = (f"{chance:.0%}" for chance in chances(process).values())
     return (
-        f"The chance is {ending} that faults are ending, {going_on} that they go on near their "
-        f"recent rate, and {rising} that they rise."
+        f"The chance is {ending} that faults are ending, {going_on} that they keep coming at "
+        f"about their recent rate, and {rising} that they come faster."
     )

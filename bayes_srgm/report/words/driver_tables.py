@@ -10,8 +10,9 @@ from bayes_srgm.text import rounding
 from bayes_srgm.text.table import Table, number
 
 MIX_LIMITS = (
-    "Each activity stays within the range that the data has seen. The model rewards concentration, "
-    "so the best mix tends to the ends of those ranges, and may be one that was never tried."
+    "Each activity stays within the range that the data has seen. The model favours spending on "
+    "few activities, so the best mix tends to lie at the ends of those ranges. Your team may "
+    "never have tried that mix."
 )
 
 
@@ -27,7 +28,9 @@ def change(process: Process) -> list[str]:
     spread = "" if low == high else f" ({rounding.interval(low, high)})"
     lines = [f"The detection rate changes {when}, by a factor of {number(factor)}{spread}."]
     if low < 1 < high:
-        lines.append("That range includes 1, so the data does not show that it changes at all.")
+        lines.append(
+            "That range includes 1, so the data does not show that the rate changes at all."
+        )
     return lines
 
 
@@ -35,9 +38,9 @@ def yields(process: Process) -> Table:
     return Table.of(
         {
             "Activity": name,
-            "Seen": _seen(row),
-            "Recently": number(row["recent"]),
-            "Rate per unit more": _ranged(100 * (row.filter(like="factor_") - 1), "%"),
+            "Range seen": _seen(row),
+            "Recent level": number(row["recent"]),
+            "Effect of one unit more": _ranged(100 * (row.filter(like="factor_") - 1), "%"),
             "Extra faults": _ranged(row.filter(like="faults_")),
             "Chance it helps": rounding.percent(row["prob_helps"]),
         }
@@ -48,9 +51,11 @@ def yields(process: Process) -> Table:
 def about_yields(process: Process) -> str:
     period = process.timeline.stretch(process.look_period)
     return (
-        f"Medians, with 90% ranges. The extra faults are those of the next {period} with the "
-        "activity at its highest level and not its lowest, and the others as recently. These are "
-        "associations: an activity that follows the faults also seems to find them."
+        "The figures are medians, with 90% ranges. The effect is the change in the detection "
+        f"rate. The extra faults are how many more the next {period} would find with the activity "
+        "at its highest level than at its lowest, if the other activities stay at their recent "
+        "levels. None of this proves a cause: work that is done because faults were found will "
+        "also seem to find them."
     )
 
 
@@ -60,10 +65,10 @@ def mix(table: pd.DataFrame) -> Table:
         {
             "Activity": name,
             "Best level": number(row["level"]),
-            "Of the budget": number(row["allocated"]),
-            "Level if even": number(row["even_level"]),
-            "Recently": number(row["recent"]),
-            "Seen": _seen(row),
+            "Part of the budget": number(row["allocated"]),
+            "Level with an even split": number(row["even_level"]),
+            "Recent level": number(row["recent"]),
+            "Range seen": _seen(row),
         }
         for name, row in table.iterrows()
     )

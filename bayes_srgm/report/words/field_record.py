@@ -90,19 +90,19 @@ class FieldRecord:
         timeline, is_out = process.timeline, process.data.shipped is not None
         opening = "A release now would bring"
         if is_out:
-            opening = "This release is set for"
+            opening = "This release is on course for"
         elif self.release > process.now:
             opening = "If you follow the advice, this release will bring"
         yield (
             f"{opening} about {own.escaped:,} faults in its first {timeline.span(self.span)} in "
-            f"the field, with a {rounding.interval(*own.escaped_range)}."
+            f"the field ({rounding.interval(*own.escaped_range)})."
         )
         if tested := [row for row in self.earlier if row.found and row.span > self.span / 2]:
             ratio = float(np.median([row.escaped / row.found for row in tested]))
             size = "fewer faults than" if ratio < _ALIKE else "about as many faults as"
             size = "more faults than" if ratio > 1 / _ALIKE else size
             yield (
-                f"This product's field finds {size} its testing: usually "
+                f"For this product, the field finds {size} its testing: usually "
                 f"{100 * ratio:,.0f} for every 100 found before shipping."
             )
         if not is_out:
@@ -110,13 +110,18 @@ class FieldRecord:
 
     def _basis(self) -> Iterator[str]:
         if self.pricing.cost.field_usage is not None:
-            yield "The field is taken to be more testing, at the field_usage that you gave."
+            yield (
+                "Use in the field is assumed to find faults as testing does, at the field_usage "
+                "that you gave."
+            )
         elif "field_share" not in self.pricing.process.values:
-            yield "This model takes the field to be more testing."
+            yield (
+                "This model assumes that use in the field finds faults just as more testing would."
+            )
         elif not self.earlier:
             yield (
-                "The field's pace comes from other products. The ship days of your own earlier "
-                "releases would narrow this range: give them as shipped=..."
+                "How fast the field finds faults was learned from other products. The ship days "
+                "of your own earlier releases would narrow this range: give them as shipped=..."
             )
 
     def table(self) -> Table:

@@ -46,14 +46,14 @@ def _no_way(decision: Advice) -> Iterator[str]:
     if decision.agreed:
         yield f"The agreed rule was not met by the last day allowed: {decision.agreed.rule}."
     yield from decision.shortfalls[:1]
-    other = "the dates allowed" if is_dated(decision) else "change how testing is done"
+    other = "allow other dates" if is_dated(decision) else "change how testing is done"
     yield f"Relax a requirement, or {other}."
 
 
 def _too_early(decision: Advice) -> Iterator[str]:
     data, period = decision.fit.data, decision.pricing.process.look_period
     assert data is not None
-    watch = "Keep testing, and watch for the faults found to fall"
+    watch = "Keep testing, and watch for faults to come more slowly"
     window = period * max(round(data.end / period / 4), 1)
     if 2 * window <= data.end * (1 + 1e-9):
         edges = data.end - window * np.arange(2, -1, -1)
@@ -66,7 +66,7 @@ def _too_early(decision: Advice) -> Iterator[str]:
             f"{about}{before:,.0f}."
         )
     else:
-        yield f"{watch}. So far there are {data.total:,}."
+        yield f"{watch}. So far you have found {data.total:,}."
     yield f"Ask again in {span(decision, decision.ask_again)}."
 
 
@@ -83,7 +83,7 @@ def _release(decision: Advice, rule: Rule) -> Iterator[str]:
     elif same := _same_cost(decision):
         yield same
     else:
-        yield f"Waiting, for a later date or for a rule, would not save even {_LITTLE} of the cost."
+        yield f"Testing for longer would not save even {_LITTLE} of the cost."
     coming = rule.outcome.faults_to_come
     yield (
         f"Expect {coming['q50']:,} more fault{'s' * (coming['q50'] != 1)} {rule.outcome.horizon} "
@@ -94,17 +94,17 @@ def _release(decision: Advice, rule: Rule) -> Iterator[str]:
 def _range(decision: Advice, rule: Rule) -> Iterator[str]:
     if is_endless(decision):
         if decision.question.goal == "cost" and not decision.binding:
-            yield "At these prices, testing will probably pay until the life cycle ends."
+            yield "At these prices, testing will probably pay for itself until the life cycle ends."
         elif decision.question.goal == "reliability":
-            yield "Nothing that you gave stops testing before the life cycle ends."
+            yield "No budget or date that you gave stops testing before the life cycle ends."
         else:
             yield "The requirements will probably be met only as the life cycle ends."
     elif ruled(decision):
         low, _, high = (when(decision, time) for time in rule.likely_range().values())
         if rule.prob_unmet > rounding.TAILS[0]:
-            yield f"It could be as soon as {low}, or not even by {high} (90% range)."
+            yield f"The release could be as soon as {low}, or not even by {high} (90% range)."
         elif low == high:
-            yield f"It will very likely be {low}."
+            yield f"The release time will very likely be {low}."
         else:
             yield f"The release is 90% likely to fall between {low} and {high}."
     elif decision.agreed:

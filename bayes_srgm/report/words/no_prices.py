@@ -49,7 +49,7 @@ def lines(standing: Outcome) -> Iterator[str]:
     release = " for a release now" if process.data and not shipped else ""
     more = ""
     if process.clock.runs_out:
-        more = " Use winds down as the effort curve has it, which ends the count early."
+        more = " The model lets use die away with the testing effort, so it counts few late faults."
     elif release and "field_share" in process.values:
         mean = process.rise(process.curve_now, process.at(standing.pricing.life_end))
         tested = points(standing.pricing.counts(mean))
@@ -60,16 +60,16 @@ def lines(standing: Outcome) -> Iterator[str]:
         day = process.data.shipped
         ago = f"{rounding.length(process.now - day, process.timeline.unit)} ago" if day else ""
         when = "today" if day == process.now else ago or "before its history began"
-        yield f"This release shipped {when}, so this is a forecast of its reports."
+        yield f"This release shipped {when}, so the forecast is of reports from the field."
         return
     if process.data:
         period = rounding.exact_stretch(process.look_period, process.timeline.unit)
-        fixed = ", with the open faults that get fixed meanwhile"
+        fixed = ", counting open faults that get fixed meanwhile"
         fixed *= bool(process.parts.ages and process.backlog)
         yield (
-            f"Testing another {period} pays if it costs less than "
-            f"{rounding.amount(standing.break_even, 2)} field fixes, which is how many it should "
-            f"spare you{fixed}. Count the fixes in test as part of its cost."
+            f"Testing another {period} should spare you {rounding.amount(standing.break_even, 2)} "
+            f"fixes in the field{fixed}. It pays if the testing and its own fixes cost less than "
+            "those."
         )
     yield "This is a forecast, not advice. For advice, give prices or a limit on the faults left."
 

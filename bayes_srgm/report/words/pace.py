@@ -55,4 +55,4 @@ class Pace:
         past, future = (
             "".join(_BARS[math.ceil(8 * count / top - 1e-9)] for count in part) for part in parts
         )
-        return f"{past} now {future} (at most {top:,.0f})"
+        return f"{past} now {future} (tallest bar: {top:,.0f})"

@@ -29,7 +29,7 @@ def _answer(portfolio: Components) -> str:
     if action == "too-early":
         return f"Too early to say when to release, because of {names}"
     name = last(portfolio, "likely_time")
-    return f"{table.loc[name, 'answer']}, for {name}"
+    return f"{table.loc[name, 'answer']}, because of {name}"
 
 
 def lines(portfolio: Components) -> list[str]:
@@ -40,11 +40,11 @@ def lines(portfolio: Components) -> list[str]:
     if doubtful := [name for name, fit in portfolio.fits.items() if not fit.trusted]:
         gate = " The gate stays shut." if portfolio.action == "release" else ""
         said.append(f"Do not rely on the fit of {some(doubtful)}: see the warnings.{gate}")
-    said.append(f"Summed over {len(portfolio.fits)} of {len(table)} components.")
+    said.append(f"The totals cover {len(portfolio.fits)} of {len(table)} components.")
     is_advised = portfolio.action in ("release", "test")
     if is_advised and portfolio.question and portfolio.question.cost.is_priced:
         cost = rounding.amount(table["advised_cost"].sum())
-        said.append(f"Expected cost in all, if each follows its advice: {cost}.")
+        said.append(f"Expected cost in all, if each component follows its advice: {cost}.")
     coming = "Faults to come after release"
     if portfolio.question is None:
         ends = set(table["horizon"].dropna())

@@ -9,9 +9,10 @@ from bayes_srgm.release.question.price_table import PRICES
 from bayes_srgm.text.table import Table
 
 STANDS = (
-    f"Advice to keep testing stands while it costs less than a release now, and at most about "
-    f"{REGRET:.0%} more than the advice at that price would. Advice to release stands while "
-    "waiting would save next to nothing."
+    "Each price is changed alone. Advice to keep testing stands at another price if following it "
+    f"is still cheaper than releasing now, and costs at most about {REGRET:.0%} more than the "
+    "best advice for that price. Advice to release stands if waiting would still save next to "
+    "nothing."
 )
 
 

@@ -31,12 +31,12 @@ def _about_the_agreement(decision: Advice, agreed: Advice, rule: Rule) -> Iterat
     yield f"The rule was agreed on the data up to {label(agreed.now)}."
     if (first := rule.first_met(decision.fit.data)) is not None and first < decision.now:
         since = "" if rule.met_now else ", but is not met today"
-        yield f"It was first met on the data up to {label(first)}{since}."
+        yield f"The rule was first met on the data up to {label(first)}{since}."
 
 
 def _against_the_date(decision: Advice, rule: Rule) -> Iterator[str]:
     if decision.release_time is None:
-        yield "No date that is fixed today meets the requirements surely enough, but the rule does."
+        yield "No fixed date is sure enough to meet the requirements, but following the rule is."
         return
     goal, gain = decision.question.goal, "gives a more reliable release"
     if goal == "cost":
@@ -60,7 +60,7 @@ def why(decision: Advice) -> Iterator[str]:
         "reliability": "the highest reliability",
     }[decision.question.goal]
     if decision.answer and decision.answer.flat:
-        aim = f"all but {aim}"
+        aim = f"almost {aim}"
     if decision.requirements:
         aim += " that the requirements allow"
     if step := decision.question.step:
@@ -86,7 +86,7 @@ def _about_the_limits(decision: Advice, outcome: Outcome) -> Iterator[str]:
         wanted = " and ".join(
             requirement.describe(decision.timeline) for requirement in decision.binding
         )
-        yield f"The time is set by requiring {wanted}.{_price_of_requirements(decision)}"
+        yield f"The release time is set by requiring {wanted}.{_price_of_requirements(decision)}"
     if (chance := outcome.prob_tools_pay) is not None:
         if decision.pricing.rows == 1:
             yield f"The tools {'pay' if chance else 'do not pay'} for themselves."
@@ -100,7 +100,7 @@ def _against_now(decision: Advice, outcome: Outcome) -> str:
         return ""
     saving = decision.at(decision.now).expected_cost - outcome.expected_cost
     if abs(saving) <= 0.01 * outcome.cost_from_now:
-        return " Releasing now would cost within 1% of the same on average."
+        return " Releasing now would cost the same on average, to within 1%."
     side = "more" if saving > 0 else "less"
     return f" Releasing now would cost about {rounding.amount(abs(saving), 2)} {side} on average."
 
@@ -111,8 +111,8 @@ def _price_of_requirements(decision: Advice) -> str:
         return ""
     assert decision.cost_of_requirements is not None
     return (
-        f" That adds about {rounding.amount(decision.cost_of_requirements, 2)} to the expected "
-        f"cost of the cheapest time, {when(decision, decision.cheapest_time)}."
+        f" That is expected to cost about {rounding.amount(decision.cost_of_requirements, 2)} "
+        f"more than a release at the cheapest time, {when(decision, decision.cheapest_time)}."
     )
 
 
@@ -124,11 +124,11 @@ def how_sure(decision: Advice) -> Iterator[str]:
     # Each draw's best time knows no risks, so it may lie wholly to one side of the answer.
     aside = not all(map(is_quality, decision.binding))
     goal = decision.question.goal
-    opening = "Risk and budget aside, the" if aside else "The"
+    opening = "Without the limits on risk and budget, the" if aside else "The"
     if decision.action == "release":
         chance = rounding.percent(1 - decision.prob_now)
         needed = any(map(is_quality, decision.requirements))
-        verb = "be needed" if goal == "time" else "pay or be needed" if needed else "pay"
+        verb = "be needed" if goal == "time" else "pay off or be needed" if needed else "pay off"
         yield f"{opening} chance that more testing would in fact {verb} is {chance}."
     else:
         best = "cheapest" if goal == "reliability" else "best"

@@ -64,8 +64,8 @@ def lasting(pricing: Pricing) -> Iterator[str]:
     if (staying := _never_fixed(pricing)) and staying["q50"]:
         process = pricing.process
         yield (
-            f"At today's pace, about {staying['q50']:,} of today's {process.backlog:,} open faults "
-            f"will still be open {_on(process, staying['until'])} "
+            f"At today's pace of fixing, about {staying['q50']:,} of today's {process.backlog:,} "
+            f"open faults will still be open {_on(process, staying['until'])} "
             f"({rounding.interval(staying['q05'], staying['q95'])}). Old faults are seldom fixed, "
             "so these probably never will be."
         )
@@ -82,10 +82,13 @@ def remedies(decision: Advice) -> Iterator[str]:
         limit = need["requirement"].partition(", with ")[0]
         text = (
             f"To have {limit} {_on(process, need['by'])}, the team must fix about "
-            f"{rounding.amount(need['per_time'] * period, 2)} of them every {each}."
+            f"{rounding.amount(need['per_time'] * period, 2)} such faults every {each}."
         )
         if need["recent_per_time"] is not None:
-            text += f" Of late it has fixed {rounding.amount(need['recent_per_time'] * period, 2)}."
+            text += (
+                f" Recently it has fixed {rounding.amount(need['recent_per_time'] * period, 2)} "
+                f"every {each}."
+            )
         yield f"{text} Today, {need['open_now']:,} {'is' if need['open_now'] == 1 else 'are'} open."
 
 
