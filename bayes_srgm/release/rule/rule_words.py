@@ -72,7 +72,7 @@ def _few_found(trigger: Trigger, timeline: Timeline) -> str:
     most, later = trigger.most, ""
     if trigger.eased_from:
         start = timeline.label(trigger.eased_from)
-        most, later = trigger.at_first, f" (from {start}, at most {most:,})"
+        most, later = trigger.at_first, f" (from {start} on, the limit is {most:,})"
     count = f"at most {most:,}" if most else "no"
     return f"{_window(trigger, timeline)} found {count} fault{'s' * (most > 1)}{later}"
 

@@ -54,7 +54,7 @@ def lines(standing: Outcome) -> Iterator[str]:
         mean = process.rise(process.curve_now, process.at(standing.pricing.life_end))
         tested = points(standing.pricing.counts(mean))
         more = f" If testing went on, it would find about {tested['q50']:,} ({_range(tested)})."
-    yield f"That is the median{release}, with a {_range(standing.faults_to_come)}.{more}"
+    yield f"That is the median{release} ({_range(standing.faults_to_come)}).{more}"
     if shipped:
         assert process.data is not None
         day = process.data.shipped

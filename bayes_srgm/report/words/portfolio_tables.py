@@ -67,11 +67,11 @@ def allocated(portfolio: Components, allocation: pd.DataFrame) -> Table:
             "Share": f"{row['share']:.0%}",
             "Tested until": until if row["allocated"] else "now",
             "Finds": rounding.faults(row["faults_found"]),
-            "Finds with an even split": rounding.faults(row["even_faults_found"]),
+            "Finds (even split)": rounding.faults(row["even_faults_found"]),
         }
         if "expected_cost" in row:
             record["Expected cost"] = rounding.amount(row["expected_cost"])
-            record["Cost with an even split"] = rounding.amount(row["even_expected_cost"])
+            record["Cost (even split)"] = rounding.amount(row["even_expected_cost"])
         if "feasible" in row and not allocation["feasible"].all():
             record["Allowed"] = "yes" if row["feasible"] else "no"
         records.append(record)
@@ -99,5 +99,7 @@ def _row(portfolio: Components, name: str, row: pd.Series) -> dict[str, str]:
         cells = {"Advice": row["answer"], **cells}
         if portfolio.question.cost.is_priced:
             cells["Expected cost"] = rounding.amount(row["advised_cost"])
-    health = "sound" if row["trusted"] else "doubtful" if row["converged"] else "not converged"
+    health = (
+        "trusted" if row["trusted"] else ("failed a check") if row["converged"] else "not converged"
+    )
     return {**cells, "Fit": health}
