@@ -89,6 +89,57 @@ LANGUAGES = {
         "открыта,решена,переоткрыта,не удаётся воспроизвести,нерешаема,повтор,изменения не нужны,"
         "отложена,отказ в исправлении",
     ),
+    "czech": (
+        "ID problému,Důležitost,Vyvolání,Vloženo,Poslední změna,Shrnutí,Stav,Rozhodnutí",
+        "návrh,triviální,text,slabá,malá,velká,pád applikace,blokující",
+        "nový,reakce,potvrzený,schválený,přiřazený,vyřešený,uzavřený",
+        "otevřený,vyřešený,znovuotevřený,nelze nasimulovat,nelze vyřešit,duplicitní,není problém,"
+        "odložený,neopravovat",
+    ),
+    "slovak": (
+        "ID bugu,Dôležitosť,Vyvolanie,Vložené,Posledná zmena,Zhrnutie,Stav,Rozhodnutie",
+        "vlastnosť,triviálna,text,slabá,malá,veľká,pád aplikácie,blokujúca",
+        "nový,reakcia,potvrdený,schválený,priradený,vyriešný,uzavretý",
+        "otvorený,vyriešený,znovuotvorený,nedá sa reprodukovať,nedá sa vyriešiť,duplicitný,"
+        "nevyžaduje sa zmena,odložený,nebude opravený",
+    ),
+    "danish": (
+        "Fejl ID,Alvorlighed,Genfrembringelse,Afsendt dato,Sidst ændret,Opsummering,Status,Løsning",
+        "forslag,triviel,tekst,tilpasses,mindre,større,crash,blokker",
+        "ny,tilbagemelding,modtaget,bekræftet,tildelt,løst,lukket",
+        "åben,rettet,genåbnet,kan ikke genskabe,kan ikke rettes,findes i forvejen,ikke en fejl,"
+        "stillet i bero,vil ikke rette",
+    ),
+    "norwegian": (
+        "ID,Alvorlighetsgrad,Mulighet for å reprodusere,Dato lagt inn,Siste oppdatering,"
+        "Oppsummering,Status,Løsningsstatus",
+        "Ny funksjonalitet,Triviell,Tekst,Justering,Mindre,Alvorlig,Kræsj,Blokkering",
+        "Ny,Tilbakemelding,Godkjent,Bekreftet,Delegert,Løst,Lukket",
+        "Åpen,Fikset,Åpnet på nytt,Kan ikke reprodusere,Kan ikke fikses,Kopi,Ikke feil,Utsatt,"
+        "Vil ikke fikse",
+    ),
+    "swedish": (
+        "Ärende-ID,Allvarlighetsgrad,Upprepbarhet,Inlagd datum,Senast ändrad,Sammanfattning,Status,"
+        "Lösning",
+        "funktion,trivial,text,tweak,mindre,allvarlig,krash,blockerare",
+        "nytt,återkoppling,godkänt,bekräftat,tilldelat,löst,stängt",
+        "öppen,fixat,återöppnat,kan inte göra om,kan inte fixa,kopia av annan,ingen åtgärd krävs,"
+        "bordlagt,kommer inte fixa",
+    ),
+    "turkish": (
+        "Sorun No,Önem,Tekrarlanabilirlik,Gönderme Tarihi,Son Degişme Tarihi,Özet,Durum,Çözüm",
+        "yeni özellik,kolay,metin,ayar,küçük,büyük,çökme,engelleyici",
+        "yeni,ek bilgi gerektiren,onaylanmış,doğrulanmış,atanmış,cözümlenmiş,kapalı",
+        "açık,çözümlendi,tekrar açıldı,tekrarlanamadı,çözümlenemedi,tekrar,değişiklik gerekmiyor,"
+        "ertelendi,çözümlenmeyecek",
+    ),
+    "korean": (
+        "ID,중요도(심각성),재발생 가능성,보고 날짜,최종 갱신,요약,상태,해결 상태",
+        "새 기능 요구,사소함,오타,기능 개선,보통,중요함,충돌,장애",
+        "신규,정보 부족,이슈 검토,확인된 이슈,할당된 이슈,해결된 이슈,닫음",
+        "개설,수정됨,문제 제기,재현할 수 없음,수정할 수 없음,중복,이슈 아님,보류(suspended),"
+        "수정 계획 없음",
+    ),
 }
 
 

@@ -26,7 +26,7 @@ from bayes_srgm.readers.quoting import (
 )
 from bayes_srgm.readers.raw_table import Rows, Table
 
-_LEVELS = ("blocker", "critical", "major", "normal", "minor", "trivial")
+_LEVELS = ("blocker", "critical", "major", "normal", "minor", "slight", "trivial")
 _NUMBERED = re.compile(r"(?:p|s|sev|severity|prio|priority|level|class)?\W*(\d{1,3})(?!\d)")
 
 

@@ -86,7 +86,7 @@ class Fields:
 
     def _state_field(self, column: Column, role: str) -> Field:
         if role != "status":
-            return _field(column, role, meanings.state)
+            return _field(column, role, _resolution if role == "resolution" else meanings.state)
         states, in_doubt = servicenow.states(self.table, column)
         self.doubts.append(Finding(in_doubt, _UNKNOWN_TABLE, column, alarming=True))
         return Field(column, role, states)
@@ -138,6 +138,11 @@ def is_free_text(column: Column) -> bool:
 
 def _field(column: Column, role: str, meaning: Callable[[str], int]) -> Field:
     return Field(column, role, column.map(meaning, np.int8))
+
+
+def _resolution(cell: str) -> State:
+    is_dismissed = lexicon.keyword(cell) in lexicon.words("state.dismissed")
+    return State.REJECTED if is_dismissed else meanings.state(cell)
 
 
 def _category(cell: str) -> Kind:
