@@ -177,7 +177,7 @@ class _File:
             releases = self.contents.releases if isinstance(self.contents, BugList) else None
             data = ship_matching.dated(data, *self._ship_days, releases, log)
             if isinstance(self.contents, BugList):
-                log.false_quiet += self.contents.doubts_of_quiet(rows, data.shipped is not None)
+                self.contents.check_quiet(rows, data.shipped is not None, log)
         except InputError as error:
             raise DataError(str(error)) from None
         if self._effort:

@@ -65,7 +65,19 @@ def test_later_fix_dates_stretch_an_export_filtered_by_creation():
     assert "No row was created after 4 Apr 2026" in said
     assert "--until 2026-04-04" in said
     assert not read(table, until="2026-04-04").warnings
-    assert not read(table, until="2026-05-14").false_quiet
+
+
+def test_an_export_that_is_older_than_until():
+    table = export(range(90))
+    (said,) = read(table, until="2026-05-14").false_quiet
+    assert "No row was created after 4 Apr 2026" in said
+    assert "40 empty days" in said
+    assert not read(table, until="2026-04-08").warnings
+    assert not read(table, until="2026-05-14", trust_quiet=True).false_quiet
+
+
+def test_rows_after_until_show_that_the_export_goes_on():
+    assert not read(export([*range(90), 150, 151]), until="2026-05-14").false_quiet
 
 
 def test_other_rows_show_that_the_tracker_was_in_use():
@@ -91,6 +103,31 @@ def test_bugs_that_go_on_under_another_name(columns, keywords, named):
     trusted = read(export(**columns), **keywords, trust_quiet=True)
     assert not trusted.false_quiet
     assert said.startswith(trusted.warnings[0])
+
+
+@pytest.mark.parametrize(
+    ("column", "keywords"), [("Version", {"release": "2.1"}), ("Team", {"where": "Team=2.1"})]
+)
+def test_bugs_that_drift_to_another_name(column, keywords):
+    days = np.arange(420) // 3
+    has_moved = np.random.default_rng(1).random(len(days)) < (days - 60) / 80
+    table = export(days, **{column: np.where(has_moved, "Phoenix", "2.1")})
+    (said,) = read(table, **keywords).false_quiet
+    assert "have been fading" in said
+    assert f"whose '{column}' is 'Phoenix'" in said
+
+
+def test_a_component_that_fades_beside_a_steady_one_is_trusted():
+    days = np.arange(420) // 3
+    fading = days[np.random.default_rng(1).random(len(days)) > (days - 60) / 80]
+    table = pd.concat([export(fading, Component="Cart"), export(days, Component="Search")])
+    assert not read(table, where="Component=Cart").false_quiet
+
+
+def test_tasks_that_grow_as_the_faults_die_down_are_no_drift():
+    days = np.arange(420) // 3
+    is_task = np.random.default_rng(1).random(len(days)) < (days - 60) / 80
+    assert not read(export(days, Type=np.where(is_task, "Task", "Bug"))).false_quiet
 
 
 def test_a_component_that_is_moved_among_steady_ones():
@@ -128,10 +165,48 @@ def test_an_export_cut_off_at_a_round_number():
     assert "140 of 900" in read(io.StringIO(json.dumps(page))).false_quiet[0]
 
 
-def test_an_export_of_closed_bugs_only_is_pointed_out():
-    table = export(fixed_after=[2, 40] * 70)
-    closed = table[table["Resolved"] < START + pd.Timedelta(days=140)]
-    assert "Every bug in the file is closed" in read(closed).warnings[0]
+def exported_on_day_140(**columns):
+    table = export(fixed_after=[2, 40] * 70, **columns)
+    is_open = table["Resolved"] >= START + pd.Timedelta(days=140)
+    table["Status"] = np.where(is_open, "Open", "Closed")
+    return table.assign(Resolved=table["Resolved"].mask(is_open))
+
+
+def test_an_export_of_closed_bugs_only():
+    table = exported_on_day_140()
+    closed = table[table["Status"] == "Closed"]
+    undated = closed.assign(Resolved=closed["Resolved"].mask(closed.index < 3))
+    assert not read(table).warnings
+    for data in (
+        read(closed),
+        read(closed.drop(columns="Status")),
+        read(closed.rename(columns={"Resolved": "Updated"})),
+        read(undated),
+        read(table, where="Status=Closed"),
+    ):
+        (said,) = data.false_quiet
+        assert "Every bug that was read is closed" in said
+
+
+def test_closed_bugs_only_is_a_plain_warning_where_the_history_ends_long_before():
+    table = exported_on_day_140()
+    data = read(table[table["Status"] == "Closed"], until="2026-03-15")
+    assert not data.false_quiet
+    assert "Every bug that was read is closed" in data.warnings[0]
+
+
+def test_any_open_row_shows_that_open_ones_were_exported():
+    table = exported_on_day_140()
+    table["Type"] = np.where(table["Status"] == "Open", "Task", "Bug")
+    assert not any("is closed" in said for said in read(table).warnings)
+
+
+def test_a_team_that_has_fixed_every_bug_after_real_growth_is_trusted():
+    rng = np.random.default_rng(2)
+    for _ in range(20):
+        days = np.sort(rng.exponential(35, 150).astype(int))
+        days = days[days < 120]
+        assert not read(export(days, rng.geometric(0.15, len(days)))).false_quiet
 
 
 def test_most_rows_rejected_is_a_warning():

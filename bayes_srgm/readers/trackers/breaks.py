@@ -1,4 +1,4 @@
-"""Changes in the pace of reports that are too sudden to be reliability growth.
+"""Changes in the pace of reports that reliability growth does not explain.
 
 Every series here is a count for each day of one history.
 """
@@ -48,8 +48,7 @@ def drop(own: Rows) -> Drop | None:
     total = np.append(0, own.cumsum())
     at = np.flatnonzero(own[: len(own) - _SHORTEST_QUIET]) + 1
     at = at[(total[at] >= 10) & (at >= _SHORTEST_QUIET)]
-    first = np.searchsorted(total, total[at] - _BUGS, side="right") - 1
-    first = np.maximum(np.minimum(first, at - _DAYS), 0)
+    first = _pace_from(total, at)
     last = np.minimum(2 * at - first, len(own))
     pace = (total[at] - total[first]) / (at - first)
     due, came = pace * (last - at), total[last] - total[at]
@@ -64,6 +63,22 @@ def drop(own: Rows) -> Drop | None:
     surprise = due - came + came * np.log(np.maximum(came, 1) / due)
     best = fits[surprise[fits].argmax()]
     return Drop(int(first[best]), int(at[best]), int(last[best]), float((due - came)[best]))
+
+
+def drift(own: Rows, other: Rows) -> tuple[int, int] | None:
+    """The day on which `other` began to replace `own`, and one since which it all but has."""
+    total = np.append(0, own.cumsum())
+    at = int(np.searchsorted(other.cumsum(), other.sum() / 20, side="right"))
+    if not (2 * _SHORTEST_QUIET <= len(own) - at <= _LONGEST and total[at] >= 10):
+        return None
+    first, both = int(_pace_from(total, np.array(at))), own + other
+    pace, days = both[first:at].mean(), max((len(own) - at) // 4, _SHORTEST_QUIET)
+    came, went = int(own[-days:].sum()), int(other[-days:].sum())
+    was_lively = pace >= total[at] / at / 2 and at - first <= _LONGEST
+    is_new = other[first:at].mean() <= min(pace, went / days) / 3
+    is_replaced = is_new and came <= pace * days / 2 and went >= max(FEWEST_MISSED, 3 * came)
+    goes_on = pace / 2 <= both[at:].mean() <= 5 * pace
+    return (at, len(own) - days) if was_lively and is_replaced and goes_on else None
 
 
 def lapse(filled: Rows, empty: Rows) -> int | None:
@@ -87,3 +102,9 @@ def silence(every: Rows, own: Rows) -> int | None:
     chance = (busy / (busy + quiet)) ** (len(days) - 1)
     missed = own[days[0] : days[-1]].sum() / busy * quiet
     return int(days[-1]) if chance < 0.002 and missed >= FEWEST_MISSED / 2 else None
+
+
+def _pace_from(total: Rows, at: Rows) -> Rows:
+    """The day from which to measure the pace up to each day `at`, given the running `total`."""
+    first = np.searchsorted(total, total[at] - _BUGS, side="right") - 1
+    return np.maximum(np.minimum(first, at - _DAYS), 0)

@@ -105,8 +105,7 @@ class BugList:
         completeness.cut_off(table, len(table) - int(aside.sum()), self._found, margins, log)
         log.warnings += completeness.all_open(fields, int((~aside).sum()))
         log.warnings += completeness.imported(found)
-        every = self._counted(self._triaged)
-        log.warnings += completeness.all_closed(self._found[every], self._fixes.days[every])
+        self._closed = self._days_all_closed(fields, events[1 if layout.fixed else -1])
 
     def history(self, rows: Rows, log: Log) -> FaultData:
         """The history of some of the table's rows."""
@@ -128,17 +127,31 @@ class BugList:
             earlier.append(replace(self._count(own, start), name=name))
         return replace(data, name=self._chosen.name, earlier=tuple(earlier))
 
-    def doubts_of_quiet(self, rows: Rows, has_shipped: bool) -> list[str]:
-        """The signs that the history of some rows ends more quietly than testing did."""
+    def check_quiet(self, rows: Rows, has_shipped: bool, log: Log) -> None:
+        """Log the signs that the history of some rows ends more quietly than testing did."""
         days, own = self._span, findings.without(self._omissions, rows)
         said: list[str] = []
-        if self._options.until is None:
+        # Rows from after --until show that the export does not stop before it.
+        if not ((self._found >= self._end) & ~strays.far_off(self._found)).any():
             said += false_quiet.stopped_dead(days, own, self._created)
         if self.releases and self._chosen:
             faults = findings.without(self._in_any_release, rows)
             said += false_quiet.unversioned(days, own, faults, self.releases)
-        said = said or list(false_quiet.moved(days, own, self._rivals(rows, has_shipped)))
-        return [*said, *false_quiet.bulk_closure(days, own, self._fixes.days)]
+        log.false_quiet += said or false_quiet.moved(days, own, self._rivals(rows, has_shipped))
+        log.false_quiet += (in_bulk := [*false_quiet.bulk_closure(days, own, self._fixes.days)])
+        if not in_bulk:
+            false_quiet.closed_only(days, own, self._closed, log)
+
+    def _days_all_closed(self, fields: Fields, days: Floats) -> Floats:
+        """The `days` of the rows if none is open, or --where chose none that is, and else NaN."""
+        rows = self._is_data & ~np.isnan(self._found)
+        for column, _, met in selection.rules(self.table, self._options.where):
+            if any(field.column is column for field in fields.states):
+                rows &= met
+        is_open = np.isnan(self._fixes.days)
+        if (unsettled := fields.unsettled()) is not None:
+            is_open &= unsettled
+        return np.where(rows & ~is_open[rows].any(), days, np.nan)
 
     def _rivals(self, rows: Rows, has_shipped: bool) -> Iterator[false_quiet.Rival]:
         """For each way of choosing the rows that count, those that it leaves out."""
@@ -150,7 +163,8 @@ class BugList:
         rows = findings.without(others, rows)
         for omission in self._triaged:
             if omission.column:
-                yield false_quiet.Rival(rows[omission.rows[rows]], omission.column, _DISMISSED)
+                left_out = rows[omission.rows[rows]]
+                yield false_quiet.Rival(left_out, omission.column, _DISMISSED, is_faults=False)
         faults = findings.without([*others, *self._triaged], np.flatnonzero(self._is_data))
         for column, _, met in selection.rules(self.table, self._options.where):
             yield false_quiet.Rival(faults[~met[faults]], column, _MOVED)

@@ -47,20 +47,6 @@ def all_open(fields: Fields, count: int) -> Iterator[str]:
         )
 
 
-def all_closed(found: Floats, fixed: Floats) -> Iterator[str]:
-    """The warning that an export seems to hold closed bugs only, and so lacks the latest."""
-    if len(found) < 50 or np.isnan(fixed).any():
-        return
-    days = np.quantile(found, np.linspace(0.5, 0.9, 9))
-    usual = np.median(np.searchsorted(np.sort(found), days) - np.searchsorted(np.sort(fixed), days))
-    if usual >= 10 and fixed.max() - found.max() < np.mean(fixed - found):
-        yield (
-            f"Every bug in the file is closed, though about {usual:,.0f} used to be open at a "
-            "time. If open ones were not exported, the latest weeks look too quiet: export all "
-            "states."
-        )
-
-
 def imported(found: Floats) -> Iterator[str]:
     """The warning that the first day's bugs were brought over from another tracker."""
     days, counts = np.unique(np.floor(found), return_counts=True)

@@ -10,10 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayes_srgm.readers.columns import dates
-from bayes_srgm.readers.quoting import flag, is_blank, quote
+from bayes_srgm.readers.quoting import Log, flag, is_blank, quote
 from bayes_srgm.readers.raw_table import Column, Floats, Mask, Rows
 from bayes_srgm.readers.trackers import breaks
 from bayes_srgm.readers.trackers.releases import Releases
+
+# Where so many bugs are expected to be open, the chance that none is lies below 1%.
+_SURELY_OPEN = 5
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Rival:
     rows: Rows
     column: Column
     remedy: str
+    is_faults: bool = True
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,7 @@ class Span:
 
 
 def stopped_dead(span: Span, own: Rows, created: Rows) -> Iterator[str]:
-    """The file was filtered by the day of creation, and later dates in it stretch the history.
+    """The file was filtered by the day of creation, and a later end stretches the history.
 
     `created` counts the rows of any kind on each day.
     """
@@ -53,9 +57,32 @@ def stopped_dead(span: Span, own: Rows, created: Rows) -> Iterator[str]:
         last = dates.from_days(span.start + at - 1).date().isoformat()
         yield (
             f"No row was created after {span.show(at - 1)}, though bugs came steadily until then. "
-            f"Later dates in the file add {span.end - span.start - at:,.0f} empty days, which look "
-            "like a product without faults. If the export was filtered by date, or testing "
-            f"stopped, use {flag('--until', last)}. If testing did go on, give its last day there."
+            f"The history runs on for {span.end - span.start - at:,.0f} empty days, which look "
+            "like a product without faults. If the export is old or was filtered by date, export "
+            f"again, or end the history there with {flag('--until', last)}. Do the same if "
+            "testing stopped on that day."
+        )
+
+
+def closed_only(span: Span, own: Rows, closed: Floats, log: Log) -> None:
+    """The open bugs were not exported, and those are mostly the latest.
+
+    `closed` is the day on which each row was closed, in a file in which none is open.
+    """
+    waits = np.sort((closed - span.found)[np.isfinite(closed - span.found)])
+    if len(waits) < 20:
+        return
+    ages = max(np.nanmax(closed), span.end - 1) - span.found
+    # Each row's chance of being open at its age, by how long the rows took to close.
+    chances = 1 - np.searchsorted(waits, ages, side="right") / len(waits)
+    if (due := chances[np.isfinite(closed)].sum()) >= _SURELY_OPEN:
+        # A history that ends long before the export lacks hardly any of its latest bugs.
+        is_short = np.sort(chances[own])[-15:].sum() >= 1
+        (log.false_quiet if is_short else log.warnings).append(
+            f"Every bug that was read is closed, though at this team's pace of fixing about "
+            f"{due:,.0f} would still be open. The newest bugs are the likeliest to be open, so "
+            "without them the last weeks look too quiet. Export open and closed bugs alike, and "
+            "do not choose closed ones with --where."
         )
 
 
@@ -81,26 +108,30 @@ def unversioned(span: Span, own: Rows, faults: Rows, releases: Releases) -> Iter
 
 
 def moved(span: Span, own: Rows, rivals: Iterable[Rival]) -> Iterator[str]:
-    """The faults stop on the day on which other rows begin: a new name, or a move elsewhere."""
-    if not (drop := breaks.drop(counts := span.daily(own))):
-        return
+    """The faults give way to other rows, at once or by degrees: a new name, or a move elsewhere."""
+    drop = breaks.drop(counts := span.daily(own))
+    first, last = (drop.at, drop.last) if drop else (len(counts) - 28, len(counts))
     for rival in rivals:
-        rows = span.within(rival.rows, drop.first, len(counts))
-        after = Counter(rival.column.cells[span.within(rows, drop.at, drop.last)])
-        # The bugs may have gone to one value, or to several, as when a component is split.
-        each = {value: rows[rival.column.cells[rows] == value] for value, _ in after.most_common(5)}
-        for value, taken in [*each.items(), *((value, rows) for value in list(each)[:1])]:
-            if drop.is_taken_up_by(span.daily(taken)):
-                named = "is empty" if is_blank(value) else f"is {quote(value)}"
-                yield (
-                    f"The faults all but stop on {span.show(drop.at)}: {counts[drop.at :].sum():,} "
-                    f"since, after {counts[drop.first : drop.at].sum():,} in the "
-                    f"{drop.at - drop.first:,} days before. From then on, rows that are left out "
-                    f"take their place, such as {span.daily(each[value])[drop.at :].sum():,} whose "
-                    f"{rival.column} {named}. "
-                    f"{rival.remedy}"
-                )
-                return
+        rows, cells = span.within(rival.rows, 0, len(counts)), rival.column.cells
+        for value, _ in Counter(cells[span.within(rows, first, last)]).most_common(5):
+            other = span.daily(rows[cells[rows] == value])
+            # The bugs may have gone to one value, or to several, as when a component is split.
+            if drop and any(map(drop.is_taken_up_by, (other, span.daily(rows)))):
+                since, before = drop.at, counts[drop.first : drop.at]
+                what = f"all but stop on {span.show(since)}"
+                what += f", after {before.sum():,} in the {len(before):,} days before"
+            # Other work does grow by degrees as faults die down, and that is no sign of anything.
+            elif rival.is_faults and (days := breaks.drift(counts, other)):
+                what, since = f"have been fading since {span.show(days[0])}", days[1]
+            else:
+                continue
+            named = "is empty" if is_blank(value) else f"is {quote(value)}"
+            yield (
+                f"The faults {what}, and rows that do not count take their place. Since "
+                f"{span.show(since)}, {counts[since:].sum():,} were counted, against "
+                f"{other[since:].sum():,} whose {rival.column} {named}. {rival.remedy}"
+            )
+            return
 
 
 def bulk_closure(span: Span, own: Rows, fixed: Floats) -> Iterator[str]:
