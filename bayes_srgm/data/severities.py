@@ -107,7 +107,9 @@ class Severities:
             ```
         """
         last = self.after(np.array([len(self.detected)]))
-        parts = [f"{name} {n:,}" for name, n in zip(self.names, last.detected[0], strict=True)]
+        # Without a colon, "P1 6" would read as one name.
+        names = [name + ":" * name[-1:].isdigit() for name in self.names]
+        parts = [f"{name} {n:,}" for name, n in zip(names, last.detected[0], strict=True)]
         if last.corrected is not None:
             still_open = last.detected[0] - last.corrected[0]
         if still_open is not None:

@@ -20,7 +20,7 @@ from bayes_srgm.readers.trackers.bug_list import BugList
 
 __all__ = ["read", "read_by"]
 
-_TRUST = " If you have checked that the quiet is real, --trust-quiet says so."
+_TRUST = " If you have checked that no bugs are missing, add --trust-quiet."
 
 
 def read(

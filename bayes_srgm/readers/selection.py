@@ -110,6 +110,7 @@ def data_rows(table: Table, aside: Mask, where: Iterable[Condition], log: Log) -
         log.notes.append(
             f"Kept the rows in which {rule}; left out {several(int((kept & ~met).sum()), 'row')}."
         )
+        log.warnings += _written_once(column, kept, met)
         kept &= met
     return np.flatnonzero(kept)
 
@@ -161,6 +162,17 @@ def groups(table: Table, by: str, rows: Rows, log: Log) -> dict[str, Rows]:
     if sum(map(len, members.values())) > len(rows):
         log.notes.append(f"A row with several values of {columns[0]} counts in each of them.")
     return {name: np.sort(members[name]) for name in sorted(members, key=fold)}
+
+
+def _written_once(column: Column, rows: Mask, met: Mask) -> Iterator[str]:
+    """Point out a column that names each group in its first row only, as merged cells do in CSV."""
+    empty = column.map(is_blank)
+    filled, lost = column.cells[rows & ~empty], int((rows & empty & ~met).sum())
+    if lost > len(filled) and len(filled) == len(set(filled)) and not empty[rows][0]:
+        yield (
+            f"{column} has each value only once, and --where left out {several(lost, 'row')} in "
+            "which it is empty. If a value stands for the rows below it too, fill it in on each."
+        )
 
 
 def _spellings(cell: str) -> list[str]:

@@ -52,7 +52,9 @@ def dated(
         if releases and (line := releases.named(str(day.version))) and line.name not in given:
             by_release[line.name].append(day)
     if any(by_release[name] for name in {own, *(e.name for e in data.earlier)} - given):
-        log.notes.append("Ship days are taken from the file's versions. --shipped none uses none.")
+        log.notes.append(
+            "Ship days are taken from the file's versions. Use --shipped none to ignore them."
+        )
 
     def shipped(release: FaultData, name: str) -> FaultData:
         if not (day := _first(by_release[name], log)):
@@ -160,7 +162,8 @@ def _first(days: list[ShipDay], log: Log) -> ShipDay | None:
             )
     if patch(first) and not first.is_typed:
         log.warnings.append(
-            f"The first ship day given for the release of {quote(first.version)} is that patch's, "
-            f"{first.moment}. If the release shipped before, add its own day."
+            f"{quote(first.version)} is a patch, and its day, {first.moment}, is taken as the "
+            "ship day of its whole release. If the release shipped earlier, add a row with that "
+            "day."
         )
     return first

@@ -169,7 +169,7 @@ def test_a_bug_listed_under_two_areas_is_in_both_once_it_is_one_bug(load):
 
 def test_a_planned_start_stands_in_only_with_a_warning(inspect, advised):
     text = bugs(Status="Closed").replace("Created", "Start date")
-    assert "'Start date' stands in" in inspect(text)["warnings"][0]
+    assert "'Start date' is used instead" in inspect(text)["warnings"][0]
     assert advised(text)["warnings"] == []
     assert inspect(bugs(Start_date="2025-01-01"))["start"].startswith(str(day(0)))
 

@@ -41,7 +41,7 @@ def test_unversioned_bugs_go_to_the_release_of_their_day():
     table.loc[5::10, "Version"] = ""
     data = read(table, release="2.2", place_unversioned=True)
     assert (data.earlier[0].total, data.total) == (100, 40)
-    with pytest.raises(DataError, match="Choose one with --release"):
+    with pytest.raises(DataError, match="Choose it with --release"):
         read(table, place_unversioned=True)
 
 

@@ -104,3 +104,13 @@ def test_effort_is_shared_out_where_the_periods_differ(load):
 )
 def test_unusable_effort_is_refused(refusal, effort, message):
     assert message in refusal(BUGS, effort_file=effort)
+
+
+def test_a_value_written_only_in_the_first_row_of_its_group_is_pointed_out(load):
+    def bugs(*components):
+        rows = (f"{name},2026-03-{day + 10}" for day, name in enumerate(components))
+        return "\n".join(["Component,Created", *rows])
+
+    (warning,) = load(bugs("UI", "", "", "Core", "", ""), where="Component=UI").warnings
+    assert "left out 4 rows in which it is empty" in warning
+    assert not load(bugs("UI", "", "", "UI", "", ""), where="Component=UI").warnings

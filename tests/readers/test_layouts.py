@@ -241,3 +241,16 @@ def test_flags_settle_a_code_page(load, refusal):
     assert load(file, where="component=Kočka").total == 1
     assert list(load(file, by="component", encoding="windows-1250")) == ["Kočka"]
     assert "--encoding is 'hex'" in refusal(file, encoding="hex")
+
+
+@pytest.mark.parametrize("header", ["X,I,C,N,", "x,i,c,n,Remarks"])
+def test_surpyvals_censoring_holds_in_capitals_and_beside_another_column(load, header):
+    rows = ["3,1,0,1,", "8,1,0,2,seen twice", "15,1,0,1,", "40,1,1,1,"]
+    data = load("\n".join([header, *rows]))
+    assert (data.total, data.end, data.warnings) == (4, 40, ())
+
+
+def test_pysrats_failure_times_under_a_row_of_units(load):
+    data = load("time,fault,indicator\n-,-,-\n3,0,1\n30,0,1\n12,0,1\n50,0,0")
+    assert data.has_failure_times
+    assert (data.total, data.end) == (3, 95)

@@ -198,7 +198,7 @@ def test_pages_that_say_they_are_whole_are_believed(load):
         ({"count": 90}, "3 of 90"),
         ({"links": {"next": "/issues?page=2"}}, "more pages follow"),
         ({"startAt": 50, "isLast": True}, "50 issues come before"),
-        ({"limit": 3, "offset": 0}, "its own limit"),
+        ({"limit": 3, "offset": 0}, "the most that was asked for"),
     ],
     ids=str,
 )

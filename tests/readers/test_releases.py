@@ -80,7 +80,7 @@ def test_a_stray_does_not_start_the_history_and_the_note_brings_it_back(load):
     text = export([*THREE, (20, "2.10")])
     data = load(text, release="2.10")
     assert (data.total, data.timeline.start.date()) == (12, day(200))
-    assert f"--since {day(20)} counts them" in data.notes[-1]
+    assert f"--since {day(20)} to count them" in data.notes[-1]
     assert load(text, release="2.10", since=day(20)).total == 13
 
 

@@ -86,3 +86,8 @@ def test_covariates_follow_the_periods(load):
 )
 def test_what_cannot_be_used_is_refused(refusal, text, keywords, message):
     assert message in refusal(text, **keywords)
+
+
+def test_a_numbered_class_is_set_apart_from_its_count(load):
+    data = load("Created,Priority\n2026-03-02,P1\n2026-03-03,2\n2026-03-04,2", severity="Priority")
+    assert data.severity.describe() == "By severity: P1: 1, 2: 2."

@@ -70,7 +70,7 @@ def test_tags_give_the_release_and_not_its_previews_or_patches():
 
 def test_a_patch_alone_is_pointed_out():
     data = read(JIRA, release="5.1", shipped=io.StringIO("5.0.2,2024-08-01\n"))
-    assert any("that patch's" in warning for warning in data.warnings)
+    assert any("'5.0.2' is a patch" in warning for warning in data.warnings)
 
 
 def test_planned_days_are_not_ship_days():

@@ -60,7 +60,7 @@ def test_a_custom_field_that_says_no_fault_is_mentioned(column, value):
     table = bugs({"Issue Type": "Bug", column: f"Race|Typo|Race|{value}"})
     for where in (None, f"{column}!=Typo"):
         (warning,) = read(table, where=where).warnings
-        assert f"3 rows that may be no faults, by '{column}': '{value}'" in warning
+        assert f"3 rows that may not be faults, according to '{column}': '{value}'" in warning
     assert not read(table, where=f"{column}!={value}").warnings
 
 
@@ -86,7 +86,7 @@ def test_servicenows_states_go_by_the_table(columns, total, still_open):
 
 def test_servicenows_states_in_an_unknown_table_are_in_doubt():
     table = bugs({"state": "1|3|7"}).rename(columns={"Created": "opened_at"})
-    assert "8 rows whose 'state' depends on ServiceNow's table" in read(table).warnings[0]
+    assert "8 rows whose 'state' is a number with two meanings" in read(table).warnings[0]
 
 
 def test_linears_priority_0_is_none():
@@ -98,7 +98,7 @@ def test_linears_priority_0_is_none():
 
 def test_open_bugs_of_the_worst_class_are_a_warning_without_fix_dates():
     table = bugs({"Status": "Closed|Open|Closed", "Severity": "Minor|Blocker"})
-    assert "2 rows still open" in read(table, severity="Severity").warnings[0]
+    assert "2 rows with an open status" in read(table, severity="Severity").warnings[0]
 
 
 def test_entities_in_descriptions_are_no_separators(load):

@@ -57,9 +57,12 @@ def classify(table: Table, options: Options, rows: Rows, log: Log) -> Classes | 
     if set(spellings) <= {NO_VALUE}:
         raise DataError(f"{column} is empty. Name another column with --severity.")
     order = _most_severe_first([key for key in spellings if key != NO_VALUE])
-    log.notes.append(f"{column} is the severity.{" Linear's 0 means none." * is_linear}")
+    log.notes.append(f"{column} is the severity.{' In Linear, 0 means no priority.' * is_linear}")
     if unknown := [quote(spellings[key]) for key in order if min(_ranks(key)) == math.inf]:
-        log.notes.append(f"On no known scale, and so put last: {listing(unknown)}.")
+        log.notes.append(
+            "These classes are on no known scale, so they count as the least severe: "
+            f"{listing(unknown)}."
+        )
     order += [NO_VALUE] * (NO_VALUE in spellings)
     places = {key: place for place, key in enumerate(order)}
     codes = column.map(lambda cell: places.get(_key(cell), -1), np.intp)

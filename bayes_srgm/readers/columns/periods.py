@@ -225,11 +225,13 @@ def _numbered_periods(marks: Marks, ends: Floats, log: Log) -> Floats:
     if len(steps) > 3 and steps.max() > 4 * step and np.isclose(steps, step).mean() >= 0.75:
         after = int(steps.argmax())
         log.warnings.append(
-            f"{marks.column} jumps from {ends[after]:g} to {ends[after + 1]:g}, and all between "
-            "counts as testing. Check the number."
+            f"{marks.column} jumps from {ends[after]:g} to {ends[after + 1]:g}, and all the time "
+            "between them counts as testing. Check both numbers."
         )
     elif is_counter and (steps > 1).any():
-        log.notes.append("A period whose number is missing is taken as part of the next.")
+        log.notes.append(
+            "Some period numbers are skipped. Each skipped period is read as part of the next one."
+        )
     if is_counter and len(steps) and ends[0] > 1:
         log.warnings.append(
             f"{marks.column} begins at {ends[0]:g}. That is taken as the first period of testing, "

@@ -44,7 +44,10 @@ class Effort:
             log.warnings.append(problem)
         spent = np.interp([0, *data.time], times, self.spent)
         if (outside := self.spent[-1] - spent[-1] + spent[0]) > 1e-6:
-            log.notes.append(f"Left out {outside:,.6g} units of effort outside the faults' span.")
+            log.notes.append(
+                f"Left out {outside:,.6g} units of effort from before or after the history of the "
+                "faults."
+            )
         return replace(data, effort=(spent[1:] - spent[0]).round(9))
 
     def _on(self, axis: Timeline) -> Floats:
@@ -53,7 +56,10 @@ class Effort:
         if not own.start:
             return self.times * scale
         if not (axis.start and axis.unit):
-            raise DataError("The effort file has dates, but the faults have none. Number both.")
+            raise DataError(
+                "The effort file has dates, but the faults have none. Give dates in both files, "
+                "or period numbers in both."
+            )
         offset = dates.to_days(own.start) - dates.to_days(axis.start)
         return self.times * scale + offset / UNIT_DAYS[axis.unit]
 
@@ -75,7 +81,10 @@ def _columns(table: Table, options: Options) -> tuple[Column, Column]:
     named = [table.one(options.effort, "--effort")] if options.effort else []
     time = roles.time_column([column for column in table.columns if column not in named])
     if time is None:
-        raise DataError(f"No column is named like 'date' or 'week'. {table.contents()}")
+        raise DataError(
+            "No column says when the effort was spent. Name one 'Date' or 'Week'. "
+            f"{table.contents()}"
+        )
     others = [c for c in table.columns if c is not time and c.mostly(numbers.is_number)]
     candidates = named or roles.effort_columns(others) or others
     if len(candidates) != 1:

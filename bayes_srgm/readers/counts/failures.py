@@ -31,8 +31,8 @@ class FailureList:
         column = layout.time
         if options.effort or options.corrected or options.effort_file is not None:
             raise DataError(
-                f"{column} is read as failure times, which take neither corrections nor effort. "
-                "For counts per period, name their column with --detected."
+                f"{column} is read as failure times, and those cannot be combined with "
+                "corrections or effort. For counts per period, name their column with --detected."
             )
         bare = replace(column, cells=column.map(_without_mark, object))
         values = numbers.read(bare, table, options.decimal)
@@ -62,8 +62,8 @@ class FailureList:
         self._end = float(np.nanmax(self._times[rows], initial=0))
         if options.until is None and self._failures[rows].all():
             log.notes.append(
-                "Observation ends at the last failure. If testing went on, say for how long "
-                "with --until."
+                "Observation ends at the last failure. If testing went on after it, give the "
+                "time at which it ended with --until."
             )
 
     def history(self, rows: Rows, log: Log) -> FaultData:

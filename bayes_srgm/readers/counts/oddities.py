@@ -27,8 +27,8 @@ def carried_over(data: FaultData, is_said: bool) -> Iterator[str]:
     if is_said or (dwarfs and len(new) >= 5 and new[0] >= 20):
         second = data.timeline.date(data.time[0] + lengths[1] * 1e-3)
         yield (
-            f"The first period has {new[0]:,} faults, and no other more than {new[1:].max():,}. If "
-            "it carries over faults found earlier, start after it with "
+            f"The first period has {new[0]:,} faults, and no other period has more than "
+            f"{new[1:].max():,}. If it carries over faults found earlier, start after it with "
             f"--since {second or format(data.time[0], '.12g')}."
         )
 
@@ -59,7 +59,7 @@ def without_carried_fixes(
         if names.is_field(column.name, "carried") and min(ends) > 0:
             log.warnings.append(
                 f"Corrections are left out: {column} shows faults open before the first period, "
-                f"and {layout.corrected} cannot tell their fixes from the rest."
+                f"and {layout.corrected} does not say which of the fixes were theirs."
             )
             return replace(layout, corrected=None)
     return layout

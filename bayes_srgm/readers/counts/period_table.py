@@ -104,7 +104,10 @@ class CountsTable:
             ", unlike in another row of that period. Choose one series with --where or --by.",
         )
         if np.isnan(found).any():
-            raise DataError(f"{column} has no value for a period without a row. Add the row.")
+            raise DataError(
+                f"A period has no row, so its value of {column} is unknown. Add a row for every "
+                "period."
+            )
         return found
 
     def _read_marks(self, totals: Mask, log: Log) -> periods.Marks:
@@ -231,7 +234,8 @@ class CountsTable:
         if not self._may_tie():
             self._marks.column.refuse(
                 rows[1:][np.diff(index) == 0],
-                ", as in another row. Give each period once, or choose rows with --where.",
+                ", as in another row. Give each period once, or choose rows with --where. If the "
+                "column says how long each period lasted, put 'length' in its name.",
             )
         totals = {}
         for role, measure in self._measures.items():
@@ -285,7 +289,8 @@ class CountsTable:
                     f"{flag('--corrected', fixes[0].name)}; otherwise with --corrected none."
                 )
             has_effort = self._layout.effort or self._options.effort_file is not None
-            hint = "" if has_effort else " --effort or --covariate takes one that measures testing."
+            hint = " If one measures the testing, name it with --effort or --covariate."
+            hint = "" if has_effort else hint
             log.notes.append(f"Columns of numbers not used: {listing(map(str, unused))}.{hint}")
 
 

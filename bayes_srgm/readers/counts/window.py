@@ -44,8 +44,8 @@ def of_counts(data: FaultData, timeline: Timeline, options: Options, log: Log) -
     if corrected is not None and origin and data.until(origin).backlog:
         corrected = None
         log.warnings.append(
-            "Corrections are left out: the counts cannot tell those of faults found before "
-            "--since from the rest."
+            "Corrections are left out: some faults were still open at --since, and the counts do "
+            "not say which of the later fixes were theirs."
         )
     data = FaultData.from_counts(
         rebased(data.time),

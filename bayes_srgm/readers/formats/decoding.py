@@ -43,7 +43,10 @@ def decode(raw: bytes, options: Options, log: Log) -> str:
         return raw.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)
     typed = [*options.columns, *(condition.value for condition in options.where)]
     encoding = code_pages.guess(sample, typed)
-    log.notes.append(f"The text is not UTF-8, and is read as {encoding}. --encoding names another.")
+    log.notes.append(
+        f"The text is not UTF-8, and is read as {encoding}. If its letters look wrong, name the "
+        "right encoding with --encoding."
+    )
     if encoding == "cp1252":
         return raw.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)
     return raw.decode(encoding, "replace")

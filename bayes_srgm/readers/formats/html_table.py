@@ -26,8 +26,8 @@ def read(text: str, options: Options, log: Log) -> Table:
     grids = sorted((table.finished() for table in page.tables), key=lambda grid: grid.size)
     if not grids or len(grids[-1].cells) < 2:
         raise DataError(
-            "The input is a web page without a table of data, as a login page is. "
-            "Sign in and export it again."
+            "The input is a web page without a table of data. It may be your tracker's login "
+            "page: sign in, and export again."
         )
     table = sheets.tabulate(grids.pop(), options, log)
     around = (" ".join(row.values()) for grid in grids[:20] for row in grid.cells.values())

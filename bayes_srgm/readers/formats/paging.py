@@ -33,15 +33,22 @@ class Paging:
         # The last page of a cursor has no token for the next.
         is_ended = False in self.more or (True in self.more and self.more[-1] is None)
         if (total := max(self.totals, default=0)) > count:
-            problem = f"The file holds {count:,} of {total:,} issues, by its own total."
+            problem = (
+                f"The file holds {count:,} of {total:,} issues, going by the total that it states."
+            )
         elif (skipped := min(self.offsets, default=0)) > 1:
-            problem = f"The file says that {skipped:,} issues come before its own {count:,}."
+            problem = (
+                f"The file says that {skipped:,} issues come before the {count:,} that it holds."
+            )
         elif True in self.more and not is_ended:
             problem = f"The file says that more pages follow its {count:,} issues."
         elif self.totals or is_ended:
             return True
         elif count and count == sum(self.sizes):
-            problem = f"The file has exactly {count:,} issues, its own limit, so more may follow."
+            problem = (
+                f"The file has exactly {count:,} issues, which is the most that was asked for, so "
+                "more may follow."
+            )
         else:
             return None
         log.false_quiet.append(f"{problem} Export every page.")

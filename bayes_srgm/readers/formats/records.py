@@ -212,5 +212,7 @@ def _by_column(document: dict[str, Any]) -> list[dict[str, Any]]:
         return []
     lists = {key: column for key, column in document.items() if isinstance(column, list)}
     if len(set(map(len, lists.values()))) > 1:
-        raise DataError("The JSON's lists differ in length. Give one value a row in each.")
+        raise DataError(
+            "The JSON's lists differ in length. Each must have one value for every row."
+        )
     return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]

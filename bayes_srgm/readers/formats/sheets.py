@@ -89,7 +89,10 @@ def choose(sheets: list[Sheet], options: Options, check: Callable[[Table], objec
         )
     if not tables:
         problems = [text for text in problems if not text.endswith(header_row.EMPTY)] or problems
-        raise DataError("\n".join(problems[:5]) or "The workbook has no visible sheet.")
+        raise DataError(
+            "\n".join(problems[:5])
+            or "The workbook has no visible sheet. Unhide the one with the data."
+        )
     return tables.popitem()[1]
 
 

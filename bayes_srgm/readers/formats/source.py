@@ -103,7 +103,9 @@ def _content(source: Any) -> bytes | str:
     except DataError:
         raise
     except UnicodeDecodeError:
-        raise DataError("The open file has another encoding. Open it with mode 'rb'.") from None
+        raise DataError(
+            "The file was opened with the wrong encoding. Open it with mode 'rb', or give its path."
+        ) from None
     except (OSError, ValueError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise DataError(f"Cannot read {quote(source, 200)}: {cause}. Check the path.") from None

@@ -26,7 +26,8 @@ class Censoring:
 def is_surpyval(table: Table) -> bool:
     """Whether the columns are surpyval's: time, item, censoring and number of failures."""
     fields = {names.field(column.name) for column in table.columns}
-    return {"x", "c"} <= fields <= {"x", "i", "c", "n"}
+    known = fields & {"x", "i", "c", "n"}
+    return {"x", "c"} <= known and (known == fields or len(known) > 2)
 
 
 def find(table: Table, time: Column, rows: Mask) -> Censoring | None:
@@ -36,7 +37,8 @@ def find(table: Table, time: Column, rows: Mask) -> Censoring | None:
             continue
         words = column.map(lambda cell: "" if is_blank(cell) else _word(cell), object)
         seen = set(words[rows])
-        if names.is_field(column.name, "censored") or (column.name == "c" and is_surpyval(table)):
+        is_surpyvals = names.field(column.name) == "c" and is_surpyval(table)
+        if is_surpyvals or names.is_field(column.name, "censored"):
             return _marked(column, words, rows, _YES | _ENDED, _NO | _FAILED | {""})
         # R's survival package has a status of 1 for an event, but other programs have 0.
         is_status = names.is_field(column.name, "status") and (words[rows] == "1").mean() > 0.5

@@ -104,7 +104,9 @@ def check_options(layout: Layout, options: Options) -> None:
             "with a row for each period, and name its column of counts with --detected."
         )
     if options.place_unversioned and not options.release:
-        raise DataError("--place-unversioned gives bugs to releases. Choose one with --release.")
+        raise DataError(
+            "--place-unversioned works only when one release is read. Choose it with --release."
+        )
     if (options.release or options.release_column) and not isinstance(layout, BugColumns):
         raise DataError(
             "--release needs a list of bugs, each with its date and version. To choose rows of "
@@ -238,7 +240,7 @@ def _counts(table: Table, options: Options, time: Column | None, found: list[Col
     elif time and (squash(time.name), squash(detected.name)) == ("time", "fault"):
         indicator = next((c for c in free if squash(c.name) in ("indicator", "type")), None)
         indicator = indicator if indicator and indicator.mostly(numbers.is_number) else None
-        if indicator and not any(map(numbers.parse, detected.cells)):
+        if indicator and not (detected.map(numbers.parse, float) > 0).any():
             return FailureColumns(time, True, indicator)
         if indicator or (
             not evidence.orders_rows(time) and all(c.mostly(numbers.is_number) for c in free)

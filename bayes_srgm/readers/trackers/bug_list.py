@@ -40,14 +40,14 @@ _LONE = (
     "of testing with --since and --until."
 )
 _STILL_OPEN = (
-    "The most severe class has {rows} still open, by the status in the file. The file has no fix "
-    "dates, so nothing shows how soon such bugs get fixed. Export the date of resolution too."
+    "The most severe class has {rows} with an open status. The file has no fix dates, so nothing "
+    "shows how soon such bugs get fixed. Export the date of resolution too."
 )
 _RENAMED = (
     "If that is the same release under another name, choose both names with --where, in place of "
     "--release. If this release has shipped, say when with --shipped."
 )
-_MOVED = "If its bugs are now filed there, choose both values with --where."
+_MOVED = "If the same bugs are now filed there, choose both values with --where."
 _DISMISSED = "If they are faults all the same, name them with --where, or use --all-rows."
 
 
@@ -192,7 +192,9 @@ class BugList:
             return since
         self._chosen = self.releases.choose(options.release, since, log)
         self._omissions = self._chosen.omissions(self._omissions)
-        placed = "Counted {rows} without a version, as found while this was the latest release."
+        placed = (
+            "Counted {rows} without a version, because this was the latest release on their day."
+        )
         self._remarks.append(Finding(self.releases.placed, placed))
         return self._chosen.start
 
@@ -277,9 +279,10 @@ def _describe_columns(
     log.notes.append(f"Each row is a bug, found on the date in {layout.found}.")
     if names.is_start(layout.found.name) and not (options.detected or options.time):
         log.warnings.append(
-            f"No column says when each bug was created, so {layout.found} stands in. That is "
-            "when work was to begin, and may be long after. Export the date of creation too, or "
-            f"confirm this one with {flag('--detected', layout.found.name)}."
+            f"No column says when each bug was created, so {layout.found} is used instead. That "
+            "is when work on it was to begin, which may be long after it was found. Export the "
+            "date of creation too, or confirm this one with "
+            f"{flag('--detected', layout.found.name)}."
         )
     if advice.comes_later(layout.found):
         log.warnings.append(
@@ -295,4 +298,7 @@ def _describe_columns(
         dated = (c for c in table.columns if c.mostly(dates.is_date))
         unused = [str(c) for c in dated if c is not layout.found and c not in changed]
         other += f" Dates not used: {listing(unused)}." * bool(unused)
-        log.notes.append(f"No fix dates were found.{other} --corrected names their column.")
+        log.notes.append(
+            f"No fix dates were found.{other} If the file has fix dates, name their column with "
+            "--corrected."
+        )

@@ -27,14 +27,15 @@ def cut_off(table: Table, count: int, found: Floats, margins: Iterable[str], log
     pages = [int(size) for size in lexicon.keys("page") if fields & lexicon.words(f"page.{size}")]
     if total > count:
         log.false_quiet.append(
-            f"The file holds {count:,} of {total:,} issues, by its own total. Export every page."
+            f"The file holds {count:,} of {total:,} issues, going by the total that it states. "
+            "Export every page."
         )
     elif not total and count in (*_EXPORT_CAPS, *[_LARGEST_PAGE, *pages] * table.is_json):
         # An export that begins with the newest loses its oldest rows, and keeps its true end.
         is_newest_first = 10 * (np.diff(found) > 0).sum() < (np.diff(found) < 0).sum()
         (log.warnings if is_newest_first else log.false_quiet).append(
-            f"The file has exactly {count:,} rows, where trackers often cut an export off. "
-            "Check that it is complete."
+            f"The file has exactly {count:,} rows, where trackers often cut an export off. Check "
+            "that your tracker has no more, and export every page if it has."
         )
 
 
@@ -53,6 +54,7 @@ def imported(found: Floats) -> Iterator[str]:
     if len(days) >= 10 and counts[0] >= max(20, 5 * counts[1:].max(), len(found) / 10):
         since = flag("--since", dates.from_days(days[0] + 1).date().isoformat())
         yield (
-            f"{counts[0]:,} faults are dated {dates.show(days[0])}, the first day, and at most "
-            f"{counts[1:].max():,} any other. If they were imported then, use {since}."
+            f"{counts[0]:,} faults are dated {dates.show(days[0])}, the first day, and no other "
+            f"day has more than {counts[1:].max():,}. If they were imported from elsewhere on "
+            f"that day, leave them out with {since}."
         )

@@ -101,9 +101,10 @@ def unversioned(span: Span, own: Rows, faults: Rows, releases: Releases) -> Iter
     if lacking * part >= max(breaks.FEWEST_MISSED, span.daily(own)[at:].sum() / 2):
         yield (
             f"Since {span.show(at)}, {empty[at:].sum():,} of {(filled + empty)[at:].sum():,} bugs "
-            f"have no version in {releases.column}, against {1 - share:.0%} before. They are left "
-            "out, so the release looks quieter than it is. Fill the versions in, or use "
-            "--place-unversioned to give each such bug to the release of its day."
+            f"have no version in {releases.column}. Before that, {1 - share:.0%} had none. "
+            "They are left out, so the release looks quieter than it is. Fill the versions in, "
+            "or use --place-unversioned to count each such bug in the release that was the "
+            "latest on its day."
         )
 
 

@@ -19,9 +19,10 @@ from bayes_srgm.readers.trackers.meanings import Kind, State
 # A tracker's list of types or states is short. More values than this are free text.
 _MOST_VALUES = 60
 _UNKNOWN_TABLE = (
-    "Counted {rows} whose {column} depends on ServiceNow's table, which the file does not name: "
-    "{values}. On incidents 3 is on hold and 7 closed; on defects and other tasks 3 is closed and "
-    "7 skipped. Export sys_class_name too, or the display values."
+    "Counted {rows} whose {column} is a number with two meanings: {values}. The right "
+    "one depends on ServiceNow's table, which the file does not name. On incidents 3 is on "
+    "hold and 7 closed; on defects and other tasks 3 is closed and 7 skipped. Export "
+    "sys_class_name too, or the display values."
 )
 _OTHER_SUBJECTS = lexicon.words("word.other_subject")
 

@@ -10,11 +10,19 @@ from bayes_srgm.readers.trackers.fields import Fields
 from bayes_srgm.readers.trackers.findings import Finding
 from bayes_srgm.readers.trackers.meanings import State
 
-_STRAY = "Counted as open: {rows} with a fix date years away from the rest. {first}."
-_EARLY = "Counted as fixed at once: {rows} with a fix date before the bug was found. {first}."
+_STRAY = (
+    "Counted as open: {rows} with a fix date years away from the rest. {first}. Correct the date."
+)
+_EARLY = (
+    "Counted as fixed at once: {rows} with a fix date before the bug was found. {first}. Check "
+    "both dates."
+)
 _REOPENED = "Counted as open: {rows} with a fix date but an open status."
-_UNFIXED = "Counted as corrected: {rows} closed without a fix, by {column}: {values}."
-_UNDATED = "Counted as open: {rows} with a closed status but no fix date."
+_UNFIXED = "Counted as corrected: {rows} closed without a fix, according to {column}: {values}."
+_UNDATED = (
+    "Counted as open: {rows} with a closed status but no fix date. Fill the dates in, or name "
+    "another column of fix dates with --corrected."
+)
 
 
 @dataclass(frozen=True)

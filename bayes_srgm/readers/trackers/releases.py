@@ -21,8 +21,10 @@ _MOST_EARLIER = 6
 _RUNS = ((3, 28), (6, 84))
 _MOST_A_DAY = 4
 _FEWEST_BUGS = 10
+_UNVERSIONED_OUTSIDE = "Left out {rows} without a version, found before or after this history."
 _UNVERSIONED = (
-    "Left out {rows} without a version. --place-unversioned gives each to the release of its day."
+    "Left out {rows} without a version. Use --place-unversioned to count each in the release "
+    "that was the latest on its day."
 )
 
 
@@ -120,7 +122,9 @@ class Releases:
         unversioned = self._codes == len(self._lines)
         naming = [c.map(lambda cell: line in self._named[cell]) for c in self._columns]
         name = literal(quote(line.name))
-        log.notes.append(f"Release {quote(line.name)}, with its patch versions, by {self.column}.")
+        log.notes.append(
+            f"Read the bugs whose {self.column} is {quote(line.name)} or one of its patch versions."
+        )
         shared = f"Left out {{rows}} naming both {name} and an older release: a bug counts once, "
         start = since if math.isfinite(since) else self._start(line)
         is_outside = (self._found < start) | (self._found >= self._end)
@@ -131,7 +135,7 @@ class Releases:
                 shared + "in the oldest that it affects.",
                 alarming=self._matter(is_shared, line, start),
             ),
-            Finding(unversioned & is_outside, "Left out {rows} without a version, of other days."),
+            Finding(unversioned & is_outside, _UNVERSIONED_OUTSIDE),
             Finding(unversioned, _UNVERSIONED, alarming=self._matter(unversioned, line, start)),
             Finding(~own, "Left out {rows} of other releases."),
         ]
@@ -142,7 +146,7 @@ class Releases:
         remedy = flag("--since", dates.from_days(math.floor(days[0])).date().isoformat())
         text = (
             f"Left out {{rows}} reported before {dates.show(start)}, when steady reports on "
-            f"{name} began. {remedy} counts them."
+            f"{name} began. Use {remedy} to count them."
         )
         many = bool((days < start).mean() > 0.2)
         return Choice(line, start, others, [Finding(self._found < start, text, alarming=many)])
@@ -232,7 +236,7 @@ def find(
     if options.release is None and len(releases) > 1:
         log.notes.append(
             f"{columns[0]} names {several(len(releases), 'release')}, which are read as one "
-            "history. --release chooses one."
+            "history. Choose one with --release."
         )
     return releases
 

@@ -32,12 +32,12 @@ _UNKNOWN_STATE = (
     "no fault, as in {drop}."
 )
 _MAY_BE_REJECTED = (
-    "Counted {rows} that may be no faults, by {column}: {values}. Leave out each such value, as in "
-    "{drop}."
+    "Counted {rows} that may not be faults, according to {column}: {values}. Leave out each such "
+    "value, as in {drop}."
 )
 _MAY_BE_FIELD = (
-    "{column} is not understood: {values}. If it gives the type or the status, leave out "
-    "each value that means no fault, as in {drop}."
+    "The values of {column} are not understood: {values}. If that column gives the type or the "
+    "status, leave out each value that means no fault, as in {drop}."
 )
 _UNMARKED = "Counted {rows} not marked as a bug, though others are. To count only those, use "
 _NONE_MARKED = (
@@ -207,7 +207,7 @@ class Triage:
     def _dismissals(self) -> Iterator[Finding]:
         for column in names.filled(self._fields.table, "dismissal"):
             if column not in self._settled and not self._asked_for_rejected():
-                text = "Left out {rows} rejected, by an entry in {column}." + _KEEP
+                text = "Left out {rows} marked as rejected by an entry in {column}." + _KEEP
                 yield Finding(column.map(_is_set), text, column, most=0.5)
         for column in names.filled(self._fields.table, "approval"):
             if column not in self._settled and all(map(_is_yes_or_no, column.sample)):

@@ -58,8 +58,8 @@ def _one_bug(table: Table, key: list[Column], found: Column, is_sole: bool) -> l
             table.log.warnings.append(
                 f"{key[0]} repeats with other dates in {found}: {_repeats(key[0], alike)}. These "
                 "are read as updates of one bug, found on the first date. "
-                f"{flag('--identifier', key[0].name)} confirms that, and --identifier none counts "
-                "every row."
+                f"{flag('--identifier', key[0].name)} confirms that. If every row is a bug of its "
+                "own, use --identifier none."
             )
             return alike
         groups = _groups([*key, found, *([] if is_timed else titles)])
@@ -176,7 +176,7 @@ def _merge(
             cells[latest] = pack(list(last))
         columns.append(replace(column, cells=cells, is_list=is_list).take(kept))
     table.log.notes.append(
-        f"Left out {several(_surplus(groups), 'row')} listed a second time, by {identifier}. "
+        f"Left out {several(_surplus(groups), 'row')} with the same {identifier} as another row. "
         "Each bug counts once, in its latest state."
     )
     return replace(table, columns=columns, lines=table.lines[kept])
