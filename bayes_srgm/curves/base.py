@@ -162,7 +162,7 @@ class _NumPy:
         # For many points, counting the few knots below each is three times faster than a search.
         if not 0 < len(knots) <= 16 or np.size(x) < 10_000:
             return np.searchsorted(knots, x)
-        return sum((x > knot).view(np.int8) for knot in knots).astype(np.intp)
+        return np.asarray(sum((x > knot).view(np.int8) for knot in knots), np.intp)
 
     @staticmethod
     def product(rows: Array, matrix: Array) -> Array:

@@ -54,7 +54,8 @@ def test_a_limit_on_the_faults_to_come_holds_as_often_as_it_says(classed):
 
 def test_prices_by_class_against_simulated_faults(classed):
     prices = {"Blocker": 20_000, "Major": 1500, "other": 200}
-    outcome = classed.decide(replace(COST, fix_in_field=prices)).at(30)
+    # The forecast is of more testing, so the field must be used as hard as that.
+    outcome = classed.decide(replace(COST, fix_in_field=prices, field_usage=1)).at(30)
     ahead = classed.forecast([30, 104])
     found, backlog = ahead["detected_by_severity"], ahead["backlog_by_severity"].isel(time=0)
     in_field = found.isel(time=1) - found.isel(time=0) + backlog

@@ -86,7 +86,8 @@ def _about_the_limits(decision: Advice, outcome: Outcome) -> Iterator[str]:
         wanted = " and ".join(
             requirement.describe(decision.timeline) for requirement in decision.binding
         )
-        yield f"The release time is set by requiring {wanted}.{_price_of_requirements(decision)}"
+        subject = "best fixed date" if ruled(decision) else "release time"
+        yield f"The {subject} is set by requiring {wanted}.{_price_of_requirements(decision)}"
     if (chance := outcome.prob_tools_pay) is not None:
         if decision.pricing.rows == 1:
             yield f"The tools {'pay' if chance else 'do not pay'} for themselves."
