@@ -1,9 +1,10 @@
-"""Settings of Python's collector and of the allocator, for a process that is ours alone."""
+"""Settings of Python's collector, the allocator and BLAS, for a process that is ours alone."""
 
 import atexit
 import contextlib
 import ctypes
 import gc
+import os
 import sys
 
 # glibc's names are M_TRIM_THRESHOLD and M_MMAP_THRESHOLD.
@@ -11,7 +12,10 @@ _KEEP_FREED = {-1: 128 * 2**20, -3: 32 * 2**20}
 
 
 def tune() -> None:
-    """Spend less time on managing memory. A library call must leave these settings alone."""
+    """Call it before NumPy is imported. A library call must leave these settings alone."""
+    # The matrices are small, and BLAS's idle threads would spin on the cores that others need.
+    if "OMP_NUM_THREADS" not in os.environ:
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and no garbage, and at the exit none need be looked for.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

@@ -34,6 +34,7 @@ def price_ranges(
     """The multiples of each price, `low` to `high`, at which the first of `choices` stands.
 
     `stands` judges costs from now on, with a row for each multiple and a column for each choice.
+    After the first two, choices that are the cheapest at no price are left out.
     """
     spent = evaluator.pricing.spent
     ahead = {
@@ -43,13 +44,22 @@ def price_ranges(
     rows, middle = {}, len(_FACTORS) // 2
     for name, row in PRICES.items():
         if row.moves_the_date and getattr(evaluator.question.cost, name):
-            holds = stands(sum(ahead.values()) + (_FACTORS[:, None] - 1) * ahead[row.item])
+            total, priced = sum(ahead.values()), ahead[row.item]
+            kept = _contenders(total - priced, priced)
+            holds = stands(total[kept] + (_FACTORS[:, None] - 1) * priced[kept])
             below, above = np.flatnonzero(~holds[:middle]), np.flatnonzero(~holds[middle + 1 :])
             rows[name] = {
                 "low": _FACTORS[below[-1] + 1] if len(below) else 0.0,
                 "high": _FACTORS[middle + above[0]] if len(above) else np.inf,
             }
     return table(rows)
+
+
+def _contenders(rest: Array, priced: Array) -> Array:
+    """The first two choices, and any other that no choice beats in both parts of the cost."""
+    order = np.argsort(priced)
+    unbeaten = order[rest[order] <= np.minimum.accumulate(rest[order])]
+    return np.union1d(np.arange(min(2, len(rest))), unbeaten)
 
 
 def table(rows: Mapping[str, Mapping[str, float]]) -> pd.DataFrame:
