@@ -73,6 +73,10 @@ class Jax:
     def pick(table: Array, index: Array) -> Array:
         return jnp.take_along_axis(table[:, 0], index, axis=1)
 
+    @staticmethod
+    def surely(condition: Array) -> bool:
+        return False
+
 
 def means(point: Array, draws: dict[str, Array]) -> tuple[Array, Array]:
     """The mean faults to each horizon, and all those left per fault found, by (cut, draw)."""

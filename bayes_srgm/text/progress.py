@@ -10,6 +10,7 @@ class Progress:
 
     shown: bool
     _step: str = ""
+    _width: int = 0
 
     def say(self, step: str) -> None:
         """Begin a step."""
@@ -34,6 +35,7 @@ class Progress:
     def is_live(self) -> bool:
         return self.shown and sys.stderr.isatty()
 
-    @staticmethod
-    def _rewrite(line: str) -> None:
-        print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
+    def _rewrite(self, line: str) -> None:
+        # Spaces wipe the line, because an old Windows console would print an escape code.
+        print(f"\r{' ' * self._width}\r{line}", end="", file=sys.stderr, flush=True)
+        self._width = len(line)

@@ -6,7 +6,7 @@ from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.model.catalogue import catalogue
 from bayes_srgm.release.action import Advice
 from bayes_srgm.report.plots import fit_plots, prior_plots, record_plot
-from bayes_srgm.report.plots.fit_plots import Outlook
+from bayes_srgm.report.plots.fit_plots import ForecastView
 from bayes_srgm.report.plots.svg import Picture, picture, room_for
 from bayes_srgm.report.words import direction, fit_tables
 from bayes_srgm.report.words.field_record import FieldRecord
@@ -40,9 +40,9 @@ _CAPTIONS = {
 
 def sections(fit: Posterior, decision: Advice | None, flags: bool) -> dict[str, Any]:
     """The values that report.html needs for every fit."""
-    outlook = _outlook(fit, decision)
+    view = _forecast_view(fit, decision)
     pictures = {
-        kind: picture(*_CAPTIONS[kind], fit_plots.PLOTS[kind], outlook) for kind in outlook.kinds()
+        kind: picture(*_CAPTIONS[kind], fit_plots.PLOTS[kind], view) for kind in view.kinds()
     }
     entry = catalogue().get(fit.model.name)
     return {
@@ -70,12 +70,12 @@ def _field(fit: Posterior, decision: Advice | None, flags: bool) -> dict[str, An
     }
 
 
-def _outlook(fit: Posterior, decision: Advice | None) -> Outlook:
+def _forecast_view(fit: Posterior, decision: Advice | None) -> ForecastView:
     if decision is None:
-        return Outlook.of(fit)
+        return ForecastView.of(fit)
     beyond = decision.now + 1.25 * (decision.advised.time - decision.now)
     until = max(outlook_end(fit.process), beyond)
-    return Outlook.of(fit, until, decision.question.plan, decision.likely_time)
+    return ForecastView.of(fit, until, decision.question.plan, decision.likely_time)
 
 
 def _learning(fit: Posterior) -> Picture | None:

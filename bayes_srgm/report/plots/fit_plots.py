@@ -32,7 +32,7 @@ _PERIODS = 300
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class ForecastView:
     """A history and its future up to `end`, with the time of a `release` to mark."""
 
     process: Process
@@ -92,12 +92,12 @@ def plot(fit: Posterior, kind: str = "forecast", ax: Axes | None = None, **optio
     if strange := options.keys() - {"until", "plan", "release"}:
         raise unknown("plot option", min(strange), ["until", "plan", "release"])
     if kind in PLOTS:
-        outlook = Outlook.of(fit, **options)
-        if kind not in outlook.kinds():
+        view = ForecastView.of(fit, **options)
+        if kind not in view.kinds():
             raise InputError(
-                f"This fit has no {kind} to plot. It can plot {', '.join(outlook.kinds())}."
+                f"This fit has no {kind} to plot. It can plot {', '.join(view.kinds())}."
             )
-        PLOTS[kind](ax := style.axes(ax), outlook)
+        PLOTS[kind](ax := style.axes(ax), view)
     elif kind == "priors":
         prior_plots.learning(ax := style.axes(ax), fit)
     else:
@@ -107,30 +107,30 @@ def plot(fit: Posterior, kind: str = "forecast", ax: Axes | None = None, **optio
     return ax
 
 
-def forecast(ax: Axes, outlook: Outlook) -> None:
+def forecast(ax: Axes, view: ForecastView) -> None:
     """Faults found and fixed so far, and the fan of those to come."""
-    past, future = outlook.past, outlook.future
+    past, future = view.past, view.future
     if past:
         _history(ax, past, past.detected, style.INK, "found")
-    style.fan(ax, outlook.times, future["detected"], style.BLUE, "forecast")
+    style.fan(ax, view.times, future["detected"], style.BLUE, "forecast")
     if past and past.corrected is not None:
         _history(ax, past, past.corrected, style.ORANGE, "fixed", linestyle=":")
     if "corrected" in future:
         # A second band would muddy the first. The backlog's plot has the range of the gap.
         fixes = np.median(future["corrected"], axis=0)
-        ax.plot(outlook.times, fixes, "--", color=style.ORANGE)
-    _finish(ax, outlook, "Faults, cumulative", outlook.end)
+        ax.plot(view.times, fixes, "--", color=style.ORANGE)
+    _finish(ax, view, "Faults, cumulative", view.end)
 
 
-def earlier(ax: Axes, outlook: Outlook) -> None:
+def earlier(ax: Axes, view: ForecastView) -> None:
     """Each earlier release is scaled to this one's faults so far, and the latest is darkest."""
-    data, past = outlook.process.data, outlook.past
+    data, past = view.process.data, view.past
     assert data is not None and past is not None
     releases = on_the_axis(data)
     for place, release in enumerate(releases):
         times, found = np.r_[0, release.time], np.r_[0, release.detected]
         scale = max(data.total, 1) / max(np.interp(data.end, times, found), 1)
-        ages = np.linspace(0, min(release.end, outlook.end), 80)
+        ages = np.linspace(0, min(release.end, view.end), 80)
         counts = scale * np.interp(ages, times, found)
         last = place == len(releases) - 1
         shade = 0.35 + 0.65 * (place + 1) / len(releases)
@@ -138,55 +138,55 @@ def earlier(ax: Axes, outlook: Outlook) -> None:
         name = harmless(release.name.rpartition(" ")[2][-8:])
         ax.annotate(name, (ages[-1], counts[-1]), fontsize=7, color=style.GREY, parse_math=False)
     ax.plot(np.r_[0, past.time], np.r_[0, past.detected], color=style.INK, label="this one")
-    style.fan(ax, outlook.times, outlook.future["detected"], style.BLUE, "forecast")
-    style.time_axis(ax, Timeline(data.timeline.unit), 0, 1.08 * outlook.end)
+    style.fan(ax, view.times, view.future["detected"], style.BLUE, "forecast")
+    style.time_axis(ax, Timeline(data.timeline.unit), 0, 1.08 * view.end)
     style.amounts(ax.yaxis, "Faults, cumulative", whole=True)
     ax.set_ylim(0, None)
     style.legend(ax, columns=4)
 
 
-def backlog(ax: Axes, outlook: Outlook) -> None:
+def backlog(ax: Axes, view: ForecastView) -> None:
     """Faults that are found but not yet fixed."""
-    past = outlook.past
+    past = view.past
     if past and past.corrected is not None:
         _history(ax, past, past.detected - past.corrected, style.INK, "open")
-    ahead = outlook.process.parts.correction
+    ahead = view.process.parts.correction
     if ahead:
-        style.fan(ax, outlook.times, outlook.future["backlog"], style.BLUE, "forecast")
-    _finish(ax, outlook, "Open faults", outlook.end if ahead else outlook.process.now)
+        style.fan(ax, view.times, view.future["backlog"], style.BLUE, "forecast")
+    _finish(ax, view, "Open faults", view.end if ahead else view.process.now)
 
 
-def effort(ax: Axes, outlook: Outlook) -> None:
+def effort(ax: Axes, view: ForecastView) -> None:
     """The rate of effort: as recorded, and as the model has it."""
-    process, past = outlook.process, outlook.past
+    process, past = view.process, view.past
     if past and past.effort is not None:
         edges = np.r_[0, past.time]
         rates = np.diff(past.effort, prepend=0) / np.diff(edges)
         ax.stairs(rates, edges, fill=True, color=style.GREY, alpha=0.45, label="recorded")
     if process.parts.effort_row:
-        times = np.linspace(0, outlook.end, 121)[1:]
+        times = np.linspace(0, view.end, 121)[1:]
         style.fan(ax, times, process.clock.pace(times[None]), style.BLUE, "effort curve")
     else:
-        edges = np.linspace(process.now, outlook.end, 121)
+        edges = np.linspace(process.now, view.end, 121)
         rates = np.diff(process.clock.effort(edges[None]).mean(axis=0)) / np.diff(edges)
         ax.stairs(rates, edges, baseline=None, color=style.BLUE, linewidth=1.5, label="assumed")
     label = f"Effort per {process.timeline.units.removesuffix('s')}"
-    _finish(ax, outlook, label, outlook.end, whole=False)
+    _finish(ax, view, label, view.end, whole=False)
 
 
-def delay(ax: Axes, outlook: Outlook) -> None:
+def delay(ax: Axes, view: ForecastView) -> None:
     """Roy and Bagchi's Δ over the history."""
-    process = outlook.process
-    end = process.now or outlook.end
+    process = view.process
+    end = process.now or view.end
     times = np.linspace(0, end, 241)
     style.fan(ax, times, _delays(process, times), style.BLUE, "delay")
     unit = "effort" if process.parts.effort else process.timeline.units
-    _finish(ax, outlook, f"Delay ({unit})", end, whole=False)
+    _finish(ax, view, f"Delay ({unit})", end, whole=False)
 
 
-def residuals(ax: Axes, outlook: Outlook) -> None:
+def residuals(ax: Axes, view: ForecastView) -> None:
     """Each period's new faults, within the range that the model gives them."""
-    seen = Residuals.of(outlook.process, Stream.RESIDUALS.rng(outlook.seed))
+    seen = Residuals.of(view.process, Stream.RESIDUALS.rng(view.seed))
     low, high = np.quantile(seen.replicated, TAILS, axis=0, method="inverted_cdf")
     wash: dict[str, Any] = {"color": style.BLUE, "alpha": 0.18, "linewidth": 0}
     ax.stairs(high, seen.edges, baseline=low, fill=True, label="90% range", **wash)
@@ -200,7 +200,7 @@ def residuals(ax: Axes, outlook: Outlook) -> None:
         if shown.any():
             points = middles[shown], seen.observed[shown]
             ax.plot(*points, marker, color=colour, markersize=3.5, label=label, clip_on=False)
-    _finish(ax, outlook, "New faults per period", outlook.process.now)
+    _finish(ax, view, "New faults per period", view.process.now)
 
 
 PLOTS = {draw.__name__: draw for draw in (forecast, earlier, backlog, effort, delay, residuals)}
@@ -223,13 +223,13 @@ def _history(
     ax.plot(np.r_[0, past.time], np.r_[0, counts], color=colour, linestyle=linestyle, label=label)
 
 
-def _finish(ax: Axes, outlook: Outlook, label: str, end: float, whole: bool = True) -> None:
-    now = outlook.process.now
+def _finish(ax: Axes, view: ForecastView, label: str, end: float, whole: bool = True) -> None:
+    now = view.process.now
     if 0 < now < end:
         style.mark(ax, now, "now", style.GREY, ":")
-    if outlook.release is not None and now < outlook.release <= end:
-        style.mark(ax, outlook.release, "release")
-    style.time_axis(ax, outlook.process.timeline, 0, end)
+    if view.release is not None and now < view.release <= end:
+        style.mark(ax, view.release, "release")
+    style.time_axis(ax, view.process.timeline, 0, end)
     style.amounts(ax.yaxis, label, whole)
     ax.set_ylim(0, max(ax.get_ylim()[1], 1.05 * ax.dataLim.y1, whole))
     style.legend(ax)

@@ -23,7 +23,7 @@ _ALIKE = 0.7
 
 
 @dataclass(frozen=True)
-class Row:
+class RecordRow:
     """One release. `escaped` counts the `span` after it shipped, and a forecast has a range."""
 
     name: str
@@ -44,7 +44,7 @@ class FieldRecord:
     pricing: Pricing
     release: float
     span: float
-    rows: tuple[Row, ...]
+    rows: tuple[RecordRow, ...]
 
     @classmethod
     def advised(cls, fit: Posterior, decision: Advice | None) -> Self | None:
@@ -66,7 +66,7 @@ class FieldRecord:
             return None
         span, times = record.usual_span(data), np.reshape(release, (-1, 1))
         rows = [
-            Row(one.release.name, round(one.found), round(one.escaped), one.span)
+            RecordRow(one.release.name, round(one.found), round(one.escaped), one.span)
             for one in record.escapes(data, span)
         ]
         shipped = data.end if data.shipped is None else data.shipped
@@ -77,11 +77,11 @@ class FieldRecord:
         until = times + span if data.shipped is None else np.maximum(times, shipped + span)
         mean = pricing.field(times).faults(until)
         more = points(so_far + process.count_draws(mean, Stream.FIELD.rng(pricing.seed)))
-        own = Row("This release", round(found), more["q50"], span, (more["q05"], more["q95"]))
+        own = RecordRow("This release", round(found), more["q50"], span, (more["q05"], more["q95"]))
         return cls(pricing, float(np.median(times)), span, (*rows, own))
 
     @property
-    def earlier(self) -> tuple[Row, ...]:
+    def earlier(self) -> tuple[RecordRow, ...]:
         return self.rows[:-1]
 
     def sentences(self) -> Iterator[str]:
@@ -127,7 +127,7 @@ class FieldRecord:
     def table(self) -> Table:
         timeline = self.pricing.process.timeline
 
-        def cells(row: Row) -> dict[str, str]:
+        def cells(row: RecordRow) -> dict[str, str]:
             escaped, caught = f"{row.escaped:,}", _share(row.caught(row.escaped))
             if row.escaped_range:
                 low, high = row.escaped_range
