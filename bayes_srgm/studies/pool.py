@@ -21,8 +21,8 @@ from bayes_srgm.studies import pipes
 
 MOST_JOBS = 256
 _ATTEMPTS = 3
-# A process grows by a few megabytes with each fit, and a new one starts in a second.
-_TASKS_PER_PROCESS = 100
+# A process grows a little with each fit, and a new one takes as long to start as three fits.
+_TASKS_PER_PROCESS = 500
 
 
 class _Interruptible[T](Future[T]):

@@ -1,7 +1,7 @@
 """The best trigger for some futures, by direct search. Every threshold is tried at once."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -32,6 +32,7 @@ class ThresholdSearch:
     objective: Array
     limits: Sequence[tuple[Array, float]]
     to_beat: float
+    _windows: dict[float, Array] = field(default_factory=dict, init=False)
 
     def best(self, plain: Trigger, date: float) -> Trigger | None:
         """`plain` with the clauses that serve best, or None if none beats the `date`."""
@@ -101,13 +102,21 @@ class ThresholdSearch:
 
     def _levels(self, form: Trigger) -> tuple[Array, int, int]:
         """The counts in steps of a unit, the level that stands for no limit, and that unit."""
-        counted, times = form.counted(self.record)[:, :-1], self.record.times[:-1]
+        counted, times = self._counted(form)[:, :-1], self.record.times[:-1]
         at_first = counted[:, min(np.searchsorted(times, form.earliest), len(times) - 1)]
         top = np.quantile(np.maximum(at_first, 0), 0.995)
         unit = int(top // _MOST_THRESHOLDS) + 1
         unlimited = int(top // unit) + 1
         levels = counted if unit == 1 else np.ceil(counted / unit)
         return levels.clip(0, unlimited).astype(np.int16), unlimited, unit
+
+    def _counted(self, form: Trigger) -> Array:
+        """A window's counts are the same for every start."""
+        if not form.window:
+            return form.counted(self.record)
+        if form.window not in self._windows:
+            self._windows[form.window] = form.counted(self.record)
+        return self._windows[form.window]
 
     def _scan(self, levels: Array, highest: int) -> tuple[int, float]:
         """The best threshold up to `highest` and its gain. A future stops at a level within it."""
