@@ -11,6 +11,7 @@ The parts, all of which run by default:
     portfolio   many components with auto, and the peak memory of each process
     quick       the commands that do not sample
     decisions   from draws to a decision
+    repricing   the answer at a new price with no new fit, as the app gives it
     scaling     long histories and many draws
     surpyval    against surpyval 0.30, if it is installed
 
@@ -202,6 +203,23 @@ def decisions() -> None:
         )
 
 
+def repricing() -> None:
+    examples = Path(__file__).resolve().parents[1] / "examples"
+    for name, severity in (("", None), (", with severities", "Priority")):
+        data = srgm.read(
+            examples / "jira.csv",
+            release="5.4",
+            severity=severity,
+            shipped=examples / "versions.csv",
+        )
+        result, prices = fit(data, "auto"), iter(np.linspace(1000, 2500, options.repeats))
+
+        def answer(result: srgm.Fit = result, prices: Iterator[float] = prices) -> str:
+            return str(result.decide(replace(COST, per_time=next(prices))).rule)
+
+        show(f"The action and the rule at a new price{name}", seconds(answer))
+
+
 def fit_and_decide(faults: int, periods: int | None, draws: int) -> tuple[float, float]:
     """Seconds, and this process's peak memory in MB."""
     known = srgm.fixed("goel-okumoto", a=faults / -np.expm1(-2), r=2 / 17)
@@ -250,7 +268,7 @@ def surpyval() -> None:
 
 
 def main() -> None:
-    usual = (ratios, first, portfolio, quick, decisions, scaling, surpyval)
+    usual = (ratios, first, portfolio, quick, decisions, repricing, scaling, surpyval)
     parts = {part.__name__: part for part in (*usual, commands, refit)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
