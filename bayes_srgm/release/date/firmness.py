@@ -44,7 +44,7 @@ def price_ranges(
     rows, middle = {}, len(_FACTORS) // 2
     for name, row in PRICES.items():
         if row.moves_the_date and getattr(evaluator.question.cost, name):
-            total, priced = sum(ahead.values()), ahead[row.item]
+            total, priced = np.asarray(sum(ahead.values())), ahead[row.item]
             kept = _contenders(total - priced, priced)
             holds = stands(total[kept] + (_FACTORS[:, None] - 1) * priced[kept])
             below, above = np.flatnonzero(~holds[:middle]), np.flatnonzero(~holds[middle + 1 :])
