@@ -63,15 +63,24 @@ def lines(standing: Outcome) -> Iterator[str]:
         yield f"This release shipped {when}, so the forecast is of reports from the field."
         return
     if process.data:
-        period = rounding.exact_stretch(process.look_period, process.timeline.unit)
-        fixed = ", counting open faults that get fixed meanwhile"
-        fixed *= bool(process.parts.ages and process.backlog)
-        yield (
-            f"Testing another {period} should spare you {rounding.amount(standing.break_even, 2)} "
-            f"fixes in the field{fixed}. It pays if the testing and its own fixes cost less than "
-            "those."
-        )
+        yield _break_even(standing)
     yield "This is a forecast, not advice. For advice, give prices or a limit on the faults left."
+
+
+def _break_even(standing: Outcome) -> str:
+    process, spared = standing.process, standing.break_even
+    period = rounding.exact_stretch(process.look_period, process.timeline.unit)
+    if spared < 0 and process.parts.ages:
+        return (
+            f"Testing another {period} would spare you no fixes in the field. At today's pace of "
+            "fixing, it adds more to the open faults than it keeps from your users."
+        )
+    fixed = ", counting open faults that get fixed meanwhile"
+    fixed *= bool(process.parts.ages and process.backlog)
+    return (
+        f"Testing another {period} should spare you {rounding.amount(max(spared, 0), 2)} fixes in "
+        f"the field{fixed}. It pays if the testing and its own fixes cost less than those."
+    )
 
 
 def key_figures(standing: Outcome) -> Iterator[KeyFigure]:
