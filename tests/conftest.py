@@ -1,5 +1,7 @@
 import os
+import shlex
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,6 +9,7 @@ from hypothesis import HealthCheck, settings
 from support import history
 
 import bayes_srgm as srgm
+from bayes_srgm.cli import main
 from bayes_srgm.studies import memory
 
 settings.register_profile(
@@ -30,6 +33,22 @@ def pytest_configure(config):
 def sampled():
     """One real Goel-Okumoto fit, for every test that needs the sampler's own output."""
     return srgm.fit(history(), "goel-okumoto", seed=1, progress=False)
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Runs a whole command line in `tmp_path`, checks its exit code and gives what it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, code=0):
+        monkeypatch.setattr(sys, "argv", shlex.split(line))
+        with pytest.raises(SystemExit) as exit:
+            main()
+        printed = capsys.readouterr()
+        assert exit.value.code == code, printed.err
+        return printed
+
+    return run
 
 
 @pytest.fixture(scope="module")

@@ -2,7 +2,6 @@ import http.client
 import json
 import os
 import re
-import shlex
 import subprocess
 import sys
 from contextlib import closing, contextmanager
@@ -11,8 +10,6 @@ from pathlib import Path
 from urllib.parse import quote
 
 import pytest
-
-from bayes_srgm.cli import main
 
 
 @dataclass
@@ -66,19 +63,3 @@ def started(tmp_path_factory):
 def app(started):
     with started() as app:
         yield app
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Runs a whole command line in `tmp_path`, checks its exit code and gives what it printed."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(line, code=0):
-        monkeypatch.setattr(sys, "argv", shlex.split(line))
-        with pytest.raises(SystemExit) as exit:
-            main()
-        printed = capsys.readouterr()
-        assert exit.value.code == code, printed.err
-        return printed
-
-    return run
