@@ -84,7 +84,9 @@ def integrated(
     first = xp.pick(rates, cell)
     last = first + (xp.pick(rates, cell + 1) - first) * (run / xp.constant(np.diff(knots))[cell])
     hazard = xp.pick(hazards, cell) + run / 2 * (first + last)
-    return hazard if xp.surely(u == inside) else hazard + (u - inside) * last, last
+    if not xp.surely(u == inside):
+        hazard = hazard + (u - inside) * last
+    return hazard, last
 
 
 def _rates(xp: Ops, span: Array, values: Values) -> Array:

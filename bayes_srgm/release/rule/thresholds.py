@@ -57,8 +57,7 @@ class ThresholdSearch:
         columns = []
         for form in forms:
             levels, unlimited, _ = self._levels(form)
-            barred = np.int16(unlimited + 1) * form.is_blocked(self.record)[:, :-1]
-            columns.append(self._means(np.maximum(levels, barred), unlimited)[1:])
+            columns.append(self._means(self._barred(levels, form, unlimited), unlimited)[1:])
         means = np.hstack(columns)
         return means[:, ([limit for _, limit in self.limits] >= means.T).all(axis=1)]
 
@@ -85,17 +84,14 @@ class ThresholdSearch:
     def _fitted(self, form: Trigger, first: float) -> tuple[float, Trigger]:
         """The form with its best thresholds, and what it gains, less the price of its clauses."""
         times, (levels, unlimited, unit) = self.record.times[:-1], self._levels(form)
-        never = np.int16(unlimited + 1)
-        blocked = form.is_blocked(self.record)[:, :-1]
-        level, gain = self._scan(np.maximum(levels, never * blocked), unlimited)
+        level, gain = self._scan(self._barred(levels, form, unlimited), unlimited)
         best = replace(form, most=None if level == unlimited else level * unit)
         if form.window and form.earliest > first and 0 < level < unlimited:
             # With the later threshold settled, a stricter one may release even before its start.
             eased = replace(best, earliest=first, eased_from=form.earliest)
             later = times >= form.earliest
-            levels[:, later] = never * (levels[:, later] > level)
-            blocked = eased.is_blocked(self.record)[:, :-1]
-            strict, more = self._scan(np.maximum(levels, never * blocked), level - 1)
+            levels[:, later] = (unlimited + 1) * (levels[:, later] > level)
+            strict, more = self._scan(self._barred(levels, eased, unlimited), level - 1)
             if more > gain:
                 gain, best = more, replace(eased, at_first=strict * unit)
         return gain * (1 - _price(form, first)), best
@@ -109,6 +105,10 @@ class ThresholdSearch:
         unlimited = int(top // unit) + 1
         levels = counted if unit == 1 else np.ceil(counted / unit)
         return levels.clip(0, unlimited).astype(np.int16), unlimited, unit
+
+    def _barred(self, levels: Array, form: Trigger, unlimited: int) -> Array:
+        """`levels`, put above every threshold where another clause of the form forbids a stop."""
+        return np.maximum(levels, np.int16(unlimited + 1) * form.is_blocked(self.record)[:, :-1])
 
     def _counted(self, form: Trigger) -> Array:
         """A window's counts are the same for every start."""
