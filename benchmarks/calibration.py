@@ -7,7 +7,9 @@ own, without the package's formulas, and ranks the truth among the posterior dra
 """
 
 import argparse
+import multiprocessing
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -15,7 +17,6 @@ import pandas as pd
 from scipy import stats
 
 import bayes_srgm as srgm
-from bayes_srgm.cli.model_options import workers
 
 type Truth = dict[str, float]
 
@@ -115,10 +116,8 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
     for model in options.models:
-        with workers(options.jobs) as pool:
-            runs = pd.DataFrame(
-                (pool.map if pool else map)(partial(ranks, model), range(options.runs))
-            )
+        with ProcessPoolExecutor(options.jobs, multiprocessing.get_context("spawn")) as pool:
+            runs = pd.DataFrame(pool.map(partial(ranks, model), range(options.runs)))
         print(f"\n{model}: {runs.pop('converged').sum()} of {len(runs)} fits converged")
         table = {
             "90% held": (abs(runs - 0.5) < 0.45).mean(),
