@@ -59,6 +59,10 @@ class ReadOptions:
             "--place-unversioned", "Assign each bug that has no version to a release by its date."
         ),
     ] = False
+    ignore_unversioned: Annotated[
+        bool,
+        _option("--ignore-unversioned", "Open bugs that have no version do not hold this release."),
+    ] = False
     severity: Annotated[
         str | None, _option("--severity", "The column of each fault's severity class.", "COLUMN")
     ] = None

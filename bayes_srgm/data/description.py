@@ -22,10 +22,14 @@ def sentences(data: History) -> Iterator[str]:
         yield f"{data.total:,} faults found in {len(data.time):,} periods over {span}."
     if data.shipped is not None:
         yield f"It {_shipping(data)}."
+    elif data.planned is not None:
+        yield f"It is planned to ship {_on(data, data.planned)}."
     if data.corrected is not None:
         yield f"{data.corrected[-1]:,} corrected, {data.backlog:,} still open."
     elif data.open_now is not None:
         yield f"{data.open_now.sum():,} still open, by their status."
+    if data.open_now is not None:
+        yield from _left_open(data)
     if data.effort is not None:
         yield f"{data.effort[-1]:,.6g} units of effort spent."
     if data.severity:
@@ -44,4 +48,19 @@ def _release(data: History) -> str:
 def _shipping(data: History) -> str:
     if not data.shipped:
         return "shipped before its history began"
-    return f"shipped {'on' if data.timeline.start else 'at'} {data.timeline.label(data.shipped)}"
+    return f"shipped {_on(data, data.shipped)}"
+
+
+def _on(data: History, time: float) -> str:
+    return f"{'on' if data.timeline.start else 'at'} {data.timeline.label(time)}"
+
+
+def _left_open(data: History) -> Iterator[str]:
+    for text, counts in (
+        ("Counted as open, though left out of the faults found", data.open_carried),
+        ("Also open, and not known to be in this release", data.open_unversioned),
+        ("Also open, in earlier releases", data.open_earlier),
+    ):
+        names = data.severity.names if data.severity else ("",)
+        if parts := [f"{n:,} {name}".strip() for name, n in zip(names, counts, strict=True) if n]:
+            yield f"{text}: {', '.join(parts)}."

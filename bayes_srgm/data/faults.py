@@ -45,6 +45,8 @@ class FaultData(History):
         bugs: Each bug's day found, day fixed and class, if the history is from a list of bugs.
         false_quiet: The `warnings` that say that the history's quiet end may be false.
         calendar: The working days and the holidays, which `with_calendar` sets.
+        left_out: The bugs behind `open_carried`, `open_unversioned` and `open_earlier`.
+        planned: When the release is to ship, if it has not and a day is known. It may be overdue.
 
     Examples:
         ```python
@@ -137,10 +139,11 @@ class FaultData(History):
         return data.shipped_at(shipped)
 
     def shipped_at(self, moment: Moment | None) -> Self:
-        """The history with a ship day. One after its end is not yet known, and gives None."""
+        """The history with a ship day. One after its end has not come yet, and is `planned`."""
         time = None if moment is None else self.timeline.ship_time(moment)
-        is_known = time is not None and time <= self.end * SLACK
-        return replace(self, shipped=min(time or 0.0, self.end) if is_known else None)
+        if time is None or time > self.end * SLACK:
+            return replace(self, shipped=None, planned=time)
+        return replace(self, shipped=min(time, self.end), planned=None)
 
     def with_calendar(
         self, working_days: WorkingDays | None = None, holidays: Holidays | None = None
@@ -170,7 +173,7 @@ class FaultData(History):
 
         Args:
             moment: A time or a date. Counts keep the whole periods up to it. A ship day after
-                it is dropped, and one after the last whole period moves to that period's end.
+                it is `planned`, and one after the last whole period moves to that period's end.
 
         Examples:
             ```python
@@ -244,6 +247,8 @@ class FaultData(History):
             "shipped": self.shipped,
             "bugs": self.bugs.to_dict() if self.bugs else None,
             "calendar": self.calendar.to_dict(),
+            "left_out": {kind: bugs.to_dict() for kind, bugs in self.left_out.items()},
+            "planned": self.planned,
         }
 
     @classmethod
@@ -275,6 +280,8 @@ class FaultData(History):
             severity=Severities.from_dict(split, data.detected, data.corrected) if split else None,
             bugs=Bugs.from_dict(bugs) if bugs else None,
             calendar=Calendar.from_dict(days) if days else Calendar(),
+            left_out={kind: Bugs.from_dict(b) for kind, b in values.get("left_out", {}).items()},
+            planned=values.get("planned"),
             earlier=tuple(map(cls.from_dict, values.get("earlier") or ())),
             **sentences,
         )
@@ -310,10 +317,13 @@ class FaultData(History):
         end = min(cut, self.end) if self.has_failure_times else float(self.time[kept - 1])
         known = (e._known_at(self._time_in(e, end), self._time_in(e, asked)) for e in self.earlier)
         data = replace(merge_periods(self, np.arange(kept)), end=end, shipped=None)
-        if self.shipped is not None and self.shipped <= asked * SLACK:
-            data = replace(data, shipped=min(self.shipped, end))
+        if self.shipped is not None:
+            is_out = self.shipped <= asked * SLACK
+            data = data.shipped_at(min(self.shipped, end) if is_out else self.shipped)
         if self.bugs and end < self.end:
-            data = replace(data, bugs=self.bugs.known_at(end))
+            then = {kind: bugs.known_at(end) for kind, bugs in self.left_out.items()}
+            left_out = {kind: bugs for kind, bugs in then.items() if len(bugs.count)}
+            data = replace(data, bugs=self.bugs.known_at(end), left_out=left_out)
             if self.open_now is not None and data.open_now is None:
                 data = replace(data, notes=(*self.notes, description.STATUS_IS_LATER))
         return replace(data, earlier=tuple(filter(None, known)))

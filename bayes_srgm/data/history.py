@@ -36,6 +36,8 @@ class History:
     bugs: Bugs | None = None
     false_quiet: tuple[str, ...] = ()
     calendar: Calendar = Calendar()  # noqa: RUF009 (frozen)
+    left_out: Mapping[str, Bugs] = field(default_factory=dict)
+    planned: float | None = None
 
     def __post_init__(self) -> None:
         for column in (*self._columns().values(), *self.covariates.values()):
@@ -52,8 +54,10 @@ class History:
 
     @property
     def backlog(self) -> int:
-        """Faults found and not yet corrected; 0 where corrections were not recorded."""
-        return 0 if self.corrected is None else self.total - int(self.corrected[-1])
+        """Faults not yet corrected, with `open_carried`; 0 where corrections were not recorded."""
+        if self.corrected is None:
+            return 0
+        return self.total - int(self.corrected[-1]) + int(self.open_carried.sum())
 
     @property
     def open_now(self) -> NDArray[np.int64] | None:
@@ -61,13 +65,35 @@ class History:
 
         With corrections they add up to `backlog`. Without, they go by each bug's status.
         """
+        carried = self.open_carried
         if self.corrected is None:
-            classes = len(self.severity.names) if self.severity else 1
-            return self.bugs.still_open(classes) if self.bugs and self.bugs.has_status else None
+            if not (self.bugs and self.bugs.has_status):
+                return None
+            return self.bugs.still_open(len(carried)) + carried
         if not self.severity:
             return np.array([self.backlog])
         found, fixed = self.severity.detected, self.severity.corrected
-        return None if fixed is None else found[-1] - fixed[-1]
+        return None if fixed is None else found[-1] - fixed[-1] + carried
+
+    @property
+    def open_carried(self) -> NDArray[np.int64]:
+        """The part of `open_now` that is not in `detected`, such as faults filed before time 0."""
+        return self._open_among("carried")
+
+    @property
+    def open_unversioned(self) -> NDArray[np.int64]:
+        """Open faults outside `open_now`, by class, that may or may not be in this release."""
+        return self._open_among("unversioned")
+
+    @property
+    def open_earlier(self) -> NDArray[np.int64]:
+        """Open faults outside `open_now`, by class, that name only earlier releases."""
+        return self._open_among("earlier")
+
+    def _open_among(self, kind: str) -> NDArray[np.int64]:
+        classes = len(self.severity.names) if self.severity else 1
+        bugs = self.left_out.get(kind)
+        return bugs.still_open(classes) if bugs else np.zeros(classes, np.int64)
 
     def _columns(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in COLUMNS if getattr(self, key) is not None}

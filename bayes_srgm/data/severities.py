@@ -99,7 +99,7 @@ class Severities:
         """The faults found in each class, and those still open.
 
         Args:
-            still_open: The open faults of each class, where the corrections do not give them.
+            still_open: The open faults of each class. By default, those not corrected.
 
         Examples:
             ```python
@@ -110,7 +110,7 @@ class Severities:
         # Without a colon, "P1 6" would read as one name.
         names = [name + ":" * name[-1:].isdigit() for name in self.names]
         parts = [f"{name} {n:,}" for name, n in zip(names, last.detected[0], strict=True)]
-        if last.corrected is not None:
+        if still_open is None and last.corrected is not None:
             still_open = last.detected[0] - last.corrected[0]
         if still_open is not None:
             parts = [p + f" ({n:,} open)" * bool(n) for p, n in zip(parts, still_open, strict=True)]

@@ -34,7 +34,7 @@ class Evidence(NamedTuple):
 def by_class(data: FaultData, paces: Array, scales: Array) -> list[Evidence]:
     """Of each class, or of all faults as one where the fixes have no class. It may be empty."""
     if (open_now := data.open_now) is not None and _has_ages(data):
-        return [_of_bugs(data, place, paces, scales) for place in range(len(open_now))]
+        return _carrying(data, [_of_bugs(data, n, paces, scales) for n in range(len(open_now))])
     if data.corrected is None:
         return []
     periods = data.grouped(2 * _STRETCHES)
@@ -42,14 +42,26 @@ def by_class(data: FaultData, paces: Array, scales: Array) -> list[Evidence]:
     if periods.severity and periods.severity.corrected is not None:
         found, fixed = periods.severity.detected, periods.severity.corrected
     pairs = zip(found.T, fixed.T, strict=True)
-    return [_of_counts(periods.time, *pair, paces, scales) for pair in pairs]
+    return _carrying(data, [_of_counts(periods.time, *pair, paces, scales) for pair in pairs])
+
+
+def _carrying(data: FaultData, classes: list[Evidence]) -> list[Evidence]:
+    """With the ages of the open faults that are not among those found."""
+    if not (bugs := data.left_out.get("carried")):
+        return classes
+    for place, one in enumerate(classes):
+        own = np.isinf(bugs.fixed) & (np.minimum(bugs.severity, len(classes) - 1) == place)
+        ages = np.maximum(data.end - bugs.found[own], 1e-3 * data.end)
+        counts = np.c_[one.open, np.tile(bugs.count[own], (len(one.open), 1))]
+        classes[place] = one._replace(ages=np.r_[one.ages, ages], open=counts)
+    return classes
 
 
 def _has_ages(data: FaultData) -> bool:
     bugs, open_now = data.bugs, data.open_now
     if bugs is None or open_now is None or not bugs.has_status:
         return False
-    return np.array_equal(bugs.still_open(len(open_now)), open_now)
+    return np.array_equal(bugs.still_open(len(open_now)) + data.open_carried, open_now)
 
 
 def _of_bugs(data: FaultData, place: int, paces: Array, scales: Array) -> Evidence:

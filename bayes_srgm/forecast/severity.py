@@ -86,13 +86,12 @@ def classes(process: Process, times: Array, new: Array) -> list[SeverityClass]:
     """Each class at these times, by which `new` more faults are found. No classes are one."""
     if process.parts.ages:
         return _aged_classes(process, times, new)
-    data, now, x = process.data, process.exposure_now, process.clock.exposure(times)
+    now, x = process.exposure_now, process.clock.exposure(times)
     if SHARE not in process.values:
-        fixed, new_open = process.found - process.backlog, process.still_open(now, x)
+        fixed, new_open = int(_known(process).sum()) - process.backlog, process.still_open(now, x)
         stays = process.backlog_survival(x)
         return [SeverityClass(1.0, fixed, process.backlog, stays, np.minimum(new_open, new))]
-    assert data is not None and data.severity is not None
-    found, backlogs = data.severity.after(np.array([len(data.time)])).detected[0], backlog(process)
+    found, backlogs = _known(process), backlog(process)
     return [
         SeverityClass(
             process.values[SHARE][..., place],
@@ -105,11 +104,18 @@ def classes(process: Process, times: Array, new: Array) -> list[SeverityClass]:
     ]
 
 
+def _known(process: Process) -> Array:
+    """The faults of each class that are fixed or, as far as the model counts them, open."""
+    if not (data := process.data):
+        return np.zeros(1, dtype=int)
+    last = data.severity and data.severity.after(np.array([len(data.time)]))
+    return (last.detected[0] if last else data.total) + data.open_carried * bool(process.backlog)
+
+
 def _aged_classes(process: Process, times: Array, new: Array) -> list[SeverityClass]:
-    data, shares, found = process.data, [1.0], [process.found]
-    if data and data.severity:
+    shares, found = [1.0], _known(process).tolist()
+    if names(process.data):
         shares = list(np.moveaxis(process.values[SHARE], -1, 0))
-        found = data.severity.after(np.array([len(data.time)])).detected[0].tolist()
     fresh = process.aged_open(np.full((1, 1), process.now), times)
     return [
         SeverityClass(

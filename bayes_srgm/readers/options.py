@@ -57,6 +57,7 @@ class Options:
     encoding: str | None = None
     shipped: Shipped | None = None
     place_unversioned: bool = False
+    ignore_unversioned: bool = False
     trust_quiet: bool = False
     working_days: WorkingDays | None = None
     holidays: Holidays | None = None

@@ -105,7 +105,7 @@ class Table:
 
     `separator` is that of a text file, and None where numbers came typed. `title` holds the
     text around the table. `is_whole` is what an API's answer says of itself, if anything.
-    `ship_days` has the date that it gives for each version that is released.
+    `ship_days` has the date that it gives for each version, and whether that is released.
     """
 
     columns: list[Column]
@@ -115,7 +115,7 @@ class Table:
     is_whole: bool | None = None
     has_header: bool = True
     title: tuple[str, ...] = ()
-    ship_days: dict[str, str] = field(default_factory=dict)
+    ship_days: dict[str, tuple[str, bool]] = field(default_factory=dict)
     log: Log = field(default_factory=Log)
 
     @classmethod

@@ -49,6 +49,7 @@ def read(
     encoding: str | None = None,
     shipped: Shipped | None = None,
     place_unversioned: bool = False,
+    ignore_unversioned: bool = False,
     trust_quiet: bool = False,
     working_days: WorkingDays | None = None,
     holidays: Holidays | None = None,
@@ -89,6 +90,8 @@ def read(
             date on each row, or a date or time alone for the history that is read.
             Jira's JSON gives its own, unless this is "none".
         place_unversioned: Give each bug without a version to the release of its day.
+        ignore_unversioned: Take it that no open bug without a version, or without `release` none
+            from before `since`, is in this release. The result's `open_unversioned` is then 0.
         trust_quiet: Make plain warnings of the signs that the export's quiet end is false. The
             result's `false_quiet` is then empty.
         working_days: The days on which the team tests, such as "Sun-Thu", or "all". By default

@@ -34,6 +34,7 @@ class ShipDay:
     moment: float | dt.date
     is_typed: bool = True
     text: str = ""
+    is_planned: bool = False
 
 
 def read(options: Options) -> list[ShipDay]:
@@ -48,11 +49,10 @@ def exported(table: Table, options: Options) -> list[ShipDay]:
     """The ship days that an export gives itself, unless the user wants none."""
     if any(isinstance(given, str) and fold(given) == "none" for given in _each(options.shipped)):
         return []
-    days = {version: dates.parse(day, True) for version, day in table.ship_days.items()}
     return [
-        ShipDay(version, dates.from_days(day).date(), is_typed=False)
-        for version, day in days.items()
-        if not math.isnan(day)
+        ShipDay(version, dates.from_days(day).date(), is_typed=False, is_planned=not is_out)
+        for version, (text, is_out) in table.ship_days.items()
+        if not math.isnan(day := dates.parse(text, True))
     ]
 
 
@@ -118,17 +118,18 @@ def _rows(source: Any, options: Options) -> Iterator[ShipDay]:
     table = _split(load(source, Options(), _columns))
     version, day = _columns(table)
     days = dates.DateReader([day], options.day_first, Log()).read(day)
-    is_listed = ~version.map(is_blank)
+    is_listed, is_planned = ~version.map(is_blank), np.zeros(len(table), bool)
     for column in table.columns:
         # Jira lists the days that are planned too, and GitHub its drafts.
         if names.is_field(column.name, "is_shipped"):
-            is_listed &= ~_says(column, "value.no", "value.unshipped")
+            is_planned |= _says(column, "value.no", "value.unshipped")
         elif names.is_field(column.name, "is_unshipped"):
             is_listed &= ~_says(column, "value.yes")
     is_listed &= ~_says(day, "value.unshipped")
-    day.refuse(np.flatnonzero(dates.unreadable(day, days) & is_listed), dates.ADVICE)
+    day.refuse(np.flatnonzero(dates.unreadable(day, days) & is_listed & ~is_planned), dates.ADVICE)
     for row in np.flatnonzero(is_listed & ~np.isnan(days)):
-        yield ShipDay(clean(version.cells[row]), dates.from_days(days[row]).date(), is_typed=False)
+        name, date = clean(version.cells[row]), dates.from_days(days[row]).date()
+        yield ShipDay(name, date, is_typed=False, is_planned=bool(is_planned[row]))
 
 
 def _says(column: Column, *meanings: str) -> Mask:

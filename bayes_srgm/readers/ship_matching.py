@@ -29,6 +29,8 @@ def dated(
 
     The `days` that the user gave win over those that the file has `exported`.
     """
+    plans = [day for day in (*days, *exported) if day.is_planned]
+    days, exported = ([day for day in some if not day.is_planned] for some in (days, exported))
     for day in days:
         if isinstance(day.moment, float) and releases and releases.named(day.text):
             raise DataError(
@@ -83,7 +85,14 @@ def dated(
         )
     else:
         log.notes += said
-    return replace(shipped(data, own), earlier=earlier)
+    data = replace(shipped(data, own), earlier=earlier)
+    if releases and data.shipped is None and data.planned is None:
+        line = releases.named(own)
+        plans = [day for day in plans if line and releases.named(str(day.version)) == line]
+        # Of two days for one version, the user's comes first.
+        if plan := _first(list({day.version: day for day in reversed(plans)}.values()), Log()):
+            data = replace(data, planned=data.timeline.ship_time(plan.moment) or None)
+    return data
 
 
 def of_file(path: str | Path, days: list[ShipDay]) -> tuple[float | dt.date | None, list[ShipDay]]:
@@ -96,7 +105,7 @@ def of_file(path: str | Path, days: list[ShipDay]) -> tuple[float | dt.date | No
             any(numbers[0]) and numbers[0] == numbers[1]
         )
 
-    first = _first(list(filter(is_own, days)), Log())
+    first = _first([day for day in days if is_own(day) and not day.is_planned], Log())
     return first.moment if first else None, [day for day in days if not is_own(day)]
 
 

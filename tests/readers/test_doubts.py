@@ -230,5 +230,5 @@ def test_ways_to_write_no_date(load, cell):
 def test_unix_times_with_zero_for_no_date_and_one_stray(load):
     rows = (f"{1772400000 + 86400 * n},{1773400000 * (n < 2)}" for n in range(8))
     data = load("\n".join(["created,resolved", *rows, "17724,0"]))
-    assert (data.total, data.backlog) == (8, 6)
+    assert (data.total, data.backlog, data.open_carried.sum()) == (8, 7, 1)
     assert "'17724'" in data.warnings[0]

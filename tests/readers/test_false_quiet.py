@@ -185,14 +185,15 @@ def test_an_export_of_closed_bugs_only():
         read(table, where="Status=Closed"),
     ):
         (said,) = data.false_quiet
-        assert "Every bug that was read is closed" in said
+        assert "Only bugs that were closed by 24 May 2026" in said
 
 
 def test_closed_bugs_only_is_a_plain_warning_where_the_history_ends_long_before():
     table = exported_on_day_140()
     data = read(table[table["Status"] == "Closed"], until="2026-03-15")
     assert not data.false_quiet
-    assert "Every bug that was read is closed" in data.warnings[0]
+    # Some were open on the history's last day, so the warning must name the later one.
+    assert data.backlog and "Only bugs that were closed by 24 May 2026" in data.warnings[0]
 
 
 def test_any_open_row_shows_that_open_ones_were_exported():
@@ -235,3 +236,14 @@ def test_the_examples_have_none():
     histories += read_by(examples / "bugs.csv", "Component").values()
     histories += [read(examples / "jira.csv", release=f"5.{minor}") for minor in range(5)]
     assert [data.false_quiet for data in histories if data.false_quiet] == []
+
+
+def test_a_declared_holiday_is_not_quiet():
+    table, until = export(range(70)), "2026-05-10"
+    assert read(table, until=until).false_quiet
+    assert not read(table, until=until, holidays="2026-03-16..2026-05-10").warnings
+    # A break elsewhere excuses nothing, and moves no date in the warning.
+    (said,) = read(table, until=until, holidays="2026-01-12..2026-01-25").false_quiet
+    assert "after 15 Mar 2026" in said and "56 empty days" in said
+    (said,) = read(table, until=until, holidays="2026-03-16..2026-03-22").false_quiet
+    assert "--until 2026-03-15" in said and "49 empty days" in said

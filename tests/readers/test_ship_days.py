@@ -80,6 +80,16 @@ def test_planned_days_are_not_ship_days():
     ]
     data = read(JIRA, release="5.1", shipped=io.StringIO(json.dumps(versions)))
     assert days_of(data) == ["2024-06-10", None]
+    assert str(data.timeline.date(data.planned)) == "2024-12-08"
+
+
+def test_a_day_to_come_is_planned():
+    data = read(JIRA, release="5.4", shipped={"5.4": "2026-09-30"})
+    assert (data.shipped, data.timeline.label(data.planned)) == (None, "30 Sep 2026")
+    assert "It is planned to ship on 30 Sep 2026." in data.describe()
+    assert FaultData.from_dict(data.to_dict()).planned == data.planned
+    whole = read(JIRA, release="5.3", shipped=DAYS)
+    assert (whole.planned, whole.until("2025-10-01").planned) == (None, whole.shipped)
 
 
 @pytest.mark.parametrize(
@@ -152,6 +162,7 @@ def test_jiras_json_gives_its_own_ship_days(load):
     rows = pd.read_csv(JIRA, dtype=str)[["Issue key", "Affects Version/s", "Created"]]
     export = json.dumps({"issues": [issue(*row) for row in rows.to_numpy()]})
     assert days_of(load(export, release="5.4")) == [*DAYS.values(), None]
+    assert "It is planned to ship on 2 Mar 2026." in load(export, release="5.4").describe()
     assert days_of(load(export, release="5.3", shipped="2025-12-01"))[-1] == "2025-12-01"
     assert days_of(load(export, release="5.4", shipped="none")) == [None] * 5
     assert load(export).shipped is None

@@ -88,7 +88,7 @@ def from_json(text: str, log: Log) -> Table:
 def tabulate(records: Iterable[dict[str, Any]], paging: Paging, log: Log) -> Table:
     """A row for each record, and a column for each key that any of them has."""
     columns: dict[str, list[Cells]] = {}
-    ship_days: dict[str, str] = {}
+    ship_days: dict[str, tuple[str, bool]] = {}
     count = 0
     for batch in batched(records, 500):
         for key in dict.fromkeys(chain.from_iterable(batch)):
@@ -101,7 +101,7 @@ def tabulate(records: Iterable[dict[str, Any]], paging: Paging, log: Log) -> Tab
             values = list(map(dict.get, batch, repeat(key), repeat("")))
             if set(map(type, values)) != {str}:
                 if key in _VERSIONS:
-                    ship_days.update(_released(values))
+                    ship_days.update(_dated(values))
                 values = [v if type(v) is str else text_of(v) for v in values]
             column.append(pack(values))
     named = ((clean(key), np.concatenate(parts)) for key, parts in columns.items())
@@ -109,11 +109,11 @@ def tabulate(records: Iterable[dict[str, Any]], paging: Paging, log: Log) -> Tab
     return Table.of(named, np.arange(1, count + 1), **about)
 
 
-def _released(values: list[Any]) -> Iterator[tuple[str, str]]:
-    """The name and day of the versions that have shipped. Jira dates the planned ones too."""
+def _dated(values: list[Any]) -> Iterator[tuple[str, tuple[str, bool]]]:
+    """Each version's name, its day and whether it has shipped. Jira dates the planned ones too."""
     for version in chain.from_iterable(value for value in values if isinstance(value, list)):
-        if isinstance(version, dict) and version.get("released") is True:
-            yield text_of(version), text_of(version.get("releaseDate"))
+        if isinstance(version, dict) and (day := version.get("releaseDate")):
+            yield text_of(version), (text_of(day), version.get("released") is True)
 
 
 def _documents(text: str) -> Iterator[Any]:

@@ -83,6 +83,7 @@ class BugList:
         self._triaged, self._omissions = triage.omissions, [*triage.omissions]
         since, self._end = span.bounds(options)
         self._omit_by_date(since, self._end, garbled)
+        self._fixed = np.where(self._undated, self._fixes.written, self._fixes.days)
         events = [self._found, self._fixes.days, *map(reader.read, changed)]
         if not math.isfinite(self._end):
             self._end = span.export_end(self._days_of_faults(), events, margins, log)
@@ -95,13 +96,13 @@ class BugList:
 
         found = self._days_of_faults()
         self._start = since if math.isfinite(since) else math.floor(found.min())
-        self._span = false_quiet.Span(self._found, self._start, self._end)
+        self._span = false_quiet.Span.of(self._found, self._start, self._end, options.holidays)
         self._created = self._span.daily(self._is_data)
         self._period = span.period(self._start, self._end, options.period, log)
         # One release or component falls quiet while reports on others go on, which is no flaw.
         is_part = self._chosen or (options.where and (self._found > self._end - 14).any())
         said = log.notes if is_part else log.warnings
-        said += span.quiet_ends(found, self._start, self._end)
+        said += false_quiet.idle_ends(self._span, self._counted(self._omissions))
         completeness.cut_off(table, len(table) - int(aside.sum()), self._found, margins, log)
         log.warnings += completeness.all_open(fields, int((~aside).sum()))
         log.warnings += completeness.imported(found)
@@ -113,6 +114,7 @@ class BugList:
         for remark in self._remarks:
             remark.report(faults, log)
         data = self._count(faults, self._start)
+        data = replace(data, left_out=self._left_out(np.setdiff1d(rows, faults, True)))
         if self._is_open is not None and data.open_now is None:
             log.notes.append(STATUS_IS_LATER)
         if self._is_open is not None and self._classes:
@@ -177,8 +179,30 @@ class BugList:
         # An enhancement among Bugzilla's severities is no class of fault.
         graded = self.table.find(options.severity or "")
         ungraded = [omission for omission in self._omissions if omission.column in graded]
-        known = findings.without(ungraded, np.flatnonzero(self._found < self._end))
+        is_known = (self._found < self._end) | (self._undated & self._open_after(self._end))
+        known = findings.without(ungraded, np.flatnonzero(is_known & self._is_data))
         return classes.classify(self.table, options, known, log)
+
+    def _open_after(self, day: float) -> Mask:
+        """The rows that the file shows not to have been closed before a day."""
+        if self._layout.fixed:
+            return ~(self._fixed < day) & ~self._fixes.undated
+        return np.zeros(len(self.table), bool) if self._is_open is None else self._is_open
+
+    def _left_out(self, rows: Rows) -> dict[str, Bugs]:
+        """Of some rows that do not count as found, the faults that were open during the history."""
+        rows = findings.without(self._triaged, rows)
+        is_seen = (self._found < self._end) | self._undated
+        rows = rows[(is_seen & self._open_after(self._start))[rows]]
+        # Without a release, nothing says whether a bug from before --since is in this one.
+        kinds = {"carried": self._undated, "unversioned": ~self._undated}
+        if own := self._chosen:
+            kinds = {"carried": own.naming, "unversioned": own.unversioned, "earlier": own.earlier}
+        if self._options.ignore_unversioned:
+            del kinds["unversioned"]
+        edges = periods.edges(self._start, self._end, self._period)
+        parts = {kind: rows[mask[rows]] for kind, mask in kinds.items()}
+        return {k: self._bugs(part, self._start, edges) for k, part in parts.items() if len(part)}
 
     def _choose_release(self, since: float, options: Options, log: Log) -> float:
         """Leave out the rows of other releases, if one is asked for, and give the first day."""
@@ -229,14 +253,15 @@ class BugList:
 
         fixed, has_status = np.full(len(rows), np.nan), False
         if self._layout.fixed:
-            fixed = np.where(self._fixes.undated[rows], np.nan, times(self._fixes.days[rows]))
+            fixed = np.where(self._fixes.undated[rows], np.nan, times(self._fixed[rows]))
             has_status = True
         elif self._is_open is not None:
             fixed[self._is_open[rows]] = np.inf
             has_status = self._is_current or bool(self._is_open[rows].all())
         ones = np.ones(len(rows), np.int64)
         severity = self._classes.codes[rows] if self._classes else 0 * ones
-        return Bugs.merged(times(self._found[rows]), fixed, severity, ones, has_status)
+        found = np.where(self._undated[rows], start - 1, self._found[rows])
+        return Bugs.merged(times(found), fixed, severity, ones, has_status)
 
     def _counted(self, omissions: list[Finding]) -> Rows:
         rows = findings.without(omissions, self.rows)
@@ -269,6 +294,7 @@ class BugList:
         # A date within bounds that the user set is no stray, however lonely.
         stray = strays.far_off(rest) & math.isinf(until - since)
         lone = strays.isolated(np.where(stray, np.nan, rest), 120)
+        self._undated = np.isnan(found) | stray | (strays.impossible(found) & (found >= until))
         self._omissions.append(Finding(stray, _STRAY, column, alarming=True))
         self._remarks.append(Finding(lone, _LONE, column, alarming=True))
 

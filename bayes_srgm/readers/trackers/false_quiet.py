@@ -6,9 +6,11 @@ Each check compares the rows that count with the rest of the file.
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
+from bayes_srgm.data.calendar import Calendar, Holidays
 from bayes_srgm.readers.columns import dates
 from bayes_srgm.readers.quoting import Log, flag, is_blank, quote
 from bayes_srgm.readers.raw_table import Column, Floats, Mask, Rows
@@ -31,11 +33,31 @@ class Rival:
 
 @dataclass(frozen=True)
 class Span:
-    """The days on which the file's rows were `found`, and those that a history covers."""
+    """The days on which the file's rows were `found`, and those that a history covers.
+
+    Holidays are cut out of these days, so that a declared break is not quiet.
+    """
 
     found: Floats
     start: float
     end: float
+    holidays: Floats
+
+    @classmethod
+    def of(cls, found: Floats, start: float, end: float, holidays: Holidays | None) -> Self:
+        off = np.array([dates.to_days(day) for day in Calendar().changed(None, holidays).holidays])
+        whole = cls(found, start, end, off)
+        first, last = float(whole.worked(np.array(start))), end - int(np.searchsorted(off, end))
+        return cls(whole.worked(found), first, last if last > first else first + 1, off)
+
+    def worked(self, days: Floats) -> Floats:
+        """Dates on this axis. One on a holiday counts with the day before the break."""
+        return days - np.searchsorted(self.holidays, days, side="right")
+
+    def date(self, day: float) -> float:
+        """The date that comes so many days after the start."""
+        breaks_at = self.holidays - np.arange(len(self.holidays))
+        return self.start + day + int(np.searchsorted(breaks_at, self.start + day, side="right"))
 
     def daily(self, rows: Rows | Mask) -> Rows:
         return breaks.daily(self.found[rows], self.start, self.end)
@@ -44,8 +66,22 @@ class Span:
         days = self.found[rows] - self.start
         return rows[(days >= first) & (days < last)]
 
-    def show(self, day: int) -> str:
-        return dates.show(self.start + day)
+    def show(self, day: float) -> str:
+        return dates.show(self.date(day))
+
+
+def idle_ends(span: Span, own: Rows) -> Iterator[str]:
+    """Point out a long quiet spell at either end, which misleads if nobody was testing."""
+    first, last = span.found[own].min() - span.start, span.found[own].max() - span.start
+    for quiet, when, option in (
+        (first, f"before {span.show(first)}", "--since"),
+        (span.end - span.start - last, f"after {span.show(last)}", "--until"),
+    ):
+        if quiet > max(28, (last - first) / 2):
+            yield (
+                f"No fault was found in the {quiet:,.0f} days {when}, and they count as "
+                f"testing. If they were not, set {option}."
+            )
 
 
 def stopped_dead(span: Span, own: Rows, created: Rows) -> Iterator[str]:
@@ -54,13 +90,13 @@ def stopped_dead(span: Span, own: Rows, created: Rows) -> Iterator[str]:
     `created` counts the rows of any kind on each day.
     """
     if (at := breaks.silence(created, span.daily(own))) is not None:
-        last = dates.from_days(span.start + at - 1).date().isoformat()
+        last = dates.from_days(span.date(at - 1)).date().isoformat()
         yield (
             f"No row was created after {span.show(at - 1)}, though bugs came steadily until then. "
             f"The history runs on for {span.end - span.start - at:,.0f} empty days, which look "
             "like a product without faults. If the export is old or was filtered by date, export "
             f"again, or end the history there with {flag('--until', last)}. Do the same if "
-            "testing stopped on that day."
+            "testing stopped on that day. If it only paused, give the break with --holidays."
         )
 
 
@@ -69,20 +105,22 @@ def closed_only(span: Span, own: Rows, closed: Floats, log: Log) -> None:
 
     `closed` is the day on which each row was closed, in a file in which none is open.
     """
+    closed = span.worked(closed)
     waits = np.sort((closed - span.found)[np.isfinite(closed - span.found)])
     if len(waits) < 20:
         return
-    ages = max(np.nanmax(closed), span.end - 1) - span.found
+    ages = (last := max(np.nanmax(closed), span.end - 1)) - span.found
     # Each row's chance of being open at its age, by how long the rows took to close.
     chances = 1 - np.searchsorted(waits, ages, side="right") / len(waits)
     if (due := chances[np.isfinite(closed)].sum()) >= _SURELY_OPEN:
         # A history that ends long before the export lacks hardly any of its latest bugs.
         is_short = np.sort(chances[own])[-15:].sum() >= 1
+        effect = "the last weeks look too quiet" if is_short else "the backlog looks too small"
         (log.false_quiet if is_short else log.warnings).append(
-            f"Every bug that was read is closed, though at this team's pace of fixing about "
-            f"{due:,.0f} would still be open. The newest bugs are the likeliest to be open, so "
-            "without them the last weeks look too quiet. Export open and closed bugs alike, and "
-            "do not choose closed ones with --where."
+            f"Only bugs that were closed by {span.show(last - span.start)} seem to have been "
+            f"exported: at this team's pace of fixing, about {due:,.0f} others would have been "
+            f"open then. Without them {effect}. Export open and closed bugs alike, and do not "
+            "choose closed ones with --where."
         )
 
 
@@ -137,6 +175,7 @@ def moved(span: Span, own: Rows, rivals: Iterable[Rival]) -> Iterator[str]:
 
 def bulk_closure(span: Span, own: Rows, fixed: Floats) -> Iterator[str]:
     """Most of the backlog was closed on one recent day, which is tidying up and not fixing."""
+    fixed = span.worked(fixed)
     closed = breaks.daily(fixed[own], span.start, span.end)
     at = int(closed.argmax())
     was_open = span.daily(own)[: at + 1].sum() - closed[:at].sum()

@@ -29,10 +29,12 @@ _UNDATED = (
 class Fixes:
     """The day of each row's fix, or NaN, and the cells that could not be read.
 
-    `undated` are the rows that are closed without a date, in a table that has fix dates.
+    `undated` are the rows that are closed without a date, in a table that has fix dates. A fix
+    that is `written` before its bug was found has that later day in `days`.
     """
 
     days: Floats
+    written: Floats
     undated: Mask
     unreadable: list[tuple[Column, Mask]]
     remarks: list[Finding]
@@ -59,7 +61,7 @@ def read(fields: Fields, columns: list[Column], found: Floats, reader: dates.Dat
                 "--detected and --corrected.",
             )
         remarks += [Finding(stray, _STRAY, column, True), Finding(early, _EARLY, column, True)]
-        fixed = np.where(pending, np.maximum(days, found), fixed)
+        fixed = np.where(pending, days, fixed)
     if columns:
         # Redmine, Bugzilla and Azure DevOps keep the date when a bug is reopened.
         reopened = fields.is_open() & ~np.isnan(fixed)
@@ -70,4 +72,4 @@ def read(fields: Fields, columns: list[Column], found: Floats, reader: dates.Dat
             Finding(field.among(State.UNFIXED) & ~np.isnan(fixed), _UNFIXED, field.column)
             for field in fields.states
         ]
-    return Fixes(fixed, undated, unreadable, remarks)
+    return Fixes(np.maximum(fixed, found), fixed, undated, unreadable, remarks)

@@ -30,12 +30,18 @@ _UNVERSIONED = (
 
 @dataclass(frozen=True)
 class Choice:
-    """The release asked for. `others` are the rows of other releases, `strays` its early ones."""
+    """The release asked for. `others` are the rows of other releases, `strays` its early ones.
+
+    The masks are the rows that name it, that name only `earlier` releases, and that name none.
+    """
 
     line: Line
     start: float
     others: list[Finding]
     strays: list[Finding]
+    naming: Mask
+    earlier: Mask
+    unversioned: Mask
 
     @property
     def name(self) -> str:
@@ -140,8 +146,9 @@ class Releases:
             Finding(~own, "Left out {rows} of other releases."),
         ]
         self._check_lost_zeros(line, log)
+        masks = own | is_shared, *self._apart(line, start, ~own & ~is_shared)
         if math.isfinite(since):
-            return Choice(line, since, others, [])
+            return Choice(line, since, others, [], *masks)
         days = self._days[line]
         remedy = flag("--since", dates.from_days(math.floor(days[0])).date().isoformat())
         text = (
@@ -149,7 +156,23 @@ class Releases:
             f"{name} began. Use {remedy} to count them."
         )
         many = bool((days < start).mean() > 0.2)
-        return Choice(line, start, others, [Finding(self._found < start, text, alarming=many)])
+        strays = [Finding(self._found < start, text, alarming=many)]
+        return Choice(line, start, others, strays, *masks)
+
+    def _apart(self, chosen: Line, start: float, rows: Mask) -> tuple[Mask, Mask]:
+        """Of some rows, those of earlier releases, and those whose release is not known."""
+
+        def is_earlier(line: Line) -> bool:
+            if line.is_named and chosen.is_named:
+                return line in self._days and self._start(line) < start
+            return line.is_like(chosen) and line < chosen
+
+        # Beside numbered releases, a name such as "trunk" or "Backlog" places a bug in none.
+        is_vague = [line.is_named and not chosen.is_named for line in self._lines]
+        # What is left after placing rows by their day is older than every release.
+        was_placed = bool(self.placed.any())
+        earlier = np.array([*map(is_earlier, self._lines), was_placed])[self._codes]
+        return rows & earlier, rows & np.array([*is_vague, not was_placed])[self._codes]
 
     def before(self, chosen: Choice, faults: Rows) -> list[tuple[str, float, Rows]]:
         """The name, start and rows of the latest releases that began before the chosen one."""

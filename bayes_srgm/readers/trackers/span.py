@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -48,20 +48,6 @@ def period(start: float, end: float, given: str | None, log: Log) -> str:
         note += f" The last is partial: {days:.3g} {'day' if days == 1 else 'days'}."
     log.notes.append(note)
     return period
-
-
-def quiet_ends(found: Floats, start: float, end: float) -> Iterator[str]:
-    """Point out a long quiet spell at either end, which misleads if nobody was testing."""
-    first, last = found.min(), found.max()
-    for quiet, when, flag in (
-        (first - start, f"before {dates.show(first)}", "--since"),
-        (end - last, f"after {dates.show(last)}", "--until"),
-    ):
-        if quiet > max(28, (last - first) / 2):
-            yield (
-                f"No fault was found in the {quiet:,.0f} days {when}, and they count as "
-                f"testing. If they were not, set {flag}."
-            )
 
 
 def _day(flag: str, moment: float | dt.date) -> float:

@@ -129,11 +129,11 @@ def is_exact(data: FaultData, time: float) -> bool:
 def _open_after(data: FaultData, rows: Array) -> Array | None:
     known = data.severity and data.severity.after(np.array(rows))
     if known and known.corrected is not None:
-        return known.detected - known.corrected
+        return known.detected - known.corrected + data.open_carried
     if data.corrected is None:
         if (today := data.open_now) is None:
             return None
         # A status is today's. Before today, any fault that had been found may have been open.
         found = known.detected if known else np.r_[0, data.detected][rows][:, None]
-        return np.where(rows[:, None] == len(data.time), today, found)
-    return np.r_[0, data.detected - data.corrected][rows][:, None]
+        return np.where(rows[:, None] == len(data.time), today, found + data.open_carried)
+    return np.r_[0, data.detected - data.corrected][rows][:, None] + data.open_carried.sum()
