@@ -21,6 +21,8 @@ _RECENT = (1, 1 / 2, 1 / 3, 1 / 4)
 _SLOWING = np.array([_GROWTH, _GROWTH, -2.75, -2.75])
 # The share of its prior's width that the outlook may keep and still be said to come from the data.
 _HARDLY_MOVED = 0.7
+# Forecasts have not been scored on a history of fewer days, periods or faults than these.
+_FEW_DAYS, _FEW_PERIODS, _FEW_FAULTS = 14, 3, 3
 
 
 @dataclass(frozen=True)
@@ -39,9 +41,15 @@ def review(process: Process, prior: Values, rng: np.random.Generator) -> tuple[C
     assert process.data is not None
     residuals = Residuals.of(process, rng)
     trends = _trends(as_worked(process.data, process.parts))
-    checks = [_growth(process.data, trends)]
+    checks = [_growth(process.data, trends, _expects_any_trend(process))]
     if checks[0].passed and trends[:, 2:].min() >= _TURNED:
-        checks.append(_relapse(trends))
+        checks.append(_relapse(trends, _expects_any_trend(process)))
+    if process.parts.has_outlook and _is_a_few_days(process.data):
+        message = (
+            "The history covers only a few days, which say little about the weeks to come. Ask "
+            f"again when it covers {_FEW_DAYS} days."
+        )
+        checks.append(Check("length", process.now, False, message))
     checks += [_dispersion(process, residuals), _runs(process, residuals), _total(residuals)]
     if process.size > 1 and not (process.parts.has_outlook and "faults_left" in process.values):
         checks.append(_learning(process, Process(process.parts, prior, process.data)))
@@ -55,6 +63,26 @@ def review(process: Process, prior: Values, rng: np.random.Generator) -> tuple[C
         checks.append(Check("corrections", 0.0, False, message))
     checks += [Check("quiet", 0.0, False, doubt) for doubt in process.data.false_quiet]
     return tuple(checks)
+
+
+def is_a_finding(check: Check, process: Process) -> bool:
+    """Whether a failed check only says how testing is going, and casts no doubt on a forecast."""
+    return not check.passed and check.name in ("growth", "relapse") and _expects_any_trend(process)
+
+
+def _expects_any_trend(process: Process) -> bool:
+    """A growth curve assumes that faults slow down. An outlook was scored where they had not."""
+    data = process.data
+    if data is None or not process.parts.has_outlook or _is_a_few_days(data):
+        return False
+    return len(data.time) >= _FEW_PERIODS and data.total >= _FEW_FAULTS
+
+
+def _is_a_few_days(data: FaultData) -> bool:
+    """A history that is counted in hours or less is of a program's runs, and not of days."""
+    if data.timeline.unit not in ("day", "week", "month", "year"):
+        return False
+    return data.end < _FEW_DAYS * data.timeline.length("day") * (1 - 1e-9)
 
 
 def _trends(data: FaultData) -> Array:
@@ -74,19 +102,19 @@ def _trends(data: FaultData) -> Array:
     return np.array([[trend(edges, share) for share in _RECENT] for edges in clocks])
 
 
-def _relapse(trends: Array) -> Check:
+def _relapse(trends: Array, is_expected: bool) -> Check:
     figure = float(trends[:, 1].min())
     if figure <= _RISE:
         return Check("relapse", figure, True, "Faults are not speeding up in the later half.")
     message = (
-        f"Faults are coming faster again (Laplace trend {figure:.1f} in the later half), which no "
-        "growth model expects. If new features or new tests arrived, start the history on that "
-        "day."
+        f"Faults are coming faster again (Laplace trend {figure:.1f} in the later half)"
+        + ("" if is_expected else ", which no growth model expects")
+        + ". If new features or new tests arrived, start the history on that day."
     )
     return Check("relapse", figure, False, message)
 
 
-def _growth(data: FaultData, trends: Array) -> Check:
+def _growth(data: FaultData, trends: Array, is_expected: bool) -> Check:
     figure = float(np.min(trends))
     if (trends < _SLOWING).any():
         return Check("growth", figure, True, f"Faults are slowing (Laplace trend {figure:.1f}).")
@@ -99,6 +127,9 @@ def _growth(data: FaultData, trends: Array) -> Check:
         cause = "One period cannot show whether faults are slowing"
     else:
         cause = f"Faults are not clearly slowing (Laplace trend {trends[:, :2].min():.1f})"
+    if is_expected:
+        message = f"No reliability growth yet. {cause}, so no end of testing can be named."
+        return Check("growth", figure, False, message)
     message = (
         f"No reliability growth yet. {cause}, so the faults left and the release time rest on the "
         "model's assumptions. Test for longer"

@@ -28,12 +28,18 @@ class _Steps(NamedTuple):
 
 
 def future(
-    process: Process, times: Array, rows: int, rng: np.random.Generator, short_steps: bool = False
+    process: Process,
+    times: Array,
+    rows: int,
+    rng: np.random.Generator,
+    short_steps: bool = False,
+    stop: float = np.inf,
 ) -> dict[str, Array]:
     """Paths through rising `times`, of the shape (rows, time), or with a last axis for severity.
 
     The past is as observed. With `short_steps`, the faults of a step are taken to come evenly
-    within it, which makes the backlog several times quicker.
+    within it, which makes the backlog several times quicker. After `stop`, which is one of the
+    times, no more faults are found, and fixing goes on.
     """
     data, clock = process.data, process.clock
     t = np.c_[process.now, np.maximum(times, process.now)[None]]
@@ -41,7 +47,7 @@ def future(
     curve = process.curve(x)
     shape = (rows, len(times))
     mean = np.broadcast_to(process.rise(*curve.periods()), shape)
-    new = process.counts(mean, rng)
+    new = process.counts(mean, rng) * (t[:, 1:] <= stop)
 
     def known(column: Array | None) -> Array:
         if data is None or column is None:

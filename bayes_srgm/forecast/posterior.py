@@ -16,7 +16,7 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError, listed, number, unknown, warn, whole
 from bayes_srgm.forecast import backlog, labelled, paths
-from bayes_srgm.forecast.checks import Check
+from bayes_srgm.forecast.checks import Check, is_a_finding
 from bayes_srgm.forecast.field import Field
 from bayes_srgm.forecast.plan import Plan, schedule
 from bayes_srgm.forecast.process import Process
@@ -65,21 +65,27 @@ class Posterior:
         return dict(self.specification.priors)
 
     @property
+    def doubts(self) -> tuple[Check, ...]:
+        """The failed checks that lower trust. Under `auto`, faults that have not slowed do not."""
+        return tuple(c for c in self.checks if not (c.passed or is_a_finding(c, self.process)))
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """Every reason to trust this fit less. Its forecasts and decisions repeat them."""
-        failed = (check.message for check in self.checks if not check.passed)
+        failed = (check.message for check in self.doubts)
         every = (*self.diagnostics.warnings, *failed, *(self.data.warnings if self.data else ()))
         return tuple(dict.fromkeys(every))
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What the fit rests on besides its own data: earlier releases, a belief, a calendar."""
-        return tuple(c.message for c in self.checks if c.passed and c.name in _NOTED)
+        """What the fit rests on besides its own data, and a trend that is no cause for doubt."""
+        noted = (c for c in self.checks if c.name in _NOTED or not c.passed)
+        return tuple(check.message for check in noted if check not in self.doubts)
 
     @property
     def trusted(self) -> bool:
-        """Whether the sampler converged and every check passed."""
-        return self.diagnostics.ok and all(check.passed for check in self.checks)
+        """Whether the sampler converged, and no check left `doubts`."""
+        return self.diagnostics.ok and not self.doubts
 
     @cached_property
     def idata(self) -> xr.DataTree:

@@ -21,6 +21,7 @@ _BY_CHECK = {
     "runs": _POOR_FIT,
     "total": _POOR_FIT,
     "quiet": "The quiet at the end of the history may be false: see the warnings.",
+    "length": "The history covers only a few days, so these figures are guesses.",
     "relapse": "Faults are coming faster again, which the model does not expect.",
     "faults_left": "Your prior on the faults left is in conflict with the history.",
     "prior": "The history says too little, so these figures rest on the model's assumptions.",
@@ -32,7 +33,7 @@ _NOTABLE = 0.03
 
 def doubts(fit: Posterior, decision: Advice | None = None) -> tuple[str, ...]:
     """The findings that undermine whatever is concluded from this fit."""
-    found = [_BY_CHECK.get(check.name, _OTHER_CHECK) for check in fit.checks if not check.passed]
+    found = [_BY_CHECK.get(check.name, _OTHER_CHECK) for check in fit.doubts]
     found.sort(key=lambda sentence: sentence == _OTHER_CHECK)
     if not fit.diagnostics.ok:
         found.insert(0, "The sampler did not converge, so these figures may be wrong.")

@@ -42,13 +42,18 @@ def parameters(fit: Posterior) -> Table:
 
 def checks(fit: Posterior, spelt: Callable[[str], str]) -> Table:
     """The sampler's health and each check of the model against the history."""
-    found = [(check.name, check.passed, check.message) for check in fit.checks]
+    found = [
+        (c.name, "passed" if c.passed else "FAILED" if c in fit.doubts else "noted", c.message)
+        for c in fit.checks
+    ]
     if fit.diagnostics.attempts or not fit.diagnostics.ok:
-        found.insert(0, ("sampler", fit.diagnostics.ok, str(fit.diagnostics)))
+        found.insert(
+            0, ("sampler", "passed" if fit.diagnostics.ok else "FAILED", str(fit.diagnostics))
+        )
     return Table.of(
         (
-            {"Check": name, "Result": "passed" if passed else "FAILED", "Finding": spelt(message)}
-            for name, passed, message in found
+            {"Check": name, "Result": result, "Finding": spelt(message)}
+            for name, result, message in found
         ),
         words=range(3),
     )
