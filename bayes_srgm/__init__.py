@@ -9,6 +9,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from bayes_srgm.curves.own_curve import Curve as Curve
     from bayes_srgm.data import datasets as datasets
     from bayes_srgm.data.faults import FaultData as FaultData
     from bayes_srgm.errors import DataError as DataError
@@ -52,6 +53,7 @@ __version__ = "0.3.0"
 
 # Each name is imported when first used, so that a quick command does not wait for the rest.
 _PUBLIC = {
+    "curves.own_curve": ["Curve"],
     "data.faults": ["FaultData"],
     "errors": ["DataError", "InputError", "TrustWarning"],
     "forecast.trend": ["laplace"],

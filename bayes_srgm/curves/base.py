@@ -133,6 +133,8 @@ PER_EXPOSURE = (("exposure", -1),)
 class _NumPy:
     """NumPy under PyTensor's names, and the few operations in which the two differ."""
 
+    betainc = special.betainc
+    erf = special.erf
     erfc = special.erfc
     erfcx = special.erfcx
     gammainc = special.gammainc

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from bayes_srgm.curves.base import Array, Curve, Ops, Parameter, Scales, StandIn, Values
 
@@ -33,3 +34,7 @@ class Detection:
     """Twice the recorded effort may be less than twice the exposure."""
     dated: tuple[str, ...] = ()
     """Parameters that are calendar times. The formula gets the exposure at each."""
+    priors: Mapping[str, Any] = field(default_factory=dict)
+    """Those that come with a user's curve, in place of defaults."""
+    proportional: bool = True
+    """The curve is proportional to its faults, so the faults left can stand in for them."""

@@ -13,6 +13,7 @@ import numpy as np
 
 from bayes_srgm.curves import correction, effort
 from bayes_srgm.curves.base import Parameter, StandIn
+from bayes_srgm.curves.own_curve import Curve
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError, number, unknown
 from bayes_srgm.model import auto, change_time, covariates, faults_left
@@ -91,6 +92,12 @@ class Composition(Parts):
         return replace(self, **{key: v for key, v in changes.items() if v is not None})
 
     @property
+    def stated_priors(self) -> dict[str, Any]:
+        """All that the user gave, with a curve or with the model."""
+        own = self.detection_row.priors
+        return {**{name: own[name] for name in own if name not in self.stand_ins}, **self.priors}
+
+    @property
     def follows_data(self) -> bool:
         """Whether the model takes up each column that the data has."""
         return self.name in ("auto", "drift", *auto.HINTED)
@@ -122,7 +129,7 @@ class Composition(Parts):
             for part in ("effort", "correction", "noise")
             if getattr(self, part) != getattr(usual, part) and not self.follows_data
         ]
-        return (self.name or self.detection) + (f" ({', '.join(others)})" if others else "")
+        return (self.name or str(self.detection)) + (f" ({', '.join(others)})" if others else "")
 
     @property
     def prior_table(self) -> dict[str, Parameter]:
@@ -165,10 +172,18 @@ class Composition(Parts):
     def to_dict(self) -> dict[str, Any]:
         """The model as JSON types."""
         plain = {item.name: getattr(self, item.name) for item in fields(self)}
+        plain |= {"detection": self.own_curve.to_dict()} if self.own_curve else {}
         return {**plain, "priors": {name: encode(v) for name, v in self.priors.items()}}
 
+    @classmethod
+    def from_dict(cls, saved: Mapping[str, Any], curves: Sequence[Any]) -> Self:
+        """The inverse of `to_dict`. A user's curve takes its code from one of `curves`."""
+        if isinstance(saved["detection"], str):
+            return cls(**saved)
+        return cls(**{**saved, "detection": Curve.from_dict(saved["detection"], curves)})
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(type(self), **self.to_dict()), ()
+        return partial(type(self), **{**vars(self), "priors": dict(self.priors)}), ()
 
     def _take_change_point(self, moment: float | str) -> None:
         if isinstance(moment, float):

@@ -21,6 +21,11 @@ def check(parts: Parts, given: Collection[str]) -> None:
             f"The {parts.detection} curve never levels off, so it has no number of faults left to "
             "give a prior. Leave that prior out, or choose a model such as auto."
         )
+    if not parts.detection_row.proportional:
+        raise InputError(
+            f"A prior on {NAME} needs a curve that is proportional to a parameter named a. Leave "
+            "that prior out, or write the curve as a times a share."
+        )
     settled = ["a", "initial_faults", *(["r"] if parts.has_outlook else ["found_so_far"])]
     if clash := [name for name in settled if name in given]:
         raise InputError(f"{NAME} determines {clash[0]}. Give only one of the two.")

@@ -5,55 +5,18 @@ function serves every history and every prior of the same families.
 """
 
 import math
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from bayes_srgm.curves.base import Array, Curve, Ops, Parameter, Values
+from bayes_srgm.curves.base import Array, Parameter, Values
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.model import faults_left, likelihood, outlook
 from bayes_srgm.model.specification import Specification
+from bayes_srgm.model.tensors import TENSOR
 from bayes_srgm.model.toolchain import pm, pt
 from bayes_srgm.prior import Prior
-
-
-class _Tensor:
-    """PyTensor's twin of `bayes_srgm.curves.base.NUMPY`."""
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("__"):
-            raise AttributeError(name)
-        return getattr(pt, name)
-
-    @staticmethod
-    def pick(table: Array, index: Array) -> Array:
-        return table[index]
-
-    @staticmethod
-    def product(rows: Array, matrix: Array) -> Array:
-        return rows @ matrix
-
-    @staticmethod
-    def surely(condition: Array) -> bool:
-        return False
-
-    @staticmethod
-    def at_point(curve: Callable[[Array], Curve], x: Array) -> Curve:
-        return Curve(*(part if isinstance(part, float) else part[0] for part in curve(x[None])))
-
-    @staticmethod
-    def running_minimum(table: Array) -> Array:
-        index = pt.arange(table.shape[0])
-        return table[pt.where(index <= index[:, None], table, np.inf).argmin(axis=1)]
-
-    @staticmethod
-    def weighted_sum(term: Callable[[Array], Array], nodes: Array, weights: Array) -> Array:
-        return (weights[:, None] * term(pt.constant(nodes[:, None]))).sum(axis=0)
-
-
-TENSOR: Ops = _Tensor()
 
 
 def build(specification: Specification, data: FaultData) -> "pm.Model":

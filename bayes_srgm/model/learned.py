@@ -67,7 +67,7 @@ def field_priors(data: FaultData) -> dict[str, Prior | float]:
     return {"field_pace": Prior("LogNormal", mu=usual, sigma=outlook.PACE_SPREAD)}
 
 
-def priors(detection: str, scales: Scales) -> dict[str, Prior]:
+def priors(detection: object, scales: Scales) -> dict[str, Prior]:
     """The priors of `auto` or of `drift` for a history of these sizes. Other curves have none."""
     # Bursts grow with the project, so a huge count is not taken for a precise one.
     noise = Prior("LogNormal", mu=math.log((1 + scales.faults / _TYPICAL) / 4), sigma=1.0)

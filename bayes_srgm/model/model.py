@@ -18,7 +18,7 @@ class Model(Composition):
     """A detection curve, an effort curve, a correction delay and a kind of noise.
 
     Attributes:
-        detection: The name of a detection curve.
+        detection: The name of a detection curve, or a `Curve` of your own.
         effort: The name of an effort curve, or "recorded".
         correction: The distribution of the effort that a fix takes, "exponential" or "gamma"; or
             "ageing", under which the chance of a fix falls with the time that a fault has been

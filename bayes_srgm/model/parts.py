@@ -1,5 +1,6 @@
 """A model as a choice of parts, and the formulas that the choice selects."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -7,8 +8,9 @@ from bayes_srgm.curves.base import TINY, Array, Curve, Ops, Parameter, StandIn, 
 from bayes_srgm.curves.correction import AGEING, CORRECTIONS
 from bayes_srgm.curves.detection import DETECTIONS
 from bayes_srgm.curves.effort import EFFORTS, Effort
+from bayes_srgm.curves.own_curve import Curve as OwnCurve
 from bayes_srgm.curves.row import Detection
-from bayes_srgm.errors import unknown
+from bayes_srgm.errors import InputError, unknown
 from bayes_srgm.model import outlook
 from bayes_srgm.model.covariates import EFFECT, effect_name
 from bayes_srgm.prior import SHARE
@@ -18,6 +20,13 @@ NOISES = ("poisson", "negative-binomial")
 OVERDISPERSION = Parameter("extra scatter of counts: variance / mean − 1", 1.0, 1.2)
 ELASTICITY = Parameter("detection grows as effort to this power", 0.7, 1.2, bounds=SHARE)
 
+# Draws, data and settings share one space of names with a curve's parameters.
+_RESERVED = re.compile(
+    "chain|draw|time|now|origin|delay|drift|change_time|detected|corrected|effort|failures|member"
+    "|faults_left|initial_faults|found_so_far|overdispersion|elasticity|(raw_)?exposure(_now)?"
+    "|(_|beta_|effort_|correction_|field_|severity_|fix_).*|.*_data"
+)
+
 
 @dataclass(frozen=True)
 class Parts:
@@ -26,25 +35,49 @@ class Parts:
     Besides a curve, the effort may be "recorded": the effort really spent.
     """
 
-    detection: str = "goel-okumoto"
+    detection: str | OwnCurve = "goel-okumoto"
     effort: str | None = None
     correction: str | None = None
     noise: str = "poisson"
     covariates: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
+        if callable(self.detection):
+            raise InputError("Give your function as srgm.Curve(name, function, priors).")
+        curves: list[object] = [self.own_curve] if self.own_curve else [*DETECTIONS]
         for kind, name, valid in (
-            ("detection curve", self.detection, [*DETECTIONS]),
+            (
+                "detection curve",
+                self.detection,
+                curves,
+            ),
             ("effort curve", self.effort, [None, *EFFORTS, "recorded"]),
             ("correction delay", self.correction, [None, *CORRECTIONS]),
             ("noise", self.noise, NOISES),
         ):
             if name not in valid:
-                raise unknown(kind, name, filter(None, valid))
+                raise unknown(kind, name, map(str, filter(None, valid)))
+        if self.own_curve:
+            self._check_names(self.own_curve)
+
+    def _check_names(self, curve: OwnCurve) -> None:
+        others = Parts(effort=self.effort)
+        taken = {*others.parameters, *(one.name for one in others.stand_ins.values())} - {"a", "r"}
+        for name in curve.priors:
+            if name in taken or _RESERVED.fullmatch(name):
+                raise InputError(
+                    f"The curve {curve.name!r} has a parameter {name}, and that name has another "
+                    "meaning in a model. Rename the parameter."
+                )
+
+    @property
+    def own_curve(self) -> OwnCurve | None:
+        """The detection curve, if it is a user's."""
+        return self.detection if isinstance(self.detection, OwnCurve) else None
 
     @property
     def detection_row(self) -> Detection:
-        return DETECTIONS[self.detection]
+        return DETECTIONS[self.detection] if isinstance(self.detection, str) else self.detection.row
 
     @property
     def effort_row(self) -> Effort | None:

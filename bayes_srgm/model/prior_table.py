@@ -24,8 +24,8 @@ def prior_table(model: Composition) -> Table:
     stand_ins = {n: s.name for n, s in model.stand_ins.items() if n not in model.priors}
     for name in dict.fromkeys([*(stand_ins.get(n, n) for n in model.parameters), *model.priors]):
         parameter = table[name]
-        if name in model.priors:
-            belief = model.priors[name]
+        if name in model.stated_priors:
+            belief = model.stated_priors[name]
             prior = repr(belief) if isinstance(belief, Prior) else "fixed"
             extent = extent_of(belief, parameter)
         elif name in defaults:

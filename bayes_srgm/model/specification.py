@@ -99,7 +99,11 @@ class Specification:
     @property
     def structure(self) -> tuple[object, ...]:
         """What shapes the graph, apart from the names of its `inputs`."""
-        parts = (getattr(self.model, item.name) for item in fields(Parts))
+        parts = [getattr(self.model, item.name) for item in fields(Parts)]
+        if self.model.own_curve:
+            from bayes_srgm.model.tensors import fingerprint
+
+            parts[0] = fingerprint(self.model.own_curve)
         free = (
             (name, prior.family, self.parameter(name).length) for name, prior in self.free.items()
         )
@@ -146,8 +150,10 @@ def specify(model: Composition, data: FaultData) -> Specification:
     model = model.for_data(require_history(data))
     _check_effort(model, data)
     change_time.check(model.priors, data)
+    if model.own_curve:
+        model.own_curve.check(model.priors)
     field = learned.field_priors(data) if model.has_outlook else {}
-    given = {**_unit_of_effort(model, data), **field, **model.priors}
+    given = {**_unit_of_effort(model, data), **field, **model.stated_priors}
     worked = as_worked(data, model)
     scales = _scales(model, worked, given)
     table = model.prior_table
@@ -185,6 +191,7 @@ def specify_known(model: Composition) -> Specification:
     """The specification of a model whose `priors` give the value of every parameter."""
     model = replace(model, covariates=model.covariates or covariates.named_by(model.priors))
     values = {n: p.published for n, p in model.parameters.items() if p.published is not None}
+    values |= {n: p for n, p in model.detection_row.priors.items() if not isinstance(p, Prior)}
     priors: dict[str, Belief] = {**values, **model.priors}
     if uncertain := [name for name, prior in priors.items() if isinstance(prior, Prior)]:
         raise InputError(f"{uncertain[0]} must be a number here. For a prior, use srgm.fit.")
@@ -200,6 +207,8 @@ def specify_known(model: Composition) -> Specification:
             f"{model.title} needs a value for {', '.join(missing)}. "
             f"Its parameters are {', '.join(model.parameters)}."
         )
+    if model.own_curve:
+        model.own_curve.check(priors)
     return Specification(model, priors, _settings(model, None), 0.0)
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from os import PathLike
 from typing import Any
 
+from bayes_srgm.curves.own_curve import Curve
 from bayes_srgm.data.faults import FaultData, require_history
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError, listed, warn, whole
@@ -20,8 +21,8 @@ from bayes_srgm.results import saved_file
 from bayes_srgm.results.fit import Fit
 from bayes_srgm.results.model_file import Study, is_file
 
-type ModelLike = str | PathLike[str] | Model
-"""A model, its name, or the path of a model file."""
+type ModelLike = str | PathLike[str] | Model | Curve
+"""A model, its name, the path of a model file, or a user's curve."""
 
 
 def fit(
@@ -124,21 +125,26 @@ def fit_quietly(
 ) -> Fit:
     """`fit`, for callers that pass on the warnings themselves."""
     data = working_week.noticed(require_history(data), model)
-    return Fit.of(working_week.noted(infer(data, model, seed, chains, draws, progress)))
+    result = Fit.of(working_week.noted(infer(data, model, seed, chains, draws, progress)))
+    if model.own_curve:
+        model.own_curve.check(result.process.thinned(500).values)
+    return result
 
 
-def load(path: str | PathLike[str]) -> Fit:
+def load(path: str | PathLike[str], *, curve: Curve | Sequence[Curve] | None = None) -> Fit:
     """A fit that `Fit.save` wrote. It gives the same forecasts and decisions, without PyMC.
 
     Args:
         path: The netCDF file.
+        curve: The `Curve` that the fit was made with, if it had one, since the file holds no
+            code. An average may need several.
 
     Examples:
         ```python
         print(srgm.load(fit.save("fit.nc")).seed)
         ```
     """
-    return Fit.of(saved_file.read(path))
+    return Fit.of(saved_file.read(path, [] if curve is None else listed(curve)))
 
 
 def fixed(
@@ -189,4 +195,6 @@ def as_model(model: ModelLike) -> Model:
     """The model that a name or a model file stands for."""
     if isinstance(model, Model):
         return model
+    if isinstance(model, Curve):
+        return Model(model)
     return Study.load(model).model if is_file(model) else Model.named(str(model))

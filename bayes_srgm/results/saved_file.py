@@ -10,8 +10,10 @@ fixes of `auto` are exponential.
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -58,7 +60,7 @@ def write(fit: Posterior, path: PathLike) -> Path:
     return Path(path).expanduser()
 
 
-def read(path: PathLike) -> Posterior:
+def read(path: PathLike, curves: Sequence[Any] = ()) -> Posterior:
     """See `load`."""
     source = Path(path).expanduser()
     if not source.is_file():
@@ -66,7 +68,7 @@ def read(path: PathLike) -> Posterior:
     try:
         with xr.open_datatree(source, engine="h5netcdf", phony_dims="sort") as tree:
             _check_format(source, tree.attrs.get("bayes_srgm_format"))
-            return _read(tree.load())
+            return _read(tree.load(), curves)
     except InputError:
         raise
     except Exception as error:  # HDF5 reports damage through errors of every kind.
@@ -86,7 +88,7 @@ def _check_format(source: Path, found: int | None) -> None:
         )
 
 
-def _read(tree: xr.DataTree) -> Posterior:
+def _read(tree: xr.DataTree, curves: Sequence[Any]) -> Posterior:
     text = tree["record"].to_numpy().tobytes()
     posterior, sample_stats = (
         tree.children[name].to_dataset(inherit=False) for name in ("posterior", "sample_stats")
@@ -98,8 +100,9 @@ def _read(tree: xr.DataTree) -> Posterior:
     if _digest(text, posterior, severity, fixing) != tree.attrs["sha256"]:
         raise ValueError("The checksum differs.")
     record = json.loads(text)
+    model = Model.from_dict(record["specification"]["model"], curves)
     return Posterior(
-        Specification.from_dict(record["specification"], Model(**record["specification"]["model"])),
+        Specification.from_dict(record["specification"], model),
         record["data"] and FaultData.from_dict(record["data"]),
         posterior,
         sample_stats,
