@@ -169,6 +169,22 @@ class Prior:
         return below(within[0]), below(within[1])
 
 
+class Outside(Prior):
+    """A prior that only the user's PyMC model knows. Its values are the default's, as a scale."""
+
+    @classmethod
+    def like(cls, prior: Prior) -> "Outside":
+        return cls(prior.family, **prior.keywords)
+
+    def __repr__(self) -> str:
+        return "set in PyMC"
+
+
+def is_pymc(value: object) -> bool:
+    """Whether it is a variable of PyMC. This does not import PyMC."""
+    return hasattr(value, "owner") and hasattr(value, "type")
+
+
 def between(low: float, high: float) -> Prior:
     """The prior with 90% of its weight between `low` and `high`, and 5% on either side.
 
@@ -204,7 +220,8 @@ def covering(low: float, high: float, within: Bounds, widen: float) -> Prior:
 def encode(value: Any) -> Any:
     """A prior or a known value as JSON or TOML types."""
     if isinstance(value, Prior):
-        return {"distribution": value.family, **value.keywords}
+        outside = {"outside": True} if isinstance(value, Outside) else {}
+        return {"distribution": value.family, **value.keywords, **outside}
     return np.asarray(value).tolist()
 
 
@@ -219,7 +236,8 @@ def decode(value: Any) -> Any:
             f"{dict(value)} is not a distribution. Write {{ between = [low, high] }} or "
             '{ distribution = "LogNormal", mu = 0, sigma = 1 }.'
         )
-    return Prior(value["distribution"], **{k: v for k, v in value.items() if k != "distribution"})
+    keywords = {k: v for k, v in value.items() if k not in ("distribution", "outside")}
+    return (Outside if value.get("outside") else Prior)(value["distribution"], **keywords)
 
 
 def _through(family: str, low: float, high: float, widen: float = 1.0) -> Prior:

@@ -5,12 +5,9 @@ from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 
-import numpy as np
-import xarray as xr
-
-from bayes_srgm.curves.base import Values
+from bayes_srgm.curves.base import Array, Values
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.errors import DataError, InputError, whole
+from bayes_srgm.errors import DataError, whole
 from bayes_srgm.fitting import belief, earlier, escaped, fix_times
 from bayes_srgm.forecast import labelled, severity
 from bayes_srgm.forecast.checks import review
@@ -40,6 +37,7 @@ def infer(
 ) -> Posterior:
     """Sample and check the posterior. The caller passes on its warnings."""
     specification = specify(model, data)
+    specification.require_priors()
     chains = whole("chains", chains, 2, MOST_CHAINS)
     draws = whole("draws", draws, 10, MOST_DRAWS // chains)
     if not specification.free:
@@ -59,39 +57,50 @@ def infer(
         pooled = earlier.pooled(alone, data, Stream.EARLIER_RELEASES.rng(seed))
         specification, weighed = belief.weighed(pooled, data, Stream.BELIEF.rng(seed))
         run = sample(specification, data, chains, draws, seed, display)
-        found = [check for check in (dated, weighed) if check]
+        result = _taught(
+            specification, alone, data, run.draws, run.statistics, run.diagnostics, seed
+        )
+    return replace(result, checks=(*result.checks, *filter(None, (dated, weighed))))
 
-        # No shift of the outlook bears on the past, so the same draws show what each one did.
-        def process(one: Specification) -> Process:
-            return Process(one.model, one.complete(_flat(run.draws)), data)
 
-        if data.earlier:
-            before = process(replace(specification, settings=alone.settings))
-            found.append(earlier.finding(before, process(specification), seed))
-        if escaped.teach(specification, data):
-            before = process(specification)
-            specification = escaped.informed(specification, before, Stream.SHIP_DAYS.rng(seed))
-            found.append(escaped.finding(before, process(specification), seed))
-        result = _assemble(specification, data, run.draws, run.statistics, run.diagnostics, seed)
+def adopt(
+    alone: Specification, data: FaultData, draws: Values, diverging: Array, seed: int
+) -> Posterior:
+    """`infer`, for draws that were sampled elsewhere."""
+    pooled = earlier.pooled(alone, data, Stream.EARLIER_RELEASES.rng(seed))
+    diagnostics = Diagnostics.of(draws, diverging)
+    return _taught(pooled, alone, data, draws, {"diverging": diverging}, diagnostics, seed)
+
+
+def _taught(
+    specification: Specification,
+    alone: Specification,
+    data: FaultData,
+    draws: Values,
+    statistics: Values,
+    diagnostics: Diagnostics,
+    seed: int,
+) -> Posterior:
+    """The checked posterior, with what the earlier releases teach. `alone` is without them."""
+
+    # No shift of the outlook bears on the past, so the same draws show what each one did.
+    def process(one: Specification) -> Process:
+        return Process(one.model, one.complete(_flat(draws)), data)
+
+    found = []
+    if data.earlier:
+        before = process(replace(specification, settings=alone.settings))
+        found.append(earlier.finding(before, process(specification), seed))
+    if escaped.teach(specification, data):
+        before = process(specification)
+        specification = escaped.informed(specification, before, Stream.SHIP_DAYS.rng(seed))
+        found.append(escaped.finding(before, process(specification), seed))
+    result = _assemble(specification, data, draws, statistics, diagnostics, seed)
     return replace(result, checks=(*result.checks, *found))
 
 
 def _flat(draws: Values) -> Values:
     return {name: values.reshape(-1, *values.shape[2:]) for name, values in draws.items()}
-
-
-def adopt(idata: xr.DataTree, data: FaultData, model: Model, seed: int) -> Posterior:
-    """See `Fit.from_pymc`."""
-    specification = specify(model, data)
-    posterior = idata["posterior"]
-    if missing := [name for name in specification.free if name not in posterior]:
-        raise InputError(f"The posterior lacks {', '.join(missing)}. Sample model.pymc(data).")
-    draws = {name: posterior[name].to_numpy() for name in specification.free}
-    diverging = np.zeros((posterior.sizes["chain"], posterior.sizes["draw"]), dtype=bool)
-    if "sample_stats" in idata and "diverging" in idata["sample_stats"]:
-        diverging = idata["sample_stats"]["diverging"].to_numpy()
-    diagnostics = Diagnostics.of(draws, diverging)
-    return _assemble(specification, data, draws, {"diverging": diverging}, diagnostics, seed)
 
 
 @cache

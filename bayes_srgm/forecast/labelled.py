@@ -6,11 +6,13 @@ import xarray as xr
 from bayes_srgm.curves.base import Array, Values
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.residuals import replicate
+from bayes_srgm.model import handover
 from bayes_srgm.model.likelihood import Pointwise
 from bayes_srgm.model.specification import Specification
 from bayes_srgm.streams import Stream
 
 _PRIOR_DRAWS = 1000
+_PRIORS = ("prior", "log_prior")
 # ArviZ refuses an observation whose likeliest draws tie, as they do in a period with nothing to
 # fix. Noise of this size parts them and changes no figure.
 _TIE_BREAK = 1e-11
@@ -104,8 +106,13 @@ def inference_data(
         "prior": parameters(specification, prior, (1, _PRIOR_DRAWS)).drop_vars(known),
         **{name: group.assign_coords(ends) for name, group in by_time.items()},
     }
-    if known:
-        tree["constant_data"] = posterior[known].isel(chain=0, draw=0, drop=True)
+    if outside := specification.outside:
+        unknown = [*outside, *specification.derived]
+        tree |= {group: tree[group].drop_vars(unknown, errors="ignore") for group in _PRIORS}
+        del tree["prior_predictive"]
+    constants = posterior[known].isel(chain=0, draw=0, drop=True, missing_dims="ignore")
+    about = {handover.RECORD: ("byte", handover.record(specification, data))}
+    tree["constant_data"] = constants.assign(about)
     return xr.DataTree.from_dict(tree)
 
 

@@ -19,7 +19,7 @@ from bayes_srgm.errors import InputError, number, unknown
 from bayes_srgm.model import auto, change_time, covariates, faults_left
 from bayes_srgm.model.catalogue import catalogue
 from bayes_srgm.model.parts import ELASTICITY, Parts
-from bayes_srgm.prior import Prior, decode, encode
+from bayes_srgm.prior import Prior, decode, encode, is_pymc
 
 type Belief = Prior | float | tuple[float, ...]
 """What is known of a parameter before the data: a distribution, or its very value."""
@@ -206,6 +206,13 @@ class Composition(Parts):
 
 
 def _belief(name: str, given: Any, parameter: Parameter) -> Belief:
+    if is_pymc(given):
+        if given.ndim != bool(parameter.length):
+            raise InputError(
+                f"The PyMC variable for {name} has {given.ndim} dimensions, and needs "
+                f"{int(bool(parameter.length))}. Give each member its own element, as in r[0]."
+            )
+        return given
     given = decode(given)
     if isinstance(given, Prior):
         return given.restricted(name, parameter.bounds)

@@ -12,7 +12,8 @@ import numpy as np
 
 from bayes_srgm.curves.base import Array, Parameter, Values
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.model import faults_left, likelihood, outlook
+from bayes_srgm.errors import InputError
+from bayes_srgm.model import faults_left, handover, likelihood, outlook
 from bayes_srgm.model.specification import Specification
 from bayes_srgm.model.tensors import TENSOR
 from bayes_srgm.model.toolchain import pm, pt
@@ -24,17 +25,53 @@ def build(specification: Specification, data: FaultData) -> "pm.Model":
     # The transforms keep each parameter in its range, so the checks would only cost time.
     # With no parent, it stays out of any model that the caller has open.
     with pm.Model(check_bounds=False, model=None) as model:
-        values = {name: pm.Data(name, value) for name, value in specification.inputs(data).items()}
-        for name, prior in specification.free.items():
-            values[name] = _variable(name, prior, specification.parameter(name), values)
-        values = specification.derive(TENSOR, values)
-        for name in specification.derived:
-            pm.Deterministic(name, values[name])
-        if specification.model.has_outlook and faults_left.NAME in specification.free:
-            pm.Potential("like_projects", outlook.log_density_of_r(TENSOR, values))
-        seen = {n.removesuffix("_data"): v for n, v in values.items() if n.endswith("_data")}
-        _observe(likelihood.expectations(TENSOR, specification.model, values, seen), seen, values)
+        _fill(specification, data, {})
     return model
+
+
+def join(specification: Specification, data: FaultData, name: str, shared: Values) -> "pm.Model":
+    """`build`, as part of any open model, whose `shared` variables take the place of priors."""
+    if not isinstance(name, str) or "/" in name or name.endswith(":"):
+        raise InputError(f"name must be text with no slash and no colon at its end, not {name!r}.")
+    parent = pm.Model.get_context(error_if_none=False)
+    if shared and parent is None:
+        raise InputError(
+            f"The prior on {min(shared)} is a PyMC variable. Call pymc inside the block "
+            "`with pm.Model():` that it belongs to."
+        )
+    with pm.Model(name, check_bounds=False) as model:
+        own = [n for n in specification.free if n not in shared or shared[n].name != n]
+        if taken := [
+            n for n in (handover.RECORD, *own) if model.name_for(n) in model.root.named_vars
+        ]:
+            raise InputError(
+                f"The open PyMC model already has {model.name_for(taken[-1])}. Give each history "
+                'a name of its own, as in model.pymc(data, name="5.4").'
+            )
+        pm.Data(handover.RECORD, handover.record(specification, data))
+        _fill(specification, data, shared)
+    return model
+
+
+def _fill(specification: Specification, data: FaultData, shared: Values) -> None:
+    specification.require_priors(shared)
+    model, inputs = pm.modelcontext(None), specification.inputs(data)
+    unused = {f"{name}_{key}" for name in shared for key in specification.free[name].keywords}
+    values = {name: pm.Data(name, value) for name, value in inputs.items() if name not in unused}
+    for name, prior in specification.free.items():
+        if name not in shared:
+            values[name] = _variable(name, prior, specification.parameter(name), values)
+        elif model.root.named_vars.get(model.name_for(name)) is shared[name]:
+            values[name] = shared[name]
+        else:
+            values[name] = pm.Deterministic(name, shared[name])
+    values = specification.derive(TENSOR, values)
+    for name in specification.derived:
+        pm.Deterministic(name, values[name])
+    if specification.model.has_outlook and faults_left.NAME in specification.free:
+        pm.Potential("like_projects", outlook.log_density_of_r(TENSOR, values))
+    seen = {n.removesuffix("_data"): v for n, v in values.items() if n.endswith("_data")}
+    _observe(likelihood.expectations(TENSOR, specification.model, values, seen), seen, values)
 
 
 def _variable(name: str, prior: Prior, parameter: Parameter, values: Values) -> Array:

@@ -7,6 +7,7 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.model.composition import Composition
 from bayes_srgm.model.prior_table import prior_table
 from bayes_srgm.model.specification import specify
+from bayes_srgm.prior import is_pymc
 from bayes_srgm.text.summary import Summary
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ class Model(Composition):
         noise: "poisson" or "negative-binomial".
         covariates: The covariates to use. By default, all that the data has.
         priors: By parameter, a `Prior`, or a number that fixes it. Any other gets a default
-            that is scaled to the data.
+            that is scaled to the data. For `pymc`, it may also be a PyMC variable.
         change_points: Where the delay of `three-delay` or `variable-delay` changes, in units of
             effort if the model has any, or else of time. For `change-point`, the time or the
             date.
@@ -40,20 +41,30 @@ class Model(Composition):
         ```
     """
 
-    def pymc(self, data: FaultData) -> "pm.Model":
+    def pymc(self, data: FaultData, *, name: str | None = None) -> "pm.Model":
         """The PyMC model of `data`, to inspect or extend. `Fit.from_pymc` takes its draws back.
 
+        Inside ``with pm.Model():`` it joins that model, whose variables may then be its priors.
+
         Args:
-            data: The history. Its earlier releases are not used.
+            data: The history. What its earlier releases teach is added by `Fit.from_pymc`.
+            name: Sets it apart from other members of the open model. Its `r` is ``name::r``.
 
         Examples:
             ```python
-            print(srgm.Model.named("goel-okumoto").pymc(data).free_RVs)
+            import pymc as pm
+
+            with pm.Model() as both:
+                model = srgm.Model(priors={"r": pm.LogNormal("r", -2, 1)})
+                for name in ("tomcat5-jasper", "tomcat5-servlets"):
+                    model.pymc(srgm.datasets.load(name), name=name)
+            print(both.free_RVs)
             ```
         """
-        from bayes_srgm.model.graph import build
+        from bayes_srgm.model.graph import join
 
-        return build(specify(self, data), data)
+        shared = {key: prior for key, prior in self.priors.items() if is_pymc(prior)}
+        return join(specify(self, data), data, "" if name is None else name, shared)
 
     def __repr__(self) -> str:
         return self._summary().text()

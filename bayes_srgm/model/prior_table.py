@@ -5,7 +5,7 @@ import numpy as np
 from bayes_srgm.curves.base import Parameter, Scales
 from bayes_srgm.model import learned
 from bayes_srgm.model.composition import Belief, Composition
-from bayes_srgm.prior import Prior
+from bayes_srgm.prior import Outside, Prior, is_pymc
 from bayes_srgm.text.rounding import TAILS
 from bayes_srgm.text.table import Table, number
 
@@ -26,7 +26,7 @@ def prior_table(model: Composition) -> Table:
         parameter = table[name]
         if name in model.stated_priors:
             belief = model.stated_priors[name]
-            prior = repr(belief) if isinstance(belief, Prior) else "fixed"
+            prior = "fixed" if isinstance(belief, float | tuple) else str(belief)
             extent = extent_of(belief, parameter)
         elif name in defaults:
             prior, extent = "default", "learned from real projects"
@@ -45,6 +45,8 @@ def prior_table(model: Composition) -> Table:
 
 
 def extent_of(belief: Belief, parameter: Parameter) -> str:
+    if is_pymc(belief) or isinstance(belief, Outside):
+        return "set in PyMC"
     if isinstance(belief, Prior):
         return " to ".join(map(number, belief.quantile(TAILS, parameter.bounds)))
     values = np.atleast_1d(belief)

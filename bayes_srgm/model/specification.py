@@ -1,6 +1,6 @@
 """A model that has met its data: every prior resolved, in the data's own units."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
@@ -16,7 +16,7 @@ from bayes_srgm.model.composition import Belief, Composition
 from bayes_srgm.model.likelihood import idle_time, observations
 from bayes_srgm.model.parts import Parts
 from bayes_srgm.model.working_days import as_worked
-from bayes_srgm.prior import Prior, decode, encode
+from bayes_srgm.prior import Outside, Prior, decode, encode, is_pymc
 
 # Without an effort column, the share of a saturating curve's total that is taken to be spent.
 _SPENT_SHARE = 0.75
@@ -35,6 +35,11 @@ class Specification:
     def free(self) -> dict[str, Prior]:
         """The variables that are sampled."""
         return {name: p for name, p in self.priors.items() if isinstance(p, Prior)}
+
+    @property
+    def outside(self) -> list[str]:
+        """The sampled variables whose priors only the user's PyMC model knows."""
+        return [name for name, prior in self.priors.items() if isinstance(prior, Outside)]
 
     @property
     def known(self) -> dict[str, Array]:
@@ -59,6 +64,14 @@ class Specification:
     def derived(self) -> list[str]:
         """The published parameters that follow from their stand-ins."""
         return [name for name in self.model.stand_ins if name not in self.priors]
+
+    def require_priors(self, given: Collection[str] = ()) -> None:
+        """Refuse to go on where a prior is in a PyMC model, and not among the variables `given`."""
+        if lacking := [name for name in self.outside if name not in given]:
+            raise InputError(
+                f"The prior on {lacking[0]} belongs to a PyMC model. Sample model.pymc(data) there "
+                "and use Fit.from_pymc, or give a srgm.Prior in its place."
+            )
 
     def parameter(self, name: str) -> Parameter:
         return self._table[name]
@@ -148,14 +161,18 @@ class Specification:
 def specify(model: Composition, data: FaultData) -> Specification:
     """Give every parameter without a prior its default, scaled to `data`."""
     model = model.for_data(require_history(data))
+    shared = [name for name, prior in model.priors.items() if is_pymc(prior)]
+    model = _awaiting_pymc(model, shared, None)
     _check_effort(model, data)
     change_time.check(model.priors, data)
     if model.own_curve:
-        model.own_curve.check(model.priors)
+        model.own_curve.check({n: p for n, p in model.priors.items() if type(p) is not Outside})
     field = learned.field_priors(data) if model.has_outlook else {}
     given = {**_unit_of_effort(model, data), **field, **model.stated_priors}
     worked = as_worked(data, model)
     scales = _scales(model, worked, given)
+    model = _awaiting_pymc(model, shared, scales)
+    given |= model.priors
     table = model.prior_table
     wanted = [
         name if name in given or name not in model.stand_ins else model.stand_ins[name].name
@@ -187,13 +204,26 @@ def specify(model: Composition, data: FaultData) -> Specification:
     return Specification(model, priors, settings, data.end)
 
 
+def _awaiting_pymc(model: Composition, names: list[str], scales: Scales | None) -> Composition:
+    """The model with an `Outside` prior in place of each of these PyMC variables."""
+
+    def usual(name: str) -> Prior:
+        parameter, own = model.prior_table[name], model.detection_row.priors.get(name)
+        size = parameter.scale(scales) if scales else 1.0
+        return own if isinstance(own, Prior) else parameter.default(size)
+
+    return model.changed({name: Outside.like(usual(name)) for name in names}) if names else model
+
+
 def specify_known(model: Composition) -> Specification:
     """The specification of a model whose `priors` give the value of every parameter."""
     model = replace(model, covariates=model.covariates or covariates.named_by(model.priors))
     values = {n: p.published for n, p in model.parameters.items() if p.published is not None}
     values |= {n: p for n, p in model.detection_row.priors.items() if not isinstance(p, Prior)}
     priors: dict[str, Belief] = {**values, **model.priors}
-    if uncertain := [name for name, prior in priors.items() if isinstance(prior, Prior)]:
+    if uncertain := [
+        name for name, prior in priors.items() if not isinstance(prior, float | tuple)
+    ]:
         raise InputError(f"{uncertain[0]} must be a number here. For a prior, use srgm.fit.")
     if faults_left.NAME in priors:
         raise InputError(

@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 import pandas as pd
 import xarray as xr
 
-from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.faults import FaultData, require_history
 from bayes_srgm.data.timeline import Moment
-from bayes_srgm.errors import InputError, warn
+from bayes_srgm.errors import InputError, warn, whole
 from bayes_srgm.files import PathLike
 from bayes_srgm.fitting import inference, working_week
 from bayes_srgm.forecast import drivers
 from bayes_srgm.forecast.plan import Plan
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.rest_of_plan import RestOfPlan
+from bayes_srgm.model import handover
 from bayes_srgm.model.model import Model
 from bayes_srgm.release.allocation.activities import among_activities
 from bayes_srgm.release.question.cost import Cost
@@ -53,13 +54,25 @@ class Fit(Posterior):
         return cls(*(getattr(posterior, item.name) for item in fields(posterior)))
 
     @classmethod
-    def from_pymc(cls, idata: xr.DataTree, data: FaultData, model: Model, *, seed: int = 0) -> Self:
+    def from_pymc(
+        cls,
+        idata: xr.DataTree,
+        data: FaultData,
+        model: Model,
+        *,
+        name: str | None = None,
+        seed: int = 0,
+    ) -> Self:
         """A fit from draws of ``model.pymc(data)``, however it was extended or sampled.
+
+        Draws of another model, of another history or under other priors are refused. The history's
+        earlier releases count as they do in `fit`.
 
         Args:
             idata: What `pm.sample` gave.
             data: The history.
             model: The model.
+            name: The member of a hierarchy. By default, the one that has this history.
             seed: Fixes the forecasts and decisions.
 
         Examples:
@@ -68,7 +81,11 @@ class Fit(Posterior):
             print(srgm.Fit.from_pymc(fit.idata, data, model).summary())
             ```
         """
-        result = cls.of(working_week.noted(inference.adopt(idata, data, model, seed)))
+        if not isinstance(model, Model):
+            raise InputError(f"Give the srgm.Model whose pymc(data) was sampled, not {model!r}.")
+        histories = require_history(data), working_week.noticed(data, model)
+        taken = handover.take_back(idata, histories, model, name)
+        result = cls.of(working_week.noted(inference.adopt(*taken, whole("seed", seed, 0))))
         warn(result.warnings)
         return result
 

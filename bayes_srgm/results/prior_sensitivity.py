@@ -17,6 +17,7 @@ def prior_sensitivity(decision: Advice, widths: Sequence[float]) -> pd.DataFrame
     fit, specification = decision.fit, decision.fit.specification
     if fit.data is None or not specification.free:
         raise InputError("Known parameters have no priors to widen. Use sensitivity instead.")
+    specification.require_priors()
     chains, draws = fit.posterior.sizes["chain"], fit.posterior.sizes["draw"]
     decisions = {1.0: decision}
     for width in sorted({number("A width", width, zero=False) for width in listed(widths)} - {1.0}):

@@ -40,7 +40,8 @@ def parameter(ax: Axes, fit: Posterior, label: str) -> None:
                 spec, spec.prior_draws(_PRIOR_DRAWS, rng), (1, _PRIOR_DRAWS)
             )
         # The plain rate of an ageing time to fix has no prior of its own.
-        _densities(ax, _draws(prior, label) if name in prior else after[:0], after)
+        lacking = spec.outside and name in (*spec.outside, *spec.derived)
+        _densities(ax, after[:0] if lacking or name not in prior else _draws(prior, label), after)
     style.legend(ax)
 
 
@@ -69,8 +70,9 @@ def learning(ax: Axes, fit: Posterior) -> None:
 
 def estimated(fit: Posterior) -> list[str]:
     """The parameters that `learning` shows: all that were sampled, but for long vectors."""
-    about = fit.specification.parameter
-    return [name for name in fit.specification.free if (about(name).length or 1) <= LONGEST_VECTOR]
+    spec = fit.specification
+    short = (name for name in spec.free if (spec.parameter(name).length or 1) <= LONGEST_VECTOR)
+    return [name for name in short if name not in spec.outside]
 
 
 def _draws(dataset: "xr.Dataset", label: str) -> Array:
