@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from bayes_srgm.results.change import Change as Change
     from bayes_srgm.results.constructors import fit as fit
     from bayes_srgm.results.constructors import fixed as fixed
+    from bayes_srgm.results.constructors import from_priors as from_priors
     from bayes_srgm.results.constructors import load as load
     from bayes_srgm.results.decision import Decision as Decision
     from bayes_srgm.results.estimate import Estimate as Estimate
@@ -71,7 +72,7 @@ _PUBLIC = {
     ],
     "release.rule.rule": ["Rule"],
     "results.change": ["Change"],
-    "results.constructors": ["fit", "fixed", "load"],
+    "results.constructors": ["fit", "fixed", "from_priors", "load"],
     "results.decision": ["Decision"],
     "results.estimate": ["Estimate", "compare_effort", "estimate"],
     "results.fit": ["Fit"],

@@ -27,6 +27,10 @@ class Stream(IntEnum):
     SHIP_DAYS = 15
     AGEING = 21
     BACKLOG = 22
+    CONFLICT = 31
+    PRIORS_ALONE = 32
+    COST_PATHS = 33
+    AVERAGE = 34
 
     def rng(self, *seed: int) -> np.random.Generator:
         return np.random.default_rng([*seed, self.value])

@@ -8,7 +8,7 @@ from importlib.metadata import version
 from bayes_srgm.curves.base import Array, Values
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import DataError, whole
-from bayes_srgm.fitting import belief, earlier, escaped, fix_times
+from bayes_srgm.fitting import belief, conflict, earlier, escaped, fix_times
 from bayes_srgm.forecast import labelled, severity
 from bayes_srgm.forecast.checks import review
 from bayes_srgm.forecast.posterior import Posterior
@@ -96,6 +96,7 @@ def _taught(
         specification = escaped.informed(specification, before, Stream.SHIP_DAYS.rng(seed))
         found.append(escaped.finding(before, process(specification), seed))
     result = _assemble(specification, data, draws, statistics, diagnostics, seed)
+    found += conflict.checks(specification, data, _flat(draws), Stream.CONFLICT.rng(seed))
     return replace(result, checks=(*result.checks, *found))
 
 

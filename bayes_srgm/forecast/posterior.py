@@ -90,7 +90,9 @@ class Posterior:
     @cached_property
     def idata(self) -> xr.DataTree:
         """The fit for ArviZ, with its data, prior, log likelihood and predictive groups."""
-        return labelled.inference_data(
+        from bayes_srgm.forecast.for_arviz import inference_data
+
+        return inference_data(
             self.specification, self.process, self.posterior, self.sample_stats, self.seed
         )
 
@@ -125,6 +127,7 @@ class Posterior:
         It holds `detected`, its mean `expected` in each draw, the `intensity`, and where the
         model has them `corrected`, `backlog` and `effort`. A history with severity classes adds
         `detected_by_severity` and `backlog_by_severity`, with the further dimension severity.
+        `mean_value` is each draw's curve m(t), which knows nothing of the counts that were seen.
         Where the file has a status but no fix dates, the backlog before now is nan.
 
         Args:
@@ -142,6 +145,7 @@ class Posterior:
         rising, place = np.unique(wanted, return_inverse=True)
         rng = Stream.FORECAST.rng(self.seed)
         future = paths.future(process, rising, process.futures, rng)
+        future["mean_value"] = np.broadcast_to(process.at(rising).found, future["detected"].shape)
         coords: dict[str, Any] = {"time": wanted}
         if classes := severity_names(self.data):
             coords["severity"] = list(classes)

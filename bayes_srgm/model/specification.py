@@ -217,24 +217,45 @@ def _awaiting_pymc(model: Composition, names: list[str], scales: Scales | None) 
 
 def specify_known(model: Composition) -> Specification:
     """The specification of a model whose `priors` give the value of every parameter."""
-    model = replace(model, covariates=model.covariates or covariates.named_by(model.priors))
+    if uncertain := [n for n, p in model.priors.items() if not isinstance(p, float | tuple)]:
+        raise InputError(f"{uncertain[0]} must be a number here. For a prior, use srgm.fit.")
     values = {n: p.published for n, p in model.parameters.items() if p.published is not None}
     values |= {n: p for n, p in model.detection_row.priors.items() if not isinstance(p, Prior)}
-    priors: dict[str, Belief] = {**values, **model.priors}
-    if uncertain := [
-        name for name, prior in priors.items() if not isinstance(prior, float | tuple)
-    ]:
-        raise InputError(f"{uncertain[0]} must be a number here. For a prior, use srgm.fit.")
-    if faults_left.NAME in priors:
+    return _without_data(model, {**values, **model.priors}, "a value")
+
+
+def specify_priors(model: Composition) -> Specification:
+    """The specification before any data. Only parameters that have no unit have defaults."""
+    if model.detection in ("shaped", "drift") or model.ages:
         raise InputError(
-            "Known parameters have no history, so no faults have been found yet. Give a in place "
-            "of faults_left."
+            f"{model.title} is built on a history, so it has no priors alone. Name a curve such "
+            'as "goel-okumoto", and any correction but "ageing".'
         )
+    if shared := [name for name, prior in model.priors.items() if is_pymc(prior)]:
+        raise InputError(f"The prior on {shared[0]} is a PyMC variable. Give a srgm.Prior.")
+    usual = {
+        name: parameter.default(1.0)
+        for name, parameter in model.parameters.items()
+        if not (parameter.unit or name in model.stand_ins or name.startswith(covariates.PREFIX))
+    }
+    return _without_data(model, {**usual, **model.stated_priors}, "a prior")
+
+
+def _without_data(model: Composition, priors: Mapping[str, Belief], what: str) -> Specification:
+    model = replace(model, covariates=model.covariates or covariates.named_by(model.priors))
+    for name, published in ((faults_left.NAME, "a"), ("effort_so_far", "effort_total")):
+        if name in priors:
+            raise InputError(
+                f"There is no history here, so no faults have been found yet and no effort spent. "
+                f"Give {published} in place of {name}."
+            )
     if model.effort == "recorded":
-        raise InputError("Known parameters have no recorded effort. Choose an effort curve.")
-    if missing := [name for name in model.parameters if name not in priors]:
+        raise InputError("With no history there is no recorded effort. Choose an effort curve.")
+    stand_ins = model.effort_row.stand_ins if model.effort_row else {}
+    stood_in = [name for name, one in stand_ins.items() if one.name in priors]
+    if missing := [name for name in model.parameters if name not in (*priors, *stood_in)]:
         raise InputError(
-            f"{model.title} needs a value for {', '.join(missing)}. "
+            f"{model.title} needs {what} for {', '.join(missing)}. "
             f"Its parameters are {', '.join(model.parameters)}."
         )
     if model.own_curve:

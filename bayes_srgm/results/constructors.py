@@ -1,5 +1,6 @@
 """The ways to get a `Fit`."""
 
+import math
 import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -11,15 +12,17 @@ from bayes_srgm.data.faults import FaultData, require_history
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError, listed, warn, whole
 from bayes_srgm.fitting import working_week
-from bayes_srgm.fitting.inference import infer, versions
+from bayes_srgm.fitting.inference import MOST_CHAINS, MOST_DRAWS, infer, versions
 from bayes_srgm.forecast import labelled
+from bayes_srgm.forecast.checks import Check
 from bayes_srgm.model.model import Model
-from bayes_srgm.model.specification import specify_known
+from bayes_srgm.model.specification import specify_known, specify_priors
 from bayes_srgm.prior import Prior
 from bayes_srgm.readers.read import read
 from bayes_srgm.results import saved_file
 from bayes_srgm.results.fit import Fit
 from bayes_srgm.results.model_file import Study, is_file
+from bayes_srgm.streams import Stream
 
 type ModelLike = str | PathLike[str] | Model | Curve
 """A model, its name, the path of a model file, or a user's curve."""
@@ -179,6 +182,60 @@ def fixed(
     )
     stated = Study.load(model).parameters if is_file(model) else {}
     return known(chosen, {**stated, **parameters})
+
+
+def from_priors(
+    model: ModelLike,
+    priors: Mapping[str, Any] | None = None,
+    *,
+    effort: str | None = None,
+    correction: str | None = None,
+    noise: str | None = None,
+    change_points: Sequence[float] | None = None,
+    chains: int = 4,
+    draws: int = 1000,
+    seed: int | None = None,
+) -> Fit:
+    """A model's priors alone, as a fit with no history, from time 0.
+
+    It gives the distributions of the faults, of T* and of the cost before any testing. There is
+    no data to scale a default to, so each parameter that has a unit needs a prior.
+
+    Args:
+        model: A `Model`, its name, or the path of a model file.
+        priors: For each parameter's name, a `Prior`, or a number that fixes its value.
+        effort: An effort curve, in place of the model's.
+        correction: The distribution of the effort that a fix takes.
+        noise: "poisson" or "negative-binomial".
+        change_points: Where the curve changes, for the models that have such points.
+        chains: The number of rows in which the independent draws are laid out.
+        draws: The draws in each.
+        seed: Fixes the draws, and every forecast and decision made from them.
+
+    Examples:
+        ```python
+        priors = {"a": srgm.between(150, 400), "r": srgm.between(0.05, 0.2)}
+        print(srgm.from_priors("goel-okumoto", priors, seed=1).decide(cost).optimal_range())
+        ```
+    """
+    chosen = as_model(model).changed(
+        priors, effort=effort, correction=correction, noise=noise, change_points=change_points
+    )
+    specification, seed = specify_priors(chosen), chosen_seed(seed)
+    specification.require_priors()
+    if not specification.free:
+        return known(chosen, {})
+    chains = whole("chains", chains, 1, MOST_CHAINS)
+    shape = chains, whole("draws", draws, 10, MOST_DRAWS // chains)
+    drawn = specification.prior_draws(math.prod(shape), Stream.PRIORS_ALONE.rng(seed))
+    return Fit(
+        specification,
+        None,
+        labelled.parameters(specification, drawn, shape),
+        checks=(Check("data", 0.0, False, "There is no data, so this rests on the priors alone."),),
+        seed=seed,
+        versions=versions(),
+    )
 
 
 def known(model: Model, parameters: Mapping[str, Any]) -> Fit:

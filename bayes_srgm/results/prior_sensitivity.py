@@ -16,7 +16,10 @@ def prior_sensitivity(decision: Advice, widths: Sequence[float]) -> pd.DataFrame
     """See `Decision.prior_sensitivity`."""
     fit, specification = decision.fit, decision.fit.specification
     if fit.data is None or not specification.free:
-        raise InputError("Known parameters have no priors to widen. Use sensitivity instead.")
+        raise InputError(
+            "Known parameters have no priors to widen, and priors alone have no data to fit again. "
+            "Use sensitivity instead."
+        )
     specification.require_priors()
     chains, draws = fit.posterior.sizes["chain"], fit.posterior.sizes["draw"]
     decisions = {1.0: decision}

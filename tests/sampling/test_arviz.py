@@ -83,9 +83,40 @@ def test_plots_take_idata_as_it_is(name, sampled):
     matplotlib.pyplot.close(figure)
 
 
-def test_loo_counts_each_observation_once_and_each_column_keeps_its_name(auto):
-    columns = [az.loo(auto.idata, var_name=name) for name in ("detected", "corrected")]
-    whole = az.loo(auto.idata)
+@pytest.mark.parametrize("name", ["trace", "prior_posterior"])
+def test_plots_have_room_for_auto(name, auto):
+    matplotlib.use("agg")
+    matplotlib.pyplot.close(getattr(az, f"plot_{name}")(auto.idata).viz["figure"].item())
+    assert auto.idata["posterior"]["drift"].shape == auto.posterior["drift"].shape
+
+
+def test_fits_of_one_history_share_their_observations(auto):
+    others = {name: made_up(auto.data, name, a=300, r=0.03) for name in ("gamma", "peng-1")}
+    table = az.compare({"auto": auto.idata, **{name: fit.idata for name, fit in others.items()}})
+    assert table.index[0] == "auto"
+    mean = np.diff(auto.forecast(range(22))["mean_value"])
+    excess = auto.posterior["overdispersion"].to_numpy()[..., None]
+    counts = np.diff(auto.data.detected, prepend=0)
+    expected = stats.nbinom.logpmf(counts, mean / excess, 1 / (1 + excess))
+    assert auto.idata["log_likelihood"]["detected"].to_numpy() == approx(expected, abs=1e-6)
+
+
+def test_so_do_fits_of_failure_times_and_of_working_days(failure_times):
+    days = srgm.FaultData.from_counts(
+        range(1, 29), np.cumsum([4, 3, 5, 2, 3, 1, 0] * 4), unit="day", start="2026-01-05"
+    )
+    for data in (failure_times.data, days.with_calendar(working_days="mon-fri")):
+        plain = made_up(data, a=100, r=0.05).idata
+        own = srgm.fit(data, seed=1, draws=400, progress=False).idata
+        assert own["observed_data"]["detected"].sum() == data.total
+        assert np.isfinite(az.compare({"auto": own, "plain": plain})["elpd"]).all()
+    assert az.loo(failure_times.idata, var_name="gap").n_data_points == 7
+
+
+def test_loo_counts_each_observation_once_and_each_column_keeps_its_name():
+    fit = made_up(srgm.datasets.load("musa-t1"), srgm.Model(correction="gamma"), a=300, r=0.03)
+    columns = [az.loo(fit.idata, var_name=name) for name in ("detected", "corrected")]
+    whole = az.loo(fit.idata, var_name="joint")
     assert whole.elpd == approx(sum(column.elpd for column in columns))
     assert whole.n_data_points == sum(column.n_data_points for column in columns)
 
