@@ -128,7 +128,9 @@ def _rows(source: Any, options: Options) -> Iterator[ShipDay]:
     is_listed &= ~_says(day, "value.unshipped")
     day.refuse(np.flatnonzero(dates.unreadable(day, days) & is_listed & ~is_planned), dates.ADVICE)
     for row in np.flatnonzero(is_listed & ~np.isnan(days)):
-        name, date = clean(version.cells[row]), dates.from_days(days[row]).date()
+        # Git writes "tags/v5.3" where a branch has the same name.
+        name = clean(version.cells[row]).removeprefix("refs/").removeprefix("tags/")
+        date = dates.from_days(days[row]).date()
         yield ShipDay(name, date, is_typed=False, is_planned=bool(is_planned[row]))
 
 

@@ -188,3 +188,53 @@ def test_a_model_file_gives_ship_days(tmp_path, value):
     study = Study.load(tmp_path / "model.toml")
     data = earlier_files.history(str(JIRA), ReadOptions(release="5.4"), study)
     assert days_of(data)[-2] == "2025-11-10"
+
+
+@pytest.mark.parametrize(
+    "build", ["v{}.0-qa1", "v{}.0-uat.2", "v{}.0-customer", "v{}.0+77", "{}.0.M2", "v{}rc"]
+)
+def test_only_a_final_tag_is_a_ship_day(build):
+    builds = f"{build.format('5.3')},2025-08-20\n{build.format('5.4')},2026-03-05\n"
+    tags = builds + table("v{}.0,{}").read().replace("v5.3", "tags/v5.3")
+    data = read(JIRA, release="5.4", shipped=io.StringIO(tags))
+    assert (days_of(data), data.warnings) == ([*DAYS.values(), None], ())
+    assert any(build.format("5.3") in note and build.format("5.4") in note for note in data.notes)
+
+
+@pytest.mark.parametrize("tag", ["{}.0.Final", "refs/tags/v{}.0", "shop-{}.0-GA", "rel/{}"])
+def test_tags_that_are_known_to_be_final(tag):
+    assert days_of(read(JIRA, release="5.4", shipped=table(tag + ",{}")))[:-1] == [*DAYS.values()]
+
+
+def test_a_code_name_is_final_where_the_bugs_have_it_too():
+    rows = pd.read_csv(JIRA, dtype=str)
+    rows["Affects Version/s"] = rows["Affects Version/s"].str[:3] + " Neon"
+    assert days_of(read(rows, release="5.4", shipped=table("{} Neon,{}")))[-2] == DAYS["5.3"]
+    doubted = read(JIRA, release="5.4", shipped=table("{} Neon,{}"))
+    assert days_of(doubted) == [None] * 5
+    assert "--shipped 5.0=DATE" in doubted.warnings[0]
+    mended = read(JIRA, release="5.4", shipped=[table("{} Neon,{}"), DAYS])
+    assert (days_of(mended)[:-1], mended.warnings) == ([*DAYS.values()], ())
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"5.3": "0025-11-10"}, "0025-11-10, cannot be right"),
+        ({"5.4": "2025-05-01"}, "days before its first bug"),
+        ({"5.2": "2025-11-20"}, "'5.3' on 2025-11-10, before '5.2' on 2025-11-20"),
+        ({v: f"{int(day[:4]) - 3}{day[4:]}" for v, day in DAYS.items()}, "this product's"),
+        ({v: f"{int(day[:4]) + 1}{day[4:]}" for v, day in DAYS.items()}, "this product's"),
+    ],
+)
+def test_a_doubtful_ship_day_gets_a_warning(changes, warning):
+    rows = "\n".join(map(",".join, (DAYS | changes).items()))
+    for shipped in (DAYS | changes, io.StringIO(rows)):
+        assert warning in " ".join(read(JIRA, release="5.4", shipped=shipped).warnings)
+
+
+def test_the_tags_of_another_product_get_a_warning():
+    rows = pd.read_csv(JIRA, dtype=str)
+    rows["Affects Version/s"] = "Shop " + rows["Affects Version/s"]
+    assert not read(rows, release="5.4", shipped=table("shop-{}.0,{}")).warnings
+    assert "'billing'" in read(rows, release="5.4", shipped=table("billing-{}.0,{}")).warnings[0]

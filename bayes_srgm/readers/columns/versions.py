@@ -44,7 +44,7 @@ class Scheme:
         # "Shop 5.4" is 5.4 in a file about Shop, but "iOS 5.4" is not "Android 5.4".
         named = [product for product in products if product]
         is_sole = len(named) == 1 and products[named[0]] > products[""]
-        self._implied = named[0] if is_sole else ""
+        self.product = named[0] if is_sole else ""
 
     def lines(self, cell: str) -> list[Line]:
         """The lines of the versions in a cell."""
@@ -54,12 +54,21 @@ class Scheme:
         if not (parts := _parts(version)):
             return Line(True, fold(version), (), version)
         product, number = parts
-        product = "" if fold(product) == self._implied else product
+        product = "" if fold(product) == self.product else product
         # A spreadsheet shows 5.0 as 5.
         number += (0,) * (self._dotted and not product and len(number) == 1)
         digits = re.search(rf"(?<!\d){number[0]}\.0\d", version)
         name = digits[0] if digits and number[1] < 10 else ".".join(map(str, number))
         return Line(False, fold(product), number, f"{product} {name}".strip())
+
+
+def patch_and_suffix(version: str) -> tuple[tuple[int, ...], str]:
+    """What follows a release's number: (1,) and "-rc2" in "v5.4.1-rc2". A patch of 0 is none."""
+    match = _NUMBERED.match(version)
+    rest = re.fullmatch(r"((?:[._]\d{1,9})*)(?:\.x)?(.*)", version[match.end() :] if match else "")
+    assert rest is not None
+    patch = tuple(map(int, re.findall(r"\d+", rest[1])))
+    return patch if any(patch) else (), rest[2]
 
 
 def _versions(cell: str) -> list[str]:

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,8 @@ _MOST_EARLIER = 6
 _RUNS = ((3, 28), (6, 84))
 _MOST_A_DAY = 4
 _FEWEST_BUGS = 10
+# The days by which a ship day may lie before, or after, the reports on its release.
+_EARLY, _LATE = 90, 120
 _UNVERSIONED_OUTSIDE = "Left out {rows} without a version, found before or after this history."
 _UNVERSIONED = (
     "Left out {rows} without a version. Use --place-unversioned to count each in the release "
@@ -64,8 +67,8 @@ class Releases:
         cells: Counter[str] = Counter()
         for column in columns:
             cells.update(column.cells)
-        self._scheme = Scheme(cells)
-        self._named = {cell: self._scheme.lines(cell) for cell in cells}
+        self.scheme = Scheme(cells)
+        self._named = {cell: self.scheme.lines(cell) for cell in cells}
         self._lines = sorted({line for lines in self._named.values() for line in lines})
         places = {line: place for place, line in enumerate(self._lines)}
 
@@ -110,11 +113,30 @@ class Releases:
     def named(self, version: str) -> Line | None:
         """The release that a version belongs to, if any row names that release."""
         spelt = [line for line in self._lines if fold(line.name) == fold(version)]
-        lines = spelt or self._scheme.lines(version)
+        lines = spelt or self.scheme.lines(version)
         if not set(lines) & set(self._lines):
             paths = (cell for cell in self._named if "\\" in cell or "/" in cell)
             lines = list({line for cell in meant(version, paths) for line in self._named[cell]})
         return next((line for line in self._lines if [line] == lines), None)
+
+    def is_written(self, version: str) -> bool:
+        """Whether some bug names a version in just these words."""
+        return fold(version) in self._written
+
+    @cached_property
+    def _written(self) -> set[str]:
+        return set(map(fold, self._named))
+
+    def odd_ship_day(self, line: Line, day: float) -> str:
+        """How a ship day lies far from the reports on its release, or an empty text."""
+        if len(days := self._days.get(line, np.empty(0))) < _FEWEST_BUGS:
+            return ""
+        # An export may well begin after a release shipped.
+        if day < days[0] - _EARLY and days[0] > self._found[self._faults].min() + 28:
+            return f"{days[0] - day:,.0f} days before its first bug"
+        if min(day, self._end) > (most := np.quantile(days, 0.9)) + _LATE:
+            return f"{day - most:,.0f} days after nine in ten of its bugs had come"
+        return ""
 
     def listed(self) -> str:
         """The releases with their faults, newest first, for a message."""
