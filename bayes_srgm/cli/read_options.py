@@ -21,8 +21,13 @@ class ReadOptions:
         str | None, _option("--time", "The column of periods or of failure times.", "COLUMN")
     ] = None
     detected: Annotated[
-        str | None,
-        _option("--detected", "The column of faults found, or of each bug's date.", "COLUMN"),
+        list[str] | None,
+        _option(
+            "--detected",
+            "The column of faults found, or of each bug's date. Repeat it, or write A,B, for a "
+            "column of each severity.",
+            "COLUMN",
+        ),
     ] = None
     corrected: Annotated[
         str | None,
@@ -104,7 +109,10 @@ class ReadOptions:
         _option("--holidays", "Days without testing, past or future. Repeatable.", "DATE[..DATE]"),
     ] = None
     period: Annotated[
-        str | None, _option("--period", "Count dated bugs by day, week or month.", "PERIOD")
+        str | None,
+        _option(
+            "--period", "Count dated bugs by day, week, month, or a length such as 2w.", "PERIOD"
+        ),
     ] = None
     unit: Annotated[
         str | None,
@@ -134,6 +142,11 @@ class ReadOptions:
     ] = None
     encoding: Annotated[
         str | None, _option("--encoding", "The text's encoding, such as cp1250 or gbk.", "NAME")
+    ] = None
+
+    time_zone: Annotated[
+        str | None,
+        _option("--time-zone", "Your zone, such as Asia/Tokyo, for an export in UTC.", "ZONE"),
     ] = None
 
     def keywords(self) -> dict[str, Any]:

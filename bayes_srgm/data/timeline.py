@@ -47,10 +47,10 @@ def as_date(name: str, value: str | dt.date) -> dt.date:
 
 
 def naive(moment: dt.date) -> dt.datetime:
-    """A date's midnight, or a time in UTC with its zone dropped."""
+    """A date's midnight, or a time as it is written, without its zone."""
     if not isinstance(moment, dt.datetime):
         return dt.datetime.combine(moment, dt.time())
-    return moment.astimezone(dt.UTC).replace(tzinfo=None) if moment.tzinfo else moment
+    return moment.replace(tzinfo=None)
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,11 @@ def check(size: int, limit: int, what: str) -> None:
         )
 
 
+def check_elements(count: int, size: int) -> None:
+    """Refuse a text of millions of objects or tags that hold next to nothing, before parsing it."""
+    check(count, max(ROWS + 1, size // 12), "elements for its size")
+
+
 def check_sheet(rows: int, columns: int, filled: int) -> None:
     """Refuse a sheet whose cells are so scattered that its table would dwarf them."""
     check_shape(rows, columns)

@@ -2,13 +2,15 @@
 
 import datetime as dt
 import os
+import re
+import zoneinfo
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import IO, TYPE_CHECKING, Any
 
 from bayes_srgm.data.calendar import Holidays, WorkingDays
-from bayes_srgm.data.timeline import Moment, as_date, unit_name
-from bayes_srgm.errors import DataError, InputError, number, plain, unknown
+from bayes_srgm.data.timeline import UNIT_DAYS, Moment, as_date, unit_name
+from bayes_srgm.errors import DataError, InputError, number, plain
 from bayes_srgm.readers.quoting import quote
 
 if TYPE_CHECKING:
@@ -18,7 +20,7 @@ type Source = str | os.PathLike[str] | IO[str] | IO[bytes] | pd.DataFrame
 type Where = str | Iterable[str] | Mapping[str, Any]
 type Shipped = Moment | Source | Mapping[str, Moment | None] | Iterable[str]
 
-PERIODS = ("day", "week", "month")
+LONGEST_PERIOD = 366
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Options:
 
     sheet: str | int | None = None
     time: str | None = None
-    detected: str | None = None
+    detected: tuple[str, ...] = ()
     corrected: str | None = None
     effort: str | None = None
     effort_file: Source | None = None
@@ -55,6 +57,7 @@ class Options:
     covariates: tuple[str, ...] = ()
     identifier: str | None = None
     encoding: str | None = None
+    time_zone: dt.tzinfo | None = None
     shipped: Shipped | None = None
     place_unversioned: bool = False
     ignore_unversioned: bool = False
@@ -67,11 +70,12 @@ class Options:
     def checked(cls, **given: Any) -> "Options":
         """The options with each value in its one canonical form."""
         parsers: dict[str, Any] = {
-            **dict.fromkeys(("time", "detected", "corrected", "effort", "by"), str),
+            **dict.fromkeys(("time", "corrected", "effort", "by"), str),
             **dict.fromkeys(("release_column", "severity", "identifier"), str),
             "encoding": _encoding,
             "release": release_name,
-            "covariates": lambda names: tuple(map(str, _many(names))),
+            "time_zone": _time_zone,
+            **dict.fromkeys(("detected", "covariates"), _names),
             "where": _conditions,
             "since": lambda value: moment_of("--since", value),
             "until": lambda value: moment_of("--until", value),
@@ -84,13 +88,17 @@ class Options:
             parsed = {key: parse(given[key]) for key, parse in parsers.items() if key in given}
         except InputError as error:
             raise DataError(str(error)) from None
+        for key in ("since", "until") if "time_zone" in parsed else ():
+            if getattr(parsed.get(key), "tzinfo", None):
+                parsed[key] = parsed[key].astimezone(parsed["time_zone"])
         return cls(**given | parsed)
 
     @property
     def columns(self) -> list[str]:
         """Every column that the user named."""
-        names = [self.time, self.detected, self.corrected, self.effort, self.by]
+        names = [self.time, *self.detected, self.corrected, self.effort, self.by]
         names += [self.release_column, self.severity, self.identifier, *self.covariates]
+        names += [part for name in self.detected if "," in name for part in name.split(",")]
         return [*filter(None, names), *(condition.column for condition in self.where)]
 
 
@@ -106,6 +114,10 @@ def _conditions(where: Where) -> tuple[Condition, ...]:
 
 def _many(value: Any) -> Iterable[Any]:
     return value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def _names(value: Any) -> tuple[str, ...]:
+    return tuple(name for name in map(str, _many(value)) if name.strip(", "))
 
 
 def _condition(text: str) -> Condition:
@@ -128,11 +140,36 @@ def moment_of(flag: str, value: Moment) -> float | dt.date:
 
 
 def _period(period: str) -> str:
+    """ "month", or a number of days or weeks such as "week" or "10 days"."""
     name = str(period).strip().lower().removesuffix("s")
     name = {"daily": "day", "weekly": "week", "monthly": "month"}.get(name, name)
-    if name not in PERIODS:
-        raise unknown("period", period, PERIODS)
-    return name
+    if name == "month":
+        return name
+    if match := re.fullmatch(r"(\d{0,3})[ -]?(d|day|w|wk|week)", name):
+        count, unit = int(match[1] or 1), "day" if match[2][0] == "d" else "week"
+        if 0 < count * UNIT_DAYS[unit] <= LONGEST_PERIOD:
+            return unit if count == 1 else f"{count} {unit}s"
+    raise DataError(
+        f"--period is {quote(period)}. Give day, week, month, or a whole number of days or weeks "
+        "up to a year, such as 10d or 2w."
+    )
+
+
+def _time_zone(name: str | dt.tzinfo) -> dt.tzinfo:
+    if isinstance(name, dt.tzinfo):
+        return name
+    try:
+        if match := re.fullmatch(
+            r"(?i)(?:UTC|GMT)?([+-])(\d\d?)(?::?([0-5]\d))?", name := str(name)
+        ):
+            offset = dt.timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
+            return dt.timezone(-offset if match[1] == "-" else offset)
+        return dt.UTC if name.upper() == "UTC" else zoneinfo.ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise DataError(
+            f"--time-zone is {quote(name)}. Give a name such as America/Los_Angeles, or an offset "
+            "such as UTC+09:00."
+        ) from None
 
 
 def release_name(release: object) -> str:

@@ -83,7 +83,12 @@ class Column:
 
     def mostly(self, test: Callable[[str], object]) -> bool:
         """Whether at least half of the cells that are not blank pass a test."""
-        return 2 * sum(bool(test(cell)) for cell in self.sample) >= max(len(self.sample), 1)
+        passed, most = 0, len(self.sample) / 2
+        for tried, cell in enumerate(self.sample, 1):
+            passed += bool(test(cell))
+            if passed >= most or tried - passed > most:
+                return passed >= most
+        return False
 
     def cite(self, row: int | np.integer) -> str:
         """A cell's place and value, to begin a sentence."""
@@ -103,14 +108,15 @@ class Column:
 class Table:
     """Columns of equal length.
 
-    `separator` is that of a text file, and None where numbers came typed. `title` holds the
-    text around the table. `is_whole` is what an API's answer says of itself, if anything.
+    `separator` is that of a text file, and None where numbers came typed. `size` is its bytes,
+    and `title` the text around the table. `is_whole` is what an API's answer says of itself.
     `ship_days` has the date that it gives for each version, and whether that is released.
     """
 
     columns: list[Column]
     lines: Rows
     separator: str | None = None
+    size: int = 0
     is_json: bool = False
     is_whole: bool | None = None
     has_header: bool = True
@@ -125,6 +131,9 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    def take(self, rows: Rows) -> "Table":
+        return replace(self, columns=[c.take(rows) for c in self.columns], lines=self.lines[rows])
 
     def row(self, row: int | np.integer) -> list[str]:
         return [column.cells[row] for column in self.columns]
@@ -152,6 +161,15 @@ class Table:
         close = meant(name, known) or difflib.get_close_matches(name, known, n=1)
         hint = f" Did you mean {' or '.join(map(quote, close[:4]))}?" if close else ""
         raise DataError(f"There is no column {quote(name)} for {flag}.{hint} {self.contents()}")
+
+    def several(self, names: Iterable[str], flag: str) -> list[Column]:
+        """The columns that the user named with a flag. A name that is no column's may list some."""
+        listed = (
+            part.strip()
+            for name in names
+            for part in ([name] if any("," in c.name for c in self.find(name)) else name.split(","))
+        )
+        return list(dict.fromkeys(self.one(name, flag) for name in listed if name))
 
     def one(self, name: str, flag: str) -> Column:
         """The single column that the user named with a flag."""

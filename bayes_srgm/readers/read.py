@@ -1,5 +1,6 @@
 """Read a fault history from the file that a team already has."""
 
+import datetime as dt
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -13,9 +14,10 @@ from bayes_srgm.readers.counts import effort_file as effort_files
 from bayes_srgm.readers.counts.failures import FailureList
 from bayes_srgm.readers.counts.period_table import CountsTable
 from bayes_srgm.readers.formats.source import load, name_of
-from bayes_srgm.readers.layouts import roles
+from bayes_srgm.readers.layouts import advice, roles
 from bayes_srgm.readers.options import Options, Shipped, Source, Where
-from bayes_srgm.readers.raw_table import Rows
+from bayes_srgm.readers.quoting import Log
+from bayes_srgm.readers.raw_table import Rows, Table
 from bayes_srgm.readers.trackers.bug_list import BugList
 
 __all__ = ["read", "read_by"]
@@ -28,7 +30,7 @@ def read(
     *,
     sheet: str | int | None = None,
     time: str | None = None,
-    detected: str | None = None,
+    detected: str | Iterable[str] | None = None,
     corrected: str | None = None,
     effort: str | None = None,
     effort_file: Source | None = None,
@@ -47,6 +49,7 @@ def read(
     covariates: str | Iterable[str] | None = None,
     identifier: str | None = None,
     encoding: str | None = None,
+    time_zone: str | dt.tzinfo | None = None,
     shipped: Shipped | None = None,
     place_unversioned: bool = False,
     ignore_unversioned: bool = False,
@@ -64,7 +67,8 @@ def read(
         sheet: A workbook's sheet, by name or by number from 1.
         time: The column of each period's number or date, or of the failure times; "none" if
             the rows are periods in order.
-        detected: The column of faults found, or of the date on which each bug was found.
+        detected: The column of faults found, or of the date on which each bug was found. Several
+            columns of counts are added up, and kept as severity classes.
         corrected: The column of faults corrected, or of fix dates; "none" to use none.
         effort: The column of testing effort; "none" to use none.
         effort_file: A second table, with effort by date or period.
@@ -72,7 +76,7 @@ def read(
             texts such as `"Type=Bug"` and `"Component!=Docs"`.
         since: The first day of testing, or for undated data the time to count from.
         until: The end of observation. A bare date includes that day.
-        period: "day", "week" or "month", by which to count dated data.
+        period: "day", "week", "month" or a length such as "2 weeks", by which to count dated data.
         unit: The unit of the time axis. Dated data is in weeks unless this says otherwise.
         all_rows: Keep the rows of other issue types, duplicates and rejected reports.
         day_first: Whether 01/02/2026 is 1 February, where no date in the file shows it.
@@ -86,6 +90,8 @@ def read(
         identifier: The column that tells bugs apart, so that several rows of one count once;
             "none" if every row is a bug of its own.
         encoding: The encoding of a text file, such as "cp1250", where the guess is wrong.
+        time_zone: The team's zone, such as "Asia/Tokyo", for an export in UTC. Without it, a
+            time counts on the day that is written.
         shipped: When releases shipped: `{"5.3": "2025-11-10"}`, a table with a version and a
             date on each row, or a date or time alone for the history that is read.
             Jira's JSON gives its own, unless this is "none".
@@ -109,7 +115,7 @@ def read(
     """
     keywords = dict(locals())
     options = Options.checked(**{key: v for key, v in keywords.items() if key != "source"})
-    file = _File(source, options)
+    file = _File(_load(source, options), options)
     return file.history(file.contents.rows, name_of(source))
 
 
@@ -117,7 +123,8 @@ def read_by(source: Source, by: str, **keywords: Any) -> dict[str, FaultData | D
     """One history for each value of the column `by`, all with the same start, periods and end.
 
     A value whose rows cannot be read gets its error in place of a history. Rows without a value
-    are under "(none)", and a row with several counts in each.
+    are under "(none)", and a row with several counts in each. Units that run on their own
+    clocks keep their own periods and ends.
 
     Args:
         source: The file, as for `read`.
@@ -130,11 +137,22 @@ def read_by(source: Source, by: str, **keywords: Any) -> dict[str, FaultData | D
             print(component, history.total)
         ```
     """
-    file = _File(source, Options.checked(by=by, **keywords))
+    options = Options.checked(by=by, **keywords)
+    table, file = _load(source, options), None
+    try:
+        file = _File(table, options)
+        groups = selection.groups(file.table, by, file.contents.rows, file.log)
+    except DataError:
+        clocks = advice.own_clocks(table, options.time)
+        if file or not clocks or clocks[0] not in table.find(by):
+            raise
+        chosen = selection.data_rows(table, selection.totals(table), options.where, Log())
+        groups = selection.groups(table, by, chosen, Log())
     histories: dict[str, FaultData | DataError] = {}
-    for name, rows in selection.groups(file.table, by, file.contents.rows, file.log).items():
+    for name, rows in groups.items():
         try:
-            histories[name] = file.history(rows, name)
+            own = file or _File(table.take(rows), replace(options, by=None, where=()))
+            histories[name] = own.history(rows if file else own.contents.rows, name)
         except DataError as error:
             histories[name] = error
     return histories
@@ -142,30 +160,26 @@ def read_by(source: Source, by: str, **keywords: Any) -> dict[str, FaultData | D
 
 def read_with_releases(source: Source, **keywords: Any) -> tuple[FaultData, dict[str, Any]]:
     """What `read` gives, and the faults and first day of each release that the file names."""
-    file = _File(source, Options.checked(**keywords))
+    options = Options.checked(**keywords)
+    file = _File(_load(source, options), options)
     releases = file.contents.releases if isinstance(file.contents, BugList) else None
     return file.history(file.contents.rows, name_of(source)), releases.summary() if releases else {}
+
+
+def _load(source: Source, options: Options) -> Table:
+    return load(source, options, lambda table: roles.detect(table, options))
 
 
 class _File:
     """A file read as far as all its groups of rows have in common."""
 
-    def __init__(self, source: Source, options: Options) -> None:
-        self.table = load(source, options, lambda table: roles.detect(table, options))
-        self.log = self.table.log
-        where = (selection.spelt_out(self.table, condition) for condition in options.where)
+    def __init__(self, table: Table, options: Options) -> None:
+        self.log = table.log.copy()
+        table = replace(table, log=self.log)
+        where = (selection.spelt_out(table, condition) for condition in options.where)
         options = replace(options, where=tuple(where))
-        self.contents: BugList | CountsTable | FailureList
-        layout = roles.detect(self.table, options)
-        roles.check_options(layout, options)
-        match layout:
-            case roles.BugColumns() as columns:
-                self.contents = BugList(self.table, columns, options, self.log)
-                self.table = self.contents.table
-            case roles.CountColumns() as columns:
-                self.contents = CountsTable(self.table, columns, options, self.log)
-            case roles.FailureColumns() as columns:
-                self.contents = FailureList(self.table, columns, options, self.log)
+        self.contents = _contents(table, options, self.log)
+        self.table = self.contents.table if isinstance(self.contents, BugList) else table
         self._ship_days = ship_days.read(options), ship_days.exported(self.table, options)
         self._calendar = options.working_days, options.holidays
         self._trusts_quiet = options.trust_quiet
@@ -189,6 +203,25 @@ class _File:
         warnings = (*(quiet or log.false_quiet), *log.warnings)
         data = replace(data, notes=tuple(log.notes), warnings=warnings, false_quiet=quiet)
         return _named(data, name)
+
+
+def _contents(table: Table, options: Options, log: Log) -> BugList | CountsTable | FailureList:
+    layout = None
+    try:
+        layout = roles.detect(table, options)
+        roles.check_options(layout, options)
+        match layout:
+            case roles.BugColumns():
+                return BugList(table, layout, options, log)
+            case roles.CountColumns():
+                return CountsTable(table, layout, options, log)
+            case roles.FailureColumns():
+                return FailureList(table, layout, options, log)
+    except DataError:
+        clocks = not isinstance(layout, roles.BugColumns) and advice.own_clocks(table, options.time)
+        if not clocks or any(clocks[0] in table.find(rule.column) for rule in options.where):
+            raise
+        raise advice.several_units(*clocks) from None
 
 
 def _named(data: FaultData, name: str) -> FaultData:

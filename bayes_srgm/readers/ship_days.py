@@ -117,7 +117,7 @@ def _moment(value: Any, options: Options) -> float | dt.date:
 def _rows(source: Any, options: Options) -> Iterator[ShipDay]:
     table = _split(load(source, Options(), _columns))
     version, day = _columns(table)
-    days = dates.DateReader([day], options.day_first, Log()).read(day)
+    days = dates.DateReader([day], options, Log()).read(day)
     is_listed, is_planned = ~version.map(is_blank), np.zeros(len(table), bool)
     for column in table.columns:
         # Jira lists the days that are planned too, and GitHub its drafts.

@@ -1,9 +1,13 @@
 """From the dates of bugs to periods."""
 
 import datetime as dt
+from zoneinfo import ZoneInfo
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+ZONES = ["America/Los_Angeles", "Asia/Kathmandu", "Australia/Lord_Howe", "Europe/Berlin"]
 BUGS = """
     id,created,resolved
     1,2026-01-05 09:00,2026-01-20 10:00
@@ -33,9 +37,9 @@ def with_row(row):
         "Fri, 27 Mar 2026 14:30:00 +0000",
         "Fri Mar 27 14:30:00 UTC 2026",
         "Fri Mar 27 2026 14:30:00 GMT+0100 (Central European Time)",
-        "2026-03-28T01:30:00+05:30",
-        "2026-03-26 20:30:00 -0500",
-        "2026-03-26 20:30 EST",
+        "2026-03-27T01:30:00+05:30",
+        "2026-03-27 20:30:00 -0500",
+        "2026-03-27 20:30 EST",
         "2026年3月27日",
         "46108",
         "46108.6",
@@ -45,6 +49,70 @@ def with_row(row):
 )
 def test_spellings_of_a_date(load, text):
     assert load(f'id,created\n1,"{text}"').timeline.start == dt.datetime(2026, 3, 27)
+
+
+@pytest.mark.parametrize(
+    ("text", "zone"),
+    [
+        ("2026-03-28T01:30:00+05:30", "UTC"),
+        ("2026-03-26 20:30:00 -0500", "utc"),
+        ("2026-03-26 20:30 EST", dt.UTC),
+        ("2026-03-28T06:59:59Z", "America/Los_Angeles"),
+        ("2026-03-28 00:00:00", "UTC-7"),
+        ("26/Mar/26 3:00 PM", "+09:00"),
+        ("1774537200", "Asia/Tokyo"),
+        ("2026-03-27", "America/Los_Angeles"),
+        ("20260327", "America/Los_Angeles"),
+        ("46108", "America/Los_Angeles"),
+    ],
+)
+def test_a_time_zone_moves_times_and_not_dates(load, text, zone):
+    data = load(f'id,created\n1,"{text}"', time_zone=zone)
+    assert data.timeline.start == dt.datetime(2026, 3, 27)
+
+
+@given(st.lists(st.integers(0, 400 * 96), min_size=1, max_size=20), st.sampled_from(ZONES))
+def test_an_export_in_utc_with_its_zone_is_the_local_export(load, quarters, zone):
+    first = dt.datetime(2026, 1, 1, tzinfo=dt.UTC)
+    moments = [first + dt.timedelta(minutes=15 * count) for count in quarters]
+    local = [moment.astimezone(ZoneInfo(zone)) for moment in moments]
+
+    def history(cells, **keywords):
+        rows = (f"{place},{cell.isoformat()}" for place, cell in enumerate(cells))
+        data = load("\n".join(["id,created", *rows]), period="day", **keywords)
+        return data.timeline, data.detected.tolist()
+
+    assert history(moments, time_zone=zone) == history(local) == history(m.date() for m in local)
+
+
+def test_until_keeps_an_evening_west_of_utc(load, refusal):
+    text = "id,created\n1,2026-04-02T10:00:00-0700\n2,2026-04-03T17:40:00-0700\n"
+    assert load(text, until="2026-04-03").total == 2
+    assert load(text, until="2026-04-03T18:00-07:00").total == 2
+    assert load(text, until="2026-04-04T00:30Z", time_zone="America/Los_Angeles").total == 1
+    for zone in ("Pacific", "../etc", "+99", ""):
+        assert "Give a name such as" in refusal(text, time_zone=zone)
+
+
+@pytest.mark.parametrize("period", ["2w", "2 weeks", "14d", "14 Days", "2-week"])
+def test_periods_of_several_days_or_weeks(load, period):
+    data = load(BUGS, period=period)
+    assert data.time.tolist() == pytest.approx([2, 4, 6, 44 / 7])
+    assert data.detected.tolist() == [3, 3, 4, 4]
+    days = "".join(f"2026-01-{day:02},{day % 3}\n" for day in range(1, 29))
+    assert load("Date,New bugs\n" + days, period=period).detected.tolist() == [15, 28]
+
+
+@pytest.mark.parametrize("period", ["14", "0d", "1.5w", "2 months", "99w"])
+def test_a_period_that_is_not_understood_is_refused(refusal, period):
+    assert "such as 10d or 2w" in refusal(BUGS, period=period)
+
+
+@pytest.mark.parametrize("found", ["受付日", "起票日時", "発見日時", "受領日"])
+@pytest.mark.parametrize("fixed", ["対応完了日", "修正完了日", "改修日", "完了日時"])
+def test_japanese_days_received_and_completed(load, found, fixed):
+    data = load(BUGS.replace("id,created,resolved", f"No,{found},{fixed}"))
+    assert (data.total, data.backlog) == (4, 1)
 
 
 def test_day_or_month_first_is_settled_by_any_date_column_or_the_keyword(load, refusal):

@@ -6,6 +6,7 @@ import io
 import json
 import subprocess
 import sys
+import tracemalloc
 
 import openpyxl
 import pandas as pd
@@ -192,6 +193,30 @@ def test_what_is_no_file_is_refused(tmp_path):
 def test_limits_are_stated(monkeypatch, refusal, limit):
     monkeypatch.setattr(limits, limit, 2)
     assert f"more than 2 {limit.lower()}" in refusal(CLEAN)
+
+
+@pytest.mark.parametrize(
+    ("head", "unit", "limit"),
+    [
+        (b"[", b"{},", "elements"),
+        (b"<a>", b"<b/>", "elements"),
+        (b"<table><tr>", b"<td>", "elements"),
+        (b"id,created\n", b",", "columns"),
+        (b'id,created\n"a"', b",", "columns"),
+    ],
+)
+def test_a_file_of_next_to_nothing_is_refused_before_it_is_parsed(refusal, head, unit, limit):
+    content = head + unit * (limits.ROWS + 10)
+    packed = gzip.compress(content, 1)
+    tracemalloc.start()
+    message = refusal(packed)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert limit in message and peak < 5 * len(content) + 2e7
+
+
+def test_separators_in_a_long_cell_are_text(load):
+    assert load(f'id,created,description\n1,2026-03-02,"{"a," * 50_000}"\n').total == 1
 
 
 def test_users_text_stays_text(load, refusal):

@@ -14,14 +14,17 @@ from hypothesis import strategies as st
 
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import DataError
+from bayes_srgm.readers import lexicon
+from bayes_srgm.readers.quoting import squash
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
 pytestmark = pytest.mark.filterwarnings("error")
 
 START = dt.datetime(2026, 1, 5)
+# A remark such as "Total" marks its row as the sum of others.
 prose = st.text(
     st.characters(exclude_categories=["Cc", "Cs"]) | st.sampled_from('",;|\t\n'), max_size=12
-)
+).filter(lambda text: squash(text) not in lexicon.words("word.summary"))
 habits = st.fixed_dictionaries(
     {
         "separator": st.sampled_from(",;\t|"),

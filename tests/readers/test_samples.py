@@ -11,7 +11,7 @@ from bayes_srgm.readers.read import read
 
 SHARED = Path(__file__).parents[3] / "shared"
 INPUTS = SHARED / "inputs"
-LISTS = [path for name in ("expected.json", "next.json") if (path := INPUTS / name).exists()]
+LISTS = [path for name in ("expected.json", "wanted.json") if (path := INPUTS / name).exists()]
 CASES = [case for path in LISTS for case in json.loads(path.read_text("utf-8"))]
 
 pytestmark = pytest.mark.skipif(not CASES, reason="the sample files in ../shared are absent")

@@ -3,6 +3,7 @@
 import math
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -24,9 +25,10 @@ from bayes_srgm.readers.quoting import (
     squash,
     tally,
 )
-from bayes_srgm.readers.raw_table import Rows, Table
+from bayes_srgm.readers.raw_table import Column, Rows, Table
 
 _LEVELS = ("blocker", "critical", "major", "normal", "minor", "slight", "trivial")
+_BESIDE_CLASS = names.FAULTS | names.FOUND | names.NEW | names.COUNT | names.CUMULATIVE
 _NUMBERED = re.compile(r"(?:p|s|sev|severity|prio|priority|level|class)?\W*(\d{1,3})(?!\d)")
 
 
@@ -72,6 +74,21 @@ def classify(table: Table, options: Options, rows: Rows, log: Log) -> Classes | 
 def is_class(cell: str) -> bool:
     """Whether a cell is on one of the known scales of severity."""
     return squash(cell) in _scale()
+
+
+def heads_class(name: str) -> bool:
+    """Whether a column is named for a class, as "Critical", "P1" and "Major bugs" are."""
+    words = [word for word in names.words(name) if word not in _BESIDE_CLASS]
+    is_numbered = re.fullmatch(r"(?:p|s|sev|severity|priority)\d", "".join(words[:2]))
+    return bool(is_numbered) or is_class("".join(words))
+
+
+def of_columns(columns: Iterable[Column]) -> list[Column]:
+    """Columns that are named for classes, the most severe first. Unknown ones keep their order."""
+    columns = list(columns)
+    keys = [_key(column.name) for column in columns]
+    order = _most_severe_first([key for key in keys if min(_ranks(key)) < math.inf]) + keys
+    return sorted(columns, key=lambda column: order.index(_key(column.name)))
 
 
 def _key(cell: str) -> str:

@@ -1,7 +1,7 @@
 """Dates as trackers and people write them.
 
-A date is held as a float: its day's ordinal plus the part of the day that has passed, in UTC
-where a zone is given. NaN stands for a cell that holds no date.
+A date is held as a float: its day's ordinal plus the part of the day that has passed, as it
+is written, whatever its zone. NaN stands for a cell that holds no date.
 """
 
 import datetime as dt
@@ -9,9 +9,9 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from functools import cache, cached_property, partial
+from functools import cache, cached_property, lru_cache, partial
 from itertools import repeat
-from operator import add, itemgetter, sub
+from operator import add, attrgetter, itemgetter
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from bayes_srgm.data.timeline import naive
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import numbers
+from bayes_srgm.readers.options import Options
 from bayes_srgm.readers.quoting import Log, fold, is_blank, squash, unaccented
 from bayes_srgm.readers.raw_table import Cells, Column, Floats, Mask
 
@@ -51,6 +52,7 @@ _CLOCK = re.compile(
     r" ?(?:(?P<sign>[+-])(?P<hours>\d{1,2}):?(?P<minutes>\d\d)?)?(?: \(.*\))?"
 )
 _YEAR_LAST = re.compile(r"(.*?) (\d{1,2}:\d\d.*) (\d{4})")
+_FIGURES = re.compile(r"\d\D+\d")
 _NOT_YET = lexicon.words("value.no_date")
 _SPREADSHEET_ZERO = dt.date(1899, 12, 30).toordinal()
 _UNIX_ZERO = dt.date(1970, 1, 1).toordinal()
@@ -76,11 +78,12 @@ def show(days: float) -> str:
     return f"{date.day} {date:%b %Y}"
 
 
+@lru_cache(maxsize=4096)
 def is_date(text: str, *, serial: bool = False) -> bool:
     """Whether a cell is a date. With `serial`, so is a spreadsheet's or Unix's number for one."""
-    if len(text) > 80 or (numbers.is_number(text) and not serial):
+    if len(text) > 80 or not (serial if numbers.is_number(text) else _FIGURES.search(text)):
         return False
-    return any(not math.isnan(parse(text, day_first)) for day_first in (True, False))
+    return not math.isnan(parse(text, True)) or not math.isnan(parse(text, False))
 
 
 def parse(text: str, day_first: bool) -> float:
@@ -98,17 +101,20 @@ def unreadable(column: Column, days: Floats) -> Mask:
 class DateReader:
     """Reads the date columns of one table, which share an order of day and month."""
 
-    def __init__(self, columns: Iterable[Column], day_first: bool | None, log: Log) -> None:
-        self._columns, self._given, self._log = list(columns), day_first, log
+    def __init__(self, columns: Iterable[Column], options: Options, log: Log) -> None:
+        self._columns, self._given, self._log = list(columns), options.day_first, log
+        self._zone = options.time_zone
+        if self._zone:
+            log.notes.append(f"Times are moved to {self._zone}, from UTC if they name no zone.")
         # A million cells hold a few thousand days and times of day, so each is parsed once.
         self._day = cache(partial(_day, day_first=lambda: self._day_first))
-        self._clock = cache(_clock)
+        self._clock = cache(partial(_clock, in_utc=bool(self._zone)))
 
     def read(self, column: Column) -> Floats:
         cells = column.cells
         days = np.full(len(cells), np.nan)
         if column.mostly(_is_iso):
-            days[cells != ""] = _all_iso(cells[cells != ""])
+            days[cells != ""] = _all_iso(cells[cells != ""], bool(self._zone))
         else:
             # Cells whose time begins at the same place are split and looked up without a loop.
             colons = np.fromiter(map(str.find, cells, repeat(":")), int, len(cells))
@@ -119,13 +125,13 @@ class DateReader:
                 days[colons == colon] = np.fromiter(map(add, day, clock), float)
         rest = np.isnan(days) & (cells != "")
         days[rest] = column.take(rest).map(
-            partial(_moment, day=self._day, clock=self._clock), float
+            partial(_moment, day=self._day, clock=self._clock, in_utc=bool(self._zone)), float
         )
         if column.mostly(numbers.is_number):
             # Among serial numbers or Unix times, one that is out of range is a stray date.
             rest &= np.isnan(days)
             days[rest] = [_UNIX_ZERO if numbers.parse(c) > 0 else np.nan for c in cells[rest]]
-        return days
+        return _in_zone(days, column, self._zone) if self._zone else days
 
     @cached_property
     def _day_first(self) -> bool:
@@ -177,18 +183,36 @@ def _is_iso(text: str) -> bool:
     return text[10:11] in ("T", " ") and text[4] == "-"
 
 
-def _all_iso(cells: Cells) -> Floats | float:
+def _all_iso(cells: Cells, in_utc: bool) -> Floats | float:
     """The dates in cells that a program wrote alike, without a loop. NaN if any is different."""
     try:
-        zero = dt.datetime(1970, 1, 1, tzinfo=dt.datetime.fromisoformat(cells[0]).tzinfo and dt.UTC)
-        spans = map(sub, map(dt.datetime.fromisoformat, cells), repeat(zero))
-        seconds = np.floor(np.fromiter(map(dt.timedelta.total_seconds, spans), float))
-    except (TypeError, ValueError):
+        moments = list(map(dt.datetime.fromisoformat, cells))
+    except ValueError:
         return math.nan
-    return _UNIX_ZERO + seconds // 86400 + seconds % 86400 / 86400
+    seconds = np.zeros(len(cells))
+    for part, length in (("hour", 3600), ("minute", 60), ("second", 1)):
+        seconds += length * np.fromiter(map(attrgetter(part), moments), float)
+    if in_utc:
+        seconds -= [(moment.utcoffset() or dt.timedelta()).total_seconds() for moment in moments]
+    return np.fromiter(map(dt.datetime.toordinal, moments), float) + seconds / 86400
 
 
-def _moment(text: str, day: Callable[[str], float], clock: Callable[[str], float]) -> float:
+def _in_zone(days: Floats, column: Column, zone: dt.tzinfo) -> Floats:
+    """Times in UTC as a zone's clocks show them. A date without a time stays."""
+    is_timed = (days % 1 > 0) | column.map(lambda cell: bool(re.search(r":|^\d{9}", cell)))
+    is_timed &= (days > 2) & (days < _LAST_DAY - 2)
+    seconds = np.rint(days[is_timed] * 86400)
+    # Clocks change on the quarter of an hour.
+    quarters, places = np.unique(seconds // 900, return_inverse=True)
+    moments = (from_days(q / 96).replace(tzinfo=dt.UTC).astimezone(zone) for q in quarters)
+    offsets = np.array([(m.utcoffset() or dt.timedelta()).total_seconds() for m in moments])
+    days[is_timed] = (seconds + offsets[places]) / 86400
+    return days
+
+
+def _moment(
+    text: str, day: Callable[[str], float], clock: Callable[[str], float], in_utc: bool = False
+) -> float:
     if _is_iso(text):
         try:
             moment = dt.datetime.fromisoformat(text)
@@ -196,7 +220,7 @@ def _moment(text: str, day: Callable[[str], float], clock: Callable[[str], float
             pass
         else:
             seconds = moment.hour * 3600 + moment.minute * 60 + moment.second
-            if offset := moment.utcoffset():
+            if in_utc and (offset := moment.utcoffset()):
                 seconds -= int(offset.total_seconds())
             return moment.toordinal() + seconds / 86400
     day_text, clock_text = _split(text)
@@ -256,7 +280,7 @@ def _serial(number: float) -> float:
     return math.nan
 
 
-def _clock(text: str) -> float:
+def _clock(text: str, in_utc: bool = False) -> float:
     if not text:
         return 0.0
     if not (match := _CLOCK.fullmatch(fold(text).removeprefix("t"))) or int(match["hour"]) > 23:
@@ -264,7 +288,7 @@ def _clock(text: str) -> float:
     hour = int(match["hour"])
     if match["half"]:
         hour = hour % 12 + 12 * (match["half"] == "p")
-    minutes = 60 * (hour - _ZONE_HOURS.get(match["zone"], 0)) + int(match["minute"])
-    if sign := match["sign"]:
+    minutes = 60 * (hour - in_utc * _ZONE_HOURS.get(match["zone"], 0)) + int(match["minute"])
+    if in_utc and (sign := match["sign"]):
         minutes -= int(f"{sign}1") * (60 * int(match["hours"]) + int(match["minutes"] or 0))
     return (60 * minutes + int(match["second"] or 0)) / 86400

@@ -22,7 +22,8 @@ STARTS, ENDS, LENGTH = map(_words, ("starts", "ends", "length"))
 PERIOD = _words("period") | lexicon.words("unit.day", "unit.week", "unit.month")
 _FILLER = _words("filler")
 # A column of faults with one of these words does not count the faults found.
-_OTHER_MEASURES = _words("other_measure")
+STILL_OPEN = _words("still_open")
+_OTHER_MEASURES = _words("other_measure") | STILL_OPEN
 _KNOWN = frozenset().union(
     *(FAULTS, FOUND, FIXED, CLOSED, CHANGED, COUNT, NEW, CUMULATIVE, TOTAL, EFFORT, DATE),
     *(PERIOD, STARTS, ENDS, CLOCK, GAP, LENGTH, _FILLER, _OTHER_MEASURES),

@@ -18,6 +18,7 @@ _PATTERNS = {
     )
     for decimal, thousands in (".,", ",.")
 }
+_LETTER = re.compile(r"^[a-df-zA-DF-Z]")
 _LARGEST = 1e12
 _LONGEST = 60
 
@@ -28,8 +29,7 @@ def parse(text: str, decimal: str = ".") -> float:
         return math.nan
     if text.isascii() and text.isdigit():
         return float(text)
-    text = fold(text)
-    if not _PATTERNS[decimal].fullmatch(text):
+    if _LETTER.search(text) or not _PATTERNS[decimal].fullmatch(text := fold(text)):
         return math.nan
     return float(re.sub(rf"[^\de+\-{decimal}]", "", text).replace(decimal, "."))
 

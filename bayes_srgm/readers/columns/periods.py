@@ -20,7 +20,6 @@ _ISO_WEEK = re.compile(r"(\d{4})[ -]?w(\d{1,2})")
 _MONTH = re.compile(r"(?P<year>\d{4})[-/](?P<month>\d\d?)|(?P<name>\w+)\.?[ /-](?P<of>\d{4})")
 _SHORT_MONTH = re.compile(r"([a-z]+)-(\d\d)")
 _ONE_MONTH = np.timedelta64(1, "M")
-_MIDNIGHT = re.compile(r"[T ]00:00(?::00(?:\.0+)?)? ?[+-]\d\d:?\d\d$")
 
 
 @dataclass(frozen=True)
@@ -71,10 +70,7 @@ def read_marks(column: Column, table: Table, options: Options, log: Log) -> Mark
     if (days := _calendar_periods(column, table)) is not None:
         return Marks(column, days, dated=True, starts=True)
     if column.mostly(lambda cell: dates.is_date(cell, serial=calendar)):
-        # Local midnight means that day, though in UTC it may fall in the day before.
-        local = column.map(lambda cell: _MIDNIGHT.sub("", cell), object)
-        reader = dates.DateReader([column], options.day_first, log)
-        days = reader.read(Column(column.name, local, column.lines))
+        days = dates.DateReader([column], options, log).read(column)
         _place_carry_over(column, days)
         return Marks(column, days, dated=True, starts=starts)
     if column.mostly(numbers.is_number):
@@ -134,7 +130,9 @@ def edges(start: float, end: float, period: str) -> Floats:
         months = (np.arange(first, last) + _ONE_MONTH).astype("M8[D]")
         inner = (months - np.datetime64("0001-01-01")).astype(float) + 1
     else:
-        inner = np.arange(start + UNIT_DAYS[period], end, UNIT_DAYS[period])
+        count, _, unit = period.rpartition(" ")
+        length = int(count or 1) * UNIT_DAYS[unit.removesuffix("s")]
+        inner = np.arange(start + length, end, length)
     return np.append(inner[inner < end - 1e-6], end)
 
 

@@ -109,7 +109,7 @@ def _read(table: Table, options: Options) -> Effort:
     measure = measures.Measure(column, values, [rows], whole=False)
     once_each = len(rows) == len(axis.ends)
     cumulative = once_each and measures.effort_is_cumulative(measure, None, log)
-    amounts = measure.per_period(rows, cumulative)
+    amounts = measure.per_period(rows, cumulative, False, Log())
     log.notes.append(f"{column} is the effort, {'cumulative' if cumulative else 'per period'}.")
     times = np.append(0, axis.ends)
     spent = np.append(0, np.bincount(axis.index[rows], amounts).cumsum())

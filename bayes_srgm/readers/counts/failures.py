@@ -11,7 +11,7 @@ from bayes_srgm.errors import DataError
 from bayes_srgm.readers import limits, selection
 from bayes_srgm.readers.columns import classes, names, numbers, periods
 from bayes_srgm.readers.counts import oddities, window
-from bayes_srgm.readers.layouts import censoring
+from bayes_srgm.readers.layouts import advice, censoring
 from bayes_srgm.readers.layouts.roles import FailureColumns
 from bayes_srgm.readers.options import Options
 from bayes_srgm.readers.quoting import Log, flag, is_blank, squash
@@ -59,6 +59,9 @@ class FailureList:
         self._times, self._timeline = periods.in_unit(
             values, column.unit or names.unit(column.name), options, log
         )
+        clocks = not gaps and advice.own_clocks(table, column.name)
+        if clocks and any(clocks[0] in table.find(rule.column) for rule in options.where):
+            rows = self.rows
         self._end = float(np.nanmax(self._times[rows], initial=0))
         if options.until is None and self._failures[rows].all():
             log.notes.append(

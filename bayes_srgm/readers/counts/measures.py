@@ -50,18 +50,33 @@ class Measure:
     def has_own_name(self) -> bool:
         return squash(self.column.name) in _OWN_NAMES
 
-    def per_period(self, rows: Rows, cumulative: bool) -> Floats:
-        """The amount of each period in `rows`, which are in order of time."""
+    def per_period(self, rows: Rows, cumulative: bool, is_sure: bool | None, log: Log) -> Floats:
+        """The amount of each period in `rows`, which are in order of time.
+
+        If the user `is_sure` that counts are running totals, they may dip by a few withdrawals.
+        """
         numbers.require(self.column, self.values, rows, whole=self.whole)
         if not cumulative:
             return self.values[rows]
-        amounts = np.diff(self.values[rows], prepend=0)
-        self.column.refuse(
-            rows[amounts < 0],
-            ", less than in the period before, but a cumulative column cannot fall. Correct it, "
-            "or if the values are per period, say so in the column's name.",
-        )
-        return amounts
+        totals = self.values[rows]
+        if len(falls := rows[np.diff(totals, prepend=0) < 0]):
+            peaks = np.maximum.accumulate(totals)
+            is_small = bool((peaks - totals <= np.maximum(2, peaks / 5)).all())
+            is_dip = self.whole and is_small and self.rises > self.falls
+            if not (is_dip and is_sure):
+                self.column.refuse(
+                    falls,
+                    ", less than in the period before, but a cumulative column cannot fall. "
+                    "Correct it, or if the values are per period, say so in the column's name."
+                    + " If reports were withdrawn, give --cumulative."
+                    * is_dip,
+                )
+            log.warnings.append(
+                f"{self.column.cite(falls[0])}, less than in the period before. Each such dip is "
+                "read as reports that were withdrawn, and is taken off the periods before it. If "
+                "it is a slip, correct it."
+            )
+        return np.diff(np.minimum.accumulate(totals[::-1])[::-1], prepend=0)
 
 
 def detected_is_cumulative(detected: Measure, corrected: Measure | None) -> bool:
@@ -81,7 +96,8 @@ def detected_is_cumulative(detected: Measure, corrected: Measure | None) -> bool
         fall = detected.column.cite(later[detected.steps < 0][0])
         raise DataError(
             f"{fall}, less than in the period before, though the column looks cumulative. Correct "
-            "it, or use --new (cumulative=False) if it holds the new faults of each period."
+            "it, or use --new (cumulative=False) if it holds the new faults of each period, or "
+            "--cumulative if reports were withdrawn."
         )
     raise DataError(
         f"{detected.column} never falls, and its name does not say whether it holds the new "

@@ -8,10 +8,12 @@ import numpy as np
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import names, numbers, periods
+from bayes_srgm.readers.counts.measures import Measure
+from bayes_srgm.readers.layouts import advice
 from bayes_srgm.readers.layouts.roles import CountColumns
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import Log, squash
-from bayes_srgm.readers.raw_table import Floats, Table
+from bayes_srgm.readers.quoting import Log, listing, squash
+from bayes_srgm.readers.raw_table import Column, Floats, Table
 
 
 def carried_over(data: FaultData, is_said: bool) -> Iterator[str]:
@@ -46,6 +48,35 @@ def numbered_total(data: FaultData) -> Iterator[str]:
         yield (
             f"The last period has {new[-1]:,.0f} faults, the sum of all the others. If it is their "
             f"total, end before it with --until {until}."
+        )
+
+
+def other_classes(layout: CountColumns, unused: list[Column]) -> Iterator[str]:
+    """The warning that the faults found are those of only some of the table's classes."""
+    used = list(layout.parts or [layout.detected])
+    if others := [column for column in advice.classes_like(used[0], unused) if column not in used]:
+        yield (
+            f"The faults in {listing(map(str, others))} are not counted. To add up every class, "
+            f"give {advice.summing([*used, *others])}."
+        )
+
+
+def open_counts(found: Measure, title: tuple[str, ...]) -> Iterator[str]:
+    """The warning that the faults "found" seem to be those that were open at each time."""
+    name, level = found.column.name, np.nanmean(found.values[found.rows])
+    is_titled = any(names.has(line, names.STILL_OPEN) for line in title)
+    is_said = names.has(name, names.STILL_OPEN) or (is_titled and not names.counts_found(name))
+    # By chance alone, the squared step between counts of new faults is twice their level.
+    is_smooth = (
+        level >= 15 and np.mean(found.steps**2) < level / 4 if len(found.steps) > 8 else False
+    )
+    if found.said is not False and (is_said or (is_smooth and min(found.rises, found.falls) >= 3)):
+        why = "by its heading" if is_said else "as it changes too little between periods"
+        yield (
+            f"{found.column} is read as the faults found, but {why}, it seems to count those "
+            "that were open. A fault would then count again in every period until it is fixed. "
+            "Give the new faults of each period, or a list of bugs. If these are new faults, put "
+            "'new' in the column's name."
         )
 
 

@@ -12,7 +12,6 @@ from bayes_srgm.readers import selection
 from bayes_srgm.readers.columns import classes, names, numbers, periods
 from bayes_srgm.readers.counts import measures, oddities, window
 from bayes_srgm.readers.counts.measures import Measure
-from bayes_srgm.readers.layouts import roles
 from bayes_srgm.readers.layouts.roles import CountColumns
 from bayes_srgm.readers.options import Options
 from bayes_srgm.readers.quoting import Log, flag, fold, is_blank, listing, several, squash
@@ -30,7 +29,7 @@ class CountsTable:
     def __init__(self, table: Table, layout: CountColumns, options: Options, log: Log) -> None:
         layout = oddities.without_carried_fixes(table, layout, options, log)
         self._table, self._layout, self._options = table, layout, options
-        self._covariates = roles.covariate_columns(table, options)
+        self._covariates = table.several(options.covariates, "--covariate")
         aside = selection.totals(table)
         self._marks = self._read_marks(aside, log)
         unreadable = np.isnan(self._marks.values)
@@ -45,7 +44,10 @@ class CountsTable:
         self._series = self._find_series(placed, log)
         series = self._split(placed)
         self._measures = self._read_measures(series)
+        self._parts = [self._part(column, series) for column in classes.of_columns(layout.parts)]
         self._cumulative = self._judge_measures(log)
+        if not self._cumulative["detected"] or names.has(layout.detected.name, names.STILL_OPEN):
+            log.warnings += oddities.open_counts(self._measures["detected"], table.title)
         self._count_from_one(placed, log)
         if layout.running_total and len(series) == 1:
             self._check_running_total(layout.running_total, series[0], log)
@@ -55,7 +57,7 @@ class CountsTable:
         """The history of some of the table's rows."""
         self._marks.require(rows)
         series = self._split(rows)
-        parts = list(map(self._totals, series))
+        parts = [self._totals(each, log) for each in series]
         totals = {role: np.sum([part[role] for part in parts], axis=0) for role in self._measures}
         efforts = [part["effort"] for part in parts if "effort" in part]
         if len(efforts) > 1 and not np.ptp(efforts, axis=0).any():
@@ -83,6 +85,9 @@ class CountsTable:
         return window.of_counts(data, self._axis.timeline, self._options, log)
 
     def _by_class(self, series: list[Rows], parts: list[dict[str, Floats]]) -> Severities | None:
+        if self._parts:
+            found = np.sum([part["classes"] for part in parts], axis=0).round().astype(np.int64)
+            return Severities(tuple(part.column.name for part in self._parts), found.T)
         if not self._classes:
             return None
         member = np.eye(len(self._classes.names))[self._classes.codes[[s[0] for s in series]]]
@@ -198,14 +203,27 @@ class CountsTable:
             found["detected"].values[:] += self._numbers(self._layout.indicator, whole=True)
         return found
 
+    def _part(self, column: Column, series: list[Rows]) -> Measure:
+        """A class's counts. Beside those of other classes, an empty cell is 0."""
+        is_none = column.map(is_blank) & ~self._layout.detected.map(is_blank)
+        return Measure(column, np.where(is_none, 0, self._numbers(column, True)), series, True)
+
     def _judge_measures(self, log: Log) -> dict[str, bool]:
         """Which of the measures are cumulative."""
         detected, given = self._measures["detected"], self._options.cumulative
         corrected, effort = self._measures.get("corrected"), self._measures.get("effort")
+        is_clock = self._may_tie() and not self._layout.lengths
         if given is not None:
             like = given
         elif self._layout.running_total or squash(detected.column.name) == "fault":
             like = False
+        elif (
+            is_clock
+            and detected.said is None
+            and len(detected.steps) > 2
+            and (detected.steps == 1).all()
+        ):
+            like = True  # Beside the time of each failure, the column numbers them.
         else:
             like = measures.detected_is_cumulative(detected, corrected)
         kinds = {"detected": like}
@@ -228,7 +246,7 @@ class CountsTable:
             self._axis = replace(self._axis, ends=ends + (ends[1] if len(ends) > 1 else 1))
             log.notes.append("Periods are numbered from 0, so the first ends one period later.")
 
-    def _totals(self, rows: Rows) -> dict[str, Floats]:
+    def _totals(self, rows: Rows, log: Log) -> dict[str, Floats]:
         """The cumulative values of one series at the end of every period."""
         index = self._axis.index[rows]
         if not self._may_tie():
@@ -237,10 +255,18 @@ class CountsTable:
                 ", as in another row. Give each period once, or choose rows with --where. If the "
                 "column says how long each period lasted, put 'length' in its name.",
             )
+
+        def running(measure: Measure, role: str) -> Floats:
+            amounts = measure.per_period(
+                rows, self._cumulative[role], self._options.cumulative, log
+            )
+            return np.bincount(index, amounts, len(self._axis.ends)).cumsum().round(9)
+
         totals = {}
-        for role, measure in self._measures.items():
-            amounts = measure.per_period(rows, self._cumulative[role])
-            totals[role] = np.bincount(index, amounts, len(self._axis.ends)).cumsum().round(9)
+        if self._parts:
+            totals["classes"] = np.array([running(part, "detected") for part in self._parts])
+            totals["detected"] = totals["classes"].sum(axis=0)
+        totals |= {r: running(each, r) for r, each in self._measures.items() if r not in totals}
         if corrected := self._layout.corrected:
             fixed, found = totals["corrected"][index], totals["detected"][index]
             for place in np.flatnonzero(fixed > found)[:1]:
@@ -273,11 +299,16 @@ class CountsTable:
 
     def _unused(self) -> list[Column]:
         used = [value for value in vars(self._layout).values() if isinstance(value, Column)]
-        used += [*self._covariates, *self._table.find(self._options.severity or "")]
+        used += [
+            *self._layout.parts,
+            *self._covariates,
+            *self._table.find(self._options.severity or ""),
+        ]
         return [column for column in self._table.columns if column not in used]
 
     def _note_unused(self, log: Log) -> None:
         if unused := [column for column in self._unused() if column.mostly(numbers.is_number)]:
+            log.warnings += oddities.other_classes(self._layout, unused)
             fixes = [c for c in unused if names.may_count_fixed(c.name)]
             if fixes and not (
                 self._layout.corrected

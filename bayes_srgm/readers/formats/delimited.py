@@ -30,7 +30,8 @@ def read(text: str, named: Sequence[str], log: Log) -> Table:
     try:
         separator = _separator(_ENTITY.sub("_", text[:500_000]), named)
         try:
-            return header_row.tabulate(_rows(_lines(text), separator, True), named, log, separator)
+            rows = _rows(_narrow(_lines(text), separator), separator, True)
+            return header_row.tabulate(rows, named, log, separator)
         except csv.Error:
             return header_row.tabulate(_loose_rows(text, separator), named, log, separator)
     finally:
@@ -56,6 +57,15 @@ def _lines(text: str) -> Iterable[str]:
     return io.TextIOWrapper(raw, "utf-8", newline="")
 
 
+def _narrow(lines: Iterable[str], separator: str) -> Iterator[str]:
+    """The lines, unless one is too wide to split. A log pasted into a cell has separators too."""
+    for line in lines:
+        if len(line) > limits.COLUMNS:
+            most = limits.COLUMNS * (50 if '"' in line else 1)
+            limits.check(line.count(separator), most, "columns")
+        yield line
+
+
 def _rows(lines: Iterable[str], separator: str, strict: bool = False) -> Iterator[list[str]]:
     if separator == " ":
         lines = (line.strip().replace("\t", " ") for line in lines)
@@ -64,7 +74,7 @@ def _rows(lines: Iterable[str], separator: str, strict: bool = False) -> Iterato
 
 def _loose_rows(text: str, separator: str) -> Iterator[list[str]]:
     """A row for each line, for typed text in which a stray quote would swallow whole rows."""
-    for number, line in enumerate(_lines(text), 1):
+    for number, line in enumerate(_narrow(_lines(text), separator), 1):
         row = next(_rows([line.rstrip("\r\n") + "\n"], separator), [])
         if row and row[-1].endswith("\n"):
             raise DataError(

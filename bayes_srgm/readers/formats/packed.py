@@ -41,11 +41,14 @@ def unpacked(raw: bytes) -> bytes:
 
 def drained[Content: (str, bytes)](file: IO[Content], what: str = "bytes") -> Content:
     """All that is left in a file, provided that it is within the limit."""
-    chunks, size = [file.read(0)], 0
+    chunks, size, cells = [file.read(0)], 0, 0
     while chunk := file.read(1 << 24):
         chunks.append(chunk)
         size += len(chunk)
         limits.check(size, limits.BYTES, what)
+        # A small archive may hold nothing but separators, and each would take many bytes.
+        cells += max(chunk.count(s if isinstance(chunk, str) else s.encode()) for s in ",;\t|")
+        limits.check(cells, limits.CELLS, "cells")
     return chunks[0].join(chunks)
 
 

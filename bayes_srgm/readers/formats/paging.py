@@ -16,12 +16,14 @@ class Paging:
     sizes: list[int] = field(default_factory=list)
     more: list[bool | None] = field(default_factory=list)
 
-    def take_from(self, envelope: dict[str, Any], is_page: bool) -> None:
-        """Note what a page, or an object around it, says: directly or under a key like "meta"."""
+    def take_from(self, envelope: dict[str, Any], is_page: bool, length: int) -> None:
+        """Note what a page or an object around it says, directly or under a key like "meta"."""
         parts = [envelope, *_under(envelope, "section", dict)]
         parts += [inner for part in parts[1:] for inner in _under(part, "section", dict)]
         said = {key: value for part in parts for key, value in part.items()}
         self.totals += _under(said, "total", int)
+        # A "count" is the total in some APIs, and in others only the length of the page.
+        self.totals += [count for count in _under(said, "count", int) if count != length]
         self.offsets += _under(said, "offset", int)
         self.sizes += _under(said, "size", int)
         more = [not last for last in _under(said, "last", bool)] or _under(said, "next", object)

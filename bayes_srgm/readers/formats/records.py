@@ -174,7 +174,7 @@ def _find_list(envelope: dict[str, Any], depth: int, paging: Paging) -> list[Any
         if isinstance(found, dict):
             found = _find_list(found, depth + 1, paging)
         if isinstance(found, list) and all(isinstance(item, dict) for item in found):
-            paging.take_from(envelope, is_page=found is envelope[key])
+            paging.take_from(envelope, found is envelope[key], len(found))
             return found
     return None
 

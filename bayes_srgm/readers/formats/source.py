@@ -63,18 +63,21 @@ def _open(source: Source, options: Options) -> Table | list[sheets.Sheet]:
     content = packed.unpacked(content) if isinstance(content, bytes) else content
     if isinstance(content, bytes) and content.startswith(workbook.SIGNATURES):
         return workbook.sheets(content)
-    log = Log()
+    log, size = Log(), len(content)
     content = content if isinstance(content, str) else decoding.decode(content, options, log)
     text = _unfenced(content.lstrip("\ufeff"))
     begin = prolog.end() if (prolog := _PROLOG.match(text)) else 0
+    if text.startswith("<", begin):
+        limits.check_elements(text.count("<") - text.count("</"), len(text))
     if _HTML.match(text, begin):
         return html_table.read(text, options, log)
     if _XML.match(text, begin) or (text[:begin].strip() and text.startswith("<", begin)):
         root = xml_export.parse(text)
         return xml_export.sheets(root) if root.tag == "Workbook" else xml_export.issues(root, log)
     if _JSON.match(text):
+        limits.check_elements(text.count("{") + text.count("["), len(text))
         return records.from_json(text, log)
-    return casre.read(text, log) or delimited.read(text, options.columns, log)
+    return casre.read(text, log) or replace(delimited.read(text, options.columns, log), size=size)
 
 
 def name_of(source: Source) -> str:

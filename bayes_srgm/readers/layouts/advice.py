@@ -1,25 +1,46 @@
 """What to tell a user whose table fits no layout: the flags that would make it fit."""
 
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers import lexicon
-from bayes_srgm.readers.columns import dates, names, numbers, periods
+from bayes_srgm.readers.columns import classes, dates, names, numbers, periods
 from bayes_srgm.readers.layouts import evidence
 from bayes_srgm.readers.quoting import flag, listing
 from bayes_srgm.readers.raw_table import Column, Table
+
+_LOST = re.compile(r"\ufffd|\?\?|锟斤拷|ï¿½")
+_GH = (
+    ", as with: gh issue list --state all --limit 10000 --json "
+    "number,state,stateReason,labels,createdAt,closedAt"
+)
 
 
 def unknown_layout(table: Table) -> DataError:
     """The refusal of a table in which no column is known to hold the faults."""
     dated = [column for column in table.columns if column.mostly(dates.is_date)]
-    is_bug_list = names.filled(table, "prose", "fault_identifier") and names.filled(
-        table, "status", "resolution", "kind", "severity"
+    if lost := [column for column in table.columns if _LOST.search(column.name)]:
+        return DataError(
+            f"The letters of {listing(map(str, lost), most=4)} were lost when the file was saved "
+            "in another encoding, and cannot be restored. In your tracker, export again as UTF-8, "
+            "and do not save the file in an editor or a spreadsheet first. If you gave "
+            "--encoding, check that instead."
+        )
+    has_fields = names.filled(table, "status", "resolution", "kind", "severity", "labels")
+    is_gh = (
+        table.is_json and table.find("number") and names.filled(table, "prose", "labels", "status")
     )
-    if is_bug_list and all(map(comes_later, dated)):
+    if all(map(comes_later, dated)) and (
+        is_gh or (has_fields and names.filled(table, "prose", "fault_identifier"))
+    ):
         later = f" The dates in {listing(map(str, dated))} come later." * bool(dated)
         return DataError(
             f"No column says when each bug was found.{later} Add the day of creation to the "
-            "columns in your tracker, and export again. If the file has it under another name, "
-            f"give that with --detected. {table.contents()}"
+            f"columns in your tracker, and export again{_GH * bool(is_gh)}. If the file has it "
+            f"under another name, give that with --detected. {table.contents()}"
         )
     if not table.has_header:
         problem = "The first row holds values, not names, so the columns are numbered from 1."
@@ -44,9 +65,51 @@ def unknown_periods(table: Table, column: Column) -> DataError:
 
 def several_columns(columns: list[Column], what: str, name: str) -> DataError:
     """The refusal of a table in which several columns have an equal claim to one part."""
+    remedy = f"Choose one with {name}."
+    if name == "--detected" and len(parts := classes_like(columns[0], columns)) > 1:
+        remedy = f"To add up the classes, give {summing(parts)}."
     return DataError(
-        f"Several columns could hold the {what}: {listing(map(str, columns))}. "
-        f"Choose one with {name}."
+        f"Several columns could hold the {what}: {listing(map(str, columns))}. {remedy}"
+    )
+
+
+def classes_like(first: Column, columns: list[Column]) -> list[Column]:
+    """If a column counts a severity class, those that count classes in the same way."""
+    is_total = names.has(first.name, names.CUMULATIVE)
+    alike = (c for c in columns if names.has(c.name, names.CUMULATIVE) == is_total)
+    return [c for c in alike if classes.heads_class(first.name) and classes.heads_class(c.name)]
+
+
+def summing(columns: Iterable[Column]) -> str:
+    """The flags that read the sum of some columns."""
+    return " ".join(flag("--detected", column.name) for column in columns)
+
+
+def own_clocks(table: Table, time: str | None) -> tuple[Column, Column] | None:
+    """A column of units and one of times that begin again for each, if the table has those."""
+    named = table.find(time or "")
+    clocks = named or [c for c in table.columns if names.has(c.name, names.CLOCK)]
+    for clock in (column for column in clocks[:5] if column.mostly(numbers.is_number)):
+        times = clock.map(numbers.parse, float)
+        rows = np.flatnonzero(~np.isnan(times))
+        # Series that share their periods have the same times over again.
+        if (np.diff(times[rows]) >= 0).all() or len(np.unique(times[rows])) < 0.8 * len(rows):
+            continue
+        for unit in (c for c in table.columns[:50] if 1 < len(set(c.cells[rows])) <= len(rows) / 3):
+            ordered = rows[np.argsort(unit.cells[rows], kind="stable")]
+            is_same = unit.cells[ordered[1:]] == unit.cells[ordered[:-1]]
+            if (np.diff(times[ordered])[is_same] >= 0).all():
+                return unit, clock
+    return None
+
+
+def several_units(unit: Column, clock: Column) -> DataError:
+    """The refusal of a table in which each unit has its own clock."""
+    first = flag("--where", f"{unit.name}={unit.sample[0]}")
+    return DataError(
+        f"{clock} begins again for each value of {unit}, so each runs on its own clock. Read one "
+        f"with {flag('--time', clock.name)} {first}, or each in turn with "
+        f"{flag('--by', unit.name)} in place of --where."
     )
 
 
@@ -70,7 +133,14 @@ def _guess(table: Table) -> str:
         return f" For a bug in each row, that may be {flag('--detected', found.name)}."
     ordered = dated or list(filter(evidence.orders_rows, numeric))
     if ordered and (counts := [c for c in amounts if c is not ordered[0] and _is_whole(c)]):
-        flags = f"{flag('--time', ordered[0].name)} {flag('--detected', counts[0].name)}"
+        new = [c for c in counts if not names.has(c.name, names.STILL_OPEN)]
+        if not new:
+            return (
+                f" The faults in {listing(map(str, counts))} are those open at each time, which "
+                "are not new ones. Add a column of the faults found, or export a list of bugs."
+            )
+        parts = max((classes_like(column, new) for column in new[:30]), key=len) or new[:1]
+        flags = f"{flag('--time', ordered[0].name)} {summing(parts)}"
         return f" For a period in each row, that may be {flags}."
     if len(amounts) == 1:
         gaps = "" if evidence.orders_rows(amounts[0]) else " --new"

@@ -1,8 +1,8 @@
 """Tell what a table holds, and which column plays which part."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from bayes_srgm.errors import DataError
 from bayes_srgm.readers.columns import dates, names, numbers, periods
 from bayes_srgm.readers.layouts import advice, censoring, evidence, lengths
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import fold, squash
+from bayes_srgm.readers.quoting import fold, is_blank, squash
 from bayes_srgm.readers.raw_table import Column, Table
 
 
@@ -27,7 +27,8 @@ class CountColumns:
     """A period per row.
 
     `running_total` repeats `detected` cumulatively. With `lengths`, `time` is how long a period
-    lasts, and `indicator` marks one more failure at its end, as in pysrat.
+    lasts, and `indicator` marks one more failure at its end, as in pysrat. `detected` may be
+    the sum of `parts`, which are severity classes.
     """
 
     time: Column | None
@@ -37,6 +38,7 @@ class CountColumns:
     running_total: Column | None = None
     lengths: bool = False
     indicator: Column | None = None
+    parts: tuple[Column, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -59,12 +61,14 @@ def detect(table: Table, options: Options) -> Layout:
     if censoring.is_surpyval(table):
         return FailureColumns(table.one("x", "--time"), False)
     if options.detected:
-        detected = table.one(options.detected, "--detected")
+        detected, *others = parts = table.several(options.detected, "--detected")
+        if others:
+            return _summed(table, options, time, parts)
         if evidence.holds_dates(detected):
             return _bugs(table, options, detected)
         return _counts(table, options, time, [detected])
 
-    taken = [*map(table.find, options.columns), covariate_columns(table, options)]
+    taken = [*map(table.find, options.columns), table.several(options.covariates, "--covariate")]
     free = [column for column in table.columns if not any(column in group for group in taken)]
     itemised = any(map(_tells_items_apart, table.columns))
     created = _event_dates([time] if time else table.columns, names.FOUND)
@@ -112,18 +116,6 @@ def check_options(layout: Layout, options: Options) -> None:
             "--release needs a list of bugs, each with its date and version. To choose rows of "
             "this table, use --where COLUMN=VALUE."
         )
-
-
-def covariate_columns(table: Table, options: Options) -> list[Column]:
-    """The columns named as covariates. A name that is no column's may list several."""
-    listed = (
-        part.strip()
-        for name in options.covariates
-        for part in (
-            [name] if table.find(name) and "," in table.find(name)[0].name else name.split(",")
-        )
-    )
-    return list(dict.fromkeys(table.one(name, "--covariate") for name in listed if name))
 
 
 def time_column(columns: list[Column]) -> Column | None:
@@ -215,8 +207,15 @@ def _count_columns(columns: list[Column], like_bug_list: bool) -> list[Column]:
     return _best([c for c in candidates if c.sample and not is_identifier(c)], names.counts_found)
 
 
-def _counts(table: Table, options: Options, time: Column | None, found: list[Column]) -> Layout:
-    taken = [time, *found, *covariate_columns(table, options), *table.find(options.severity or "")]
+def _counts(
+    table: Table,
+    options: Options,
+    time: Column | None,
+    found: list[Column],
+    parts: Sequence[Column] = (),
+) -> Layout:
+    taken = [time, *found, *parts, *table.several(options.covariates, "--covariate")]
+    taken += table.find(options.severity or "")
     free = [column for column in table.columns if column not in taken]
     if not options.time:
         time = time or time_column(free) or _hours_as_time(free, options)
@@ -247,6 +246,21 @@ def _counts(table: Table, options: Options, time: Column | None, found: list[Col
         ):
             return CountColumns(time, detected, corrected, effort, None, True, indicator)
     return CountColumns(time, detected, corrected, effort, running_total)
+
+
+def _summed(table: Table, options: Options, time: Column | None, parts: list[Column]) -> Layout:
+    """Counts with a column for each class."""
+    if options.severity or any(map(evidence.holds_dates, parts)):
+        raise DataError(
+            "Several columns for --detected are added up as severity classes, so each must hold "
+            "counts, and --severity is not needed. Give one column, or leave --severity out."
+        )
+    values = np.array([numbers.read(part, table, options.decimal, whole=True) for part in parts])
+    cells = np.array([f"{total:.15g}" for total in np.nansum(values, axis=0)], object)
+    cells[np.all([part.map(is_blank) for part in parts], axis=0)] = ""
+    total = replace(parts[0], name=" + ".join(part.name for part in parts), cells=cells)
+    layout = _counts(table, options, time, [total], parts)
+    return replace(layout, parts=tuple(parts)) if isinstance(layout, CountColumns) else layout
 
 
 def _hours_as_time(columns: list[Column], options: Options) -> Column | None:

@@ -65,7 +65,7 @@ class BugList:
             if names.dates_event(column.name, names.CHANGED) and evidence.holds_dates(column)
         ]
         _describe_columns(self.table, layout, changed, options, log)
-        reader = dates.DateReader([layout.found, *layout.fixed, *changed], options.day_first, log)
+        reader = dates.DateReader([layout.found, *layout.fixed, *changed], options, log)
         self._found = reader.read(layout.found)
         aside = selection.margins(self.table, layout.found, np.isnan(self._found))
         aside |= selection.bare_numbers(self.table, np.isnan(self._found))
@@ -93,6 +93,7 @@ class BugList:
         )
         self._classes = self._classify(options, log)
         since = self._choose_release(since, options, log)
+        self._check_filter(triage, log)
 
         found = self._days_of_faults()
         self._start = since if math.isfinite(since) else math.floor(found.min())
@@ -143,6 +144,15 @@ class BugList:
         log.false_quiet += (in_bulk := [*false_quiet.bulk_closure(days, own, self._fixes.days)])
         if not in_bulk:
             false_quiet.closed_only(days, own, self._closed, log)
+
+    def _check_filter(self, triage: Triage, log: Log) -> None:
+        """Warn of the faults that would count but for one of the choices of `where`."""
+        where = self._options.where
+        for column, _, met in selection.rules(self.table, (c for c in where if not c.negated)):
+            others = [c for c in where if c.negated or column not in self.table.find(c.column)]
+            rows = selection.data_rows(self.table, ~self._is_data, others, Log())
+            for finding in triage.filtered(column, met):
+                finding.report(findings.without(self._omissions, rows), log)
 
     def _days_all_closed(self, fields: Fields, days: Floats) -> Floats:
         """The `days` of the rows if none is open, or --where chose none that is, and else NaN."""

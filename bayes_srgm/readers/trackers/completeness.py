@@ -14,6 +14,8 @@ from bayes_srgm.readers.trackers.fields import Fields
 # The numbers of rows at which trackers, and old spreadsheets, often stop.
 _EXPORT_CAPS = (500, 1000, 2000, 5000, 10_000, 20_000, 50_000, 65_535)
 _LARGEST_PAGE = 100
+# GitLab ends a CSV export with the row that takes it past 15 MB.
+_GITLAB_BYTES = 14_900_000, 16_800_000
 _SHOWN = re.compile(r"(?i)\b(?:displaying|showing)\b\D{0,12}(?:\d+ ?(?:to|-|–) ?)?\d+ of (\d{1,9})")
 
 
@@ -30,12 +32,21 @@ def cut_off(table: Table, count: int, found: Floats, margins: Iterable[str], log
             f"The file holds {count:,} of {total:,} issues, going by the total that it states. "
             "Export every page."
         )
-    elif not total and count in (*_EXPORT_CAPS, *[_LARGEST_PAGE, *pages] * table.is_json):
+        return
+    is_full = _GITLAB_BYTES[0] < table.size < _GITLAB_BYTES[1] and "createdatutc" in fields
+    if not total and (
+        is_full or count in (*_EXPORT_CAPS, *[_LARGEST_PAGE, *pages] * table.is_json)
+    ):
+        extent = (
+            "15 MB, where GitLab cuts"
+            if is_full
+            else f"exactly {count:,} rows, where trackers often cut"
+        )
         # An export that begins with the newest loses its oldest rows, and keeps its true end.
         is_newest_first = 10 * (np.diff(found) > 0).sum() < (np.diff(found) < 0).sum()
         (log.warnings if is_newest_first else log.false_quiet).append(
-            f"The file has exactly {count:,} rows, where trackers often cut an export off. Check "
-            "that your tracker has no more, and export every page if it has."
+            f"The file has {extent} an export off. Check that your tracker has no more, and "
+            "export every page if it has."
         )
 
 

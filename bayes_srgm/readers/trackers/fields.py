@@ -107,10 +107,12 @@ class Fields:
                 if names.is_field(stem, role):
                     self.states.append(_field(column, role, meanings.state))
         for column in filter(_could_be_field, self.table.columns):
-            kinds = Counter(map(meanings.exact_kind, column.sample))
             states = Counter(map(meanings.exact_state, column.sample))
             is_filled = 2 * column.map(is_blank).sum() < len(self.table)
-            is_type = is_filled and kinds[Kind.BUG] >= 0.15 * kinds.total()
+            is_type = is_filled and 0.15 * len(column.sample) <= sum(map(_is_bug, column.sample))
+            is_type &= not is_free_text(column) or Kind.BUG in map(
+                meanings.exact_kind, column.sample
+            )
             is_state = states[State.UNKNOWN] <= 0.4 * states.total()
             # "CR type" or "Dev status" stands in where no column has the plain name.
             is_own = not (is_free_text(column) or names.has(column.name, _OTHER_SUBJECTS))
@@ -139,6 +141,11 @@ def is_free_text(column: Column) -> bool:
 
 def _field(column: Column, role: str, meaning: Callable[[str], int]) -> Field:
     return Field(column, role, column.map(meaning, np.int8))
+
+
+def _is_bug(cell: str) -> bool:
+    """Whether a value is "Bug", or a kind of one such as "UI bug", unlike "Bug bash"."""
+    return Kind.BUG in (meanings.exact_kind(cell), meanings.label_kind(cell))
 
 
 def _resolution(cell: str) -> State:

@@ -51,6 +51,7 @@ _KINDS = {
 _PARTS = re.compile(r"[/:(),;>|（）]|\s-\s|\s(?:as|by)\s|^\d+\W*")
 
 
+@lru_cache(maxsize=4096)
 def exact_kind(cell: str) -> Kind:
     """The meaning of a type that is known word for word."""
     if is_blank(cell):
@@ -68,9 +69,9 @@ def kind(cell: str) -> Kind:
         return known
     words = _words(cell)
     parts = set(map(exact_kind, words))
-    if not words.isdisjoint({"not", "non"}):
+    if not words.isdisjoint({"not", "non"}) or re.search("非|不是|ではない", cell[:200]):
         return Kind.UNKNOWN
-    if not words.isdisjoint({"bug", "bugs", "defect", "defects"}):
+    if not words.isdisjoint(lexicon.words("kind.plain")):
         return Kind.BUG
     if Kind.BUG in parts or any(map(_has_stem, words)):
         # An "Incident review" or a "Regression test" is about faults, and is none.
@@ -82,6 +83,7 @@ def kind(cell: str) -> Kind:
     return next((k for k in (Kind.WORK, Kind.DOUBTFUL, Kind.FLAW) if k in parts), Kind.UNKNOWN)
 
 
+@lru_cache(maxsize=4096)
 def exact_state(cell: str) -> State:
     """The meaning of a status or resolution that is known word for word."""
     if is_blank(cell):
@@ -122,6 +124,7 @@ def label(text: str) -> str:
     return re.sub(r"^.*[:/]|^\w-", "", re.sub(r":\w+:", "", text[:200]).strip() or text[:200])
 
 
+@lru_cache(maxsize=4096)
 def label_kind(text: str) -> Kind:
     """BUG or FAULT for a label that marks a fault. A topic like "error-handling" is UNKNOWN."""
     scope = _in_order(text[:200].strip().removesuffix(label(text)))
@@ -164,7 +167,18 @@ def hints_at_no_fault(cell: str) -> bool:
 
 
 def _in_order(cell: str) -> list[str]:
-    return re.findall(r"[^\W_]+", unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell[:200])))
+    spaced = unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell[:200]))
+    return re.findall(
+        r"[^\W_]+", spaced if spaced.isascii() else _unspaced().sub(r" \g<0> ", spaced)
+    )
+
+
+@cache
+def _unspaced() -> re.Pattern[str]:
+    """The words that end a Chinese or Japanese compound, as in "接口BUG" and "画面不具合"."""
+    known = lexicon.words("kind.bug", "kind.work", "kind.doubtful")
+    heads = "|".join(word for word in sorted(known) if len(word) > 1 and word[0] >= "\u3000")
+    return re.compile(rf"(?<=[\u3000-\u9fff])[a-z]+|[a-z]+(?=[\u3000-\u9fff])|(?:{heads})\b")
 
 
 def _words(cell: str) -> set[str]:

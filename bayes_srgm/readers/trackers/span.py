@@ -9,7 +9,7 @@ import numpy as np
 
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers.columns import dates, periods, strays
-from bayes_srgm.readers.options import Options
+from bayes_srgm.readers.options import LONGEST_PERIOD, Options
 from bayes_srgm.readers.quoting import Log, clean
 from bayes_srgm.readers.raw_table import Floats
 
@@ -42,8 +42,8 @@ def period(start: float, end: float, given: str | None, log: Log) -> str:
     """The period to count by."""
     period = given or ("day" if end - start < _SHORT_HISTORY else "week")
     edges = periods.edges(start, end, period)
-    note = f"Each period is a {period}."
-    if periods.edges(start, end + 32, period)[len(edges) - 1] > end + 1e-6:
+    note = f"Each period is {'a ' * period.isalpha()}{period}."
+    if periods.edges(start, end + 2 * LONGEST_PERIOD, period)[len(edges) - 1] > end + 1e-6:
         days = np.diff(edges, prepend=start)[-1]
         note += f" The last is partial: {days:.3g} {'day' if days == 1 else 'days'}."
     log.notes.append(note)

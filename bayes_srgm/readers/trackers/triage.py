@@ -3,13 +3,14 @@
 A value that is not understood is never passed over: it is shown, with the flag that settles it.
 """
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Set
 
-from bayes_srgm.readers import lexicon
+from bayes_srgm.readers import lexicon, selection
 from bayes_srgm.readers.columns import lists, names
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import flag, is_blank, squash
+from bayes_srgm.readers.quoting import flag, fold, is_blank, squash
 from bayes_srgm.readers.raw_table import Column, Mask
 from bayes_srgm.readers.trackers import meanings
 from bayes_srgm.readers.trackers.fields import Field, Fields, is_free_text
@@ -40,6 +41,15 @@ _MAY_BE_FIELD = (
     "status, leave out each value that means no fault, as in {drop}."
 )
 _UNMARKED = "Counted {rows} not marked as a bug, though others are. To count only those, use "
+_FILTERED = "--where leaves out {rows} that {column} marks as faults too. To count them, add "
+_MARKED_ELSEWHERE = (
+    "--where leaves out {rows} that only {column} marks as faults. To count them, mark every fault "
+    "in one column, or leave the other rows out with --where COLUMN!=VALUE."
+)
+_MIXED = (
+    "Counted {rows} whose title marks other work, and no column gives the type. {first}. Export "
+    "the type or the labels too."
+)
 _NONE_MARKED = (
     "Counted {rows} though none is marked as a bug, and others are marked as other work. Check "
     "that the project tracks its bugs here, and choose them with --where COLUMN=VALUE."
@@ -69,15 +79,13 @@ class Triage:
         }
         self.omissions = list(self._pull_requests())
         self.doubts = [*fields.doubts]
-        if options.all_rows:
-            return
         # Rows numbered under "Bug ID" are faults by the file's own word.
         self._is_bug_list = bool(names.filled(fields.table, "fault_identifier"))
         typed = fields.any(field.among(Kind.BUG, Kind.FAULT) for field in fields.kinds)
-        self._marked = typed | self._labelled(
-            lambda label: meanings.label_kind(label) <= Kind.FAULT
-        )
+        self._marked = typed | self._labelled(_marks_fault)
         self._kinds = self._deciding_kinds()
+        if options.all_rows:
+            return
         for field in self._kinds:
             self._by_kind(field)
         for field in fields.states:
@@ -95,7 +103,7 @@ class Triage:
         return kinds
 
     def _by_kind(self, field: Field) -> None:
-        column, has_bugs = field.column, field.among(Kind.BUG).any()
+        column, has_bugs = field.column, bool(field.among(Kind.BUG).any())
         other, unknown = field.among(Kind.WORK), field.among(Kind.UNKNOWN)
         is_strict = field.role == "kind"
         lists_types = field.role != "severity" and (is_strict or has_bugs or other.mean() >= 0.5)
@@ -105,12 +113,17 @@ class Triage:
             other |= field.among(Kind.NEUTRAL)
             unknown |= field.among(Kind.FLAW)
         free = ~_among(column, self._asked)
-        self.omissions.append(Finding(other & free, _OTHER_TYPE, column))
+        # A column that is known only by values such as "Design defect" may hold causes.
+        is_guess = not (names.is_tracker_field(column.name) or is_strict) and has_bugs
+        is_guess = is_guess and Kind.BUG not in map(meanings.exact_kind, column.values)
+        self.omissions.append(
+            Finding(other & free, _OTHER_TYPE, column, is_guess and column not in self._settled)
+        )
         faults = field.among(Kind.BUG, Kind.FAULT)
         in_doubt = column not in self._settled
         if is_strict and faults.any():
             # A tracker's own list of types has the faults under their name, so the rest are not.
-            known = " ".join(literal(_keep(column, value)) for value in _common(column, faults))
+            known = literal(_keep(column, *_common(column, faults)))
             self.omissions.append(
                 Finding(unknown & free, f"{_ODD_TYPE}{known} {{keep}}.", column, in_doubt)
             )
@@ -122,7 +135,9 @@ class Triage:
                 (field.role == "loose_kind" or is_short) and not classes_flaws
             )
             alarming = in_doubt and may_be_type and not self._is_bug_list
-            self.doubts.append(Finding(unknown & ~self._marked, _UNKNOWN_TYPE, column, alarming))
+            known = literal(_keep(column, *_common(column, field.among(Kind.FAULT, Kind.FLAW))))
+            text = _UNKNOWN_TYPE.replace("{keep}", f"{known} {{keep}}".strip())
+            self.doubts.append(Finding(unknown & ~self._marked, text, column, alarming))
 
     def _by_state(self, field: Field) -> None:
         column = field.column
@@ -160,23 +175,57 @@ class Triage:
             return
         flawed = self._fields.any(field.among(Kind.FLAW) for field in self._kinds)
         unmarked = ~(self._marked | flawed)
-        for field in self._kinds:
-            if field.role != "severity" and (bugs := field.among(Kind.BUG)).any():
-                advice = literal(_keep(field.column, _common(field.column, bugs)[0]))
-                text = f"{_UNMARKED}{advice}. The rest have {{values}}."
-                yield Finding(unmarked, text, field.column, alarming=True)
-                return
-        for column in self._fields.labels:
-            listed = (item for cell in column.values for item in lists.items(cell))
-            if bug := next((i for i in listed if meanings.label_kind(i) == Kind.BUG), ""):
-                text = f"{_UNMARKED}{literal(_keep(column, bug))}."
-                yield Finding(unmarked, text, alarming=True)
-                return
+        marks = self._marks()
+        is_plain = any(
+            field.among(Kind.BUG).any() for field in self._kinds if field.column in marks
+        )
+        if is_plain or self._labelled(lambda label: meanings.label_kind(label) == Kind.BUG).any():
+            column = max(marks, key=lambda column: self._having(column, marks[column]).sum())
+            text = f"{_UNMARKED}{literal(_keep(column, *marks[column]))}."
+            is_label = column in self._fields.labels
+            text += "" if is_label else " The rest have {values}."
+            yield Finding(unmarked, text, column, alarming=True)
+            return
         by_type = [o.rows for o in self.omissions if o.text in (_OTHER_TYPE, _LABELLED)]
         is_classed = any(field.role in ("category", "severity") for field in self._kinds)
         if self._fields.any(by_type).any() and not (is_classed or (~unmarked).any()):
             doubted = self._fields.any(doubt.rows for doubt in self.doubts if doubt.alarming)
             yield Finding(unmarked & ~doubted, _NONE_MARKED, alarming=True)
+
+    def filtered(self, column: Column, met: Mask) -> Iterator[Finding]:
+        """The faults that `where` leaves out, if it chooses rows by a column's marks of a fault."""
+        marks = self._marks()
+        if column not in marks or not any(squash(mark) in self._asked for mark in marks[column]):
+            return
+        for other, values in marks.items():
+            text = _MARKED_ELSEWHERE
+            if other is column:
+                rest = [value for value in values if squash(value) not in self._asked]
+                text = (
+                    _FILTERED + literal(_keep(column, *rest)) + ". If they are none, say so with "
+                )
+                text += literal(_keep(column, *rest, sign="!=")) + "."
+            yield Finding(~met & (rows := self._having(other, values)), text, other, alarming=True)
+            met = met | rows
+
+    def _marks(self) -> dict[Column, list[str]]:
+        """For each column of types or labels, every value that marks a fault, commonest first."""
+        marks = {
+            field.column: _common(field.column, field.among(Kind.BUG, Kind.FAULT, Kind.FLAW))
+            for field in self._kinds
+            if field.role != "severity" and field.among(Kind.BUG, Kind.FAULT).any()
+        }
+        for column in self._fields.labels:
+            # Jira gives each label a column, and all have one name.
+            first = self._fields.table.find(column.name)[0]
+            listed = Counter(item for cell in column.values for item in lists.items(cell))
+            found = [item for item, _ in listed.most_common() if _marks_fault(item)]
+            if found := list(dict.fromkeys([*marks.get(first, ()), *found])):
+                marks[first] = found
+        return marks
+
+    def _having(self, column: Column, values: list[str]) -> Mask:
+        return selection.matching(self._fields.table.find(column.name), set(map(fold, values)))
 
     def _unread(self, found: Column) -> Iterator[Finding]:
         """The other columns that may say that a row is no fault."""
@@ -187,11 +236,17 @@ class Triage:
             if column in self._chosen or is_free_text(column):
                 continue
             rows = column.map(meanings.hints_at_no_fault)
-            work = column.mostly(lambda cell: meanings.exact_kind(cell) == Kind.WORK)
-            if work and column in unread and not fields.kinds:
-                rows |= _among(column, lexicon.words("kind.work"))
+            if column in unread and not fields.kinds:
+                work = column.map(lambda cell: meanings.kind(cell) == Kind.WORK)
+                is_mixed = any(map(_marks_fault, column.sample))
+                if is_mixed or column.mostly(lambda cell: meanings.exact_kind(cell) == Kind.WORK):
+                    rows |= work
             told = (d.rows for d in self.doubts if d.alarming and d.column is column)
             yield Finding(rows & ~fields.any(told), _MAY_BE_REJECTED, column, alarming=True)
+        if not (fields.kinds or fields.labels or self._is_bug_list):
+            for column in names.filled(fields.table, "prose")[:1]:
+                if sum(map(_tags_work, column.sample)) > len(column.sample) / 20:
+                    yield Finding(column.map(_tags_work), _MIXED, column, alarming=True)
         # In a language without words here, any of them could be the type or the status.
         is_foreign = not (names.is_familiar(found.name) or self._is_bug_list)
         known = [bool(fields.kinds or fields.labels), bool(fields.states)]
@@ -227,6 +282,16 @@ def _among(column: Column, words: Set[str]) -> Mask:
     return column.map(lambda cell: squash(cell) in words)
 
 
+def _marks_fault(label: str) -> bool:
+    return not is_blank(label) and meanings.label_kind(label) <= Kind.FAULT
+
+
+def _tags_work(title: str) -> bool:
+    """Whether a title begins as "[Feature] Dark mode" or "Task: update the docs" do."""
+    tag = re.match(r"\s*[\[【(]?([^\]】):：]{1,20})[\]】):：]", title)
+    return tag is not None and meanings.exact_kind(tag[1]) == Kind.WORK
+
+
 def _is_set(cell: str) -> bool:
     return not is_blank(cell) and squash(cell) not in lexicon.words("value.no", "value.no_date")
 
@@ -236,8 +301,8 @@ def _is_yes_or_no(cell: str) -> bool:
 
 
 def _common(column: Column, rows: Mask) -> list[str]:
-    return [value for value, _ in Counter(column.cells[rows]).most_common(5)]
+    return [value for value, _ in Counter(column.cells[rows]).most_common()]
 
 
-def _keep(column: Column, value: str) -> str:
-    return flag("--where", f"{column.name}={value}")
+def _keep(column: Column, *values: str, sign: str = "=") -> str:
+    return " ".join(flag("--where", f"{column.name}{sign}{value}") for value in values[:100])

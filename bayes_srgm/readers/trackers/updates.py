@@ -152,7 +152,7 @@ def _merge(
     if not groups:
         return table
     changes, statuses = _changes(table)[:1], names.filled(table, "status")
-    reader = dates.DateReader([found, *changes], options.day_first, Log())
+    reader = dates.DateReader([found, *changes], options, Log())
     days = np.nan_to_num(reader.read(found), nan=np.inf)
     order = _order(reader.read(changes[0]) if changes else days, groups, statuses)
     groups = [rows[np.argsort(order[rows])] for rows in groups]
