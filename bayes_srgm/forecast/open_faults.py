@@ -8,12 +8,14 @@ from scipy import special
 from bayes_srgm.curves.base import TINY, Array
 from bayes_srgm.forecast import severity
 from bayes_srgm.forecast.ageing import added, binomial
+from bayes_srgm.forecast.by_member import by_member
 from bayes_srgm.forecast.process import Process
 
 # Beyond this many open faults, a count with the right mean and variance serves for the exact sum.
 _MOST_SUMMED = 8
 
 
+@by_member
 def chance_of_at_most(process: Process, most: int, wanted: Sequence[str], times: Array) -> Array:
     """Of each draw, that at most so many faults of these classes, or of all, are open.
 

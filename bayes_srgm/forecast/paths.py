@@ -10,6 +10,7 @@ from bayes_srgm.curves.base import NUMPY, TINY, Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError
 from bayes_srgm.forecast import ageing, severity
+from bayes_srgm.forecast.by_member import members_of, stacked
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.model.likelihood import random_effort
 
@@ -41,6 +42,9 @@ def future(
     within it, which makes the backlog several times quicker. After `stop`, which is one of the
     times, no more faults are found, and fixing goes on.
     """
+    if members := members_of(process):
+        each = [future(one, times, len(own), rng, short_steps) for own, one in members]
+        return stacked([own for own, _ in members], each)
     data, clock = process.data, process.clock
     t = np.c_[process.now, np.maximum(times, process.now)[None]]
     x = clock.exposure(t)

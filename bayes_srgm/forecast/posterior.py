@@ -18,9 +18,11 @@ from bayes_srgm.errors import InputError, listed, number, unknown, warn, whole
 from bayes_srgm.forecast import backlog, labelled, paths
 from bayes_srgm.forecast.checks import Check, is_a_finding
 from bayes_srgm.forecast.field import Field
+from bayes_srgm.forecast.mixture import SOURCE, Mixture
 from bayes_srgm.forecast.plan import Plan, schedule
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.severity import names as severity_names
+from bayes_srgm.model.averaged import MEMBER, Averaged
 from bayes_srgm.model.composition import Belief
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import Specification
@@ -28,7 +30,7 @@ from bayes_srgm.prior import Prior, covering
 from bayes_srgm.sampling.diagnostics import Diagnostics
 from bayes_srgm.streams import Stream
 
-_NOTED = ("earlier", "field", "believed_on", "faults_left", "calendar", "fixing")
+_NOTED = ("earlier", "field", "believed_on", "faults_left", "calendar", "fixing", "average")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,6 +47,8 @@ class Posterior:
     versions: Mapping[str, str] = field(default_factory=dict)
     severity: xr.Dataset = field(default_factory=xr.Dataset)
     fixing: xr.Dataset = field(default_factory=xr.Dataset)
+    members: Mapping[str, "Posterior"] = field(default_factory=dict)
+    weights: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def posterior(self) -> xr.Dataset:
@@ -57,6 +61,8 @@ class Posterior:
     @property
     def model(self) -> Model:
         """The model, with each default prior as this fit scaled it to the data."""
+        if isinstance(self.specification.model, Averaged):
+            return self.specification.model
         return Model(**{**vars(self.specification.model), "priors": self.specification.priors})
 
     @property
@@ -99,6 +105,10 @@ class Posterior:
     @cached_property
     def process(self) -> Process:
         """The draws in the form that the formulas take."""
+        if self.members:
+            sources = [member.process for member in self.members.values()]
+            places = labelled.flat(self.posterior[MEMBER]), labelled.flat(self.sample_stats[SOURCE])
+            return Mixture.of(self.model, sources, *places)
         posterior, known = self.posterior, self.specification.known
         draws = {str(n): labelled.flat(v)[:, None] for n, v in posterior.items() if n not in known}
         draws |= {str(name): labelled.flat(v)[:, None] for name, v in self.severity.items()}

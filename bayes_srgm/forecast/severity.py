@@ -6,6 +6,7 @@ have posteriors of their own, which need no sampler.
 
 import itertools
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from bayes_srgm.curves.base import NUMPY, Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.naming import meant
 from bayes_srgm.errors import InputError, unknown
+from bayes_srgm.forecast.by_member import asked, members_of, stacked
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.streams import Stream
 
@@ -84,6 +86,11 @@ def posterior(process: Process, rng: np.random.Generator) -> dict[str, Array]:
 
 def classes(process: Process, times: Array, new: Array) -> list[SeverityClass]:
     """Each class at these times, by which `new` more faults are found. No classes are one."""
+    if members := members_of(process):
+        each = asked([(rows, partial(classes, one)) for rows, one in members], times, new)
+        return [
+            _of_an_average([rows for rows, _ in members], one) for one in zip(*each, strict=True)
+        ]
     if process.parts.ages:
         return _aged_classes(process, times, new)
     now, x = process.exposure_now, process.clock.exposure(times)
@@ -110,6 +117,18 @@ def _known(process: Process) -> Array:
         return np.zeros(1, dtype=int)
     last = data.severity and data.severity.after(np.array([len(data.time)]))
     return (last.detected[0] if last else data.total) + data.open_carried * bool(process.backlog)
+
+
+def _of_an_average(rows: Sequence[Array], each: Sequence[SeverityClass]) -> SeverityClass:
+    """A model that counts fewer faults as open has fixed the others already."""
+    fixed, count = min(one.fixed for one in each), max(one.backlog for one in each)
+    alike = [
+        SeverityClass(
+            c.share, fixed, count, c.backlog_stays * c.backlog / max(count, 1), c.new_open
+        )
+        for c in each
+    ]
+    return stacked(rows, alike)
 
 
 def _aged_classes(process: Process, times: Array, new: Array) -> list[SeverityClass]:

@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -21,6 +21,7 @@ from bayes_srgm.release.date.evaluator import Evaluator
 from bayes_srgm.release.date.optima import own_best
 from bayes_srgm.release.date.sensitivity import sensitivity
 from bayes_srgm.release.date.solver import BestDate, solve
+from bayes_srgm.release.pricing.cost_paths import cost_paths
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.question.cost import Cost
@@ -49,6 +50,7 @@ class Solution:
     @classmethod
     def of(cls, fit: Posterior, question: Question) -> Self:
         evaluator = Evaluator.of(fit.process, question, fit.seed)
+        evaluator = replace(evaluator, chains=fit.posterior.sizes["chain"])
         return cls(fit, evaluator, solve(evaluator, question.requirements, question.goal))
 
     @property
@@ -272,6 +274,58 @@ class Solution:
                 self._recent.clear()
             self._recent[when] = Outcome(when, self.warnings, pricing, self.measure)
         return self._recent[when]
+
+    def costs(self, times: Moment | Iterable[Moment]) -> xr.DataArray:
+        """The actual total cost of a release at each time, with the dimensions (chain, draw, time).
+
+        Each draw of the `posterior` has one future, which is the same at every time and in every
+        call. So two dates can be compared draw by draw, and a cost with a parameter.
+
+        Args:
+            times: Times or dates, from now to the end of the life cycle.
+
+        Examples:
+            ```python
+            costs = decision.costs([30, 31])
+            print((costs.sel(time=31) < costs.sel(time=30)).mean().item())
+            ```
+        """
+        if not (moments := listed(times)):
+            raise InputError("Give one or more times, as numbers or dates.")
+        wanted = np.array([self.pricing.release_at(moment) for moment in moments])
+        costs = cost_paths(self.pricing, wanted, self.evaluator.chains)
+        if self.timeline.start:
+            dates = np.array([self.timeline.date(time) for time in wanted], dtype="datetime64[s]")
+            costs = costs.assign_coords(date=("time", dates))
+        about = {"converged": int(self.fit.diagnostics.ok), "warnings": "\n".join(self.warnings)}
+        return costs.assign_attrs(about)
+
+    def by_model(self) -> pd.DataFrame:
+        """For an `average`, each model's own answer, and in the last row that of all together.
+
+        Returns:
+            Each one's `weight`, its best fixed date `release_time` and that date's `expected_cost`,
+            and `q05`, `q50` and `q95` of its `optimal_times`.
+
+        Examples:
+            ```python
+            print(decision.by_model())
+            ```
+        """
+        fit = self.fit
+        each = [(n, fit.weights[n], Solution.of(m, self.question)) for n, m in fit.members.items()]
+        each.append(("average" if each else fit.model.title, 1.0, self))
+        rows = [
+            {
+                "model": name,
+                "weight": weight,
+                "release_time": one.answer.time if one.answer else math.nan,
+                "expected_cost": one.at(one.answer.time).expected_cost if one.answer else math.nan,
+                **one.optimal_range(),
+            }
+            for name, weight, one in each
+        ]
+        return pd.DataFrame(rows).set_index("model")
 
     def options(self, *times: Moment) -> pd.DataFrame:
         """Now, the answer and any other `times` side by side, for the release meeting.

@@ -54,7 +54,7 @@ def compare(
         print(srgm.compare(data, ["goel-okumoto", "delayed-s"], cuts=2, seed=1))
         ```
     """
-    chosen = _by_title([as_model(m) for m in listed(models)])
+    chosen = by_title([as_model(m) for m in listed(models)])
     for model in chosen.values():
         specify(model, data)
     seed, times = chosen_seed(seed), cut_times(data, cuts)
@@ -88,7 +88,7 @@ def unconverged(table: pd.DataFrame) -> list[str]:
     return [f"A fit of {title} did not converge, so its rank may be wrong." for title in titles]
 
 
-def _by_title(models: list[Model]) -> dict[str, Model]:
+def by_title(models: list[Model]) -> dict[str, Model]:
     if not models:
         raise InputError("Give at least one model to compare.")
     titles = [model.title for model in models]

@@ -77,7 +77,7 @@ def _about_the_end(evaluator: Evaluator, answer: BestDate) -> Iterator[str]:
     elif answer.flat:
         lacking = "effort" if pricing.process.clock.runs_out else "a price"
         yield say(f"flat without {lacking}", tolerance=tolerance)
-    elif evaluator.question.goal != "cost":
+    elif evaluator.question.goal not in ("cost", "loss"):
         if answer.time >= 0.98 * pricing.life_end:
             yield say("met as time runs out")
     elif answer.time == pricing.life_end:

@@ -34,6 +34,8 @@ class Evaluator:
     pricing: Pricing
     question: Question
     grid: Grid
+    chains: int = 1
+    """Those in which a loss is given the draws."""
     _on_grid: dict[Requirement, Array] = field(default_factory=dict, init=False)
     _known_risks: dict[tuple[object, ...], Array] = field(default_factory=dict, init=False)
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayes_srgm.curves.base import Array
+from bayes_srgm.release.date import loss
 from bayes_srgm.release.date.evaluator import Evaluator
 from bayes_srgm.release.question.requirement import Requirement
 from bayes_srgm.release.question.requirements import Budget
@@ -36,7 +37,8 @@ class BestDate:
 
 def solve(evaluator: Evaluator, requirements: Sequence[Requirement], goal: str) -> BestDate | None:
     """The time that serves `goal` best among those that meet `requirements`, if any does."""
-    answer = _GlobalSearch(evaluator, requirements, evaluator.objective(goal)).best()
+    objective = loss.objective(evaluator) if goal == "loss" else evaluator.objective(goal)
+    answer = _GlobalSearch(evaluator, requirements, objective).best()
     if answer is None:
         return None
     if goal == "cost":

@@ -15,6 +15,8 @@ from bayes_srgm.text.table import MISSING, Table, number
 
 def parameters(fit: Posterior) -> Table:
     """Each parameter after the data, beside its prior. Known parameters have just a value."""
+    if fit.members:
+        return _members(fit)
     records = []
     posterior = fit.posterior
     for name in map(str, posterior):
@@ -37,6 +39,18 @@ def parameters(fit: Posterior) -> Table:
             shown = {"Median": middle, "90% range": after, "Prior 90% range": before}
             shown = shown if fit.specification.free else {"Value": middle}
             records.append({"Parameter": label, **shown, "Meaning": parameter.about})
+    return Table.of(records, words=(0, -1))
+
+
+def _members(fit: Posterior) -> Table:
+    records = (
+        {
+            "Model": name,
+            "Weight": f"{fit.weights[name]:.0%}",
+            "Trusted": "yes" if member.trusted else "no",
+        }
+        for name, member in fit.members.items()
+    )
     return Table.of(records, words=(0, -1))
 
 
