@@ -99,6 +99,7 @@ def test_classes_may_be_running_totals_beside_fixes(load, refusal):
     data = load(text, detected="P1,P2", cumulative=True)
     assert data.severity.detected.tolist() == [[0, 4], [1, 7], [3, 8]]
     assert (data.severity.names, data.backlog) == (("P1", "P2"), 2)
+    assert "Row 2, column 'P1' is empty" in data.warnings[0]
     slip = text.replace(",7,", ",x,")
     assert "Row 3, column 'P2' is 'x'" in refusal(slip, detected=["P1", "P2"], cumulative=True)
     assert "leave --severity out" in refusal(text, detected="P1,P2", severity="P1")

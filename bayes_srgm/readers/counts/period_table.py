@@ -44,7 +44,7 @@ class CountsTable:
         self._series = self._find_series(placed, log)
         series = self._split(placed)
         self._measures = self._read_measures(series)
-        self._parts = [self._part(column, series) for column in classes.of_columns(layout.parts)]
+        self._parts = [self._part(c, series, log) for c in classes.of_columns(layout.parts)]
         self._cumulative = self._judge_measures(log)
         if not self._cumulative["detected"] or names.has(layout.detected.name, names.STILL_OPEN):
             log.warnings += oddities.open_counts(self._measures["detected"], table.title)
@@ -203,9 +203,16 @@ class CountsTable:
             found["detected"].values[:] += self._numbers(self._layout.indicator, whole=True)
         return found
 
-    def _part(self, column: Column, series: list[Rows]) -> Measure:
+    def _part(self, column: Column, series: list[Rows], log: Log) -> Measure:
         """A class's counts. Beside those of other classes, an empty cell is 0."""
-        is_none = column.map(is_blank) & ~self._layout.detected.map(is_blank)
+        is_none = column.map(lambda cell: not cell.strip("- ")) & ~self._layout.detected.map(
+            is_blank
+        )
+        if len(rows := self.rows[is_none[self.rows]]):
+            log.warnings.append(
+                f"{column.cite(rows[0])}. Such cells count as 0 in {several(len(rows), 'row')}. "
+                "Write 0 where nothing was found, or else fill the counts in."
+            )
         return Measure(column, np.where(is_none, 0, self._numbers(column, True)), series, True)
 
     def _judge_measures(self, log: Log) -> dict[str, bool]:
