@@ -1,5 +1,6 @@
 """nutpie's NUTS on a compiled density. Each chain has a thread, outside the interpreter."""
 
+import contextlib
 import functools
 import importlib.machinery
 import importlib.util
@@ -26,6 +27,10 @@ _STATISTICS = {
     "mean_tree_accept": "acceptance_rate",
 }
 
+_TESTED = "0.16."
+# What a call into nutpie's core raises where a release has rearranged it.
+_CHANGED = (AttributeError, ImportError, LookupError, TypeError, ValueError)
+
 type Run = tuple[Array, dict[str, Array]]
 """The points and the sampler's statistics, each of the shape (chain, draw, …)."""
 
@@ -49,15 +54,72 @@ def nuts(
     progress: Progress,
 ) -> Run:
     """A chain from each of `starts`."""
+    seeds = [int(rng.integers(2**63)) for _ in starts]
+    try:
+        return _through_core(target, starts, draws, tuning, seeds, progress)
+    except _CHANGED:
+        return _through_public(target, starts, draws, tuning, seeds, progress)
+
+
+def _through_public(
+    target: Density, starts: Array, draws: int, tuning: Tuning, seeds: list[int], progress: Progress
+) -> Run:
+    """The same chains by nutpie's documented functions, which call Python at every step."""
+    import nutpie
+    from nutpie.compiled_pyfunc import from_pyfunc
+
+    size, traces = starts.shape[1], list[Any]()
+    for chain, (start, seed) in enumerate(zip(starts, seeds, strict=True)):
+        model = from_pyfunc(
+            size,
+            lambda: target,
+            lambda *_: lambda point: {"point": point.copy()},
+            [np.dtype(float)],
+            [(size,)],
+            ["point"],
+            make_initial_point_fn=lambda _, start=start: start.copy(),
+        )
+        settings = {"target_accept": tuning.target_accept, "maxdepth": tuning.depth}
+        with interrupts.held():
+            sampler = nutpie.sample(
+                model,
+                draws=draws * tuning.thin,
+                tune=tuning.warmup,
+                chains=1,
+                seed=seed,
+                adaptation="low_rank",
+                progress_bar=False,
+                blocking=False,
+                **settings,
+            )
+        try:
+            while len(traces) == chain:
+                with contextlib.suppress(TimeoutError):
+                    traces.append(sampler.wait(timeout=0.1))
+        except BaseException:
+            sampler.cancel()
+            raise
+        progress.advance(len(traces) / len(starts))
+
+    def kept(group: str, name: str) -> Array:
+        return np.concatenate([t[group][name].to_numpy()[:, :: tuning.thin] for t in traces])
+
+    statistics = {new: kept("sample_stats", old) for old, new in _STATISTICS.items()}
+    return kept("posterior", "point"), statistics
+
+
+def _through_core(
+    target: Density, starts: Array, draws: int, tuning: Tuning, seeds: list[int], progress: Progress
+) -> Run:
     done, steps = [0] * len(starts), tuning.warmup + draws * tuning.thin
     running, traces = [], []
     try:
-        for chain, start in enumerate(starts):
+        for chain, (start, seed) in enumerate(zip(starts, seeds, strict=True)):
 
             def count(state: list[Any], chain: int = chain) -> None:
                 done[chain] = state[0].finished_draws
 
-            seed, watcher = int(rng.integers(2**63)), count if progress.is_live() else None
+            watcher = count if progress.is_live() else None
             # A sampler that nobody stops would go on calling code that Python has freed.
             with interrupts.held():
                 running.append(_start(target, start, draws, tuning, seed, watcher))
@@ -132,7 +194,11 @@ def _core() -> Any:
         package = importlib.util.find_spec("nutpie")
         assert package is not None
         spec = importlib.machinery.PathFinder.find_spec(name, package.submodule_search_locations)
-        assert spec is not None and spec.loader is not None
+        if spec is None or spec.loader is None:
+            raise ImportError(name)
         sys.modules[name] = importlib.util.module_from_spec(spec)
         spec.loader.exec_module(sys.modules[name])
+    # The core is given bare addresses, so a change in what it does with them would raise nothing.
+    if not sys.modules[name].__version__.startswith(_TESTED):
+        raise ImportError(name)
     return sys.modules[name]

@@ -3,6 +3,7 @@
 The pools of the standard library and of loky break as a whole when one worker dies, cannot say
 which task killed it, and leave their workers running if their own process is killed. Here each
 worker has its own pipe and its own thread, so a death costs one task one attempt.
+benchmarks/libraries.py compares the three.
 """
 
 import concurrent.futures
