@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from bayes_srgm.results.estimate import estimate as estimate
     from bayes_srgm.results.fit import Fit as Fit
     from bayes_srgm.results.model_file import Study as Study
+    from bayes_srgm.results.promised_day import PromisedDay as PromisedDay
     from bayes_srgm.studies.backtest import Backtest as Backtest
     from bayes_srgm.studies.backtest import backtest as backtest
     from bayes_srgm.studies.compare import compare as compare
@@ -77,6 +78,7 @@ _PUBLIC = {
     "results.estimate": ["Estimate", "compare_effort", "estimate"],
     "results.fit": ["Fit"],
     "results.model_file": ["Study"],
+    "results.promised_day": ["PromisedDay"],
     "studies.backtest": ["Backtest", "backtest"],
     "studies.compare": ["compare"],
     "studies.delay_check": ["delay_check"],

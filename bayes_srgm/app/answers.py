@@ -5,7 +5,7 @@ import tempfile
 import threading
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bayes_srgm as srgm
 from bayes_srgm.app import readings
@@ -15,41 +15,34 @@ from bayes_srgm.app.shelf import Shelf
 from bayes_srgm.app.study_text import as_toml
 from bayes_srgm.app.uploads import Upload
 from bayes_srgm.errors import InputError
+from bayes_srgm.text.flags import as_flags
+
+if TYPE_CHECKING:
+    from bayes_srgm.report.answer import Answer
 
 # Matplotlib's settings and HDF5 belong to the whole process.
 _WRITING = threading.Lock()
 
 
 @dataclass
-class Answer:
-    """One question, answered. The page is slow to draw, so that waits until it is asked for."""
+class Downloads:
+    """What one answer can be taken away as. The page is slow, and is drawn when asked for."""
 
     study: "srgm.Study"
     fit: "srgm.Fit"
-    decision: "srgm.Decision[srgm.Fit] | None"
-    horizon: float | None
-    changes: tuple[str, ...]
+    answer: "Answer"
     command: str
     page: bytes | None = None
 
     def file(self, name: str, scratch: Path) -> bytes:
         """The content of release.html, fit.nc or release.toml."""
-        from bayes_srgm.report.page.writer import write_report
-
         if name == "release.toml":
             return as_toml(self.study).encode()
         with _WRITING, tempfile.TemporaryDirectory(dir=scratch) as folder:
             if name == "fit.nc":
                 return self.fit.save(Path(folder, name)).read_bytes()
             if self.page is None:
-                self.page = write_report(
-                    self.fit,
-                    self.decision,
-                    Path(folder, "release.html"),
-                    command=self.command,
-                    horizon=self.horizon,
-                    changes=self.changes,
-                ).read_bytes()
+                self.page = self.answer.write(Path(folder, name), self.command).read_bytes()
             return self.page
 
 
@@ -59,7 +52,7 @@ class Desk:
     def __init__(self, scratch: Path) -> None:
         self.scratch = scratch
         self.uploads = Shelf[Upload](20)
-        self.answers = Shelf[Answer](20)
+        self.answers = Shelf[Downloads](20)
         self._readings = Shelf[readings.Reading](40)
         self._jobs = Shelf[FitJob](20)
         self._starting = threading.Lock()
@@ -73,9 +66,6 @@ class Desk:
 
     def answer(self, form: Form) -> dict[str, Any]:
         """The answer's first lines and its token, or while the fit runs, its `step`."""
-        from bayes_srgm.report.words import no_prices
-        from bayes_srgm.report.words.verdict import verdict
-
         if isinstance(data := self.reading(form).data, InputError):
             raise InputError(str(data))
         study, previous = form.study(), form.previous.fit if form.previous else None
@@ -86,19 +76,12 @@ class Desk:
                     job = self._jobs.put(_key(form), FitJob(data, self.scratch))
             if (fit := job.result()) is None:
                 return {"step": job.step}
-        decision = study.decide(fit) if study.question else None
-        horizon = None if decision else no_prices.horizon(study.cost, fit.process)
-        changes = tuple((decision or fit).since(previous).sentences) if previous else ()
-        said, token, command = (
-            verdict(fit, decision, horizon, quick=True),
-            secrets.token_hex(),
-            form.command(),
-        )
-        self.answers.put(token, Answer(study, fit, decision, horizon, changes, command))
+        answer, token, command = study.answer(fit, previous), secrets.token_hex(), form.command()
+        self.answers.put(token, Downloads(study, fit, answer, command))
         return {
             "token": token,
-            "headline": said.headline,
-            "summary": said.summary,
+            "headline": answer.verdict.headline,
+            "summary": list(map(as_flags, answer.verdict.summary)),
             "command": command,
         }
 
@@ -116,7 +99,6 @@ def _key(form: Form) -> tuple[str | None, ...]:
 def _check_before_sampling(
     study: "srgm.Study", previous: "srgm.Fit | None", data: "srgm.FaultData"
 ) -> None:
-    from bayes_srgm.release.pricing.pricing import Pricing
     from bayes_srgm.results.change import check_continues
 
     if previous:
@@ -124,5 +106,4 @@ def _check_before_sampling(
             check_continues(previous, data, "The previous fit")
         except InputError as error:
             raise FieldError("previous", error) from None
-    if question := study.question:
-        Pricing.unfitted(question, study.model.for_data(data), data)
+    study.check(study.model.for_data(data), data)

@@ -91,15 +91,12 @@ def _plain(value: Any) -> Any:
     if hasattr(value, "reset_index"):
         return _plain(value.reset_index(drop=value.index.name is None).to_dict("records"))
     if isinstance(value, dict):
-        flagged = {"warnings": list(map(as_flags, value["warnings"]))} if _warns(value) else {}
+        said = (key for key in ("warnings", "summary") if isinstance(value.get(key), list | tuple))
+        flagged = {key: list(map(as_flags, value[key])) for key in said}
         return {key: _plain(item) for key, item in (value | flagged).items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _warns(value: dict[str, Any]) -> bool:
-    return isinstance(value.get("warnings"), list | tuple)
 
 
 def about_fit(fit: "Fit") -> dict[str, Any]:

@@ -17,7 +17,7 @@ from bayes_srgm.cli import (
 from bayes_srgm.cli.arguments import File, Json
 from bayes_srgm.cli.decision_options import CostOptions, GoalOptions, RequirementOptions
 from bayes_srgm.cli.model_options import Jobs, ModelOptions, RunOptions, workers
-from bayes_srgm.cli.option_groups import option
+from bayes_srgm.cli.option_groups import given, option
 from bayes_srgm.cli.read_options import ReadOptions
 from bayes_srgm.files import destination
 from bayes_srgm.text.flags import as_flags
@@ -140,10 +140,10 @@ def backtest(
     """Cut the history short, and see whether the forecasts and the advice would have held."""
     from bayes_srgm.studies.backtest import backtest_for
 
-    if goal.effort_left is not None:
+    for name in given(goal).keys() & {"effort_left", "ship_on"}:
         raise srgm.InputError(
-            "effort_left describes today's plan, which a backtest does not use. Give it to the "
-            "command report instead."
+            f"{name} describes today's plan, which a backtest does not use. Give it to the command "
+            "report instead."
         )
     study = decision_options.applied(modelling.study(), prices, needs, goal)
     study, reading = covariate_options.reconciled(study, reading, file)
@@ -164,7 +164,8 @@ def backtest(
         title = f"New faults up to the {'next cut' if horizon == 'next' else 'end'}"
         terminal.print_table(rows[shown].set_index("cut"), title)
     if result.advice is not None:
-        terminal.print_table(result.advice.set_index("cut"), "The advice, and the range of T*")
+        advice = result.advice.set_index("cut").filter(["cut_date", "action", "headline"])
+        terminal.print_table(advice, "What the command report would have advised")
 
 
 def models(json: Json = False) -> None:

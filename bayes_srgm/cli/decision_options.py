@@ -132,7 +132,7 @@ def _parsed(name: str, value: Any) -> Any:
     from bayes_srgm.results.model_file import moment
 
     flag = "--" + name.replace("_", "-")
-    if name in ("life_cycle", "deadline", "tool_start", "earliest", "latest"):
+    if name in ("life_cycle", "deadline", "tool_start", "earliest", "latest", "ship_on"):
         return moment(value)
     if name.endswith("_fix_time"):
         mean, _, limit = value.partition(",")
@@ -270,6 +270,9 @@ def _with_counts(stated: list[Any], kind: Any, flags: dict[str, Any]) -> list[An
 
 @dataclass(frozen=True)
 class GoalOptions:
+    ship_on: Annotated[
+        Text, _need("--ship-on", "The promised day. It needs no prices and no requirement.", "TIME")
+    ] = None
     maximize: Annotated[
         Text,
         _need("--maximize", "Give reliability, to aim for that and not the least cost.", "GOAL"),
@@ -317,6 +320,7 @@ def applied(
         )
     options = {name: _parsed(name, value) for name, value in given(goal).items()}
     left = options.pop("effort_left", study.effort_left)
+    day = options.pop("ship_on", study.ship_on)
     regoaled = {"maximize", "minimize"} if {"maximize", "minimize"} & options.keys() else set()
     return replace(
         study,
@@ -325,4 +329,5 @@ def applied(
         options={name: value for name, value in study.options.items() if name not in regoaled}
         | options,
         effort_left=left,
+        ship_on=day,
     )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -24,6 +24,7 @@ from bayes_srgm.cli.read_options import ReadOptions
 from bayes_srgm.cli.table_options import TableOptions
 from bayes_srgm.errors import InputError, WorkerError
 from bayes_srgm.files import destination
+from bayes_srgm.text.flags import as_flags
 
 if TYPE_CHECKING:
     from bayes_srgm.data.faults import FaultData
@@ -92,7 +93,7 @@ def report(
     jobs: Jobs = 1,
     reading: ReadOptions,
 ) -> None:
-    """Say when to release and what it could cost. It needs prices or a requirement to advise."""
+    """Say when to release and what it could cost. It advises on a day, prices or a requirement."""
     study = decision_options.applied(modelling.study(), prices, needs, goal)
     study = replace(study, agreed=extras.agreed) if extras.agreed else study
     inputs = [*arguments.inputs(file, reading, modelling.model), *(modelling.earlier or ())]
@@ -102,14 +103,7 @@ def report(
         raise InputError(f"--save and --output are both {output}. Give each its own name.")
     study, reading = covariate_options.reconciled(tables.applied(study), reading, file)
     tables.check(by, inputs, [output, extras.save])
-    question = study.question
-    if (gate and (not question or question.ignores_the_field)) or (
-        not question and (extras.at or extras.prior_sensitivity or study.agreed)
-    ):
-        raise InputError(
-            "--gate, --agreed, --at and --prior-sensitivity need prices, such as --fix-in-field, "
-            "or a requirement, such as --faults-left."
-        )
+    _check_the_question(study, extras, gate)
     if by is None:
         # It is read first, because --save may replace it with today's fit.
         previous = srgm.load(extras.previous) if extras.previous else None
@@ -132,9 +126,7 @@ def report(
         histories = earlier_files.histories(file, by, reading, study)
         table_options.check_activities(study, *histories.values())
         with workers(jobs) as executor:
-            result = portfolio_for(
-                histories, study.model, question or study.cost, executor, **run.keywords()
-            )
+            result = portfolio_for(histories, study, executor, **run.keywords())
         ready = _report_many(result, study, tables, output, json)
         if executor and executor.lost:
             raise WorkerError(f"{output} lacks the components that the warnings name.")
@@ -142,6 +134,22 @@ def report(
         terminal.print_lines(["", f"The report is in {output}"])
     if gate and not ready:
         raise typer.Exit(1)
+
+
+def _check_the_question(study: "Study", extras: Extras, gate: bool) -> None:
+    question = study.question
+    if extras.at and not (question or study.promise):
+        raise InputError(
+            "--at sets other times beside an answer, and there is no question. To see what one day "
+            "will look like, give it as --ship-on."
+        )
+    if (gate and (not question or question.ignores_the_field)) or (
+        not study.open_question and (extras.prior_sensitivity or study.agreed)
+    ):
+        raise InputError(
+            "--gate, --agreed and --prior-sensitivity need prices, such as --fix-in-field, or a "
+            "requirement, such as --faults-left."
+        )
 
 
 def _fit(
@@ -191,8 +199,6 @@ def _fit(
 def _check_before_sampling(
     study: "Study", extras: Extras, previous: "Fit | None", data: "FaultData"
 ) -> None:
-    from bayes_srgm.forecast.rest_of_plan import paced_to_the_end
-    from bayes_srgm.release.pricing.pricing import Pricing
     from bayes_srgm.results.change import check_continues
     from bayes_srgm.results.model_file import moment
 
@@ -201,13 +207,7 @@ def _check_before_sampling(
     if study.agreed:
         check_continues(srgm.load(study.agreed), data, "The agreed fit")
     table_options.check_activities(study, data)
-    if study.effort_left is not None:
-        plan = study.options.get("plan")
-        paced_to_the_end(study.effort_left, plan, study.model.for_data(data), data)
-    if question := study.question:
-        pricing = Pricing.unfitted(question, study.model.for_data(data), data)
-        for time in extras.at or []:
-            pricing.release_at(moment(time))
+    study.check(study.model.for_data(data), data, [moment(time) for time in extras.at or []])
 
 
 def _report_one(
@@ -220,77 +220,37 @@ def _report_one(
     json: bool,
     sampled: bool,
 ) -> bool:
-    from bayes_srgm.report.page.writer import write_report
-    from bayes_srgm.report.words import no_prices
-    from bayes_srgm.report.words.field_record import FieldRecord
+    from bayes_srgm.report import as_json
     from bayes_srgm.results.change import check_continues
+    from bayes_srgm.results.decision import Decision
     from bayes_srgm.results.model_file import moment
 
     if previous:
         check_continues(previous, fit.data, "The previous fit")
     if extras.save:
         fit.save(extras.save)
-    decision = study.decide(fit) if study.question else None
-    change = (decision or fit).since(previous) if previous else None
-    horizon = None if decision else no_prices.horizon(study.cost, fit.process)
-    compare = [moment(time) for time in extras.at or []]
-    priors = decision.prior_sensitivity() if decision and extras.prior_sensitivity else None
-    command = arguments.command_line(fit.seed if sampled and fit.data else None)
-    mix = study.allocation.mix(fit, study.question, decision.likely_time if decision else None)
-    left, plan = study.effort_left, study.options.get("plan")
-    rest = None if left is None else fit.rest_of_plan(left, plan=plan)
-    write_report(
-        fit,
-        decision,
-        output,
-        compare=compare,
-        command=command,
-        prior_table=priors,
-        horizon=horizon,
-        mix=mix,
-        changes=change.sentences if change else (),
-        rest=rest,
-    )
-    tables.write_one(fit, decision, compare)
-    terminal.print_warnings((decision or fit).warnings)
-    if not json:
-        terminal.print_lines([*change.sentences, ""] if change else [])
-        terminal.print_verdict(fit, decision, compare, horizon)
-        terminal.print_lines(["", *rest.sentences] if rest else [])
-        table_options.print_drivers(fit, mix)
-        if priors is not None:
-            terminal.print_lines([""])
-            terminal.print_table(priors.set_index("prior_width"), "With narrower and wider priors")
-    else:
-        found: dict[str, Any] = _forecast(fit, horizon) | table_options.drivers_as_json(fit, mix)
-        if decision:
-            found |= {**decision.to_dict(), "options": decision.options(*compare)}
-        record = FieldRecord.advised(fit, decision)
-        found["field_record"] = record and record.to_dict()
-        found["rest_of_plan"] = rest and rest.to_dict()
-        found["previous"] = change and change.to_dict()
-        found["agreed"] = study.agreed and str(study.agreed)
+    answer = study.answer(fit, previous, [moment(time) for time in extras.at or []])
+    answer = replace(answer, mix=study.allocation.mix(fit, study.question, answer.likely_time))
+    if extras.prior_sensitivity and isinstance(answer.decision, Decision):
+        answer = replace(answer, prior_table=answer.decision.prior_sensitivity())
+    answer.write(output, arguments.command_line(fit.seed if sampled and fit.data else None))
+    tables.write_one(answer)
+    terminal.print_warnings(answer.warnings)
+    if json:
         arguments.print_json(
-            arguments.about_fit(fit) | found | {"prior_sensitivity": priors, "report": str(output)}
+            arguments.about_fit(fit)
+            | table_options.drivers_as_json(fit, answer.mix)
+            | as_json.of_answer(answer)
+            | {"agreed": study.agreed and str(study.agreed), "report": str(output)}
         )
-    return bool(decision and decision.ready)
-
-
-def _forecast(fit: "Fit", horizon: float | None) -> dict[str, Any]:
-    """The keys of a decision, empty, and the faults expected a quarter to one history ahead."""
-    from bayes_srgm.report.words import direction, no_prices
-
-    found: dict[str, Any] = dict.fromkeys(
-        ("action", "release_time", "feasible", "expected_cost", "cost_sd", "rule", "direction")
-    )
-    found |= {"optimal_time": dict.fromkeys(("q05", "q50", "q95")), "forecast": []}
-    if fit.data:
-        detected = fit.forecast([fit.data.end * ahead for ahead in (1.25, 1.5, 2)])["detected"]
-        points = detected.quantile([0.05, 0.5, 0.95], ("chain", "draw"), method="inverted_cdf")
-        found["forecast"] = points.to_pandas().T.set_axis(["q05", "q50", "q95"], axis="columns")
-        found["direction"] = direction.chances(fit.process)
-        found |= no_prices.to_dict(no_prices.standing_of(fit, horizon))
-    return found
+        return answer.ready
+    terminal.print_answer(answer, bool(extras.at))
+    table_options.print_drivers(fit, answer.mix)
+    if answer.prior_table is not None:
+        terminal.print_lines([""])
+        title = "With narrower and wider priors"
+        terminal.print_table(answer.prior_table.set_index("prior_width"), title)
+    return answer.ready
 
 
 def _report_many(
@@ -313,6 +273,8 @@ def _report_many(
                 "release_time": result.release_time,
                 "unit": next(iter(result.fits.values())).process.timeline.unit,
                 "ready": result.ready,
+                "advised_cost": result.advised_cost,
+                "prob_met": result.prob_met,
                 "components": result.table,
                 "totals": result.totals.rename_axis("name"),
                 **table_options.allocation_as_json(allocation, mixes),
@@ -324,7 +286,7 @@ def _report_many(
             }
         )
     else:
-        terminal.print_lines([result.title, *result.describe(), ""])
+        terminal.print_lines([result.title, *map(as_flags, result.describe()), ""])
         terminal.print_table(overview(result))
         if checks := rules(result):
             terminal.print_lines(["", *(f"{name}: {rule}." for name, rule, _ in checks.rows)])

@@ -16,8 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from bayes_srgm.data.faults import FaultData
-    from bayes_srgm.data.timeline import Moment
-    from bayes_srgm.results.decision import Decision
+    from bayes_srgm.report.answer import Answer
     from bayes_srgm.results.fit import Fit
     from bayes_srgm.results.model_file import Study
     from bayes_srgm.studies.portfolio import Portfolio
@@ -60,7 +59,7 @@ class TableOptions:
         Path | None,
         _option(
             "--csv",
-            "Write the main table as CSV: the options, the components, or else the forecast.",
+            "Write the main table as CSV: the options, slips, components, or else the forecast.",
             "FILE.csv",
         ),
     ] = None
@@ -96,14 +95,17 @@ class TableOptions:
         changes = {name: value for name, value in changes.items() if value is not None}
         return replace(study, allocation=replace(study.allocation, **changes))
 
-    def write_one(self, fit: "Fit", decision: "Decision | None", at: Sequence["Moment"]) -> None:
-        from bayes_srgm.studies.tables import with_health, write_csv
+    def write_one(self, answer: "Answer") -> None:
+        from bayes_srgm.studies.tables import table_of, with_health, write_csv
 
-        if self.csv and decision:
-            write_csv(with_health(decision.options(*at), decision), self.csv)
-        for path in filter(None, (self.forecast_csv, None if decision else self.csv)):
-            plan = decision.question.plan if decision else None
-            write_csv(fit.forecast(_periods(fit, decision), plan=plan), path)
+        asked = answer.day or answer.decision
+        if self.csv and answer.day:
+            write_csv(table_of(answer.day), self.csv)
+        elif self.csv and answer.decision:
+            write_csv(with_health(answer.decision.options(*answer.compare), answer.fit), self.csv)
+        for path in filter(None, (self.forecast_csv, None if asked else self.csv)):
+            plan = asked.question.plan if asked else None
+            write_csv(answer.fit.forecast(_periods(answer), plan=plan), path)
 
     def write_many(self, portfolio: "Portfolio", allocation: "pd.DataFrame | None") -> None:
         from bayes_srgm.studies.tables import table_of, write_csv
@@ -179,12 +181,13 @@ def _print_mix(fit: "Fit", mix: "pd.DataFrame", prefix: str = "") -> None:
     terminal.print_table(driver_tables.mix(mix))
 
 
-def _periods(fit: "Fit", decision: "Decision | None") -> list[float]:
+def _periods(answer: "Answer") -> list[float]:
     """The end of each period to come, for as long again as the history and up to the release."""
     from bayes_srgm.report.words.times import outlook_end
 
-    now = fit.process.now
-    span = max(outlook_end(fit.process), (decision and decision.release_time) or 0) - now
+    fit, now = answer.fit, answer.fit.process.now
+    release = answer.day.time if answer.day else answer.decision and answer.decision.release_time
+    span = max(outlook_end(fit.process), release or 0) - now
     step = fit.process.look_period if fit.data else float(f"{span / 20:.1g}")
     step *= math.ceil(span / step / _MOST_ROWS)
     return [now + step * (count + 1) for count in range(math.ceil(span / step - 1e-9))]

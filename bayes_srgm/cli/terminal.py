@@ -5,7 +5,7 @@ verdict needs them, so that a quick command stays quick.
 """
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import rich.box
@@ -22,59 +22,49 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from bayes_srgm.data.faults import FaultData
-    from bayes_srgm.data.timeline import Moment
-    from bayes_srgm.results.decision import Decision
-    from bayes_srgm.results.fit import Fit
+    from bayes_srgm.report.answer import Answer
 
 _STYLES = {"release": "green", "test": "blue", "infeasible": "red"}
 _NO_LIMIT = 10_000
 
 
-def print_verdict(
-    fit: "Fit",
-    decision: "Decision | None",
-    compare: Sequence["Moment"] = (),
-    horizon: float | None = None,
-) -> None:
-    """The answer for a manager, with the options; without a decision, the forecast alone."""
-    from bayes_srgm.report.words.decision_tables import options
-    from bayes_srgm.report.words.field_record import FieldRecord
-    from bayes_srgm.report.words.verdict import verdict
+def print_answer(answer: "Answer", has_other_times: bool) -> None:
+    """One screen. The page has the rest."""
+    from bayes_srgm.release.wording.figures import TIME_TO_FAILURE
 
-    said = verdict(fit, decision, horizon)
-    has_options = decision and (said.kind != "too-early" or compare)
-    table = options(decision, compare) if decision and has_options else None
+    said = answer.verdict
+    _print([*answer.change.sentences, ""] if answer.change else [])
     colour = "yellow" if said.is_doubtful else _STYLES.get(said.kind, "default")
     _print([said.headline], f"bold {colour}")
-    _print(said.lines)
-    _print(filter(None, [said.caution]), "yellow" if said.is_doubtful else "")
-    _print([*_pace(fit, decision), "", f"{said.basis}:"])
-    label = max(len(figure.label) for figure in said.key_figures)
-    value = max(len(figure.value) for figure in said.key_figures)
-    _print(f"  {f.label:<{label}}  {f.value:>{value}}  {f.note}" for f in said.key_figures)
-    for shown in (said.by_severity, table):
-        if shown and len(shown.rows) > 1:
-            _print([""])
-            _print_table(shown)
-    record = FieldRecord.advised(fit, decision)
-    if record and record.earlier:
+    _print(map(as_flags, said.lines))
+    _print(map(as_flags, filter(None, [said.caution])), "yellow" if said.is_doubtful else "")
+    if not answer.day:
+        figures = [f for f in said.key_figures if not answer.action or f.label != TIME_TO_FAILURE]
+        label, value = (max(len(getattr(f, part)) for f in figures) for part in ("label", "value"))
+        _print([*_pace(answer), "", f"{said.basis}:"])
+        _print(f"  {f.label:<{label}}  {f.value:>{value}}  {f.note}" for f in figures)
+    if said.by_severity and not answer.action:
         _print([""])
-        _print_table(record.table())
-    in_the_field = record.sentences() if record and fit.process.parts.has_outlook else ()
-    if more := [*said.reasons, *in_the_field]:
+        _print_table(said.by_severity)
+    if (answer.day or has_other_times) and answer.choices:
+        _print([""])
+        _print_table(answer.choices)
+        _print(filter(None, [answer.about_the_choices]))
+    if more := [*answer.premises, *(answer.rest.sentences if answer.rest else ())]:
         _print(["", *map(as_flags, more)])
-    if count := len(said.warnings):
+    if count := len(answer.warnings):
         warnings = "the warning" if count == 1 else f"the {count} warnings"
         _print(["", f"Read {warnings} before you act on this."], "yellow")
 
 
-def _pace(fit: "Fit", decision: "Decision | None") -> list[str]:
+def _pace(answer: "Answer") -> list[str]:
     from bayes_srgm.report.words.pace import Pace
 
-    if fit.data is None or "utf" not in (getattr(sys.stdout, "encoding", None) or "").lower():
+    data = answer.fit.data
+    if data is None or "utf" not in (getattr(sys.stdout, "encoding", None) or "").lower():
         return []
-    pace = Pace.of(fit, decision, most=46)
-    period = rounding.exact_stretch(pace.period, fit.data.timeline.unit)
+    pace = Pace.of(answer, most=46)
+    period = rounding.exact_stretch(pace.period, data.timeline.unit)
     return ["", f"Faults per {period}: {pace.sparkline()}"]
 
 

@@ -132,8 +132,8 @@ def _growth(data: FaultData, trends: Array, is_expected: bool) -> Check:
         return Check("growth", figure, False, message)
     message = (
         f"No reliability growth yet. {cause}, so the faults left and the release time rest on the "
-        "model's assumptions. Test for longer"
-        + ("." if data.earlier else ", or give earlier releases.")
+        "model's assumptions. A longer history would help"
+        + ("." if data.earlier else ", and so would earlier releases.")
     )
     return Check("growth", figure, False, message)
 
@@ -190,7 +190,7 @@ def _learning(posterior: Process, prior: Process) -> Check:
         return Check("prior", kept, True, "The data has moved or narrowed the model's forecast.")
     message = (
         f"The history says too little: the forecast still covers {kept:.0%} of the range that the "
-        "model assumed before it saw any data, so the answer rests on those assumptions. Test for "
-        "longer, or give priors of your own."
+        "model assumed before it saw any data, so the answer rests on those assumptions. A longer "
+        "history would help, and so would priors of your own."
     )
     return Check("prior", kept, False, message)

@@ -9,9 +9,9 @@ from bayes_srgm.curves.base import Array
 POINTS = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
 
 
-def points(draws: Array) -> dict[str, Any]:
+def points(draws: Array, axis: int | None = None) -> dict[str, Any]:
     """The 5%, 50% and 95% points, each of which is one of the draws."""
-    found = np.quantile(draws, list(POINTS.values()), method="inverted_cdf")
+    found = np.quantile(draws, list(POINTS.values()), axis, method="inverted_cdf")
     return dict(zip(POINTS, found.tolist(), strict=True))
 
 

@@ -1,5 +1,6 @@
 """The one answer, from the date and the rule. Every report, gate and table only shows it."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -8,26 +9,40 @@ import numpy as np
 import pandas as pd
 
 from bayes_srgm.curves.base import Array
+from bayes_srgm.data.timeline import Moment
+from bayes_srgm.errors import listed
+from bayes_srgm.forecast.checks import Check
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.release.date import firmness
 from bayes_srgm.release.pricing.outcome import Outcome
-from bayes_srgm.release.question.price_table import FIELD_FIXES
-from bayes_srgm.release.question.requirement import is_quality
+from bayes_srgm.release.question.price_table import AFTER_RELEASE, TEST_FIXES
+from bayes_srgm.release.question.question import Question
+from bayes_srgm.release.question.requirement import Quality, is_quality
+from bayes_srgm.release.question.requirements import Overrun
 from bayes_srgm.release.rule.choice import RuleSearch, error, trigger_between
 from bayes_srgm.release.rule.futures import SIZE, Futures
 from bayes_srgm.release.rule.rule import Rule
-from bayes_srgm.release.rule.trigger import TrackerCounts, Trigger
+from bayes_srgm.release.rule.trigger import TrackerCounts, Trigger, furthest
 from bayes_srgm.release.solution import Solution
+from bayes_srgm.release.wording.caveats import say
 
 type Action = Literal["release", "test", "too-early", "infeasible"]
 
 MATTERS = 0.01
 """A gain matters where it is more than this share of the cost from now on."""
 
-# Where one of these checks fails, the forecast is the prior's and not the history's.
-_NOTHING_LEARNED = ("growth", "prior")
-# Even so, a release stands if this share of the draws would each release now.
+# Where one of these checks fails, the history does not show when testing will end.
+_NO_END_IN_VIEW = ("growth", "prior", "length")
+# If that is a doubt too, a release stands only where this share of draws would each release now.
 _NEARLY_ALL = 0.95
+# A lull counts as real once it has lasted for this share of the history.
+_LULL = 0.3
+_BY_FAULTS = (TEST_FIXES, *AFTER_RELEASE)
+
+
+def opens_the_gate(fits: Sequence[Posterior], question: Question) -> bool:
+    """Whether advice to release can be acted on. The first fit is today's."""
+    return all(fit.trusted for fit in fits) and not question.unplaced(fits[0].data)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,20 +55,28 @@ class Advice(Solution):
     def action(self) -> Action:
         """What to do: "release", "test", "too-early" or "infeasible".
 
-        It is "release" where neither a later date nor a rule would save more than 1% of the cost
-        from now on. It is "too-early" where the history cannot yet say when testing will end, and
+        It is "release" where waiting would not save 1% of the cost from now on. It is "too-early"
+        where the history cannot yet say when testing will end, or a price is missing. It is
         "infeasible" where neither a date nor a rule meets the requirements.
         """
+        if self.missing_price:
+            return "too-early"
         if self.rule is None:
             return "infeasible"
         if self.rule.met_now:
             return "release"
-        return "too-early" if self._is_guesswork else "test"
+        return "too-early" if self._has_no_end(self.fit.checks) else "test"
 
     @property
     def ready(self) -> bool:
         """Whether the gate opens: the action is "release", and the fit can be trusted."""
-        return self.action == "release" and all(fit.trusted for fit in self.fits)
+        return self.action == "release" and opens_the_gate(self.fits, self.question)
+
+    @property
+    def missing_price(self) -> str | None:
+        """The name of a price that the advice turns on, and that was not given."""
+        is_open = self.fit.data and self.pricing.first < self.pricing.last
+        return self.question.missing_price if is_open else None
 
     @cached_property
     def rule(self) -> Rule | None:
@@ -61,9 +84,12 @@ class Advice(Solution):
         if self.agreed:
             assert self.agreed.rule is not None
             return self._held_to(self.agreed.rule)
+        is_sure = not self._has_no_end(self.fit.doubts) or self.prob_now >= _NEARLY_ALL
+        if is_sure and self._is_no_use_waiting(None) and self._has_had_a_lull:
+            return self._on(self.now)
         trigger, gain = self._search.best(self._enough) if self._search else (None, 0.0)
         if self._is_no_use_waiting(trigger):
-            if not self._is_guesswork or self.prob_now >= _NEARLY_ALL:
+            if is_sure:
                 return self._on(self.now)
             if trigger is None and self.release_now:
                 return self._on(min(self.now + self.ask_again, self.pricing.last))
@@ -71,6 +97,13 @@ class Advice(Solution):
             assert self._search is not None
             return self._following(trigger, self._search)
         return self._on(self.answer.time) if self.answer else None
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """The fit's warnings, and then those about these prices and requirements."""
+        if self.missing_price:
+            return (*self.fit.warnings, say("no price", price=self.missing_price))
+        return super().warnings
 
     @property
     def fits(self) -> list[Posterior]:
@@ -94,8 +127,74 @@ class Advice(Solution):
     @property
     def ask_again(self) -> float:
         """How long it takes a history that says nothing yet to grow by enough to ask again."""
-        period = self.question.step or self.pricing.process.look_period
+        period = self.period
         return min(period * max(round(self.now / period / 8), 2), self.pricing.last - self.now)
+
+    @property
+    def period(self) -> float:
+        """How long it is until the team can next decide."""
+        return self.question.step or self.pricing.process.look_period
+
+    @property
+    def next_period(self) -> dict[str, float] | None:
+        """What one more `period` of testing `saves` after the release, and what it `costs`."""
+        if not (self.is_priced and self._one_more):
+            return None
+        saves = -sum(self._one_more.get(item, 0.0) for item in AFTER_RELEASE)
+        return {
+            "period": self.period,
+            "saves": saves,
+            "costs": sum(self._one_more.values()) + saves,
+        }
+
+    @property
+    def unmet_now(self) -> tuple[Quality, float] | None:
+        """The first limit on quality that a release now would miss, with its figure."""
+        now = np.array([self.now])
+        figures = ((r, float(self.evaluator.figures(r, now)[0])) for r in self.question.qualities)
+        return next((pair for pair in figures if pair[1] > pair[0].limit), None)
+
+    def can_name(self, time: float) -> bool:
+        """Whether a time is one that the user gave, or no further off than forecasts are scored."""
+        pricing = self.pricing
+        is_given = self.agreed or time == pricing.first or time == pricing.last < pricing.life_end
+        return self.fit.data is None or bool(is_given) or time <= furthest(self.now)
+
+    @cached_property
+    def cost_limit(self) -> float:
+        """The amount that every choice's risk is held to: the budget, or the advice's overrun."""
+        overrun = Overrun(self.margin).threshold(self.advised.expected_cost)
+        return self.budget or float(f"{overrun:.3g}")
+
+    def choices(self, *times: Moment) -> pd.DataFrame:
+        """The advice, a release now, the best fixed date and any other `times`, side by side.
+
+        The row "advice" is what the headline says, and is left out where it gives no advice.
+        `prob_over` is the chance of a total cost over `cost_limit`.
+
+        Args:
+            *times: Further times or dates.
+
+        Examples:
+            ```python
+            print(decision.choices("2026-09-30"))
+            ```
+        """
+        first = max(self.now, self.pricing.tools_from)
+        named = [("advice", self.advised)] if self.likely_time is not None else []
+        named.append(("now" if first == self.now else "earliest", self.at(first)))
+        named += [("best fixed date", self.at(self.answer.time))] if self.answer else []
+        if self.is_priced and self.cheapest_time != self.release_time:
+            named.append(("cheapest", self.at(self.cheapest_time)))
+        named += [("asked", self.at(time)) for time in listed(times)]
+        table = pd.DataFrame(
+            [one.to_dict() for _, one in named], pd.Index([n for n, _ in named], name="choice")
+        )
+        if self.is_priced:
+            table["cost_limit"] = self.cost_limit
+            table["prob_over"] = [one.prob_over(self.cost_limit) for _, one in named]
+        table["allowed"] = self.meets(table["time"].to_numpy()) | (table.index == "advice")
+        return table if self.timeline.start else table.drop(columns="date")
 
     @cached_property
     def same_cost(self) -> tuple[float, float] | None:
@@ -117,38 +216,63 @@ class Advice(Solution):
 
     @cached_property
     def firmness(self) -> pd.DataFrame:
-        """The multiples of each price, `low` to `high`, at which this very advice stands.
+        """The multiples of each price, `low` to `high`, at which the `action` is sure to stand.
 
-        A release stands while waiting gains nothing that matters. A date or a rule stands while it
-        clearly beats a release now, and is within about `firmness.REGRET` of the advice there.
+        It may stand beyond them too, where that turns on the rule that a new search would find.
         """
-        if not (self.rule and self._weighs_costs and all(map(is_quality, self.requirements))):
+        is_free = all(map(is_quality, self.requirements)) and self._can_release
+        if not (self._weighs_costs and is_free and self._as_of_late):
             return firmness.table({})
-        can_release = self._can_release
-        choices: list[firmness.Items] = [self.rule.outcome.parts]
-        choices += [self.at(self.now).parts] if can_release else []
-        choices += [firmness.dates(self.evaluator)]
-        choices += [self._search.others()] if self._search else []
 
         def stands(costs: Array) -> Array:
-            # The rules here are not quite those that a new search would find, hence the margins.
+            now, again, best = costs[:, 0], costs[:, 1], costs[:, 2:].min(axis=1)
+            # The dates here are only the grid's, hence the margins.
             if self.action == "release":
-                return costs.min(axis=1) >= (1 - MATTERS / 2) * costs[:, 0]
-            beats_now = not can_release or costs[:, 0] < (1 - 1.5 * MATTERS) * costs[:, 1]
-            # An advised rule gives the dearest futures less say, and so trails the best of these
-            # on average. So would the rule advised at another price.
-            given = costs[len(costs) // 2]
-            trails = given[0] / max(given.min(), 1e-300) - 1
-            regret = max(0.8 * firmness.REGRET, trails + 0.4 * firmness.REGRET)
-            return firmness.within_regret(costs, regret) & beats_now
+                return (best >= (1 - 0.9 * MATTERS) * now) & (again >= now)
+            return best < (1 - 1.1 * MATTERS - self.question.tolerance) * now
 
-        ranges = firmness.price_ranges(self.evaluator, choices, stands)
-        end = ranges["high"].get("fix_in_field", np.inf)
-        # To promise a release at too high a price is the worse error, so search there in earnest.
-        if self.action == "release" and self._search and end < np.inf:
-            choices += filter(None, [self._search.best_at(FIELD_FIXES, end)])
-            return firmness.price_ranges(self.evaluator, choices, stands)
-        return ranges
+        choices = self.at(self.now).parts, self._as_of_late, firmness.dates(self.evaluator)
+        return firmness.price_ranges(self.evaluator, choices, stands)
+
+    @cached_property
+    def _one_more(self) -> dict[str, float]:
+        """What one more period of testing adds to each item of the cost."""
+        if self.fit.data is None or self.pricing.tools_from > self.now:
+            return {}
+        times = np.array([[self.now, min(self.now + self.period, self.pricing.life_end)]])
+        parts = self.pricing.account(times).parts
+        means = {item: np.atleast_2d(part).mean(axis=0) for item, part in parts.items()}
+        return {item: float(mean[-1] - mean[0]) for item, mean in means.items()}
+
+    @cached_property
+    def _as_of_late(self) -> dict[str, float]:
+        """The cost of testing one more period, if it found faults at the tracker's recent rate.
+
+        That rate is taken one standard deviation above its count.
+        """
+        data, process = self.fit.data, self.pricing.process
+        if data is None or not self._one_more:
+            return {}
+        window = _LULL * self.now
+        counts = TrackerCounts.of(data, np.array([self.now]))
+        most = (0.5 + (0.25 + counts.found_in(window).item()) ** 0.5) ** 2 * self.period / window
+        expected = process.rise(process.curve_now, process.at(self.now + self.period)).mean()
+        factor = most / max(float(expected), 1e-9)
+        return {
+            item: part + self._one_more[item] * (factor if item in _BY_FAULTS else 1)
+            for item, part in self.at(self.now).parts.items()
+        }
+
+    @property
+    def _has_had_a_lull(self) -> bool:
+        """Whether testing has lately found too few faults to pay.
+
+        A rule's gain over a date is the value of waiting to see if faults pick up. Each new fit
+        sees that gain ahead, so a team that has already waited must not be promised it again.
+        """
+        if self.question.goal != "cost" or not self._as_of_late:
+            return False
+        return sum(self._as_of_late.values()) >= self.at(self.now).expected_cost
 
     @property
     def _weighs_costs(self) -> bool:
@@ -172,14 +296,13 @@ class Advice(Solution):
             return self.release_now
         return bool(self.meets_only(self.requirements, np.array([self.now]))[0])
 
-    @property
-    def _is_guesswork(self) -> bool:
-        """Whether the end of testing rests on a forecast that the history has not yet shaped."""
+    def _has_no_end(self, checks: Iterable[Check]) -> bool:
+        """Whether by these checks, the end of testing rests on assumptions and not the history."""
         question = self.question
         is_seen = question.goal == "time" and all(r.open_limit for r in question.qualities)
         if self.agreed or is_seen or self.pricing.first == self.pricing.last:
             return False
-        return any(c.name in _NOTHING_LEARNED and not c.passed for c in self.fit.checks)
+        return any(c.name in _NO_END_IN_VIEW and not c.passed for c in checks)
 
     def _is_no_use_waiting(self, trigger: Trigger | None) -> bool:
         """Whether neither the best date nor this trigger gains enough over a release now."""
@@ -219,10 +342,14 @@ class Advice(Solution):
         savings = search.savings(trigger) * self.feasible
         return Rule(trigger, "", outcome.times, outcome, float(savings.mean()), error(savings))
 
+    def _label_of(self, trigger: Trigger, agreed: Rule) -> str:
+        assert self.agreed is not None
+        return (self.agreed if trigger == agreed.trigger else self).label(trigger.latest)
+
     def _held_to(self, agreed: Rule) -> Rule | None:
         """The agreed rule, with what today's history and fit say of it."""
         assert self.fit.data is not None and self.agreed is not None
-        trigger = agreed.trigger
+        trigger = agreed.trigger_for(self.fit.data)
         if trigger.is_met(TrackerCounts.of(self.fit.data, np.array([self.now]))).item():
             rule = self._on(self.now)
         elif trigger.is_date and trigger.latest > self.now:
@@ -232,4 +359,4 @@ class Advice(Solution):
         else:
             end = trigger.latest if trigger.latest > self.now else None
             rule = self._following(trigger, self._search_until(end))
-        return replace(rule, trigger=trigger, _date_label=self.agreed.label(trigger.latest))
+        return replace(rule, trigger=trigger, _date_label=self._label_of(trigger, agreed))

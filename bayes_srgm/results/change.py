@@ -1,7 +1,7 @@
 """From one week's fit to the next: whether they are of one release, and what changed."""
 
-from dataclasses import dataclass
-from typing import Any, Self
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -11,16 +11,16 @@ from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.ranges import points
 from bayes_srgm.release.action import Advice
-from bayes_srgm.release.question.requirements import Overrun
+from bayes_srgm.release.rule.rule import offset
 from bayes_srgm.release.rule.trigger import found_by
 from bayes_srgm.report.words import changes
-from bayes_srgm.text import rounding
 from bayes_srgm.text.summary import Summary
+
+if TYPE_CHECKING:
+    from bayes_srgm.results.promised_day import PromisedDay
 
 # Triage rewrites a tracker's past a little: by so many faults, or by this share of them.
 _RETRIAGED, _RETRIAGED_SHARE = 3, 0.2
-# Months differ in length, so periods are the same within this ratio.
-_SAME_PERIOD = 1.2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,7 +35,8 @@ class Change:
         forecast: The 5%, 50% and 95% points of the earlier fit's forecast of those faults.
         before: The earlier fit's answer for the same prices and requirements, or None if there are
             none. It has the `action`, the `likely_time`, the `risk` of costing more than `amount`,
-            and `faults_to_come_now`, the median after an immediate release.
+            and `faults_to_come_now`, the median after an immediate release. For a promised day, it
+            has the medians `escaped` and `open`, and `prob_met`.
         after: The same figures from today's fit.
         sentences: All this in words.
 
@@ -55,23 +56,31 @@ class Change:
 
     @classmethod
     def of(
-        cls, previous: Posterior, fit: Posterior, decisions: tuple[Advice, Advice] | None = None
+        cls, previous: Posterior, fit: Posterior, today: "Advice | PromisedDay | None" = None
     ) -> Self:
-        """`decisions` are those of the two fits, which `check_continues` has passed."""
+        """For fits that `check_continues` has passed. Both are asked `today`'s question."""
         old, data = previous.data, fit.data
         assert old is not None and data is not None
-        plan = decisions[0].question.plan if decisions else None
-        ahead = previous.forecast([max(data.end, old.end)], plan=plan)["detected"].to_numpy()
-        forecast = points(ahead - old.total)
-        found = data.total - int(found_by(data, np.array([old.end]))[0])
-        sentences = [*changes.what_came(previous, data, found, forecast)]
+        shift = offset(old.timeline, data.timeline)
+        plan = today.question.plan if today else None
+        ahead = previous.forecast([max(data.end - shift, old.end)], plan=plan)["detected"]
+        forecast = points(ahead.to_numpy() - old.total)
+        found = data.total - int(found_by(data, np.array([old.end + shift]))[0])
+        sentences = [*changes.what_came(previous, data, old.end + shift, found, forecast)]
         before = after = None
-        if decisions:
-            then = decisions[0]
-            amount = then.budget or Overrun(then.margin).threshold(then.advised.expected_cost)
-            before, after = (_figures(one, then.budget or _round(amount)) for one in decisions)
-            sentences += changes.what_moved(*decisions, before, after)
-        return cls(old.end, found, forecast, before, after, tuple(sentences))
+        try:
+            if isinstance(today, Advice):
+                then = Advice.of(previous, today.question)
+                if today.agreed and today.agreed.now <= then.now:
+                    then = replace(then, agreed=today.agreed)
+                before, after = (_of_advice(one, then.cost_limit) for one in (then, today))
+                sentences += changes.of_the_advice(then, today, before, after)
+            elif today:
+                before, after = _of_day(today.of(previous, today.question)), _of_day(today)
+                sentences += changes.of_the_day(before, after)
+        except InputError:
+            sentences.append(changes.NOT_COMPARABLE)
+        return cls(old.end + shift, found, forecast, before, after, tuple(sentences))
 
     def to_dict(self) -> dict[str, Any]:
         """The change as JSON types.
@@ -100,31 +109,28 @@ def check_continues(earlier: Posterior, data: FaultData | None, name: str) -> No
             "Give fits of the same release's data."
         )
     own, other = old.timeline, data.timeline
-    first, second = (Process(earlier.process.parts, {}, one).period for one in (old, data))
-    is_alike = first == second
-    if first and second:
-        # One period alone may be cut short by the end of the export.
-        is_short = len(old.time) == 1 and first < second
-        is_alike = is_short or max(first / second, second / first) < _SAME_PERIOD
-    if own.unit != other.unit or not is_alike:
+    if own.unit != other.unit:
         raise InputError(
-            f"{name} counts faults {_counted(old, first)}, and today's history counts them "
-            f"{_counted(data, second)}. Read both with the same period and unit."
+            f"{name} counts time in {own.units}, and today's history in {other.units}. Read both "
+            "with the same unit."
         )
-    if own.start != other.start:
+    # Longer periods begin earlier, as weeks do on a Monday.
+    periods = [Process(earlier.process.parts, {}, one).period or 0.0 for one in (old, data)]
+    shift = offset(own, other)
+    if bool(own.start) != bool(other.start) or abs(shift) > abs(periods[0] - periods[1]) + 1e-9:
         starts = [line.start.date() if line.start else "no date" for line in (own, other)]
         raise InputError(
             f"{name} begins on {starts[0]} and today's history on {starts[1]}, so the fit seems "
             "to be of another release. Give a fit of this release, or read both from the same "
             "first day."
         )
-    if old.end > data.end * (1 + 1e-9):
+    if old.end + shift > data.end * (1 + 1e-9):
         raise InputError(
             f"{name} runs to {own.label(old.end)}, but today's history ends earlier, at "
             f"{own.label(data.end)}. Give an earlier fit, or a later export."
         )
     times = np.r_[old.time, old.end]
-    then, now = found_by(old, times), found_by(data, times)
+    then, now = found_by(old, times), found_by(data, times + shift)
     worst = abs(then - now).argmax()
     if abs(then - now)[worst] > max(_RETRIAGED, _RETRIAGED_SHARE * old.total):
         raise InputError(
@@ -134,17 +140,13 @@ def check_continues(earlier: Posterior, data: FaultData | None, name: str) -> No
         )
 
 
-def _counted(data: FaultData, period: float | None) -> str:
-    if period is None:
-        return f"one by one, in {data.timeline.units}"
-    return f"every {rounding.exact_stretch(period, data.timeline.unit)}"
+def _of_day(day: "PromisedDay") -> dict[str, Any]:
+    counts = {name: day.futures.on_the_day(name) for name in ("escaped", "open")}
+    medians = {name: None if count is None else int(count) for name, count in counts.items()}
+    return {"action": day.action, "likely_time": day.time, **medians, "prob_met": day.prob_met}
 
 
-def _round(amount: float) -> float:
-    return float(f"{amount:.3g}")
-
-
-def _figures(decision: Advice, amount: float) -> dict[str, Any]:
+def _of_advice(decision: Advice, amount: float) -> dict[str, Any]:
     at_once = decision.at(max(decision.now, decision.pricing.tools_from))
     has_risk = decision.is_priced and decision.likely_time is not None
     return {

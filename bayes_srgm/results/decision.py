@@ -1,7 +1,6 @@
 """The answer to a release question, as its user holds it."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -14,9 +13,8 @@ from bayes_srgm.errors import InputError
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.rest_of_plan import RestOfPlan
 from bayes_srgm.release.action import Advice
-from bayes_srgm.release.pricing.outcome import Outcome
-from bayes_srgm.report.words import still_open, summaries
-from bayes_srgm.report.words.verdict import verdict
+from bayes_srgm.report import as_json
+from bayes_srgm.report.answer import Answer
 from bayes_srgm.results.change import Change, check_continues
 from bayes_srgm.results.prior_sensitivity import prior_sensitivity
 
@@ -90,10 +88,7 @@ class Decision[F: Posterior](Advice):
             ```
         """
         check_continues(previous, self.fit.data, "The previous fit")
-        then = Advice.of(previous, self.question)
-        if self.agreed and self.agreed.now <= then.now:
-            then = replace(then, agreed=self.agreed)
-        return Change.of(previous, self.fit, (then, self))
+        return Change.of(previous, self.fit, self)
 
     def plot(self, kind: str = "cost", *, ax: "Axes | None" = None) -> "Axes":
         """Draw the decision, and return the axes.
@@ -133,13 +128,10 @@ class Decision[F: Posterior](Advice):
             decision.report("release.html", compare=["2026-09-30"])
             ```
         """
-        from bayes_srgm.report.page.writer import write_report
-
-        changes = () if previous is None else self.since(previous).sentences
-        rest = None
+        change, rest = None if previous is None else self.since(previous), None
         if effort_left is not None:
             rest = RestOfPlan.of(self.fit.process, effort_left, self.question.plan, self.fit.seed)
-        return write_report(self.fit, self, path, compare=compare, changes=changes, rest=rest)
+        return Answer(self.fit, self, compare=compare, change=change, rest=rest).write(path)
 
     def to_dict(self) -> dict[str, Any]:
         """The decision as JSON types. An infinite time is None.
@@ -149,60 +141,10 @@ class Decision[F: Posterior](Advice):
             print(decision.to_dict()["rule"]["sentence"])
             ```
         """
-        outcome = self.at(self.answer.time) if self.answer else None
-        points, said = self.optimal_range(), verdict(self.fit, self)
-        date = None if self.likely_time is None else self.timeline.date(self.likely_time)
-        return {
-            "action": self.action,
-            "ready": self.ready,
-            "headline": said.headline,
-            "summary": said.summary,
-            "likely_time": self.likely_time,
-            "likely_date": date and date.isoformat(),
-            "feasible": self.feasible,
-            "release_time": self.release_time,
-            "release_date": self.release_date.isoformat() if self.release_date else None,
-            "release_now": self.release_now,
-            **{
-                name: getattr(outcome, name, None)
-                for name in ("expected_cost", "cost_sd", "reliability", "faults_left")
-            },
-            **{
-                name: getattr(outcome, name, None)
-                for name in ("prob_tools_pay", "cost_from_now", "faults_to_come", "by_severity")
-            },
-            "horizon": outcome and outcome.horizon,
-            "time_to_failure": outcome and _finite(outcome.time_to_failure),
-            "rule": self.rule and self.rule.to_dict() | self._risks(self.rule.outcome),
-            "backlog": still_open.to_dict(self.pricing, self),
-            "price_ranges": {
-                name: _finite(row) for name, row in self.price_ranges().to_dict("index").items()
-            },
-            "optimal_time": {
-                **_finite(points),
-                "prob_now": self.prob_now,
-                "prob_at_end": self.prob_at_end,
-            },
-            "binding": [requirement.describe(self.timeline) for requirement in self.binding],
-            "cheapest_time": self.cheapest_time,
-            "cost_of_requirements": self.cost_of_requirements,
-            "shortfalls": list(self.shortfalls),
-            "converged": self.fit.diagnostics.ok,
-            "warnings": list(self.warnings),
-        }
-
-    def _risks(self, outcome: Outcome) -> dict[str, float | None]:
-        return {
-            "prob_overrun": outcome.prob_overrun(self.margin) if self.is_priced else None,
-            "prob_over_budget": outcome.prob_over(self.budget) if self.budget else None,
-        }
+        return as_json.of_decision(Answer(self.fit, self))
 
     def __repr__(self) -> str:
-        return summaries.of_decision(self).text()
+        return Answer(self.fit, self).summary().text()
 
     def _repr_html_(self) -> str:
-        return summaries.of_decision(self).html()
-
-
-def _finite(values: Mapping[str, float]) -> dict[str, float | None]:
-    return {name: value if math.isfinite(value) else None for name, value in values.items()}
+        return Answer(self.fit, self).summary().html()

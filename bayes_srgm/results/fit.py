@@ -24,10 +24,13 @@ from bayes_srgm.release.allocation.activities import among_activities
 from bayes_srgm.release.question.cost import Cost
 from bayes_srgm.release.question.question import Question, asked
 from bayes_srgm.release.question.requirement import Requirement
+from bayes_srgm.release.slips import on_the_day
+from bayes_srgm.report.answer import Answer
 from bayes_srgm.report.words import summaries
 from bayes_srgm.results import saved_file
 from bayes_srgm.results.change import Change, check_continues
 from bayes_srgm.results.decision import Decision
+from bayes_srgm.results.promised_day import PromisedDay
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -159,6 +162,30 @@ class Fit(Posterior):
         assert question is not None
         return self.answer(question)
 
+    def ship_on(
+        self,
+        day: Moment,
+        *requirements: Requirement,
+        cost: Cost | None = None,
+        plan: Plan | None = None,
+    ) -> PromisedDay:
+        """What a release on a promised day would look like. It needs no prices and no limits.
+
+        Args:
+            day: A date, or a time. One that passed within the last week stands for today.
+            *requirements: Those of `decide`, whose chance of holding on the day is wanted.
+            cost: With prices, each slip has its cost too.
+            plan: The effort to come, as in `forecast`.
+
+        Examples:
+            ```python
+            print(fit.ship_on("2026-07-31", srgm.OpenFaults(5)))
+            ```
+        """
+        promised = PromisedDay.of(self, on_the_day(day, cost, requirements, {"plan": plan}))
+        warn(promised.warnings[len(self.warnings) :])
+        return promised
+
     def rest_of_plan(self, effort_left: float, *, plan: Plan | None = None) -> RestOfPlan:
         """The faults that the rest of a test plan will find, and when it ends.
 
@@ -280,10 +307,8 @@ class Fit(Posterior):
             fit.report("forecast.html")
             ```
         """
-        from bayes_srgm.report.page.writer import write_report
-
         rest = None if effort_left is None else self.rest_of_plan(effort_left)
-        return write_report(self, None, path, rest=rest)
+        return Answer(self, rest=rest).write(path)
 
     def save(self, path: PathLike) -> Path:
         """Write the whole fit to one netCDF file, which `load` reads.

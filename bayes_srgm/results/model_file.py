@@ -1,8 +1,9 @@
 """Model files: a model, its priors, the prices and the requirements, kept in version control."""
 
+import itertools
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
@@ -10,19 +11,29 @@ from typing import TYPE_CHECKING, Any, Self, TypeGuard
 
 from bayes_srgm.data.calendar import Calendar, Holidays, WorkingDays
 from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError, number, unknown
 from bayes_srgm.files import PathLike
+from bayes_srgm.forecast.process import Process
+from bayes_srgm.forecast.rest_of_plan import RestOfPlan, paced_to_the_end
 from bayes_srgm.model.model import Model
+from bayes_srgm.model.parts import Parts
 from bayes_srgm.prior import decode
-from bayes_srgm.release.question.cost import Cost, FixTime, Tooling
+from bayes_srgm.release.pricing.pricing import Pricing
+from bayes_srgm.release.question.cost import Cost, FixTime, Tooling, check_moment
 from bayes_srgm.release.question.question import OPTIONS, Question, asked
 from bayes_srgm.release.question.requirement import Requirement
 from bayes_srgm.release.question.requirements import KINDS_BY_NAME
+from bayes_srgm.release.slips import on_the_day, placed
+from bayes_srgm.report.answer import Answer
+from bayes_srgm.report.words import no_prices
 from bayes_srgm.results import saved_file
 from bayes_srgm.results.budgets import Budgets
+from bayes_srgm.results.change import Change, check_continues
+from bayes_srgm.results.decision import Decision
+from bayes_srgm.results.promised_day import PromisedDay
 
 if TYPE_CHECKING:
-    from bayes_srgm.results.decision import Decision
     from bayes_srgm.results.fit import Fit
 
 _MODEL_KEYS = (
@@ -58,6 +69,7 @@ class Study:
         working_days: The days of the week on which the team tests, or None.
         holidays: The dates on which the team does not test, or None.
         effort_left: The test cases or hours that the plan has left, or None.
+        ship_on: The promised day, or None.
 
     Examples:
         ```python
@@ -77,6 +89,7 @@ class Study:
     working_days: WorkingDays | None = None
     holidays: Holidays | None = None
     effort_left: float | None = None
+    ship_on: Moment | None = None
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
@@ -104,10 +117,62 @@ class Study:
     def question(self) -> Question | None:
         """None where the file has neither prices nor a requirement."""
         is_asked = self.requirements or (self.cost and self.cost.is_priced)
-        # A plan alone is no question where it only gives the pace for effort_left.
-        if not is_asked and self.effort_left is not None and [*self.options] == ["plan"]:
+        # A plan alone is no question where it only gives the pace for effort_left or ship_on.
+        has_a_use = self.effort_left is not None or self.ship_on is not None
+        if not is_asked and has_a_use and [*self.options] == ["plan"]:
             return None
         return asked(self.cost, self.requirements, self.options)
+
+    @cached_property
+    def promise(self) -> Question | None:
+        """The question of the promised day, if there is one."""
+        if self.ship_on is None:
+            return None
+        if self.agreed:
+            raise InputError("ship_on and agreed each say when to release. Leave one of them out.")
+        return on_the_day(self.ship_on, self.cost, self.requirements, self.options)
+
+    def check(self, parts: Parts, data: FaultData | None, compare: Sequence[Moment] = ()) -> None:
+        """Refuse what the model or the history cannot answer, before any time goes on sampling."""
+        process = Process(parts, {}, data)
+        no_prices.horizon(self.cost, process)
+        if self.effort_left is not None:
+            paced_to_the_end(self.effort_left, self.options.get("plan"), parts, data)
+        pricings = [placed(process, self.promise)] if self.promise else []
+        pricings += [
+            Pricing.of(process, question, 0) for question in filter(None, [self.open_question])
+        ]
+        for pricing, time in itertools.product(pricings, compare):
+            pricing.release_at(time)
+
+    def answer(
+        self, fit: "Fit", previous: "Fit | None" = None, compare: Sequence[Moment] = ()
+    ) -> Answer:
+        """All that a report says of the fit. Its warnings are the caller's to pass on."""
+        if previous:
+            check_continues(previous, fit.data, "The previous fit")
+        day = PromisedDay.of(fit, self.promise, compare) if self.promise else None
+        question = self.open_question
+        decision: Decision[Fit] | None = Decision.of(fit, question) if question else None
+        if decision and self.agreed:
+            decision = decision.held_to(saved_file.read(self.agreed))
+        left, plan = self.effort_left, self.options.get("plan")
+        return Answer(
+            fit,
+            decision,
+            day,
+            None if self.question else no_prices.horizon(self.cost, fit.process),
+            [*compare, *([day.time] if day else [])],
+            Change.of(previous, fit, day or decision) if previous else None,
+            None if left is None else RestOfPlan.of(fit.process, left, plan, fit.seed),
+        )
+
+    @property
+    def open_question(self) -> Question | None:
+        """The question of when to release. Beside a promised day, only prices raise it."""
+        question = self.question
+        is_moot = self.promise and question and (question.missing_price or question.goal != "cost")
+        return None if is_moot else question
 
     def dated(self, data: FaultData) -> FaultData:
         """`data` with the file's working days and holidays, where it has none of its own."""
@@ -167,9 +232,10 @@ class Study:
             for name, kind in KINDS_BY_NAME.items()
             for table in _listed(tables.get(name, []))
         )
-        keys = (*OPTIONS, "agreed", "effort_left")
+        keys = (*OPTIONS, "agreed", "effort_left", "ship_on")
         options = _checked("key in [decision]", tables.get("decision", {}), keys)
-        left = options.pop("effort_left", None)
+        left, day = options.pop("effort_left", None), options.pop("ship_on", None)
+        check_moment("ship_on", day)
         agreed = None
         if "agreed" in options:
             agreed = folder / Path(str(options.pop("agreed"))).expanduser()
@@ -183,6 +249,7 @@ class Study:
             working_days=days,
             holidays=holidays,
             effort_left=None if left is None else number("effort_left", left),
+            ship_on=day,
         )
 
 

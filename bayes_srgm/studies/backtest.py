@@ -20,6 +20,7 @@ from bayes_srgm.model.specification import specify
 from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.question.question import Question, asked
+from bayes_srgm.report.answer import Answer
 from bayes_srgm.results.constructors import ModelLike, as_model, chosen_seed, fit_quietly
 from bayes_srgm.streams import Stream
 from bayes_srgm.studies import tasks
@@ -49,8 +50,8 @@ class Backtest:
     Attributes:
         forecasts: Two rows for each cut, for the new faults up to the "next" cut and to the
             "end".
-        advice: The release time that each cut would have given, if there were prices or
-            requirements.
+        advice: With prices or requirements, what a report would have said at each cut: its
+            `action`, `headline` and `likely_time`. `release_time` is the best fixed date.
 
     Examples:
         ```python
@@ -108,9 +109,11 @@ class Backtest:
             f"The u-plot strays up to {rounding.amount(self.u_distance, 2)} from its diagonal, "
             "where perfect forecasts would lie."
         )
-        if self.advice is not None and (times := self.advice["release_time"].dropna()).size:
+        if self.advice is not None and (times := self.advice["likely_time"].dropna()).size:
             first, last = (self.data.timeline.label(time) for time in (times.min(), times.max()))
             lines.append(f"The advised release moved between {first} and {last}.")
+        elif self.advice is not None:
+            lines.append("No cut gave advice with a date.")
         return lines
 
     def plot(self, kind: str = "forecasts", *, ax: "Axes | None" = None) -> "Axes":
@@ -298,7 +301,10 @@ def _at_cut(
         return rows, None
     decision = Advice.of(fit, question)
     time = math.nan if decision.release_time is None else decision.release_time
-    advice = {"cut": past.end, "release_time": time, "release_now": decision.release_now}
+    advice: _Row = {"cut": past.end, "release_time": time, "release_now": decision.release_now}
+    answer = Answer(fit, decision)
+    advice |= {"action": answer.action, "headline": answer.verdict.headline}
+    advice["likely_time"] = math.nan if answer.named_time is None else answer.named_time
     return rows, advice | decision.optimal_range()
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError, warn
 from bayes_srgm.files import PathLike
 from bayes_srgm.release.action import Action
@@ -22,6 +23,7 @@ from bayes_srgm.results.budgets import Budgets
 from bayes_srgm.results.constructors import ModelLike, as_model, chosen_seed
 from bayes_srgm.results.decision import Decision
 from bayes_srgm.results.fit import Fit
+from bayes_srgm.results.model_file import Study
 from bayes_srgm.studies import tasks
 from bayes_srgm.studies.component import Component, component
 from bayes_srgm.text.summary import Summary
@@ -46,7 +48,8 @@ class Portfolio:
         draws: The sums over the components, which are independent but for their prices. They are
             `faults_left_now`, and the `faults_to_come` if each follows its advice, also by severity
             class, such as `to_come:Blocker`. Prices or requirements add `faults_left` and `cost`,
-            for each component's best fixed date, or its cheapest if none is feasible.
+            for each component's best fixed date, or its cheapest if none is feasible. A promised
+            day adds `ship_on_found`, `ship_on_open` and `ship_on_escaped`.
         fits: Each component's fit, by name.
         errors: Why any component has no fit.
 
@@ -64,6 +67,7 @@ class Portfolio:
     component_warnings: Mapping[str, tuple[str, ...]]
     question: Question | None
     seed: int
+    promise: Question | None = None
 
     @property
     def totals(self) -> pd.DataFrame:
@@ -86,9 +90,9 @@ class Portfolio:
         """What to do with the whole product, as in `Decision.action`.
 
         It is the action of the component that is furthest from release. A component with no fit
-        makes it "too-early". It is None if there are no prices and no requirements.
+        makes it "too-early". It is None with no day, no prices and no requirements.
         """
-        if self.question is None:
+        if not (self.question or self.promise):
             return None
         own = set(self.table["action"].fillna("too-early"))
         return next(action for action in _WORST_FIRST if action in own)
@@ -96,7 +100,20 @@ class Portfolio:
     @property
     def ready(self) -> bool:
         """Whether every component can be released now, on a fit that can be trusted."""
-        return self.action == "release" and bool(self.table["trusted"].all())
+        return self.action == "release" and bool(self.table["ready"].all())
+
+    @property
+    def advised_cost(self) -> float | None:
+        """The expected cost in all if each component follows its advice, where all have advice."""
+        asked = self.promise or self.question
+        has_advice = asked and asked.cost.is_priced and self.action in ("release", "test")
+        return float(self.table["advised_cost"].sum()) if has_advice else None
+
+    @property
+    def prob_met(self) -> float | None:
+        """The chance that every component with a fit meets the requirements on the promised day."""
+        has_limits = self.promise and self.promise.requirements
+        return float(self.table["prob_met"].prod()) if has_limits else None
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -171,7 +188,7 @@ class Portfolio:
         """
         unasked = budgets.budget is None and budgets.activity_budget is None
         shipped = any(fit.data and fit.data.shipped is not None for fit in self.fits.values())
-        is_over = self.action == "release" or (shipped and self.question is None)
+        is_over = self.action == "release" or self.promise or (shipped and self.question is None)
         if unasked and (is_over or len(self.fits) > _MOST_SPLIT_UNASKED):
             return None
         return self._split(budgets)
@@ -236,6 +253,7 @@ def portfolio(
     model: ModelLike = "auto",
     cost: "Cost | None" = None,
     *requirements: "Requirement",
+    ship_on: Moment | None = None,
     draws: int = 1000,
     seed: int | None = None,
     executor: Executor | None = None,
@@ -252,6 +270,7 @@ def portfolio(
         model: The model for each history.
         cost: The prices. Without them or a requirement, there are only forecasts.
         *requirements: As in `Fit.decide`.
+        ship_on: A promised day, on which each component is judged as in `Fit.ship_on`.
         draws: The draws in each of the four chains.
         seed: Fixes every random number.
         executor: Fits the components in parallel.
@@ -263,29 +282,28 @@ def portfolio(
         print(srgm.portfolio({"core": data, "ui": fit}, "goel-okumoto", cost, seed=1))
         ```
     """
-    question = asked(cost, requirements, options)
-    return portfolio_for(
-        histories, model, question or cost, executor, draws=draws, seed=seed, progress=progress
-    )
+    if ship_on is None:
+        asked(cost, requirements, options)
+    study = Study(as_model(model), cost, requirements, options, ship_on=ship_on)
+    return portfolio_for(histories, study, executor, draws=draws, seed=seed, progress=progress)
 
 
 def portfolio_for(
     histories: Mapping[str, FaultData | Fit | Exception],
-    model: ModelLike,
-    question: "Question | Cost | None",
+    study: Study,
     executor: Executor | None,
     *,
     draws: int,
     seed: int | None,
     progress: bool,
 ) -> Portfolio:
-    """`portfolio`, for a question that is already made, or a `Cost` with only a life cycle."""
+    """`portfolio`, for a question that is already made."""
     if not isinstance(histories, Mapping) or not histories:
         raise InputError("Give a dict of histories by name, such as srgm.read_by(file, column).")
-    chosen, seed = as_model(model), chosen_seed(seed)
+    question, promise, seed = study.open_question, study.promise, chosen_seed(seed)
     named = {str(name): histories[name] for name in sorted(histories, key=str)}
     work = [
-        partial(component, data, chosen, question, draws, tasks.seed_for(seed, name))
+        partial(component, data, study, draws, tasks.seed_for(seed, name))
         for name, data in named.items()
     ]
     finished = tasks.run(work, executor, "Fitting components", progress)
@@ -304,8 +322,9 @@ def portfolio_for(
         {name: part.fit for name, part in done.items()},
         errors,
         {name: part.warnings for name, part in done.items()},
-        question if isinstance(question, Question) else None,
+        question,
         seed,
+        promise,
     )
     warn(result.warnings)
     return result

@@ -9,18 +9,23 @@ import xarray as xr
 
 from bayes_srgm.errors import InputError
 from bayes_srgm.files import PathLike, replacing
+from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.ranges import POINTS
 from bayes_srgm.release.action import Advice
+from bayes_srgm.results.promised_day import PromisedDay
 from bayes_srgm.studies.portfolio import Portfolio
 from bayes_srgm.text.spreadsheet import as_csv
 
 
-def write_csv(result: pd.DataFrame | xr.Dataset | Advice | Portfolio, path: PathLike) -> Path:
+def write_csv(
+    result: pd.DataFrame | xr.Dataset | Advice | PromisedDay | Portfolio, path: PathLike
+) -> Path:
     """Write a table as CSV. Text that a spreadsheet would run, such as =1+1, gets a leading '.
 
     Args:
-        result: Any DataFrame; a `Decision`, for its options; a `Portfolio`, for its components;
-            or what `Fit.forecast` gives, for the mean and the 5%, 50% and 95% points at each time.
+        result: Any DataFrame; a `Decision`, for its options; a `PromisedDay`, for its slips; a
+            `Portfolio`, for its components; or what `Fit.forecast` gives, for the mean and the 5%,
+            50% and 95% points at each time.
         path: The file to write. If writing fails, an existing file is left as it was.
 
     Examples:
@@ -42,7 +47,9 @@ def table_of(result: Any) -> pd.DataFrame:
     if isinstance(result, Portfolio):
         return result.table.assign(error=pd.Series(result.errors, dtype=object))
     if isinstance(result, Advice):
-        return with_health(result.options(), result)
+        return with_health(result.options(), result.fit)
+    if isinstance(result, PromisedDay):
+        return with_health(result.slips, result.fit)
     if isinstance(result, xr.Dataset) and {"chain", "draw", "time"} <= set(result.dims):
         return _forecast(result)
     raise InputError(
@@ -51,10 +58,10 @@ def table_of(result: Any) -> pd.DataFrame:
     )
 
 
-def with_health(options: pd.DataFrame, decision: Advice) -> pd.DataFrame:
-    """A decision's `options` with one value in each cell, and the health of its fit."""
+def with_health(options: pd.DataFrame, fit: Posterior) -> pd.DataFrame:
+    """A table of `options` with one value in each cell, and the health of its fit."""
     flat = pd.json_normalize(options.to_dict("records"), sep="_").set_axis(options.index)
-    return flat.assign(converged=decision.fit.diagnostics.ok, trusted=decision.fit.trusted)
+    return flat.assign(converged=fit.diagnostics.ok, trusted=fit.trusted)
 
 
 def _forecast(forecast: xr.Dataset) -> pd.DataFrame:

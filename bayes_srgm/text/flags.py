@@ -9,7 +9,7 @@ _WITH_VALUE = {
 _ALONE = (
     "fix_in_test|fix_in_field|per_time|per_effort|life_cycle|late_penalty|failure_loss|"
     "field_usage|change_points|test_fix_time|field_fix_time|open_faults|believed_on|"
-    "working_days|effort_left|effort_file"
+    "working_days|effort_left|effort_file|ship_on|place_unversioned|ignore_unversioned"
 )
 _PHRASES = {
     "effort=... in srgm.read": "--effort",

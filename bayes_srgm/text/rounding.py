@@ -66,6 +66,11 @@ def faults(value: float) -> str:
     return f"{round(value, 1):g}" if value < 10 else amount(round(value))
 
 
+def count(number: float, noun: str = "fault") -> str:
+    """A whole number with its noun: "1 fault" or "1,200 faults"."""
+    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+
+
 def percent(share: float) -> str:
     """An estimated chance, which is never rounded to certainty."""
     if share < 0.001:

@@ -31,13 +31,13 @@ def test_flags_a_model_file_and_python_give_one_calendar(run, dated, page):
     flags = "--working-days sun-thu --holidays 2026-02-02 --holidays 2026-04-05..2026-04-09"
     note = "Only Sunday to Thursday count as testing, apart from 6 days of holiday."
     assert note in run(f"report dated.csv {flags} {QUICK}").out
-    by_flags = page.call_args.args[0]
+    by_flags = page.call_args.args[0].fit
     found = json.loads(run(f"report dated.csv --model team.toml {QUICK} --json").out)
     assert found["notes"] == [note]
     in_python = srgm.fit(srgm.read("dated.csv"), "team.toml", seed=1, draws=20, progress=False)
-    assert by_flags.data == page.call_args.args[0].data == in_python.data
+    assert by_flags.data == page.call_args.args[0].fit.data == in_python.data
     run(f"report dated.csv --model team.toml --working-days all {QUICK}")
-    assert page.call_args.args[0].notes == (
+    assert page.call_args.args[0].fit.notes == (
         "The fit does not count the 6 days of holiday as testing.",
     )
 
@@ -81,9 +81,9 @@ def test_the_rest_of_the_plan_reaches_the_terminal_the_page_and_the_json(run):
         assert found == fit.rest_of_plan(100, plan=25).to_dict()
         assert (found["end"], found["end_date"]) == (16, "2026-04-26")
         fit.decide(COST, plan=25).report("page.html", effort_left=100)
-        assert page.call_args.kwargs["rest"].to_dict() == found
+        assert page.call_args.args[0].rest.to_dict() == found
         fit.report("page.html", effort_left=100)
-        assert page.call_args.kwargs["rest"].end == 14.5
+        assert page.call_args.args[0].rest.end == 14.5
 
 
 def test_effort_left_says_what_it_needs(run):

@@ -29,7 +29,7 @@ def test_report_gives_pythons_answer(run, sampled, tmp_path):
 
 
 def test_results_go_to_standard_output_and_the_rest_to_standard_error(run):
-    printed = run(f"report counts.csv {GO} {PRICES}")
+    printed = run(f"report counts.csv {GO} {PRICES} --per-effort 1")
     assert printed.out.startswith("Keep testing")
     assert "Sampling" in printed.err and "Warning" in printed.err
     assert "Sampling" not in printed.out
@@ -119,7 +119,7 @@ def test_inspect_and_models(run):
 
 
 def test_backtest_and_compare(run):
-    assert "advised release moved" in run(f"backtest counts.csv {GO} {PRICES} --cuts 2").out
+    assert "Keep testing" in run(f"backtest counts.csv {GO} {PRICES} --cuts 2").out
     assert len(result(run, f"backtest counts.csv {GO} --cuts 2")["forecasts"]) == 4
     assert result(run, f"compare counts.csv {GO} --cuts 2")["models"][0]["behind"] == 0
 

@@ -30,7 +30,7 @@ def result(run, line):
 
 @pytest.fixture
 def page(monkeypatch):
-    """Stands in for the page, and holds the fit and the decision that it was given."""
+    """Stands in for the page, and holds the answer that it was given."""
     monkeypatch.setattr("bayes_srgm.report.page.writer.write_report", spy := mock.Mock())
     return spy
 
@@ -75,7 +75,7 @@ def test_a_flag_asks_what_its_keyword_asks(run, page, flags, question, options):
         result(run, f"report saved.nc {PRICES} {flags}"),
         fit.decide(*question, **options),
     )
-    assert page.call_args.args[1].question == decision.question
+    assert page.call_args.args[0].decision.question == decision.question
     assert found["release_time"] == decision.release_time != fit.decide(COST).release_time
 
 
@@ -90,7 +90,8 @@ def test_the_flags_that_read_a_file_and_shape_the_model(run, page, tmp_path):
         f"report teams.csv {reading} --cumulative --unit day --decimal , {GO} "
         "--effort-curve recorded --draws 20 --output other.html",
     )
-    fit, _, output = page.call_args.args
+    answer, output, _ = page.call_args.args
+    fit = answer.fit
     assert (fit.data.total, fit.data.backlog, fit.data.effort[-1]) == (103, 2, 12.5)
     assert (fit.data.timeline.unit, fit.model.effort) == ("day", "recorded")
     assert output.name == "other.html"
@@ -104,9 +105,9 @@ def test_the_flags_that_settle_a_quiet_end(run, page):
     doubt = "quiet at the end of the history may be false"
     assert doubt in run(line).out
     assert doubt not in run(f"{line} --trust-quiet").out
-    assert page.call_args.args[0].data.total == 100
+    assert page.call_args.args[0].fit.data.total == 100
     assert doubt not in run(f"{line} --place-unversioned").out
-    assert page.call_args.args[0].data.total == 140
+    assert page.call_args.args[0].fit.data.total == 140
 
 
 def test_prior_sensitivity_refits(run, page):

@@ -36,7 +36,7 @@ def test_the_record_reaches_the_page_and_the_json(tmp_path):
 
 def test_with_no_ship_days_it_says_once_that_they_would_help(tmp_path):
     text, page = report(tmp_path, ROOT / "examples" / "bugs.csv")
-    assert text.count("would narrow") == page.count("would narrow") == 1 and "--shipped" in text
+    assert page.count("would narrow") == 1 and "--shipped" in page and "would narrow" not in text
 
 
 @pytest.mark.skipif(not EXPORTS.exists(), reason="needs the real exports")

@@ -46,7 +46,7 @@ def test_it_opens_with_what_came_and_how_the_answer_moved(run, agreed, tmp_path)
     printed = run(f"report today.nc {PRICES} --previous last.nc --save last.nc").out
     assert printed.startswith(f"{change}\n\nKeep testing")
     assert "Since week 12: 35 new faults, more than the forecast" in printed
-    assert "weeks later, from week" in printed
+    assert f"The rule was: {agreed.decide(COST).rule}." in printed
     page = (tmp_path / "release.html").read_text(encoding="utf-8")
     assert page.index(change.sentences[0]) < page.index("<h1>")
     assert srgm.load("last.nc").data.end == 14
@@ -126,8 +126,7 @@ def test_a_model_file_names_the_agreed_fit(agreed, tmp_path):
 
 
 OTHERS = {
-    "same period and unit": history(unit="day"),
-    "counts faults every 2 weeks": history().grouped(6),
+    "the same unit": history(unit="day"),
     "begins on 2026-01-05": history(start="2026-01-05"),
     "today's history ends earlier": later(1, 1, 1),
     "another release": replace(history(), detected=2 * history().detected),

@@ -12,8 +12,8 @@ from bayes_srgm.fitting import fix_times
 from bayes_srgm.forecast import ageing, labelled, open_faults, paths, severity
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.model.specification import specify
+from bayes_srgm.report.answer import Answer
 from bayes_srgm.report.words import no_prices
-from bayes_srgm.report.words.verdict import verdict
 
 AGEING = srgm.Model(correction="ageing")
 RUNS, PACE, SCALE = 20_000, 0.6, 0.5
@@ -177,7 +177,9 @@ def test_a_status_is_shown_charged_and_held_to():
     cheap = replace(COST, per_time=1e6)
     decision = fit.decide(cheap)
     assert blockers and decision.action == "release"
-    assert f"still open: {blockers} Blocker, {minor} Minor." in verdict(fit, decision).lines[-1]
+    assert (
+        f"still open: {blockers} Blocker, {minor} Minor." in Answer(fit, decision).verdict.lines[-1]
+    )
     assert decision.at(40).backlog == blockers + minor
     assert any("not when the others were fixed" in note for note in fit.notes)
     assert np.isnan(fit.forecast([30])["backlog"]).all()
@@ -212,7 +214,7 @@ def test_the_fixes_needed_cover_the_open_faults_and_those_to_come():
     assert fit.fixes_needed(10_000, by=50) == 0
     decision = fit.when(srgm.OpenFaults(5, severity="Minor"), latest=50, life_cycle=104)
     assert decision.to_dict()["backlog"]["fixes_needed"][0]["by"] == 50
-    assert "the team must fix about" in verdict(fit, decision).lines[-1]
+    assert "the team must fix about" in Answer(fit, decision).verdict.lines[-1]
 
 
 def test_the_faults_never_fixed():

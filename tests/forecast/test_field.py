@@ -116,7 +116,7 @@ def test_ten_times_the_faults_give_about_ten_times_the_forecast(alone, hard_test
 
 
 def test_the_record_shows_each_release_and_then_the_forecast(hard_tester):
-    record = FieldRecord.of(hard_tester.decide(srgm.Cost(**PRICES)).pricing, 20)
+    record = FieldRecord.of(hard_tester.decide(srgm.Cost(**PRICES)).at(20), is_ahead=True)
     first, whole = record.rows[0], product(40)[0].detected
     assert (first.found, first.escaped) == (whole[19], whole[45] - whole[19])
     assert record.table().rows[0][-1] == f"{whole[19] / whole[45]:.0%}"

@@ -15,13 +15,13 @@ from support import COST, SHARED, history, made_up
 
 import bayes_srgm as srgm
 from bayes_srgm.cli import main
-from bayes_srgm.report.words.verdict import verdict
+from bayes_srgm.report.answer import Answer
 from bayes_srgm.text import rounding
 
 HEADLINES = {
     "release": "release now",
     "test": "keep testing",
-    "too-early": "too early",
+    "too-early": ("too early", "keep testing"),
     "infeasible": "no release time",
 }
 
@@ -73,8 +73,8 @@ def test_every_output_gives_the_same_answer(tmp_path, capsys):
             pytest.raises(SystemExit) as gate,
         ):
             main()
-        found, decision = json.loads(capsys.readouterr().out), write.call_args.args[1]
-        action, rule, said = decision.action, decision.rule, verdict(fit, decision)
+        found, decision = json.loads(capsys.readouterr().out), write.call_args.args[0].decision
+        action, rule, said = decision.action, decision.rule, Answer(fit, decision).verdict
         seen.add(action)
 
         assert found["action"] == action == said.kind
@@ -94,7 +94,7 @@ def test_every_output_gives_the_same_answer(tmp_path, capsys):
         elif rule:
             assert rule.first_met(fit.data) is None
             assert rule.saving >= 0 or action == "too-early"
-        if action == "test" and "no end in sight" not in said.headline:
+        if action == "test" and "until" in said.headline:
             assert said.headline.endswith(decision.label(rule.likely_range()["q50"]))
             assert str(rule) in repr(decision) or rule.trigger.is_date
         if action == "test" and per_time:
@@ -117,11 +117,19 @@ def test_every_output_gives_the_same_answer(tmp_path, capsys):
     assert seen == set(HEADLINES)
 
 
-def test_the_gate_stays_shut_where_now_is_the_best_date_but_a_rule_saves_much():
-    decision = vague().decide(replace(COST, per_time=8000))
+def test_the_gate_stays_shut_where_now_is_the_best_date_but_the_lull_is_not_yet_shown():
+    # The last 3.6 weeks found 11, at which a week that costs 5,200 may still pay.
+    decision = made_up(history(), spread=0.7, size=2000, a=110, r=0.08).decide(
+        replace(COST, per_time=5200)
+    )
     assert decision.release_now
     assert decision.rule.saving > 0.01 * decision.at(12).cost_from_now
     assert (decision.action, decision.ready, decision.rule.met_now) == ("test", False, False)
+
+
+def test_a_team_that_has_waited_out_a_lull_is_not_told_to_wait_for_another():
+    decision = vague().decide(replace(COST, per_time=8000))
+    assert decision.release_now and decision.action == "release"
 
 
 def test_a_few_days_that_gain_nothing_are_not_waited_for():
@@ -158,11 +166,6 @@ def test_the_advice_is_the_same_at_both_ends_of_its_stated_prices(fit, per_time)
     for price in prices:
         other = fit().decide(replace(cost, fix_in_field=price))
         assert other.action == decision.action
-        if decision.action == "test":
-            parts = decision.rule.outcome.parts
-            kept = decision.rule.outcome.cost_from_now
-            kept += (price / 1500 - 1) * parts["fixes in the field"]
-            assert kept <= 1.05 * other.rule.outcome.cost_from_now
 
 
 def test_with_nothing_learned_no_date_is_named():
@@ -170,7 +173,8 @@ def test_with_nothing_learned_no_date_is_named():
     decision = fit.decide(COST)
     assert (decision.action, decision.likely_time) == ("too-early", None)
     assert decision.to_dict()["summary"][1:3] == [
-        "The last 3 weeks found 9, and the 3 weeks before that 16.",
+        "No end can be named until faults have clearly slowed. The last 3 weeks found 9, and the "
+        "3 weeks before that 16.",
         "Ask again in 2 weeks.",
     ]
     assert fit.decide(replace(COST, per_time=1e6)).action == "release"
@@ -178,14 +182,15 @@ def test_with_nothing_learned_no_date_is_named():
 
 
 def test_a_rule_does_not_chase_a_cost_that_has_gone_flat():
-    decision = wide().decide(srgm.Cost(fix_in_field=1500))
+    decision = wide().decide(srgm.Cost(fix_in_field=1500, per_time=0))
     assert decision.rule.trigger.is_date and decision.likely_time == decision.release_time
 
 
 def test_testing_until_the_life_cycle_ends_is_not_called_a_date():
     decision = made_up(history(), a=400, r=0.02).decide(replace(COST, per_time=10))
     assert decision.release_time == 104
-    assert repr(decision).startswith("Keep testing, with no end in sight")
+    assert repr(decision).startswith("Keep testing: the next week should pay off")
+    assert not re.search(r"week \d", " ".join(decision.to_dict()["summary"]))
 
 
 @pytest.mark.parametrize(
@@ -205,7 +210,7 @@ def test_real_releases_that_are_not_slowing_get_no_date(name, release, until):
 
 def test_a_release_that_has_shipped_gets_a_forecast_and_advice_only_if_asked():
     fit = made_up(history(shipped=9), a=120, r=0.17)
-    said = verdict(fit, None)
+    said = Answer(fit).verdict
     assert "more reports" in said.headline and "shipped 3 weeks ago" in said.lines[1]
     assert "esting" not in " ".join(said.summary)
-    assert "has already shipped" in verdict(fit, fit.decide(COST)).caution
+    assert "has already shipped" in Answer(fit, fit.decide(COST)).verdict.caution

@@ -9,7 +9,7 @@ import pytest
 from support import COST, made_up
 
 import bayes_srgm as srgm
-from bayes_srgm.report.words.verdict import verdict
+from bayes_srgm.report.answer import Answer
 from bayes_srgm.text import rounding
 
 
@@ -46,7 +46,10 @@ def test_lengths_are_said_as_people_say_them(value, unit, said):
 def test_a_history_of_six_days_is_not_said_in_fractions_of_a_week():
     data = srgm.FaultData.from_counts(np.arange(1, 7) / 7, [5, 9, 12, 14, 15, 16], unit="week")
     fit = made_up(data, spread=0.4, a=25, r=1.5)
-    for said in (verdict(fit, None), verdict(fit, fit.decide(replace(COST, per_time=3000)))):
+    for said in (
+        Answer(fit).verdict,
+        Answer(fit, fit.decide(replace(COST, per_time=3000))).verdict,
+    ):
         notes = [f"{figure.value} {figure.note}" for figure in said.key_figures]
-        text = " ".join([said.headline, *said.summary, *said.reasons, *said.warnings, *notes])
+        text = " ".join([said.headline, *said.summary, *said.reasons, *said.notes, *notes])
         assert not re.search(r"\b0\.\d+ weeks", text)

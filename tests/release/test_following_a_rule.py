@@ -83,7 +83,7 @@ def test_a_rule_says_how_sure_it_is_by_when_it_is_met():
         met = to_come[(week >= part["from"]) & (week <= part["to"])] <= 5
         assert met.mean() == approx(part["chance"], abs=4 * stats.sem(met) + 1 / len(met))
     worst = min(part["chance"] for part in sure["by_firing"])
-    assert f"but only {rounding.percent(worst)} if it is met between" in repr(decision)
+    assert f"but only {rounding.percent(worst)} if it is met " in repr(decision)
 
 
 def test_a_rule_is_sought_where_no_date_is_feasible():

@@ -50,7 +50,7 @@ def case(fit, rich_fit):
         "unconverged": (stuck, COST),
         "no growth": (flat, COST),
         "poor": (poor, COST),
-        "endless": (fit, srgm.Cost(fix_in_test=100, fix_in_field=1500)),
+        "endless": (fit, srgm.Cost(fix_in_test=100, fix_in_field=1500, per_time=0)),
         "tools": (fit, replace(COST, tooling=tools)),
         "unsure": (fit, unsure),
         "rich": (rich_fit, COST),

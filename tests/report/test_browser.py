@@ -5,7 +5,7 @@ import json
 import pytest
 from support import COST
 
-from bayes_srgm.report.page.writer import write_report
+from bayes_srgm.report.answer import Answer
 from bayes_srgm.text import rounding
 
 
@@ -15,7 +15,7 @@ def visit(browser, tmp_path):
     path, events, tabs = tmp_path / "page.html", [], []
 
     def open_report(fit, decision, command=None, **settings):
-        write_report(fit, decision, path, command=command)
+        Answer(fit, decision).write(path, command)
         tabs.append(tab := browser.new_page(**settings))
         tab.on("console", lambda message: events.append(message.text))
         tab.on("pageerror", lambda error: events.append(error))

@@ -14,14 +14,16 @@ import pytest
 from support import COST, history, made_up
 
 import bayes_srgm as srgm
-from bayes_srgm.report.page.writer import write_report
+from bayes_srgm.report.answer import Answer
 from bayes_srgm.text import rounding
 
 
 @pytest.fixture
 def page(tmp_path):
     def write(fit, decision, **options):
-        return write_report(fit, decision, tmp_path / "page.html", **options).read_text("utf-8")
+        command = options.pop("command", None)
+        page = Answer(fit, decision, **options).write(tmp_path / "page.html", command)
+        return page.read_text("utf-8")
 
     return write
 
@@ -39,7 +41,7 @@ def stops(markup):
 @pytest.mark.parametrize(
     ("name", "phrases"),
     [
-        ("bound", ["Keep testing until", "set by requiring", "Green times", "risks are exact"]),
+        ("bound", ["Keep testing", "set by requiring", "Green times", "risks are exact"]),
         ("now", ["Release now", "The chance that now is best is >99.9%"]),
         ("infeasible", ["No release time meets", "The best possible is", "none is shaded"]),
         ("unconverged", ["Low confidence", "R-hat is 1.300", "FAILED"]),

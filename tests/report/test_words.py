@@ -13,6 +13,7 @@ from support import COST, history, made_up
 import bayes_srgm as srgm
 from bayes_srgm.cli import terminal
 from bayes_srgm.model.catalogue import catalogue
+from bayes_srgm.report.answer import Answer
 from bayes_srgm.text import rounding
 from bayes_srgm.text.summary import Summary
 from bayes_srgm.text.table import Table
@@ -23,21 +24,20 @@ from bayes_srgm.text.table import Table
     [
         (
             "keep",
-            ["Keep testing, probably", "elease once", "less than the best fixed", "stands if"],
+            ["Keep testing, probably", "elease once", "should save about", "and cost about"],
         ),
-        ("now", ["Release now", "later"]),
+        ("now", ["Release now", "would cost about 20,"]),
         (
             "bound",
             [
-                "set by requiring a chance of no failure in 1 week of at least 95%",
-                "more than a release at the cheapest time",
+                "the limits are not met yet",
+                "You require a chance of no failure in 1 week of at least 95%",
             ],
         ),
         ("infeasible", ["No release time meets", "The best possible is", "fails the requirements"]),
         ("unconverged", ["Low confidence: keep testing", "did not converge"]),
         ("no growth", ["Too early to say", "No reliability growth yet"]),
         ("poor", ["Low confidence", "Poor fit"]),
-        ("tools", ["The chance that the tools pay"]),
         ("endless", ["Keep testing", "Faults to come", "after release, ever"]),
         ("known", ["Test until time"]),
         (
@@ -48,15 +48,15 @@ from bayes_srgm.text.table import Table
     ],
 )
 def test_standard_output_alone_tells_the_story(case, capsys, name, phrases):
-    terminal.print_verdict(*case(name))
+    terminal.print_answer(Answer(*case(name)), False)
     out, err = capsys.readouterr()
     assert [phrase for phrase in phrases if phrase not in out] == []
-    assert err == ""
+    assert err == "" and len(out.splitlines()) <= 20
 
 
 def test_the_options_hold_the_figures_of_each_date(case, capsys):
     fit, decision = case("keep")
-    terminal.print_verdict(fit, decision, compare=["2026-05-01"])
+    terminal.print_answer(Answer(fit, decision, compare=["2026-05-01"]), True)
     out = capsys.readouterr().out
     row = next(line for line in out.splitlines() if line.startswith("asked"))
     asked = decision.at("2026-05-01")
@@ -74,7 +74,7 @@ def test_a_release_forced_by_the_dates_is_not_called_the_best(fit):
 
 
 def test_a_forecast_says_when_it_rests_on_effort_running_out(rich_fit, capsys):
-    terminal.print_verdict(rich_fit, None)
+    terminal.print_answer(Answer(rich_fit), False)
     assert "lets use die away" in capsys.readouterr().out
 
 

@@ -51,7 +51,9 @@ def test_a_backtest_scores_what_followed_each_cut(backtest):
     assert backtest.scores["held_90"].tolist() == [1, 1]
     assert backtest.u_distance == approx(stats.kstest(backtest.u, "uniform").statistic)
     assert (backtest.advice["release_time"] > backtest.advice["cut"]).all()
-    assert "advised release moved" in repr(backtest)
+    # At these prices the end is further off than either cut can see, so a report names no date.
+    assert set(backtest.advice["action"]) == {"test"}
+    assert backtest.advice["likely_time"].isna().all() and "No cut gave" in repr(backtest)
     assert "<table" in backtest._repr_html_()
 
 

@@ -66,7 +66,7 @@ def caveats(evaluator: Evaluator, answer: BestDate) -> tuple[str, ...]:
         *_about_reliability(evaluator, answer.time),
         *_about_quiet_periods(pricing.process),
         *_about_the_prices(evaluator, account),
-        *_about_the_draws(pricing, answer.time, account),
+        *_about_the_draws(account),
     )
 
 
@@ -158,14 +158,8 @@ def _about_the_prices(evaluator: Evaluator, account: Account) -> Iterator[str]:
         yield say("the field is no dearer")
 
 
-def _about_the_draws(pricing: Pricing, time: float, account: Account) -> Iterator[str]:
-    process, costs = pricing.process, abs(account.mean)
+def _about_the_draws(account: Account) -> Iterator[str]:
+    costs = abs(account.mean)
     share = costs.max() / (costs.sum() or 1.0)
     if share > max(_DOMINANT, 20 / costs.size):
         yield say("one draw dominates", draws=costs.size, share=rounding.percent(share))
-    if process.data is None or process.size == 1:
-        return
-    seen = float(process.rise(process.curve_now, process.at(2 * process.now)).mean())
-    ahead = float(np.mean(account.new + account.later))
-    if time > 2 * process.now or ahead - seen > max(seen, 1.0):
-        yield say("far ahead", span=rounding.length(process.now, process.timeline.unit))

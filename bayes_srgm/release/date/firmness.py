@@ -18,8 +18,8 @@ type Items = Mapping[str, Array]
 _FACTORS = np.geomspace(0.01, 100, 1001)
 
 
-def within_regret(costs: Array, regret: float = REGRET) -> Array:
-    return costs[:, 0] <= (1 + regret) * costs.min(axis=1) + 1e-9
+def within_regret(costs: Array) -> Array:
+    return costs[:, 0] <= (1 + REGRET) * costs.min(axis=1) + 1e-9
 
 
 def dates(evaluator: Evaluator) -> Items:
@@ -34,7 +34,7 @@ def price_ranges(
     """The multiples of each price, `low` to `high`, at which the first of `choices` stands.
 
     `stands` judges costs from now on, with a row for each multiple and a column for each choice.
-    After the first two, choices that are the cheapest at no price are left out.
+    A price at whose own size it does not stand is left out.
     """
     spent = evaluator.pricing.spent
     ahead = {
@@ -45,21 +45,15 @@ def price_ranges(
     for name, row in PRICES.items():
         if row.moves_the_date and getattr(evaluator.question.cost, name):
             total, priced = np.asarray(sum(ahead.values())), ahead[row.item]
-            kept = _contenders(total - priced, priced)
-            holds = stands(total[kept] + (_FACTORS[:, None] - 1) * priced[kept])
+            holds = stands(total + (_FACTORS[:, None] - 1) * priced)
+            if not holds[middle]:
+                continue
             below, above = np.flatnonzero(~holds[:middle]), np.flatnonzero(~holds[middle + 1 :])
             rows[name] = {
                 "low": _FACTORS[below[-1] + 1] if len(below) else 0.0,
                 "high": _FACTORS[middle + above[0]] if len(above) else np.inf,
             }
     return table(rows)
-
-
-def _contenders(rest: Array, priced: Array) -> Array:
-    """The first two choices, and any other that no choice beats in both parts of the cost."""
-    order = np.argsort(priced)
-    unbeaten = order[rest[order] <= np.minimum.accumulate(rest[order])]
-    return np.union1d(np.arange(min(2, len(rest))), unbeaten)
 
 
 def table(rows: Mapping[str, Mapping[str, float]]) -> pd.DataFrame:

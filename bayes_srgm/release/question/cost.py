@@ -32,6 +32,13 @@ _TOOL_FORMS: dict[str, Callable[[Array, float, float], Array]] = {
 }
 
 
+class _Unstated(float):
+    """A price that nobody gave. It counts as 0, but no advice may turn on it."""
+
+
+_UNSTATED = _Unstated()
+
+
 @dataclass(frozen=True)
 class FixTime:
     """An exponential time to fix a fault, of mean `scale` before it is cut off at `limit`.
@@ -155,19 +162,19 @@ class Cost:
     """
 
     fix_in_test: PriceOfFix = 0.0
-    fix_in_field: PriceOfFix = 0.0
-    per_time: Price = 0.0
-    per_effort: Price = 0.0
+    fix_in_field: PriceOfFix = _UNSTATED
+    per_time: Price = _UNSTATED
+    per_effort: Price = _UNSTATED
     exponent: float = 1.0
     life_cycle: Moment = math.inf
     warranty: float = math.inf
     setup: Price = 0.0
-    failure_loss: Price = 0.0
+    failure_loss: Price = _UNSTATED
     mission: float = 1.0
     test_fix_time: float | FixTime | None = None
     field_fix_time: float | FixTime | None = None
     deadline: Moment | None = None
-    late_penalty: Price | Callable[[float], float] = 0.0
+    late_penalty: Price | Callable[[float], float] = _UNSTATED
     tooling: Tooling | None = None
     field_usage: Price | None = None
     unit: str | None = None
@@ -212,6 +219,10 @@ class Cost:
         if callable(self.late_penalty):
             del prices["late_penalty"]
         return prices
+
+    def states(self, *names: str) -> bool:
+        """Whether any of these prices was given, if only as 0."""
+        return any(not isinstance(getattr(self, name), _Unstated) for name in names)
 
     @property
     def is_priced(self) -> bool:

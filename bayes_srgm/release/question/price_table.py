@@ -55,5 +55,7 @@ PRICES = {
 
 FIXES = ("fix_in_test", "fix_in_field")
 TEST_FIXES, FIELD_FIXES = (PRICES[name].item for name in FIXES)
+AFTER_RELEASE = (FIELD_FIXES, *(row.item for row in PRICES.values() if row.after_release))
+"""The items that testing lowers."""
 TOOLS = "tools"
 """The item of `Tooling`, which has a formula in place of a price."""

@@ -5,8 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Literal
 
+from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment, Timeline
 from bayes_srgm.errors import InputError, number, unknown
+from bayes_srgm.forecast import severity
 from bayes_srgm.forecast.clock import Clock
 from bayes_srgm.forecast.plan import Plan, require_effort
 from bayes_srgm.forecast.process import Process
@@ -70,6 +72,28 @@ class Question:
     def qualities(self) -> list[Quality]:
         """The requirements of the software's state."""
         return [wanted for wanted in self.requirements if is_quality(wanted)]
+
+    def unplaced(self, data: FaultData | None) -> int:
+        """The open faults that name no release, in the classes that a limit on open faults names.
+
+        Any of them may be this release's, so they keep the gate shut.
+        """
+        limits = [wanted.open_limit[0] for wanted in self.qualities if wanted.open_limit]
+        if data is None or not limits:
+            return 0
+        if not all(limits):
+            return int(data.open_unversioned.sum())
+        places = {place for classes in limits for place in severity.places(classes, data)}
+        return int(data.open_unversioned[sorted(places)].sum())
+
+    @property
+    def missing_price(self) -> str | None:
+        """A price that the least cost turns on, and that was not given, not even as 0."""
+        if self.goal != "cost":
+            return None
+        if not (self.qualities or self.cost.states("fix_in_field", "failure_loss")):
+            return "fix_in_field"
+        return None if self.cost.states("per_time", "per_effort", "late_penalty") else "per_time"
 
     @property
     def ignores_the_field(self) -> bool:

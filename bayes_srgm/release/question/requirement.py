@@ -1,23 +1,17 @@
 """What every requirement knows of itself. `requirements.py` has the ones that there are."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, Protocol, Self, TypeGuard
+from typing import TYPE_CHECKING, ClassVar, Self, TypeGuard
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.timeline import Timeline
 from bayes_srgm.forecast.process import Process
 
+if TYPE_CHECKING:
+    from bayes_srgm.release.pricing.pricing import Pricing
+
 type OpenLimit = tuple[tuple[str, ...], int]
 """Some severity classes, or none for all faults, and the most of them that may be open."""
-
-
-class Prospects(Protocol):
-    """What a requirement may ask of a `Pricing`."""
-
-    @property
-    def process(self) -> Process: ...
-    def unreliability(self, times: Array, mission: float, kind: str) -> Array: ...
-    def to_come(self, times: Array, until: Array | None = None) -> Array: ...
 
 
 class Requirement(ABC):
@@ -38,6 +32,10 @@ class Requirement(ABC):
     def describe(self, timeline: Timeline) -> str:
         """What is required, to follow a word such as "requiring"."""
 
+    def aim(self, timeline: Timeline) -> str:
+        """`describe`, without how sure it must be."""
+        return self.describe(timeline).partition(", with ")[0]
+
     @abstractmethod
     def show(self, figure: float) -> str:
         """A value of the figure, in words."""
@@ -50,8 +48,12 @@ class Quality(Requirement):
     """A requirement of the software's state, which needs no prices."""
 
     @abstractmethod
-    def shortfall(self, prospects: Prospects, times: Array) -> Array:
+    def shortfall(self, pricing: "Pricing", times: Array) -> Array:
         """With the shape (draw, time). Its mean over the draws is the figure."""
+
+    def chance(self, pricing: "Pricing", times: Array) -> Array:
+        """In each draw, that a release at each time turns out within the limit."""
+        return 1.0 * (self.shortfall(pricing, times) <= self.own_limit)
 
     @property
     def own_limit(self) -> float:

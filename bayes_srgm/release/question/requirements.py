@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.timeline import Timeline
 from bayes_srgm.errors import InputError, listed, number, probability, unknown
 from bayes_srgm.forecast import open_faults, severity
 from bayes_srgm.forecast.process import Process
-from bayes_srgm.release.question.requirement import CostLimit, OpenLimit, Prospects, Quality
+from bayes_srgm.release.question.requirement import CostLimit, OpenLimit, Quality
 from bayes_srgm.text import rounding
+
+if TYPE_CHECKING:
+    from bayes_srgm.release.pricing.pricing import Pricing
 
 KINDS = ("operational", "testing", "share-found")
 
@@ -56,8 +59,8 @@ class Reliability(Quality):
     def own_limit(self) -> float:
         return 0.5 if self.probability else self.limit
 
-    def shortfall(self, prospects: Prospects, times: Array) -> Array:
-        chance = prospects.unreliability(times, self.mission, self.kind)
+    def shortfall(self, pricing: "Pricing", times: Array) -> Array:
+        chance = pricing.unreliability(times, self.mission, self.kind)
         return 1.0 * (chance > 1 - self.target) if self.probability else chance
 
     def on_average(self) -> Self:
@@ -108,6 +111,9 @@ class Overrun(CostLimit):
     def threshold(self, expected: Array) -> Array:
         return (1 + self.margin) * expected
 
+    def aim(self, timeline: Timeline) -> str:
+        return f"a cost at most {rounding.stated(self.margin)} over the expected one"
+
     def describe(self, timeline: Timeline) -> str:
         return (
             f"at most a {rounding.stated(self.risk)} risk of costing over "
@@ -150,6 +156,9 @@ class Budget(CostLimit):
     def threshold(self, expected: Array) -> Array:
         return self.amount
 
+    def aim(self, timeline: Timeline) -> str:
+        return f"a cost of at most {self.amount:,.10g}"
+
     def describe(self, timeline: Timeline) -> str:
         if self.risk is None:
             return f"an expected cost of at most {self.amount:,.10g}"
@@ -184,6 +193,9 @@ class CountLimit(Quality):
     @property
     def limit(self) -> float:
         return 1 - self.probability
+
+    def chance(self, pricing: "Pricing", times: Array) -> Array:
+        return 1 - self.shortfall(pricing, times)
 
     def show(self, figure: float) -> str:
         return f"{rounding.percent(1 - figure)} certainty"
@@ -228,10 +240,10 @@ class FaultsLeft(CountLimit):
     def counts_to_the_end(self) -> bool:
         return not self.within
 
-    def shortfall(self, prospects: Prospects, times: Array) -> Array:
-        share = severity.share_of(prospects.process, self.classes)
-        mean = prospects.to_come(times, times + self.within if self.within else None)
-        return 1 - prospects.process.chance_of_at_most(self.count, share * mean, share)
+    def shortfall(self, pricing: "Pricing", times: Array) -> Array:
+        share = severity.share_of(pricing.process, self.classes)
+        mean = pricing.to_come(times, times + self.within if self.within else None)
+        return 1 - pricing.process.chance_of_at_most(self.count, share * mean, share)
 
     def describe(self, timeline: Timeline) -> str:
         return self._described(
@@ -262,8 +274,8 @@ class OpenFaults(CountLimit):
     def open_limit(self) -> OpenLimit:
         return tuple(self.classes), self.count
 
-    def shortfall(self, prospects: Prospects, times: Array) -> Array:
-        return 1 - open_faults.chance_of_at_most(prospects.process, self.count, self.classes, times)
+    def shortfall(self, pricing: "Pricing", times: Array) -> Array:
+        return 1 - open_faults.chance_of_at_most(pricing.process, self.count, self.classes, times)
 
     def must_stay_met(self, process: Process) -> bool:
         # A real backlog counts as it is on the day.

@@ -95,24 +95,6 @@ class RuleSearch:
             {wanted: _at(table, stops) for wanted, table in self._shortfalls.items()},
         )
 
-    def others(self) -> dict[str, Array]:
-        """The expected cost, item by item, of many triggers that meet the limits on quality."""
-        parts = self.futures.parts
-        tables = [(table[_PRICING], np.inf) for table in parts.values()]
-        tables += [(table[_PRICING], r.limit) for r, table in self._shortfalls.items()]
-        search = ThresholdSearch(self.futures.record.of_futures(_PRICING), tables[0][0], tables, 0)
-        means = search.survey(self._plain, self.date)
-        return {item: row + self._offsets[item] for item, row in zip(parts, means, strict=False)}
-
-    def best_at(self, item: str, factor: float) -> dict[str, float] | None:
-        """The same of the best trigger, if this item of the cost were `factor` times as dear."""
-        futures = self.futures
-        table = (futures.expected_cost + (factor - 1) * futures.parts[item])[_PRICING]
-        limits = [(shortfall[_PRICING], r.limit) for r, shortfall in self._shortfalls.items()]
-        counts, to_beat = futures.record.of_futures(_PRICING), table.mean(axis=0)[0]
-        trigger = ThresholdSearch(counts, table, limits, to_beat).best(self._plain, self.date)
-        return self._parts(self._stops(trigger)[0]) if trigger else None
-
     def _working_day(self, look: float) -> float:
         """A look on a day off falls on the last working day since the one before, or the next."""
         pricing = self.futures.pricing

@@ -13,21 +13,31 @@ from bayes_srgm.release.date.evaluator import Evaluator
 from bayes_srgm.release.pricing import risk
 from bayes_srgm.release.pricing.account import Account
 from bayes_srgm.release.pricing.pricing import Pricing
+from bayes_srgm.release.question.price_table import PRICES
 from bayes_srgm.release.question.requirement import Quality
 from bayes_srgm.release.rule.trigger import TrackerCounts
 from bayes_srgm.streams import Stream
 
 SIZE = 4000
 _MOST_LOOKS = 100
+# A week of fixing holds the release up, and occupies the team, as a week of testing does.
+_FOR_WAITING = [PRICES[name].item for name in ("per_time", "late_penalty")]
 
 
 @dataclass(frozen=True, eq=False)
 class Futures:
-    """Tables of the shape (future, look). The first look is now, and the last ends the testing."""
+    """Tables of the shape (future, look). The first look is now, and the last ends the testing.
+
+    Attributes:
+        period: The time between looks, or 0 where they are few and far apart.
+        stop: A look after which the team only fixes what is open.
+    """
 
     pricing: Pricing
     period: float
     looks: Array
+    size: int = SIZE
+    stop: float = math.inf
 
     @classmethod
     def of(cls, evaluator: Evaluator, date: float, end: float | None = None) -> Self:
@@ -45,12 +55,15 @@ class Futures:
 
     @cached_property
     def record(self) -> TrackerCounts:
-        drawn, data = self._paths, self.pricing.process.data
+        drawn, data = self.paths, self.pricing.process.data
         assert data is not None
-        backlog = drawn["backlog"][..., None] if "backlog" in drawn else None
-        return TrackerCounts(
-            data, self.looks, drawn["detected"], drawn.get("backlog_by_severity", backlog)
-        )
+        return TrackerCounts(data, self.looks, drawn["detected"], self.open)
+
+    @property
+    def open(self) -> Array | None:
+        """With a last axis for the classes, if the model has the fixes."""
+        backlog = self.paths["backlog"][..., None] if "backlog" in self.paths else None
+        return self.paths.get("backlog_by_severity", backlog)
 
     @cached_property
     def expected_cost(self) -> Array:
@@ -68,7 +81,7 @@ class Futures:
 
     @cached_property
     def actual_cost(self) -> Array:
-        found = self._paths.get("detected_by_severity", self._paths["detected"][..., None])
+        found = self.paths.get("detected_by_severity", self.paths["detected"][..., None])
         new = found - found[:, :1]
         groups = [new[..., places].sum(axis=-1) for places in self.pricing.price_groups.values()]
         rng = Stream.RULE_COSTS.rng(self.pricing.seed)
@@ -83,16 +96,30 @@ class Futures:
         means = table.mean(axis=0)
         return table + np.maximum.accumulate(means[::-1])[::-1] - means
 
+    def chance(self, wanted: Quality) -> Array:
+        """That each future keeps to the limit at each look."""
+        if wanted.open_limit and self.pricing.process.data:
+            return 1 - self.shortfall(wanted)
+        return self.table(wanted.chance(self.pricing, self._tested))
+
     def table(self, values: Array) -> Array:
-        return np.broadcast_to(values, (SIZE, len(self.looks)))
+        return np.broadcast_to(values, (self.size, len(self.looks)))
 
     @cached_property
-    def _paths(self) -> dict[str, Array]:
-        rng = Stream.RULE_FUTURES.rng(self.pricing.seed)
-        return paths.future(self.pricing.process, self.looks, SIZE, rng, short_steps=True)
+    def paths(self) -> dict[str, Array]:
+        process, rng = self.pricing.process, Stream.RULE_FUTURES.rng(self.pricing.seed)
+        return paths.future(process, self.looks, self.size, rng, bool(self.period), self.stop)
+
+    @property
+    def _tested(self) -> Array:
+        return np.minimum(self.looks, self.stop)[None]
 
     @cached_property
     def _account(self) -> Account:
-        backlog = self.record.open
-        carried = None if backlog is None else list(np.moveaxis(backlog, -1, 0))
-        return self.pricing.account(self.looks[None], carried)
+        carried = None if self.open is None else list(np.moveaxis(self.open, -1, 0))
+        account = self.pricing.account(self._tested, carried)
+        if math.isinf(self.stop):
+            return account
+        charges = self.pricing.account(self.looks[None]).charges
+        waiting = {item: charges[item] for item in _FOR_WAITING if item in charges}
+        return replace(account, charges=account.charges | waiting)

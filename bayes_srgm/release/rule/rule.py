@@ -1,6 +1,7 @@
 """A rule in place of a date: Dalal and Mallows 1988; Morali and Soyer 2003."""
 
-from dataclasses import dataclass
+import datetime as dt
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,15 +10,23 @@ from bayes_srgm.curves.base import Array
 from bayes_srgm.data.bugs import SLACK
 from bayes_srgm.data.faults import FaultData, require_history
 from bayes_srgm.data.timeline import Timeline
+from bayes_srgm.data.working_time import WorkingTime
 from bayes_srgm.errors import InputError
 from bayes_srgm.forecast.ranges import points
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.rule import rule_words
 from bayes_srgm.release.rule.followed import Followed
-from bayes_srgm.release.rule.trigger import TrackerCounts, Trigger
+from bayes_srgm.release.rule.trigger import TrackerCounts, Trigger, furthest
 
 # A last date that ends fewer futures than this is left out of the sentence.
 _RARELY = 0.1
+
+
+def offset(earlier: Timeline, later: Timeline) -> float:
+    """Where time 0 of one axis lies on another. Counts by the week begin on a Monday."""
+    if not (earlier.start and later.start):
+        return 0.0
+    return (earlier.start - later.start) / dt.timedelta(1) * later.length("day")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -116,15 +125,34 @@ class Rule:
             print(rule.first_met(data))
             ```
         """
-        trigger, history = self.trigger, self._continued(require_history(history))
+        trigger = self.trigger_for(history := self._continued(require_history(history)))
         if trigger.latest == trigger.now:
             return trigger.now
-        looks = self._looks(history) if not trigger.is_date else np.array([])
+        looks = self._looks(trigger, history) if not trigger.is_date else np.array([])
         if trigger.latest <= history.end * SLACK:
             later = history.time[history.time > trigger.latest] if trigger.required else looks[:0]
             looks = np.r_[looks, trigger.latest, later]
         met = trigger.is_met(TrackerCounts.of(history, looks))[0] if len(looks) else np.array([])
         return float(looks[met.argmax()]) if met.any() else None
+
+    def trigger_for(self, history: FaultData) -> Trigger:
+        """On a later history's axis, and put back by the holidays that the fit did not know of."""
+        trigger, fitted = self.trigger, self.outcome.process.data
+        if shift := offset(self._timeline, history.timeline):
+            trigger = replace(trigger, now=trigger.now + shift, last=trigger.last + shift)
+            trigger = trigger.moved(lambda time: time + shift)
+        known = fitted.calendar.holidays if fitted else ()
+        if set(history.calendar.holidays) <= set(known) or not (real := WorkingTime.of(history)):
+            return trigger
+        planned = WorkingTime.of(
+            replace(history, calendar=replace(history.calendar, holidays=known))
+        )
+
+        def put_back(time: float) -> float:
+            ahead = planned(time) - planned(trigger.now) if planned else time - trigger.now
+            return max(time, float(real.first_at(real(trigger.now) + ahead)))
+
+        return trigger.moved(put_back)
 
     def to_dict(self) -> dict[str, Any]:
         """The rule as JSON types.
@@ -160,7 +188,10 @@ class Rule:
             return "Release now"
         if self.trigger.is_date:
             return rule_words.date(self.trigger, self._timeline, self._date_label)
-        often_last = (self.release_times >= self.trigger.latest).mean() > _RARELY
+        latest, pricing = self.trigger.latest, self.outcome.pricing
+        is_given = latest == pricing.last < pricing.life_end
+        is_near = latest <= furthest(self.trigger.now) and self.outcome.time < pricing.life_end
+        often_last = (is_given or is_near) and (self.release_times >= latest).mean() > _RARELY
         return rule_words.sentence(self.trigger, self._timeline, bool(often_last))
 
     def __repr__(self) -> str:
@@ -173,18 +204,18 @@ class Rule:
     def _continued(self, history: FaultData) -> FaultData:
         own, other = self._timeline, history.timeline
         same_unit = not (own.unit and other.unit) or own.unit == other.unit
-        if not same_unit or (own.start and other.start and own.start != other.start):
+        shift = offset(own, other) if same_unit else 0.0
+        if not same_unit or abs(shift) >= np.diff(history.time, prepend=0).max(initial=1e-9):
             raise InputError(
                 "This history has another start or unit of time than the fitted one. Read both "
                 "with the same start and period."
             )
-        if history.end < self.trigger.now * (1 - 1e-12):
+        if history.end < (self.trigger.now + shift) * (1 - 1e-12):
             raise InputError("This history ends before the fitted one. Give a later one.")
         return history
 
-    def _looks(self, history: FaultData) -> Array:
+    def _looks(self, trigger: Trigger, history: FaultData) -> Array:
         """Each period's end, or the first at or after each look where those are further apart."""
-        trigger = self.trigger
         end = min(history.end, trigger.latest)
         looks = trigger.earliest + trigger.period * np.arange(
             (end - trigger.earliest) / trigger.period + 1

@@ -48,10 +48,12 @@ def _facts(trigger: Trigger, data: FaultData) -> Iterator[tuple[str, int, int]]:
     """What the tracker shows, each with its count and the most that the count may be."""
     counts, timeline = TrackerCounts.of(data, np.array([data.end])), data.timeline
     if trigger.most is not None and (trigger.window or data.end > trigger.now):
-        start = data.end - trigger.window if trigger.window else trigger.now
+        start = counts.starts(trigger.window).item() if trigger.window else trigger.now
         found = int(counts.found_since(np.array([start])).item())
         most = int(trigger.limit(data.end)) + found - int(trigger.counted(counts).item())
         stretch = _window(trigger, timeline) or f"the time since {timeline.label(start)}"
+        if trigger.window and start < data.end - trigger.window:
+            stretch += ", holidays aside,"
         about = "" if is_exact(data, start) else "about "
         yield f"{stretch} found {about}{found:,}", found, most
     for classes, most in trigger.open_limits:

@@ -48,19 +48,6 @@ class ThresholdSearch:
                     gain, trigger = other
         return trigger if gain > 0 else None
 
-    def survey(self, plain: Trigger, date: float) -> Array:
-        """The mean of each table in `limits`, in a column for each of many triggers within them."""
-        forms = [form for form in self._forms(plain, date) if form.window]
-        if self.record.open is not None and not plain.open_limits:
-            most = int(np.median(self.record.open_in(())[:, len(self.record.times) // 8]))
-            forms += [replace(form, open_limits=(((), most),)) for form in forms[::3]]
-        columns = []
-        for form in forms:
-            levels, unlimited, _ = self._levels(form)
-            columns.append(self._means(self._barred(levels, form, unlimited), unlimited)[1:])
-        means = np.hstack(columns)
-        return means[:, ([limit for _, limit in self.limits] >= means.T).all(axis=1)]
-
     def _forms(self, plain: Trigger, date: float) -> Iterator[Trigger]:
         times, period, first = self.record.times, plain.period, plain.earliest
         allowed = times[times >= first]

@@ -1,16 +1,24 @@
 """What a team checks at each look at its tracker. It reads counts, and never a parameter."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.bugs import SLACK
 from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.working_time import WorkingTime
 from bayes_srgm.errors import InputError
 from bayes_srgm.forecast import severity
 from bayes_srgm.release.question.requirement import OpenLimit
+
+
+def furthest(now: float) -> float:
+    """Forecasts have been scored up to one and a half times the history ahead."""
+    return 2.5 * now
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +51,22 @@ class TrackerCounts:
         before, is_past = self.found[:, column], starts <= self.past.end
         before[:, is_past] = found_by(self.past, starts[is_past])
         return np.subtract(self.found, before, out=before)
+
+    def found_in(self, window: float) -> Array:
+        """The faults found in so much working time up to each time."""
+        return self.found_since(self.starts(window))
+
+    def starts(self, window: float) -> Array:
+        """A window reaches further back by any holidays in it, which show nothing."""
+        plain = self.times - window
+        if not self.past.calendar.holidays or (working := WorkingTime.of(self.past)) is None:
+            return plain
+        usual = WorkingTime.of(
+            replace(self.past, calendar=replace(self.past.calendar, holidays=()))
+        )
+        begin = np.maximum(plain, 0)
+        wanted = working(self.times) - (usual(self.times) - usual(begin) if usual else window)
+        return np.where(working(begin) <= wanted + 1e-9, plain, working.first_at(wanted.clip(0)))
 
     def open_in(self, classes: tuple[str, ...]) -> Array:
         if self.open is None or (classes and self.open.shape[-1] < len(severity.names(self.past))):
@@ -80,10 +104,18 @@ class Trigger:
     def is_date(self) -> bool:
         return self.earliest == self.latest or (self.most is None and not self.open_limits)
 
+    def moved(self, to: Callable[[float], float]) -> Self:
+        """With each time that the rule chose moved, though not past the last time allowed."""
+        earliest, latest, eased = (
+            min(to(time), self.last) if time else time
+            for time in (self.earliest, self.latest, self.eased_from)
+        )
+        return replace(self, earliest=earliest, latest=latest, eased_from=eased)
+
     def counted(self, record: TrackerCounts) -> Array:
         """What is held to `most`."""
         if self.window:
-            return record.found_since(record.times - self.window)
+            return record.found_in(self.window)
         allowed = self.allowance * (record.times - self.earliest) / self.period
         return record.found_since(np.full_like(record.times, self.now)) - np.floor(allowed + 1e-6)
 

@@ -72,6 +72,7 @@ _SENTENCES = {
         "In the published formula, the tools find more faults than are left: (1 + P)·m(T) exceeds "
         "m(T_LC). The expected cost is too low. The risks count only the faults that exist."
     ),
+    "no price": "The best time turns on {price}, which was not given and is counted as 0.",
     "the field is free": (
         "Faults in the field cost nothing here, so testing never pays. Give fix_in_field."
     ),
@@ -82,10 +83,6 @@ _SENTENCES = {
         "One draw in {draws:,} supplies {share} of the expected cost, so the expected cost and "
         "the release time may change from run to run. Rely on the medians and ranges instead, and "
         "give narrower priors or a shorter life cycle."
-    ),
-    "far ahead": (
-        "The answer looks further ahead than the {span} observed. That far ahead, it rests on the "
-        "model's assumptions more than on your data. Ask again when you have more data."
     ),
 }
 

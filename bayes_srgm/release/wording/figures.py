@@ -1,8 +1,7 @@
 """The key figures of a release, in words."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,32 +14,42 @@ from bayes_srgm.text.rounding import TAILS
 from bayes_srgm.text.summary import KeyFigure, Summary, key_table
 from bayes_srgm.text.table import Table
 
-type Release = Any
-"""An `Outcome`, which cannot be named here because it prints itself with these words."""
+if TYPE_CHECKING:
+    from bayes_srgm.release.pricing.outcome import Outcome
+
+TIME_TO_FAILURE = "Time to failure"
+# A history says nothing of a time to failure that is many times as long as itself.
+_LONGEST = 10
 
 
 def key_figures(
-    release: Release, margin: float = 0.1, budget: float | None = None
+    release: "Outcome", limit: float | None = None, is_a_budget: bool = False
 ) -> tuple[KeyFigure, ...]:
-    """The cost, risk, faults to come and reliability of one release."""
+    """The cost, the risk of a total over `limit`, the faults to come and the reliability."""
     coming = release.faults_to_come
     note = f"after release, {release.horizon}; {rounding.interval(coming['q05'], coming['q95'])}"
     if release.backlog >= 0.5:
         note += f"; plus {rounding.faults(release.backlog)} still open"
     return (
-        *(_about_the_cost(release, margin, budget) if release.is_priced else ()),
+        *((cost(release), _risk(release, limit, is_a_budget)) if release.is_priced else ()),
         KeyFigure("Faults to come", f"{coming['q50']:,}", note),
         KeyFigure("Reliability", rounding.percent(release.reliability), release.measure),
-        failure_figure(release.time_to_failure, release.process.timeline),
+        failure_figure(release),
     )
 
 
-def failure_figure(points: Mapping[str, float], timeline: Timeline) -> KeyFigure:
-    unit, count = rounding.fitting_unit(points["q50"], timeline.unit)
-    low, middle, high = (rounding.amount(points[name] * count, 2) for name in POINTS)
-    return KeyFigure(
-        "Time to failure", middle, f"{unit or 'time unit'}s on average; 90% range {low} to {high}"
+def failure_figure(release: "Outcome") -> KeyFigure:
+    """The ends of the range move by a tenth from one run to the next, so they get one digit."""
+    points, process = release.time_to_failure, release.process
+    longest = _LONGEST * process.now or math.inf
+    unit, count = rounding.fitting_unit(min(points["q50"], longest), process.timeline.unit)
+    low, middle, high = (
+        "over " * (points[name] > longest)
+        + rounding.amount(min(points[name], longest) * count, 2 if name == "q50" else 1)
+        for name in POINTS
     )
+    note = f"{unit or 'time unit'}s on average" + f"; 90% range {low} to {high}" * (low != high)
+    return KeyFigure(TIME_TO_FAILURE, middle, note)
 
 
 def cost_label(process: Process) -> str:
@@ -54,7 +63,7 @@ def horizon(time: float, warranty: float, life_end: float, timeline: Timeline) -
     return "ever" if math.isinf(life_end) else f"by {timeline.label(life_end)}"
 
 
-def line(release: Release) -> str:
+def line(release: "Outcome") -> str:
     text = (
         f"Release at {release.label}: expected cost "
         f"{rounding.amount(release.expected_cost)} (sd {rounding.amount(release.cost_sd, 2)}), "
@@ -64,25 +73,25 @@ def line(release: Release) -> str:
     return "\n  Warning: ".join([text, *release.warnings])
 
 
-def summary(release: Release) -> Summary:
+def summary(release: "Outcome") -> Summary:
     items = {**release.parts, "total": release.expected_cost}.items()
     parts = Table.of({"Item": name, "Expected cost": rounding.amount(v)} for name, v in items)
     tables = key_table("Figure", key_figures(release)), parts
     return Summary(f"Release at {release.label}", (), tables, release.warnings)
 
 
-def _about_the_cost(release: Release, margin: float, budget: float | None) -> list[KeyFigure]:
+def cost(release: "Outcome") -> KeyFigure:
     ends = np.quantile(release.cost_draws(), TAILS, method="inverted_cdf")
     note = rounding.interval(*np.maximum(ends - release.spent, 0))
     if release.spent:
         note += f"; {rounding.amount(release.expected_cost)} in all, with the cost so far"
-    if budget is None:
-        limit = rounding.amount(Overrun(margin).threshold(release.expected_cost))
-        chance = release.prob_overrun(margin)
-        over = f"of costing over {limit} in all, {rounding.stated(margin)} more than expected"
-    else:
-        chance, over = release.prob_over(budget), f"of costing over the budget of {budget:,.10g}"
-    return [
-        KeyFigure(cost_label(release.process), rounding.amount(release.cost_from_now), note),
-        KeyFigure("Chance of going over", rounding.percent(chance), over),
-    ]
+    # What is left of a total may be only its rounding.
+    ahead = release.cost_from_now * (abs(release.cost_from_now) > 1e-9 * abs(release.spent))
+    return KeyFigure(cost_label(release.process), rounding.amount(ahead or 0.0), note)
+
+
+def _risk(release: "Outcome", limit: float | None, is_a_budget: bool) -> KeyFigure:
+    limit = limit or float(f"{Overrun().threshold(release.expected_cost):.3g}")
+    over = f"the budget of {limit:,.10g}" if is_a_budget else f"{limit:,.10g} in all"
+    chance = rounding.percent(release.prob_over(limit))
+    return KeyFigure("Chance of going over", chance, f"of costing over {over}")

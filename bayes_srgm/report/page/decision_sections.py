@@ -1,10 +1,9 @@
 """What the page shows of a decision."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from bayes_srgm.data.timeline import Moment
 from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.pricing.risk import Simulated, tail_mean
@@ -13,19 +12,18 @@ from bayes_srgm.report.page import what_if
 from bayes_srgm.report.plots import decision_plots
 from bayes_srgm.report.plots.svg import Picture, picture, room_for
 from bayes_srgm.report.plots.sweep import Sweep
-from bayes_srgm.report.words import decision_tables, prices
+from bayes_srgm.report.words import decision_tables, first_screen, prices
 from bayes_srgm.report.words.times import best_times, featured, ruled, when, within_dates
 from bayes_srgm.text import rounding
 from bayes_srgm.text.rounding import TAILS
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from bayes_srgm.report.answer import Answer
 
 
-def sections(
-    decision: Advice, compare: Sequence[Moment], prior_table: "pd.DataFrame | None"
-) -> dict[str, Any]:
+def sections(answer: "Answer", decision: Advice) -> dict[str, Any]:
     """The values that report.html needs for a decision."""
+    compare, prior_table = answer.compare, answer.prior_table
     outcome, names = featured(decision), decision_tables.choices(decision, compare)
     sweep = Sweep.of(decision, also=[t for t, name in names.items() if "asked" in name])
     slider = what_if.what_if(sweep, names, outcome)
@@ -33,17 +31,17 @@ def sections(
     # Where nothing is feasible, a "best time" would be read as advice.
     has_best = uncertain and decision.feasible
     return {
-        "options": decision_tables.options(decision, compare),
+        "options": decision_tables.options(decision, compare) if answer.day else answer.choices,
+        "if_free": answer.day and first_screen.answer(decision),
         "slider": slider,
         "stops": what_if.table(slider),
-        "question": decision_tables.question(decision),
         "best_time": _best_time(decision) if has_best else None,
         "best_time_facts": list(_about_the_best_time(decision)) if has_best else [],
         "curves": _curves(sweep),
         "priced": decision.is_priced,
         "about_dates": _about_the_dates(decision),
         "outcome": outcome,
-        **(_about_money(decision, decision.advised, uncertain) if decision.is_priced else {}),
+        **(_about_money(decision, answer.outcome, uncertain) if decision.is_priced else {}),
         "priors": None
         if prior_table is None
         else decision_tables.prior_sensitivity(decision, prior_table),
@@ -52,7 +50,7 @@ def sections(
 
 def _about_the_dates(decision: Advice) -> str:
     if decision.action == "too-early":
-        return "It is too early to advise any of these. Their dates and figures are guesses."
+        return "None of these dates is advised. They rest on what the model assumes of the future."
     if ruled(decision):
         return (
             "Only the first row is for following the rule. The other rows, the slider and the "

@@ -1,17 +1,19 @@
 """What the page shows of the history, the forecast and the model."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.model.catalogue import catalogue
-from bayes_srgm.release.action import Advice
 from bayes_srgm.report.plots import fit_plots, prior_plots, record_plot
 from bayes_srgm.report.plots.fit_plots import ForecastView
 from bayes_srgm.report.plots.svg import Picture, picture, room_for
 from bayes_srgm.report.words import direction, fit_tables
 from bayes_srgm.report.words.field_record import FieldRecord
 from bayes_srgm.report.words.times import outlook_end
-from bayes_srgm.text.flags import as_flags
+
+if TYPE_CHECKING:
+    from bayes_srgm.report.answer import Answer
 
 _CAPTIONS = {
     "forecast": (
@@ -38,9 +40,9 @@ _CAPTIONS = {
 }
 
 
-def sections(fit: Posterior, decision: Advice | None, flags: bool) -> dict[str, Any]:
+def sections(answer: "Answer", spelt: Callable[[str], str]) -> dict[str, Any]:
     """The values that report.html needs for every fit."""
-    view = _forecast_view(fit, decision)
+    fit, view = answer.fit, _forecast_view(answer)
     pictures = {
         kind: picture(*_CAPTIONS[kind], fit_plots.PLOTS[kind], view) for kind in view.kinds()
     }
@@ -49,33 +51,35 @@ def sections(fit: Posterior, decision: Advice | None, flags: bool) -> dict[str, 
         "residuals": pictures.pop("residuals", None),
         "forecasts": list(pictures.values()),
         "direction": direction.sentence(fit.process) if fit.data else None,
-        "field": _field(fit, decision, flags),
+        "field": answer.record and _field(answer.record),
         "assumes": entry.assumes if entry else fit.model.detection_row.assumes,
         "parameters": fit_tables.parameters(fit),
         "learning": _learning(fit),
-        "checks": fit_tables.checks(fit, as_flags if flags else str),
+        "checks": fit_tables.checks(fit, spelt),
     }
 
 
-def _field(fit: Posterior, decision: Advice | None, flags: bool) -> dict[str, Any] | None:
-    if (record := FieldRecord.advised(fit, decision)) is None:
-        return None
-    caption = "Faults found before each release shipped, and those that escaped to the field."
+def _field(record: FieldRecord) -> dict[str, Any]:
+    caption = (
+        "The faults that each release had open on its ship day, and those that then escaped. A "
+        "line is the 90% range of the escapes, as forecast from what was known at the time."
+    )
     left = room_for(record_plot.names(record))
     return {
-        "sentences": list(map(as_flags if flags else str, record.sentences())),
+        "sentences": list(record.sentences()),
         "table": record.table(),
         "picture": record.earlier
         and picture("Your record", caption, record_plot.escapes, record, left=left),
     }
 
 
-def _forecast_view(fit: Posterior, decision: Advice | None) -> ForecastView:
-    if decision is None:
+def _forecast_view(answer: "Answer") -> ForecastView:
+    fit, asked = answer.fit, answer.day or answer.decision
+    if asked is None:
         return ForecastView.of(fit)
-    beyond = decision.now + 1.25 * (decision.advised.time - decision.now)
-    until = max(outlook_end(fit.process), beyond)
-    return ForecastView.of(fit, until, decision.question.plan, decision.likely_time)
+    now = fit.process.now
+    until = max(outlook_end(fit.process), now + 1.25 * ((answer.named_time or now) - now))
+    return ForecastView.of(fit, until, asked.question.plan, answer.named_time)
 
 
 def _learning(fit: Posterior) -> Picture | None:

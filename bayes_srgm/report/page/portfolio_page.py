@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,6 @@ from bayes_srgm.report.plots import style
 from bayes_srgm.report.plots.svg import picture
 from bayes_srgm.report.words import decision_tables, driver_tables
 from bayes_srgm.report.words.portfolio_tables import (
-    Components,
     about_allocation,
     allocated,
     overview,
@@ -24,12 +23,15 @@ from bayes_srgm.report.words.portfolio_tables import (
 )
 from bayes_srgm.text.table import Table
 
+if TYPE_CHECKING:
+    from bayes_srgm.studies.portfolio import Portfolio
+
 _MOST_BARS = 10
 _LONGEST_NAME = 16
 
 
 def write_portfolio(
-    portfolio: Components,
+    portfolio: "Portfolio",
     path: PathLike,
     command: str | None = None,
     *,
@@ -49,7 +51,7 @@ def write_portfolio(
         pictures.append(
             picture(f"{sums[name]}, whole product", caption, _histogram, draws, sums[name])
         )
-    first = next(iter(portfolio.fits))
+    first, asked = next(iter(portfolio.fits)), portfolio.promise or portfolio.question
     return write_page(
         "portfolio.html",
         path,
@@ -57,7 +59,7 @@ def write_portfolio(
         kind=_kind(portfolio),
         components=Table.from_frame(overview(portfolio)),
         rules=rules(portfolio),
-        question=portfolio.question and decision_tables.question(portfolio.decision(first)),
+        question=asked and decision_tables.question(asked, portfolio.fits[first].process.timeline),
         pictures=pictures,
         allocation=None if allocation is None else _allocation(portfolio, allocation),
         drivers={
@@ -70,7 +72,7 @@ def write_portfolio(
     )
 
 
-def _allocation(portfolio: Components, allocation: pd.DataFrame) -> dict[str, Any]:
+def _allocation(portfolio: "Portfolio", allocation: pd.DataFrame) -> dict[str, Any]:
     return {
         "about": about_allocation(allocation),
         "table": allocated(portfolio, allocation),
@@ -78,13 +80,13 @@ def _allocation(portfolio: Components, allocation: pd.DataFrame) -> dict[str, An
     }
 
 
-def _kind(portfolio: Components) -> str:
+def _kind(portfolio: "Portfolio") -> str:
     if portfolio.errors or not portfolio.table["trusted"].all():
         return "doubtful"
     return portfolio.action or "forecast"
 
 
-def _bars(ax: Axes, portfolio: Components) -> None:
+def _bars(ax: Axes, portfolio: "Portfolio") -> None:
     left = portfolio.table["faults_to_come"].dropna().nlargest(_MOST_BARS)
     ax.barh(range(len(left)), left, color=style.BLUE)
     style.rows(

@@ -8,7 +8,6 @@ import numpy as np
 from bayes_srgm.forecast.ranges import points
 from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
-from bayes_srgm.release.question.requirements import Overrun
 from bayes_srgm.release.wording.figures import cost_label
 from bayes_srgm.report.plots.sweep import Sweep
 from bayes_srgm.report.words.decision_tables import is_restricted
@@ -24,8 +23,7 @@ _TABLE_ROWS = 12
 def what_if(sweep: Sweep, names: Mapping[float, str], outcome: Outcome) -> dict[str, Any]:
     """The slider's stops as JSON types, with the place and the budget at which it starts."""
     decision = sweep.decision
-    overrun = Overrun(decision.margin).threshold(outcome.expected_cost)
-    budget = decision.budget or float(f"{overrun:.3g}")
+    budget = decision.cost_limit
     labels = [_label(decision, time, names.get(time, "")) for time in sweep.times.tolist()]
     taken = {_label(decision, time, name) for time, name in names.items()}
     stops = []

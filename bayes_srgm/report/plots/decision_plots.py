@@ -12,6 +12,7 @@ from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.question.requirement import CostLimit
 from bayes_srgm.release.question.requirements import Overrun, Reliability
+from bayes_srgm.report.answer import Answer
 from bayes_srgm.report.plots import style
 from bayes_srgm.report.plots.rule_plot import per_period
 from bayes_srgm.report.plots.sweep import Sweep
@@ -38,7 +39,7 @@ def plot(decision: Advice, kind: str = "cost", ax: Axes | None = None) -> Axes:
         "distribution": lambda ax: distribution(ax, decision.advised, decision.budget),
         "parts": lambda ax: parts(ax, decision.advised),
         "tornado": lambda ax: tornado(ax, in_words(decision, decision.sensitivity())),
-        "rule": lambda ax: per_period(ax, decision.fit, decision),
+        "rule": lambda ax: per_period(ax, Answer(decision.fit, decision)),
     }
     if kind not in list(plots):
         raise unknown("plot", kind, plots)

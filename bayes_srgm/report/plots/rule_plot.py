@@ -3,9 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.action import Advice
 from bayes_srgm.release.rule.trigger import Trigger
+from bayes_srgm.report.answer import Answer
 from bayes_srgm.report.plots import style
 from bayes_srgm.report.words.pace import Pace
 from bayes_srgm.report.words.times import ruled
@@ -15,26 +14,33 @@ from bayes_srgm.text.rounding import TAILS
 _MOST_BARS = 130
 
 
-def per_period(ax: Axes, fit: Posterior, decision: Advice | None) -> None:
-    pace, timeline = Pace.of(fit, decision, _MOST_BARS), fit.process.timeline
+def per_period(ax: Axes, answer: Answer) -> None:
+    pace, timeline = Pace.of(answer, _MOST_BARS), answer.fit.process.timeline
     edges, count = pace.edges, len(pace.past)
     ax.stairs(pace.past, edges[: count + 1], fill=True, color=style.GREY, alpha=0.6, label="found")
     low, high = np.quantile(pace.future, TAILS, axis=0, method="inverted_cdf")
-    ax.stairs(high, edges[count:], baseline=low, fill=True, color=style.BLUE, alpha=0.18, lw=0)
+    ax.stairs(
+        high,
+        edges[count:],
+        baseline=low,
+        fill=True,
+        color=style.BLUE,
+        alpha=0.18,
+        lw=0,
+        label="90% range",
+    )
     middle = np.median(pace.future, axis=0)
     ax.stairs(middle, edges[count:], baseline=None, color=style.BLUE, lw=1.5, label="forecast")
-    if decision and (rule := ruled(decision)):
+    if rule := (ruled(answer.decision) if answer.decision and not answer.day else None):
         _threshold(ax, pace, rule.trigger)
-        style.mark(ax, rule.likely_range()["q50"], "likely release")
-    elif decision and decision.likely_time:
-        style.mark(ax, decision.likely_time, "release")
+    if answer.named_time:
+        label = "promised day" if answer.day else "likely release" if rule else "release"
+        style.mark(ax, answer.named_time, label)
     style.time_axis(ax, timeline, 0, edges[-1])
     style.amounts(
         ax.yaxis, f"Faults per {rounding.exact_stretch(pace.period, timeline.unit)}", True
     )
-    ax.set_ylim(
-        0, 1.08 * max(pace.past.max(), middle.max(), min(high.max(), 2 * pace.past.max()), 1)
-    )
+    ax.set_ylim(0, 1.08 * max(pace.past.max(), high.max(), 1))
     style.legend(ax)
 
 

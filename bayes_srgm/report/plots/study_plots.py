@@ -1,9 +1,8 @@
 """Plots of a backtest and of the check for a delay."""
 
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 
 from bayes_srgm.curves.base import Array
@@ -11,21 +10,11 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError, unknown
 from bayes_srgm.report.plots import style
 
-
-class Replay(Protocol):
-    """What a plot reads of a `Backtest`."""
-
-    @property
-    def data(self) -> FaultData: ...
-    @property
-    def forecasts(self) -> pd.DataFrame: ...
-    @property
-    def advice(self) -> pd.DataFrame | None: ...
-    @property
-    def u(self) -> Array: ...
+if TYPE_CHECKING:
+    from bayes_srgm.studies.backtest import Backtest
 
 
-def plot_backtest(backtest: Replay, kind: str, ax: Axes | None) -> Axes:
+def plot_backtest(backtest: "Backtest", kind: str, ax: Axes | None) -> Axes:
     """See `Backtest.plot`."""
     plots = {"forecasts": _forecasts, "u": _u_plot, "advice": _advice}
     if kind not in plots:
@@ -38,7 +27,7 @@ def plot_backtest(backtest: Replay, kind: str, ax: Axes | None) -> Axes:
     return ax
 
 
-def _forecasts(ax: Axes, backtest: Replay) -> None:
+def _forecasts(ax: Axes, backtest: "Backtest") -> None:
     rows = backtest.forecasts[backtest.forecasts["horizon"] == "end"]
     ax.vlines(
         rows["cut"], rows["q05"], rows["q95"], style.BLUE, linewidth=6, alpha=0.3, label="90% range"
@@ -49,7 +38,7 @@ def _forecasts(ax: Axes, backtest: Replay) -> None:
     _cuts(ax, backtest)
 
 
-def _u_plot(ax: Axes, backtest: Replay) -> None:
+def _u_plot(ax: Axes, backtest: "Backtest") -> None:
     ax.plot([0, 1], [0, 1], "--", color=style.GREY, label="Honest forecasts")
     shares = np.r_[np.linspace(0, 1, len(backtest.u) + 1), 1]
     ax.step(np.r_[0, backtest.u, 1], shares, where="post", color=style.BLUE, label="These")
@@ -57,19 +46,19 @@ def _u_plot(ax: Axes, backtest: Replay) -> None:
     style.shares(ax.yaxis, "Share of forecasts")
 
 
-def _advice(ax: Axes, backtest: Replay) -> None:
+def _advice(ax: Axes, backtest: "Backtest") -> None:
     rows = backtest.advice
     assert rows is not None
     ax.fill_between(
         rows["cut"], rows["q05"], rows["q95"], color=style.BLUE, alpha=0.18, label="90% of T*"
     )
-    ax.plot(rows["cut"], rows["release_time"], "o-", color=style.BLUE, label="Advised")
+    ax.plot(rows["cut"], rows["likely_time"], "o-", color=style.BLUE, label="Advised")
     ax.plot(rows["cut"], rows["cut"], "--", color=style.GREY, label="Release at once")
     style.amounts(ax.yaxis, f"Release time ({backtest.data.timeline.units} of testing)")
     _cuts(ax, backtest)
 
 
-def _cuts(ax: Axes, backtest: Replay) -> None:
+def _cuts(ax: Axes, backtest: "Backtest") -> None:
     data = backtest.data
     style.time_axis(ax, data.timeline, 0.9 * backtest.forecasts["cut"].min(), data.end, "Cut-off")
 

@@ -1,27 +1,28 @@
-"""What a reader must know before acting, the gravest first. The first screen shows one."""
+"""What a reader must know before acting, the gravest first."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from bayes_srgm.data.timeline import UNIT_DAYS
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.release.action import Advice
-from bayes_srgm.release.question.requirement import Quality
+from bayes_srgm.release.question.question import Question
 from bayes_srgm.release.rule.followed import Followed
 from bayes_srgm.release.rule.rule import Rule
-from bayes_srgm.report.words import prices
-from bayes_srgm.report.words.times import is_endless, when
+from bayes_srgm.report.words.times import is_endless, on, when
 from bayes_srgm.text import rounding
 
 _POOR_FIT = "Poor fit: the model does not match the history, so its ranges may be too narrow."
 _BY_CHECK = {
+    "quiet": "The quiet at the end of the history may be false: see the warnings.",
+    "length": "The history covers only a few days, so these figures are guesses.",
     "growth": "No reliability growth yet: faults are not clearly slowing, so figures are guesses.",
     "dispersion": _POOR_FIT,
     "runs": _POOR_FIT,
     "total": _POOR_FIT,
-    "quiet": "The quiet at the end of the history may be false: see the warnings.",
-    "length": "The history covers only a few days, so these figures are guesses.",
     "relapse": "Faults are coming faster again, which the model does not expect.",
     "faults_left": "Your prior on the faults left is in conflict with the history.",
     "prior": "The history says too little, so these figures rest on the model's assumptions.",
@@ -29,27 +30,40 @@ _BY_CHECK = {
 _OTHER_CHECK = "The fit failed a check: see the warnings."
 # A chance must differ by this much to be worth a reader's attention.
 _NOTABLE = 0.03
+# Advice is well past a team's rhythm at this multiple of the longest of its last few gaps.
+_WELL_PAST, _GAPS = 1.5, 3
 
 
-def doubts(fit: Posterior, decision: Advice | None = None) -> tuple[str, ...]:
+def doubts(
+    fit: Posterior, question: Question | None = None, agreed: Advice | None = None
+) -> tuple[str, ...]:
     """The findings that undermine whatever is concluded from this fit."""
-    found = [_BY_CHECK.get(check.name, _OTHER_CHECK) for check in fit.doubts]
-    found.sort(key=lambda sentence: sentence == _OTHER_CHECK)
+    failed = {check.name for check in fit.doubts}
+    found = [sentence for name, sentence in _BY_CHECK.items() if name in failed]
+    found += [_OTHER_CHECK] if failed - _BY_CHECK.keys() else []
     if not fit.diagnostics.ok:
         found.insert(0, "The sampler did not converge, so these figures may be wrong.")
-    if not (found or fit.trusted):
-        found.append(_OTHER_CHECK)
-    if decision and decision.agreed and not decision.agreed.fit.trusted:
+    if question and (count := question.unplaced(fit.data)):
+        found.append(
+            f"The limit may miss {rounding.count(count, 'open fault')} with no version. Fill in "
+            "the version, or give place_unversioned or ignore_unversioned."
+        )
+    if agreed and not agreed.fit.trusted:
         found.append("The agreed rule comes from a fit that cannot be trusted. Agree on a new one.")
     return tuple(dict.fromkeys(found))
 
 
+def of_release(fit: Posterior) -> Iterator[str]:
+    if fit.data and fit.data.shipped is not None:
+        yield "This release has already shipped. The advice treats it as if it were still in test."
+
+
 def of_advice(decision: Advice) -> Iterator[str]:
     """What could go wrong with the advice, even on a sound fit."""
-    data, rule = decision.fit.data, decision.rule
-    if data and data.shipped is not None:
-        yield "This release has already shipped. The advice treats it as if it were still in test."
-    if rule is None or decision.action == "too-early":
+    if (rule := decision.rule) is None or decision.missing_price:
+        return
+    yield from _past_the_rhythm(decision, rule)
+    if decision.action == "too-early":
         return
     if decision.agreed and rule.met_now:
         yield from _on_the_day(decision)
@@ -63,14 +77,25 @@ def of_advice(decision: Advice) -> Iterator[str]:
     yield from _certainty(decision, rule)
 
 
-def firmness(decision: Advice) -> Iterator[str]:
-    """The prices over which the advice stands. This is the mildest caution, and the slowest."""
-    if decision.rule and decision.action != "too-early":
-        yield from prices.firmness(decision)
+def _past_the_rhythm(decision: Advice, rule: Rule) -> Iterator[str]:
+    data, date = decision.fit.data, decision.timeline.date(rule.outcome.time)
+    days = (one.timeline.date(one.shipped) for one in (data.earlier if data else ()) if one.shipped)
+    shipped = sorted(filter(None, days))[-_GAPS - 1 :]
+    gaps = [(later - earlier).days for earlier, later in itertools.pairwise(shipped)]
+    if not gaps or rule.met_now or (date and (date - shipped[-1]).days <= _WELL_PAST * max(gaps)):
+        return
+    unit = "month" if min(gaps) > 90 else "week"
+    low, high = (max(round(end(gaps) / UNIT_DAYS[unit]), 1) for end in (min, max))
+    every = f"{low} to " * (low < high) + rounding.count(high, unit)
+    yield (
+        f"Your last releases shipped {every} apart, and testing would go on well past that. Check "
+        "what you gave, or ask about a promised day with ship_on."
+    )
 
 
 def _by(decision: Advice, rule: Rule) -> str:
-    return f"{'on' if decision.timeline.start else 'at'} {when(decision, rule.release_times.max())}"
+    last = float(rule.release_times.max())
+    return on(decision.timeline, last) if decision.can_name(last) else "however long you wait"
 
 
 def _certainty(decision: Advice, rule: Rule) -> Iterator[str]:
@@ -82,13 +107,14 @@ def _certainty(decision: Advice, rule: Rule) -> Iterator[str]:
             continue
         *ends, worst = max(parts, key=lambda part: part[2])
         first, last = (when(decision, end) for end in ends)
-        text = (
-            f"You require {_named(decision, wanted)}. The rule gives {wanted.show(figures.mean())}"
-        )
+        given = wanted.show(figures.mean())
+        text = f"You require {wanted.aim(decision.timeline)}. The rule gives {given}"
         if worst < figures.mean() + _NOTABLE:
             yield f"{text}, whether it is met early or late."
         else:
             during = f"between {first} and {last}" if first != last else f"by {first}"
+            if not decision.can_name(ends[-1]):
+                during = "late" if ends[0] > outcome.time else "sooner"
             yield f"{text} overall, but only {rounding.percent(1 - worst)} if it is met {during}."
 
 
@@ -99,12 +125,8 @@ def _on_the_day(decision: Advice) -> Iterator[str]:
             figure = float(wanted.shortfall(decision.pricing, np.full((1, 1), decision.now)).mean())
             only = "only " * (figure > wanted.limit)
             yield (
-                f"You require {_named(decision, wanted)}. Today's data gives "
+                f"You require {wanted.aim(decision.timeline)}. Today's data gives "
                 f"{only}{wanted.show(figure)}."
             )
     if replace(decision, agreed=None).action != "release":
         yield "The agreed rule is met, but today's data alone would not advise a release yet."
-
-
-def _named(decision: Advice, wanted: Quality) -> str:
-    return wanted.describe(decision.timeline).partition(", with ")[0]

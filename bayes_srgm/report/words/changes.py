@@ -6,29 +6,35 @@ from typing import Any
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.release.action import Advice
-from bayes_srgm.report.words.times import is_endless, span
+from bayes_srgm.release.rule.rule import offset
+from bayes_srgm.report.words.times import has_a_date, ruled, span
 from bayes_srgm.text import rounding
 
 _ADVICE = {
     "release": "to release",
     "test": "to keep testing",
-    "too-early": "that it is too early to say",
+    "too-early": "to keep testing, with no end named",
     "infeasible": "that no release time meets the requirements",
 }
+NOT_COMPARABLE = (
+    "The earlier fit cannot answer today's question, so only the counts are compared. It may have "
+    "been read without severities or fix dates."
+)
 
 
 def what_came(
-    previous: Posterior, data: FaultData, found: int, forecast: Mapping[str, int]
+    previous: Posterior, data: FaultData, end: float, found: int, forecast: Mapping[str, int]
 ) -> Iterator[str]:
+    """`end` is that of the earlier history, on today's axis."""
     assert previous.data is not None
     old, (low, middle, high) = previous.data, forecast.values()
-    since = data.timeline.label(old.end)
-    if data.end <= old.end * (1 + 1e-9):
+    since = data.timeline.label(end)
+    if data.end <= end * (1 + 1e-9):
         yield f"Since {since}: nothing is new, as both histories end then."
     else:
         verdict = "more than" if found > high else "fewer than" if found < low else "in line with"
         yield (
-            f"Since {since}: {found:,} new fault{'s' * (found != 1)}, {verdict} the forecast of "
+            f"Since {since}: {rounding.count(found, 'new fault')}, {verdict} the forecast of "
             f"{middle:,} ({rounding.interval(low, high)})."
         )
     if revised := data.total - found - old.total:
@@ -41,10 +47,12 @@ def what_came(
         yield "The earlier fit could not be trusted, so its figures may have been wrong."
 
 
-def what_moved(
+def of_the_advice(
     then: Advice, today: Advice, before: Mapping[str, Any], after: Mapping[str, Any]
 ) -> Iterator[str]:
     yield _about_the_date(then, today)
+    if (old := ruled(then)) and today.action == "test" and not today.agreed:
+        yield "The rule is the same." if str(old) == str(today.rule) else f"The rule was: {old}."
     if before["risk"] is not None and after["risk"] is not None:
         moved = _moved(rounding.percent(before["risk"]), rounding.percent(after["risk"]))
         yield f"The chance of costing over {before['amount']:,.10g} in all {moved}."
@@ -53,12 +61,23 @@ def what_moved(
         yield f"The number of faults to come after an immediate release {moved}."
 
 
+def of_the_day(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[str]:
+    for key, subject, shown in (
+        ("escaped", "The number likely to escape", "{:,}".format),
+        ("open", "The number likely to be open on the day", "{:,}".format),
+        ("prob_met", "The chance of meeting the limits", rounding.percent),
+    ):
+        if before[key] is not None and after[key] is not None:
+            yield f"{subject} {_moved(shown(before[key]), shown(after[key]))}."
+
+
 def _about_the_date(then: Advice, today: Advice) -> str:
-    old, new = (one.label(one.advised.time) if _has_date(one) else "" for one in (then, today))
+    old, new = (one.label(one.advised.time) if has_a_date(one) else "" for one in (then, today))
     if old and new:
         if old == new:
             return f"The likely release is still {new}."
         shift = today.rounded(today.advised.time) - then.rounded(then.advised.time)
+        shift -= offset(then.timeline, today.timeline)
         way = f"{span(today, abs(shift))} {'later' if shift > 0 else 'earlier'}"
         return f"The likely release moved {way}, from {old} to {new}."
     was, now = (
@@ -68,10 +87,6 @@ def _about_the_date(then: Advice, today: Advice) -> str:
     if was == now:
         return f"The answer is still {now}."
     return f"The answer was {was}. Now it is {now}."
-
-
-def _has_date(decision: Advice) -> bool:
-    return decision.action == "test" and not is_endless(decision)
 
 
 def _moved(before: str, after: str) -> str:

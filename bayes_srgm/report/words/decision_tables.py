@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from bayes_srgm.data.timeline import Moment
+from bayes_srgm.data.timeline import Moment, Timeline
 from bayes_srgm.errors import listed
 from bayes_srgm.prior import POSITIVE, Prior
+from bayes_srgm.release.question.question import Question
 from bayes_srgm.release.question.requirements import Overrun
 from bayes_srgm.release.wording.figures import cost_label
 from bayes_srgm.report.words.times import is_dated, when
@@ -27,7 +28,7 @@ from bayes_srgm.report.words.times import ruled
 
 _FIGURES = {"S": "Time", "Q": "Cost"}
 _SETTINGS = {
-    "life_cycle": "End of the life cycle",
+    "life_cycle": "End of the life cycle, as a date or in {unit}s from the start",
     "warranty": "Warranty in {unit}s",
     "mission": "Length of use that reliability is measured over, in {unit}s",
     "exponent": "Exponent of testing time and effort in the cost",
@@ -37,6 +38,7 @@ _SETTINGS = {
     "unit": "Unit of time of the prices",
     "earliest": "Earliest release",
     "latest": "Latest release",
+    "day": "Promised day",
     "step": "Time between possible releases",
     "plan": "Planned effort",
 }
@@ -96,11 +98,11 @@ def _costs(decision: Advice, outcome: Outcome) -> dict[str, str]:
     cells = {cost_label(outcome.process): rounding.amount(outcome.cost_from_now)}
     if decision.budget is not None and decision.fit.data:
         cells["Total cost"] = rounding.amount(outcome.expected_cost)
-    if decision.budget is None or any(isinstance(r, Overrun) for r in decision.requirements):
+    if any(isinstance(r, Overrun) for r in decision.requirements):
         risk = outcome.prob_overrun(decision.margin)
         cells[f"Risk of {rounding.stated(decision.margin)} overrun"] = rounding.percent(risk)
-    if decision.budget is not None:
-        cells["Risk over budget"] = rounding.percent(outcome.prob_over(decision.budget))
+    over = "over budget" if decision.budget else f"of a total over {decision.cost_limit:,.10g}"
+    cells[f"Risk {over}"] = rounding.percent(outcome.prob_over(decision.cost_limit))
     return cells
 
 
@@ -109,13 +111,15 @@ def is_restricted(decision: Advice) -> bool:
     return bool(decision.requirements) or is_dated(decision)
 
 
-def question(decision: Advice) -> Table:
+def question(asked: Question, timeline: Timeline) -> Table:
     """The prices, requirements and limits that were given."""
-    asked, timeline = decision.question, decision.timeline
     limits = {name: getattr(asked, name) for name in ("earliest", "latest", "step", "plan")}
-    given = {**decision.cost.given(), **{n: v for n, v in limits.items() if v is not None}}
-    pairs = [(_about(decision, name), _setting(value)) for name, value in given.items()]
-    pairs += [("Required", wanted.describe(timeline)) for wanted in decision.requirements]
+    if asked.earliest == asked.latest:
+        limits |= {"earliest": None, "latest": None, "day": asked.latest}
+    given = {**asked.cost.given(), **{n: v for n, v in limits.items() if v is not None}}
+    unit = prices.unit(asked.cost, timeline)
+    pairs = [(_about(name).format(unit=unit), _setting(value)) for name, value in given.items()]
+    pairs += [("Required", wanted.describe(timeline)) for wanted in asked.requirements]
     return Table.of(({"Setting": name, "Value": value} for name, value in pairs), words=(0, 1))
 
 
@@ -138,10 +142,10 @@ def sensitivity(table: "pd.DataFrame") -> Table:
     return Table.of(records)
 
 
-def _about(decision: Advice, name: str) -> str:
+def _about(name: str) -> str:
     if name in PRICES:
-        return f"Price of a {prices.name(decision, name)}"
-    return _SETTINGS.get(name, name.capitalize()).format(unit=prices.unit(decision))
+        return f"Price of a {PRICES[name].of}"
+    return _SETTINGS.get(name, name.capitalize())
 
 
 def prior_sensitivity(decision: Advice, table: "pd.DataFrame") -> Table:

@@ -6,13 +6,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from bayes_srgm.curves.base import Array
 from bayes_srgm.forecast import record
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.ranges import points
-from bayes_srgm.release.action import Advice
+from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.pricing.pricing import Pricing
-from bayes_srgm.release.question.cost import Cost
 from bayes_srgm.release.rule.followed import Followed
 from bayes_srgm.streams import Stream
 from bayes_srgm.text import rounding
@@ -47,23 +44,14 @@ class FieldRecord:
     rows: tuple[RecordRow, ...]
 
     @classmethod
-    def advised(cls, fit: Posterior, decision: Advice | None) -> Self | None:
-        """For a team that follows the advice, or else for a release now."""
-        if decision is None:
-            return cls.of(Pricing(fit.process, Cost(), fit.seed), fit.process.now)
-        if decision.action != "test" or (fit.data and fit.data.shipped is not None):
-            return cls.of(decision.pricing, decision.now)
-        outcome = decision.advised
-        return cls.of(
-            outcome.pricing, outcome.times if isinstance(outcome, Followed) else outcome.time
-        )
-
-    @classmethod
-    def of(cls, pricing: Pricing, release: Array) -> Self | None:
-        """For a release at that time, or at one for each draw. Known parameters have no record."""
+    def of(cls, outcome: Outcome, is_ahead: bool) -> Self | None:
+        """For that release if it `is_ahead`, or else for one now. Known parameters have none."""
+        pricing = outcome.pricing
         process, data = pricing.process, pricing.process.data
         if data is None:
             return None
+        release = outcome.times if isinstance(outcome, Followed) else outcome.time
+        release = release if is_ahead and data.shipped is None else data.end
         span, times = record.usual_span(data), np.reshape(release, (-1, 1))
         rows = [
             RecordRow(one.release.name, round(one.found), round(one.escaped), one.span)
@@ -92,7 +80,7 @@ class FieldRecord:
         if is_out:
             opening = "This release is on course for"
         elif self.release > process.now:
-            opening = "If you follow the advice, this release will bring"
+            opening = "With the testing still to come, this release will bring"
         yield (
             f"{opening} about {own.escaped:,} faults in its first {timeline.span(self.span)} in "
             f"the field ({rounding.interval(*own.escaped_range)})."

@@ -1,4 +1,4 @@
-"""The few lines under a decision's headline: the date's range, and what to check each week."""
+"""A decision's headline and the few lines under it: whether testing pays, and what to check."""
 
 from collections.abc import Iterator
 
@@ -7,24 +7,26 @@ import numpy as np
 from bayes_srgm.forecast.ranges import points
 from bayes_srgm.release.action import MATTERS, Advice
 from bayes_srgm.release.rule.rule import Rule
-from bayes_srgm.release.rule.trigger import found_by, is_exact
-from bayes_srgm.report.words import reasons
-from bayes_srgm.report.words.times import is_dated, is_endless, ruled, span, when
+from bayes_srgm.release.rule.trigger import found_by, furthest, is_exact
+from bayes_srgm.report.words import prices, reasons, still_open
+from bayes_srgm.report.words.times import has_a_date, is_dated, is_endless, ruled, span, when
 from bayes_srgm.text import rounding
 
 _LITTLE = rounding.stated(MATTERS)
 
 
 def answer(decision: Advice) -> str:
-    """The decision, with its one date."""
-    if decision.action != "test":
-        return {
-            "release": "Release now",
-            "too-early": "Too early to say when to release",
-            "infeasible": "No release time meets the requirements",
-        }[decision.action]
-    if is_endless(decision):
-        return "Keep testing, with no end in sight"
+    """The decision, with its one date if the history can give one."""
+    if price := decision.missing_price:
+        return f"No advice without the price of a {prices.name(decision, price)}"
+    if decision.action == "release":
+        return f"Release now{still_open.in_a_headline(decision.fit.data)}"
+    if decision.action == "infeasible":
+        return "No release time meets the requirements"
+    if decision.action == "too-early" and not decision.fit.trusted:
+        return "Too early to say when to release"
+    if not has_a_date(decision):
+        return f"Keep testing{_at_hand(decision)}"
     date = decision.label(decision.advised.time)
     if ruled(decision):
         return f"Keep testing, probably until {date}"
@@ -33,13 +35,49 @@ def answer(decision: Advice) -> str:
 
 def lines(decision: Advice) -> list[str]:
     """At most three."""
+    if price := decision.missing_price:
+        return [
+            f"The answer turns on that price, so give {price}. Give it as 0 if it really is free.",
+            "With no prices at all, you can ask about a promised day with ship_on.",
+        ]
     if decision.rule is None:
         return list(_no_way(decision))
-    if decision.action == "too-early":
-        return list(_too_early(decision))
     if decision.action == "release":
         return list(_release(decision, decision.rule))
-    return [*_range(decision, decision.rule), *_check(decision, decision.rule)]
+    if not has_a_date(decision):
+        return [*_at_stake(decision), _no_end(decision), _ask_again(decision, decision.rule)]
+    rule = decision.rule
+    return [*_at_stake(decision), _range(decision, rule), *_check(decision, rule)]
+
+
+def _each(decision: Advice) -> str:
+    return rounding.exact_stretch(decision.period, decision.timeline.unit)
+
+
+def _at_hand(decision: Advice) -> str:
+    if decision.unmet_now:
+        return ": the limits are not met yet"
+    if (amounts := decision.next_period) and amounts["saves"] > amounts["costs"]:
+        return f": the next {_each(decision)} should pay off"
+    return f", and ask again in {span(decision, decision.ask_again)}"
+
+
+def _at_stake(decision: Advice) -> Iterator[str]:
+    """Why not today: the limit that a release now would miss, or else the money."""
+    if decision.agreed or decision.fit.data is None:
+        return
+    if unmet := decision.unmet_now:
+        wanted, figure = unmet
+        today = still_open.against(decision.fit.data, wanted) or f"gives {wanted.show(figure)}"
+        yield f"You require {wanted.describe(decision.timeline)}. A release now {today}."
+    elif amounts := decision.next_period:
+        saves, costs = (rounding.amount(max(amounts[name], 0), 2) for name in ("saves", "costs"))
+        text = (
+            f"The next {_each(decision)} of testing should save about {saves} after the release, "
+            f"and cost about {costs} with its fixes."
+        )
+        is_a_loss = amounts["saves"] < amounts["costs"] and decision.pricing.first == decision.now
+        yield text + " It is worth that to see whether faults pick up." * is_a_loss
 
 
 def _no_way(decision: Advice) -> Iterator[str]:
@@ -50,68 +88,85 @@ def _no_way(decision: Advice) -> Iterator[str]:
     yield f"Relax a requirement, or {other}."
 
 
-def _too_early(decision: Advice) -> Iterator[str]:
+def _no_end(decision: Advice) -> str:
     data, period = decision.fit.data, decision.pricing.process.look_period
     assert data is not None
-    watch = "Keep testing, and watch for faults to come more slowly"
-    window = period * max(round(data.end / period / 4), 1)
-    if 2 * window <= data.end * (1 + 1e-9):
-        edges = data.end - window * np.arange(2, -1, -1)
-        before, last = np.diff(found_by(data, edges))
-        about = "" if all(is_exact(data, edge) for edge in edges) else "about "
-        stretch = rounding.exact_stretch(window, decision.timeline.unit)
-        yield f"{watch}."
-        yield (
-            f"The last {stretch} found {about}{last:,.0f}, and the {stretch} before that "
-            f"{about}{before:,.0f}."
+    if decision.action == "test" and decision.advised.time > furthest(data.end):
+        return (
+            f"Testing will probably not end in the next "
+            f"{span(decision, furthest(data.end) - data.end)}, and this history cannot see further."
         )
-    else:
-        yield f"{watch}. So far you have found {data.total:,}."
-    yield f"Ask again in {span(decision, decision.ask_again)}."
+    if is_endless(decision):
+        if decision.question.goal == "cost" and not decision.binding:
+            return (
+                "At these prices, testing will probably pay for itself until the life cycle ends."
+            )
+        if decision.question.goal == "reliability":
+            return "No budget or date that you gave stops testing before the life cycle ends."
+        return "The requirements will probably be met only as the life cycle ends."
+    window = period * max(round(data.end / period / 4), 1)
+    if 2 * window > data.end * (1 + 1e-9):
+        return (
+            f"No end can be named until faults come more slowly. So far, {data.total:,} are found."
+        )
+    edges = data.end - window * np.arange(2, -1, -1)
+    before, last = np.diff(found_by(data, edges))
+    about = "" if all(is_exact(data, edge) for edge in edges) else "about "
+    stretch = rounding.exact_stretch(window, decision.timeline.unit)
+    return (
+        f"No end can be named until faults have clearly slowed. The last {stretch} found "
+        f"{about}{last:,.0f}, and the {stretch} before that {about}{before:,.0f}."
+    )
+
+
+def _ask_again(decision: Advice, rule: Rule) -> str:
+    is_near = rule.trigger.earliest <= furthest(decision.now)
+    if ruled(decision) and is_near and rule.trigger.period == decision.period:
+        return next(_check(decision, rule))
+    return f"Ask again in {span(decision, decision.ask_again)}."
 
 
 def _release(decision: Advice, rule: Rule) -> Iterator[str]:
+    amounts = decision.next_period
     if decision.agreed:
-        yield f"The agreed rule is met: {decision.agreed.rule}."
-        yield from filter(None, [rule.today])
+        yield f"The agreed rule is met: {decision.agreed.rule}. {rule.today}".strip()
     elif decision.pricing.first == decision.pricing.last:
-        yield "The dates given allow no other time."
+        yield "The dates given allow no other time, so this weighs no costs."
     elif decision.question.goal == "time":
         yield "Every requirement is met today."
     elif decision.question.goal == "reliability":
         yield "No later release that the requirements allow is more reliable."
-    elif same := _same_cost(decision):
-        yield same
+    elif amounts and amounts["costs"] > 1.1 * amounts["saves"]:
+        saves, costs = (rounding.amount(max(amounts[name], 0), 2) for name in ("saves", "costs"))
+        yield (
+            f"Another {_each(decision)} of testing would cost about {costs} with its fixes, and "
+            f"save about {saves} after the release."
+        )
     else:
-        yield f"Testing for longer would not save even {_LITTLE} of the cost."
+        within = " within the dates given" * is_dated(decision)
+        yield f"No later date{within} would save even {_LITTLE} of the cost from now on."
     coming = rule.outcome.faults_to_come
     yield (
-        f"Expect {coming['q50']:,} more fault{'s' * (coming['q50'] != 1)} {rule.outcome.horizon} "
+        f"Expect {rounding.count(coming['q50'], 'more fault')} {rule.outcome.horizon} "
         f"({rounding.interval(coming['q05'], coming['q95'])})."
     )
 
 
-def _range(decision: Advice, rule: Rule) -> Iterator[str]:
-    if is_endless(decision):
-        if decision.question.goal == "cost" and not decision.binding:
-            yield "At these prices, testing will probably pay for itself until the life cycle ends."
-        elif decision.question.goal == "reliability":
-            yield "No budget or date that you gave stops testing before the life cycle ends."
-        else:
-            yield "The requirements will probably be met only as the life cycle ends."
-    elif ruled(decision):
-        low, _, high = (when(decision, time) for time in rule.likely_range().values())
-        if rule.prob_unmet > rounding.TAILS[0]:
-            yield f"The release could be as soon as {low}, or not even by {high} (90% range)."
-        elif low == high:
-            yield f"The release time will very likely be {low}."
-        else:
-            yield f"The release is 90% likely to fall between {low} and {high}."
-    elif decision.agreed:
-        yield "That is the agreed date."
-    else:
+def _range(decision: Advice, rule: Rule) -> str:
+    if not ruled(decision):
+        if decision.agreed:
+            return "That is the agreed date."
         said = _same_cost(decision) or next(reasons.how_sure(decision), None)
-        yield said or next(reasons.why(decision))
+        return said or next(reasons.why(decision))
+    soonest, _, latest = rule.likely_range().values()
+    low, high = when(decision, soonest), when(decision, latest)
+    if not decision.can_name(latest):
+        return f"The release could be as soon as {low}, or further off than this history can see."
+    if rule.prob_unmet > rounding.TAILS[0]:
+        return f"The release could be as soon as {low}, or not even by {high} (90% range)."
+    if low == high:
+        return f"The release time will very likely be {low}."
+    return f"The release is 90% likely to fall between {low} and {high}."
 
 
 def _same_cost(decision: Advice) -> str | None:
@@ -121,6 +176,7 @@ def _same_cost(decision: Advice) -> str | None:
     low, high = when(decision, first), when(decision, last)
     if low == high or (process.data and last - first < process.look_period):
         return None
+    high = high if decision.can_name(last) else "as far ahead as this history can see"
     times = f"from {low} on" if np.isinf(last) else f"from {low} to {high}"
     day = "day" if decision.timeline.start else "time"
     return f"The exact {day} hardly matters: any {times} costs the same to within {_LITTLE}."
@@ -133,8 +189,8 @@ def _check(decision: Advice, rule: Rule) -> Iterator[str]:
     if ruled(decision) or rule.trigger.required:
         period = rule.trigger.period if ruled(decision) else process.look_period
         each = rounding.exact_stretch(period, decision.timeline.unit)
-        yield f"Check {'the agreed rule ' * bool(decision.agreed)}every {each}: {rule}."
-        yield from filter(None, [rule.today])
+        agreed = "the agreed rule " * bool(decision.agreed)
+        yield f"Check {agreed}every {each}: {rule}. {rule.today}".strip()
         return
     each = rounding.exact_stretch(process.look_period, decision.timeline.unit)
     mean = process.rise(process.curve_now, process.at(process.now + process.look_period))

@@ -64,13 +64,19 @@ def lines(standing: Outcome) -> Iterator[str]:
         return
     if process.data:
         yield _break_even(standing)
-    yield "This is a forecast, not advice. For advice, give prices or a limit on the faults left."
+    ask = "For advice, give a promised day with ship_on, prices, or a limit on the faults left."
+    if process.data and (planned := process.data.planned) and planned >= process.now:
+        ask = (
+            f"The release is planned for {process.timeline.label(planned)}. To see what that day "
+            f"will look like, give ship_on {process.timeline.date(planned)}."
+        )
+    yield f"This is a forecast, not advice. {ask}"
 
 
 def _break_even(standing: Outcome) -> str:
     process, spared = standing.process, standing.break_even
     period = rounding.exact_stretch(process.look_period, process.timeline.unit)
-    if spared < 0 and process.parts.ages:
+    if spared < 0 and process.parts.correction:
         return (
             f"Testing another {period} would spare you no fixes in the field. At today's pace of "
             "fixing, it adds more to the open faults than it keeps from your users."
@@ -101,7 +107,7 @@ def key_figures(standing: Outcome) -> Iterator[KeyFigure]:
     )
     yield KeyFigure("Faults to come", f"{standing.faults_to_come['q50']:,}", note)
     if data:
-        yield failure_figure(standing.time_to_failure, process.timeline)
+        yield failure_figure(standing)
 
 
 def by_severity(standing: Outcome) -> dict[str, Any]:

@@ -2,15 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.forecast import paths
-from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.action import Advice
+from bayes_srgm.release.rule.trigger import found_by
 from bayes_srgm.streams import Stream
+
+if TYPE_CHECKING:
+    from bayes_srgm.report.answer import Answer
 
 _DRAWS = 1000
 _BARS = "_▁▂▃▄▅▆▇█"
@@ -18,35 +20,32 @@ _BARS = "_▁▂▃▄▅▆▇█"
 
 @dataclass(frozen=True, eq=False)
 class Pace:
-    """Counts in the periods that end now, and draws of those in the periods that follow."""
+    """The counts between the `edges` up to now, and draws of those between the later ones."""
 
-    now: float
     period: float
+    edges: Array
     past: Array
     future: Array
 
     @classmethod
-    def of(cls, fit: Posterior, decision: Advice | None, most: int) -> Self:
+    def of(cls, answer: "Answer", most: int) -> Self:
         """In at most about `most` periods, to a little beyond the release."""
-        process = decision.pricing.process if decision else fit.process
-        data, now, reach = process.data, process.now, process.now / 2
+        process = answer.outcome.process
+        data, now = process.data, process.now
         assert data is not None
-        if decision:
-            reach = max(reach, 1.3 * (decision.advised.time - now))
-        period = process.look_period
-        period *= math.ceil((now + reach) / period / most)
-        edges = now - period * np.arange(max(int(now / period + 1e-6), 1), -1, -1)
-        found = np.interp(edges, np.r_[0, data.time], np.r_[0, data.detected])
+        reach = max(now / 2, 1.3 * ((answer.named_time or now) - now))
+        merged = math.ceil((now + reach) / process.look_period / most)
+        period = merged * process.look_period
+        if data.has_failure_times:
+            past = now - period * np.arange(max(int(now / period + 1e-6), 1), -1, -1)
+        else:
+            # The history's own periods, so that each bar is a count that the file has.
+            past = np.union1d([0, now], data.time[merged - 1 :: merged])
         ends = now + period * np.arange(1, math.ceil(reach / period) + 1)
-        rng = Stream.FORECAST.rng(fit.seed)
-        few = process.resized(_DRAWS)
+        few, rng = process.resized(_DRAWS), Stream.FORECAST.rng(answer.fit.seed)
         ahead = paths.future(few, ends, _DRAWS, rng, short_steps=True)["detected"]
-        return cls(now, period, np.diff(found), np.diff(ahead, prepend=data.total))
-
-    @property
-    def edges(self) -> Array:
-        """Of all the periods, past and future."""
-        return self.now + self.period * np.arange(-len(self.past), self.future.shape[1] + 1)
+        found = np.diff(found_by(data, past))
+        return cls(period, np.r_[past, ends], found, np.diff(ahead, prepend=data.total))
 
     def sparkline(self) -> str:
         """The past and the median future, a character for each period."""

@@ -1,42 +1,22 @@
 """A portfolio's components, a row of text each."""
 
-from collections.abc import Mapping
-from typing import Protocol
+import math
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.action import Action, Advice
-from bayes_srgm.release.question.question import Question
 from bayes_srgm.text import rounding
 from bayes_srgm.text.table import MISSING, Table
 
+if TYPE_CHECKING:
+    from bayes_srgm.studies.portfolio import Portfolio
 
-class Components(Protocol):
-    """What a report reads of a `Portfolio`."""
-
-    @property
-    def table(self) -> pd.DataFrame: ...
-    @property
-    def draws(self) -> pd.DataFrame: ...
-    @property
-    def fits(self) -> Mapping[str, Posterior]: ...
-    @property
-    def errors(self) -> Mapping[str, str]: ...
-    @property
-    def question(self) -> Question | None: ...
-    @property
-    def release_time(self) -> float | None: ...
-    @property
-    def totals(self) -> pd.DataFrame: ...
-    @property
-    def action(self) -> Action | None: ...
-    @property
-    def ready(self) -> bool: ...
-    def decision(self, name: str) -> Advice: ...
+ON_THE_DAY = "ship_on_"
+"""Begins the name of a count for a promised day."""
+COUNTS = {"found": "Still to find", "open": "Open on the day", "escaped": "Escape"}
 
 
-def overview(portfolio: Components) -> pd.DataFrame:
+def overview(portfolio: "Portfolio") -> pd.DataFrame:
     """The components with the most faults to come first, after any that have no fit."""
     table = portfolio.table.sort_values("faults_to_come", ascending=False, na_position="first")
     rows = {name: _row(portfolio, name, row) for name, row in table.iterrows()}
@@ -44,9 +24,9 @@ def overview(portfolio: Components) -> pd.DataFrame:
     return shown[[*shown.columns.drop("Fit"), "Fit"]].rename_axis("Component")
 
 
-def rules(portfolio: Components) -> Table | None:
+def rules(portfolio: "Portfolio") -> Table | None:
     """What to check for each component that is to be tested further."""
-    if portfolio.question is None:
+    if portfolio.question is None or portfolio.promise:
         return None
     waiting = portfolio.table[portfolio.table["action"] == "test"]
     records = [
@@ -56,7 +36,7 @@ def rules(portfolio: Components) -> Table | None:
     return Table.of(records, words=(0, 1, 2)) if records else None
 
 
-def allocated(portfolio: Components, allocation: pd.DataFrame) -> Table:
+def allocated(portfolio: "Portfolio", allocation: pd.DataFrame) -> Table:
     """From `Portfolio.allocate`, with the component that gets most first."""
     records = []
     for name, row in allocation.sort_values("allocated", ascending=False).iterrows():
@@ -89,11 +69,16 @@ def about_allocation(allocation: pd.DataFrame) -> str:
     return f"With {budget} of testing over all components, the best split {gain} an even one."
 
 
-def _row(portfolio: Components, name: str, row: pd.Series) -> dict[str, str]:
+def _row(portfolio: "Portfolio", name: str, row: pd.Series) -> dict[str, str]:
     if name in portfolio.errors:
         return {"Fit": "failed"}
     cells = {"Found": f"{row['found']:,.0f}", "To come": f"{row['faults_to_come']:,.0f}"}
-    if portfolio.question is None:
+    if portfolio.promise:
+        counts = {label: row.get(ON_THE_DAY + key, math.nan) for key, label in COUNTS.items()}
+        cells = {"Found": cells["Found"]} | {k: f"{n:,.0f}" for k, n in counts.items() if n == n}
+        if portfolio.promise.requirements:
+            cells["Limits met"] = rounding.percent(row["prob_met"])
+    elif portfolio.question is None:
         cells["Counted"] = row["horizon"]
     else:
         cells = {"Advice": row["answer"], **cells}

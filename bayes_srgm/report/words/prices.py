@@ -3,33 +3,34 @@
 import math
 from collections.abc import Callable, Iterator
 
+from bayes_srgm.data.timeline import Timeline
 from bayes_srgm.release.action import Advice
-from bayes_srgm.release.date.firmness import REGRET
+from bayes_srgm.release.question.cost import Cost
 from bayes_srgm.release.question.price_table import PRICES
 from bayes_srgm.text.table import Table
 
 STANDS = (
-    "Each price is changed alone. Advice to keep testing stands at another price if following it "
-    f"is still cheaper than releasing now, and costs at most about {REGRET:.0%} more than the "
-    "best advice for that price. Advice to release stands if waiting would still save next to "
-    "nothing."
+    "Each price is changed alone. Within its range, the advice is sure to be the same: to release, "
+    "or to keep testing. The date and the rule move with the price, and the advice may stand "
+    "outside the range too."
 )
 
 
 def name(decision: Advice, price: str) -> str:
     """What one of `Cost`'s prices is the price of, without an article."""
-    return PRICES[price].of.format(unit=unit(decision))
+    return PRICES[price].of.format(unit=unit(decision.cost, decision.timeline))
 
 
-def unit(decision: Advice) -> str:
-    return decision.cost.unit or decision.timeline.units.removesuffix("s")
+def unit(cost: Cost, timeline: Timeline) -> str:
+    return cost.unit or timeline.units.removesuffix("s")
 
 
 def firmness(decision: Advice) -> Iterator[str]:
     """One sentence, on the price that teams know least well."""
     if decision.fit.data and "fix_in_field" in decision.firmness.index:
+        what = "release" if decision.action == "release" else "keep testing"
         extent = _extent(decision, "fix_in_field", *decision.firmness.loc["fix_in_field"])
-        yield f"This advice stands if a fix in the field costs {extent}."
+        yield f"The advice to {what} stands if a fix in the field costs {extent}."
 
 
 def table(decision: Advice) -> Table:
@@ -50,10 +51,12 @@ def _extent(decision: Advice, price: str, low: float, high: float) -> str:
     size, times = (given, "") if isinstance(given, int | float) else (1, " times the price given")
     least = _inwards(size * low, size, math.ceil)
     most = _inwards(size * high, size, math.floor)
-    if least == most and low:
-        return f"almost exactly {least}{times}"
     if math.isinf(high):
-        return f"at least {least}{times}" if low else "anything within reason"
+        return (
+            f"at least {least}{times}"
+            if low
+            else "anything from a hundredth to a hundred times as much"
+        )
     return f"from {least} to {most}{times}" if low else f"up to {most}{times}"
 
 

@@ -6,23 +6,45 @@ from bayes_srgm.release.action import MATTERS, Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.question.requirement import is_quality
 from bayes_srgm.release.rule.rule import Rule
+from bayes_srgm.report.words import prices
 from bayes_srgm.report.words.times import best_times, ruled, span, when, within_dates
 from bayes_srgm.text import rounding
 
 
 def reasons(decision: Advice) -> Iterator[str]:
-    """Why the advice is what it is. Where it is too early to say, there is nothing to explain."""
+    """Why the advice is what it is."""
+    if decision.missing_price:
+        return
     if decision.rule is None:
         yield from decision.shortfalls
     elif decision.agreed:
         yield from _about_the_agreement(decision, decision.agreed, decision.rule)
-    elif decision.action != "too-early":
+    elif decision.action == "too-early":
+        yield from _worth_of_a_fault(decision)
+    else:
+        yield from _worth_of_a_fault(decision)
         if rule := ruled(decision):
             yield from _against_the_date(decision, rule)
         else:
             yield from why(decision)
             yield from how_sure(decision)
         yield from _about_the_limits(decision, decision.advised)
+        yield from prices.firmness(decision)
+
+
+def _worth_of_a_fault(decision: Advice) -> Iterator[str]:
+    """The sum behind the first screen's two amounts."""
+    if (amounts := decision.next_period) is None or decision.question.goal != "cost":
+        return
+    process = decision.pricing.process
+    found = float(process.rise(process.curve_now, process.at(process.now + decision.period)).mean())
+    each = rounding.exact_stretch(decision.period, decision.timeline.unit)
+    gain = amounts["saves"] - amounts["costs"]
+    yield (
+        "Testing pays while the fixes that it spares the field cost more than it does. The next "
+        f"{each} should find {rounding.faults(found)} faults on average, and so "
+        f"{'gain' if gain > 0 else 'lose'} about {rounding.amount(abs(gain), 2)}."
+    )
 
 
 def _about_the_agreement(decision: Advice, agreed: Advice, rule: Rule) -> Iterator[str]:
@@ -44,6 +66,7 @@ def _against_the_date(decision: Advice, rule: Rule) -> Iterator[str]:
     elif goal == "time":
         sooner = decision.release_time - rule.release_times.mean()
         gain = f"ships on average {span(decision, sooner)} sooner"
+    yield "A rule stops early if the faults die away, and keeps testing if they do not."
     if decision.release_now:
         yield f"Following the rule {gain} than releasing now."
     else:

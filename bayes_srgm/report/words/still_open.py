@@ -1,15 +1,18 @@
 """The open faults in words and as JSON: how many, how many will stay, and the fixes it takes."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.forecast import backlog, ranges, severity
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.pricing import Pricing
+from bayes_srgm.release.question.requirement import Quality, Requirement
 from bayes_srgm.release.question.requirements import OpenFaults
+from bayes_srgm.report.words.times import on
 from bayes_srgm.text import rounding
 from bayes_srgm.text.summary import KeyFigure
 
@@ -17,32 +20,68 @@ _CLASSES_NAMED = 3
 
 
 def open_today(data: FaultData | None) -> Iterator[str]:
-    """A sentence, if any fault is known to be open."""
-    if data and (total := int(severity.open_by_class(data).sum())):
-        are, classes = f"fault{' is' if total == 1 else 's are'} still open", _most_severe(data)
-        if data.open_now is not None and classes and data.open_now.max() == total:
-            yield f"{classes} {are}."
-        else:
-            yield ": ".join(filter(None, [f"{total:,} {are}", classes])) + "."
+    """A sentence or two, if any fault is known to be open."""
+    if data and (severity.open_by_class(data).any() or data.open_earlier.any()):
+        text = how_many(data)
+        yield text[0].upper() + text[1:]
+
+
+def how_many(data: FaultData) -> str:
+    """To end a sentence."""
+    counts = severity.open_by_class(data)
+    total, classes = int(counts.sum()), _most_severe(data, data.open_now)
+    text = f"{total:,} faults are" if total > 1 else f"{total or 'no'} fault is"
+    text += " still open" if total else " open"
+    if classes and counts.max() == total:
+        text = classes + text.removeprefix(f"{total:,}")
+    elif classes:
+        text += f": {classes}"
+    more = _earlier(data)
+    return f"{text}. {more[0].upper()}{more[1:]}." if more else f"{text}."
+
+
+def in_a_headline(data: FaultData | None) -> str:
+    """Nobody should read of a release without reading of the worst faults that go out with it."""
+    if data is None or data.severity is None or data.open_now is None or not data.open_now[0]:
+        return ""
+    return f", with {rounding.count(data.open_now[0], f'{data.severity.names[0]} fault')} open"
+
+
+def against(data: FaultData, wanted: Quality) -> str:
+    """For a limit on open faults, what a release now would go out with."""
+    if not (wanted.open_limit and backlog.is_known(data)):
+        return ""
+    return f"would have {backlog.open_now(data, wanted.open_limit[0]):,} open"
 
 
 def key_figure(data: FaultData | None) -> Iterator[KeyFigure]:
     if data and backlog.is_known(data):
-        note = "; ".join(filter(None, ["found but not yet fixed", _most_severe(data)]))
+        parts = _most_severe(data, data.open_now) or "found but not yet fixed", _earlier(data)
+        note = "; ".join(filter(None, parts))
         yield KeyFigure("Open now", f"{severity.open_by_class(data).sum():,}", note)
 
 
-def _most_severe(data: FaultData) -> str:
-    if data.severity is None or data.open_now is None:
+def _earlier(data: FaultData) -> str:
+    if not (total := int(data.open_earlier.sum())):
         return ""
-    pairs = [(name, n) for name, n in zip(data.severity.names, data.open_now, strict=True) if n]
+    top = data.severity and data.open_earlier[0]
+    worst = f", {top:,} of them {data.severity.names[0]}" if data.severity and top else ""
+    return f"earlier releases have {total:,} more open{worst}"
+
+
+def _most_severe(data: FaultData, counts: Array | None) -> str:
+    if data.severity is None or counts is None:
+        return ""
+    pairs = [(name, n) for name, n in zip(data.severity.names, counts, strict=True) if n]
     parts = [f"{count:,} {name}" for name, count in pairs[:_CLASSES_NAMED]]
     if rest := sum(count for _, count in pairs[_CLASSES_NAMED:]):
         parts.append(f"{rest:,} less severe")
     return ", ".join(parts)
 
 
-def to_dict(pricing: Pricing, decision: Advice | None = None) -> dict[str, Any] | None:
+def to_dict(
+    pricing: Pricing, requirements: Sequence[Requirement] = (), by: float = 0.0
+) -> dict[str, Any] | None:
     """None where the data does not say which faults are open."""
     data = pricing.process.data
     if data is None or not backlog.is_known(data):
@@ -53,9 +92,11 @@ def to_dict(pricing: Pricing, decision: Advice | None = None) -> dict[str, Any] 
     return {
         "open_now": int(severity.open_by_class(data).sum()),
         "open_by_severity": by_class,
+        "open_in_earlier_releases": int(data.open_earlier.sum()),
+        "open_with_no_version": int(data.open_unversioned.sum()),
         "has_fix_dates": data.corrected is not None,
         "never_fixed": _never_fixed(pricing),
-        "fixes_needed": _fixes_needed(decision) if decision else [],
+        "fixes_needed": fixes_needed(pricing, requirements, by),
     }
 
 
@@ -65,7 +106,7 @@ def lasting(pricing: Pricing) -> Iterator[str]:
         process = pricing.process
         yield (
             f"At today's pace of fixing, about {staying['q50']:,} of today's {process.backlog:,} "
-            f"open faults will still be open {_on(process, staying['until'])} "
+            f"open faults will still be open {on(process.timeline, staying['until'])} "
             f"({rounding.interval(staying['q05'], staying['q95'])}). Old faults are seldom fixed, "
             "so these probably never will be."
         )
@@ -74,22 +115,21 @@ def lasting(pricing: Pricing) -> Iterator[str]:
 def remedies(decision: Advice) -> Iterator[str]:
     """For each limit on open faults, the pace of fixing that would meet it."""
     process = decision.pricing.process
-    for need in _fixes_needed(decision):
-        if not need["per_time"]:
-            continue
-        period = process.look_period
-        each = rounding.exact_stretch(period, process.timeline.unit)
+    needs = fixes_needed(decision.pricing, decision.requirements, wanted_by(decision))
+    for need in (one for one in needs if one["per_time"]):
         limit = need["requirement"].partition(", with ")[0]
-        text = (
-            f"To have {limit} {_on(process, need['by'])}, the team must fix about "
-            f"{rounding.amount(need['per_time'] * period, 2)} such faults every {each}."
-        )
-        if need["recent_per_time"] is not None:
-            text += (
-                f" Recently it has fixed {rounding.amount(need['recent_per_time'] * period, 2)} "
-                f"every {each}."
-            )
-        yield f"{text} Today, {need['open_now']:,} {'is' if need['open_now'] == 1 else 'are'} open."
+        today = f"Today, {need['open_now']:,} {'is' if need['open_now'] == 1 else 'are'} open."
+        yield f"To have {limit} {on(process.timeline, need['by'])}, {pace(process, need)} {today}"
+
+
+def pace(process: Process, need: Mapping[str, Any]) -> str:
+    """To end a sentence: the fixes that one of `fixes_needed` takes, beside the recent ones."""
+    period = process.look_period
+    each = rounding.exact_stretch(period, process.timeline.unit)
+    text = f"the team must fix about {rounding.amount(need['per_time'] * period, 2)} such faults"
+    if (recent := need["recent_per_time"]) is None:
+        return f"{text} every {each}."
+    return f"{text} every {each}. Recently it has fixed {rounding.amount(recent * period, 2)}."
 
 
 def _never_fixed(pricing: Pricing) -> dict[str, Any] | None:
@@ -100,12 +140,13 @@ def _never_fixed(pricing: Pricing) -> dict[str, Any] | None:
     return {"until": until, **ranges.summary(backlog.never_fixed(process, until, pricing.seed))}
 
 
-def _fixes_needed(decision: Advice) -> list[dict[str, Any]]:
-    process, data = decision.pricing.process, decision.fit.data
-    limits = [one for one in decision.requirements if isinstance(one, OpenFaults)]
-    if not limits or data is None or not backlog.is_known(data):
+def fixes_needed(
+    pricing: Pricing, requirements: Sequence[Requirement], by: float
+) -> list[dict[str, Any]]:
+    process, data, seed = pricing.process, pricing.process.data, pricing.seed
+    limits = [one for one in requirements if isinstance(one, OpenFaults)]
+    if data is None or not backlog.is_known(data) or by <= process.now:
         return []
-    by, seed = _wanted_by(decision), decision.pricing.seed
     return [
         {
             "requirement": one.describe(process.timeline),
@@ -120,16 +161,16 @@ def _fixes_needed(decision: Advice) -> list[dict[str, Any]]:
     ]
 
 
-def _wanted_by(decision: Advice) -> float:
+def wanted_by(decision: Advice) -> float:
     """The deadline, the last time allowed or the cheapest, or else a quarter of a history ahead."""
     pricing, now = decision.pricing, decision.now
+    if decision.fit.data is None:
+        return now
     period = pricing.process.look_period
     times = [pricing.deadline, pricing.last if pricing.last < pricing.life_end else math.inf]
     if decision.is_priced and now + period <= decision.cheapest_time < pricing.life_end:
         times.append(decision.rounded(decision.cheapest_time))
     usual = now + period * max(round(now / period / 4), 1)
-    return next((time for time in times if now < time < math.inf), usual)
-
-
-def _on(process: Process, time: float) -> str:
-    return f"{'on' if process.timeline.start else 'at'} {process.timeline.label(time)}"
+    return next(
+        (time for time in times if now < time < math.inf and decision.can_name(time)), usual
+    )

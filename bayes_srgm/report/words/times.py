@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from bayes_srgm.data.timeline import Timeline
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
@@ -34,6 +35,17 @@ def when(decision: Advice, time: float) -> str:
     if math.isinf(time):
         return "never"
     return "now" if time == decision.now else decision.label(time)
+
+
+def on(timeline: Timeline, time: float) -> str:
+    """Such as "on 3 May 2026", or "at week 30"."""
+    return f"{'on' if timeline.start else 'at'} {timeline.label(time)}"
+
+
+def has_a_date(decision: Advice) -> bool:
+    """Whether the advice is to test until a time that can be named."""
+    is_named = decision.action == "test" and decision.can_name(decision.advised.time)
+    return is_named and not is_endless(decision)
 
 
 def is_dated(decision: Advice) -> bool:
