@@ -105,7 +105,7 @@ class Decision[F: Posterior](Advice):
         """
         from bayes_srgm.report.plots.decision_plots import plot
 
-        return plot(self, kind, ax)
+        return plot(Answer(self.fit, self), kind, ax)
 
     def report(
         self,

@@ -46,7 +46,8 @@ def test_it_opens_with_what_came_and_how_the_answer_moved(run, agreed, tmp_path)
     printed = run(f"report today.nc {PRICES} --previous last.nc --save last.nc").out
     assert printed.startswith(f"{change}\n\nKeep testing")
     assert "Since week 12: 35 new faults, more than the forecast" in printed
-    assert f"The rule was: {agreed.decide(COST).rule}." in printed
+    old, new = (str(fit.decide(COST).rule) for fit in (agreed, today))
+    assert ("The rule is the same." if old == new else f"The rule was: {old}.") in printed
     page = (tmp_path / "release.html").read_text(encoding="utf-8")
     assert page.index(change.sentences[0]) < page.index("<h1>")
     assert srgm.load("last.nc").data.end == 14

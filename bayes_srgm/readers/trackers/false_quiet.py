@@ -113,8 +113,8 @@ def closed_only(span: Span, own: Rows, closed: Floats, log: Log) -> None:
     # Each row's chance of being open at its age, by how long the rows took to close.
     chances = 1 - np.searchsorted(waits, ages, side="right") / len(waits)
     if (due := chances[np.isfinite(closed)].sum()) >= _SURELY_OPEN:
-        # A history that ends long before the export lacks hardly any of its latest bugs.
-        is_short = np.sort(chances[own])[-15:].sum() >= 1
+        # A history that ends long before the export lacks its latest bugs no more than its first.
+        is_short = (np.sort(chances[own])[-15:] - chances[own].min(initial=1)).sum() >= 1
         effect = "the last weeks look too quiet" if is_short else "the backlog looks too small"
         (log.false_quiet if is_short else log.warnings).append(
             f"Only bugs that were closed by {span.show(last - span.start)} seem to have been "

@@ -12,7 +12,6 @@ from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.question.requirement import CostLimit
 from bayes_srgm.release.question.requirements import Overrun, Reliability
-from bayes_srgm.report.answer import Answer
 from bayes_srgm.report.plots import style
 from bayes_srgm.report.plots.rule_plot import per_period
 from bayes_srgm.report.plots.sweep import Sweep
@@ -24,13 +23,17 @@ from bayes_srgm.text.rounding import TAILS
 if TYPE_CHECKING:
     import pandas as pd
 
+    from bayes_srgm.report.answer import Answer
+
 
 _BINS = 24
 _LINES = ((style.BLUE, "-"), (style.RED, "-."), (style.ORANGE, "--"))
 
 
-def plot(decision: Advice, kind: str = "cost", ax: Axes | None = None) -> Axes:
+def plot(answer: "Answer", kind: str = "cost", ax: Axes | None = None) -> Axes:
     """See `Decision.plot`."""
+    decision = answer.decision
+    assert decision is not None
     plots: dict[str, Callable[[Axes], None]] = {
         "cost": lambda ax: cost(ax, Sweep.of(decision)),
         "risk": lambda ax: risk(ax, Sweep.of(decision)),
@@ -39,7 +42,7 @@ def plot(decision: Advice, kind: str = "cost", ax: Axes | None = None) -> Axes:
         "distribution": lambda ax: distribution(ax, decision.advised, decision.budget),
         "parts": lambda ax: parts(ax, decision.advised),
         "tornado": lambda ax: tornado(ax, in_words(decision, decision.sensitivity())),
-        "rule": lambda ax: per_period(ax, Answer(decision.fit, decision)),
+        "rule": lambda ax: per_period(ax, answer),
     }
     if kind not in list(plots):
         raise unknown("plot", kind, plots)

@@ -1,20 +1,24 @@
 """Faults per period, against the threshold of the release rule."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from matplotlib.axes import Axes
 
 from bayes_srgm.release.rule.trigger import Trigger
-from bayes_srgm.report.answer import Answer
 from bayes_srgm.report.plots import style
 from bayes_srgm.report.words.pace import Pace
 from bayes_srgm.report.words.times import ruled
 from bayes_srgm.text import rounding
 from bayes_srgm.text.rounding import TAILS
 
+if TYPE_CHECKING:
+    from bayes_srgm.report.answer import Answer
+
 _MOST_BARS = 130
 
 
-def per_period(ax: Axes, answer: Answer) -> None:
+def per_period(ax: Axes, answer: "Answer") -> None:
     pace, timeline = Pace.of(answer, _MOST_BARS), answer.fit.process.timeline
     edges, count = pace.edges, len(pace.past)
     ax.stairs(pace.past, edges[: count + 1], fill=True, color=style.GREY, alpha=0.6, label="found")
