@@ -134,6 +134,12 @@ def backtest(
     run: RunOptions,
     reading: ReadOptions,
     cuts: Cuts = 8,
+    each_release: Annotated[
+        bool,
+        option(
+            "--each-release", "Forecast the field from each ship day of a whole export instead."
+        ),
+    ] = False,
     jobs: Jobs = 1,
     json: Json = False,
 ) -> None:
@@ -147,6 +153,12 @@ def backtest(
         )
     study = decision_options.applied(modelling.study(), prices, needs, goal)
     study, reading = covariate_options.reconciled(study, reading, file)
+    if each_release:
+        arguments.refuse(
+            given(prices) | given(needs) | given(goal), "--each-release gives no advice"
+        )
+        _each_release(file, study, reading, run, jobs, json)
+        return
     data = earlier_files.history(file, reading, study)
     with workers(jobs) as executor:
         result = backtest_for(data, study.model, study.question, cuts, executor, **run.keywords())
@@ -166,6 +178,23 @@ def backtest(
     if result.advice is not None:
         advice = result.advice.set_index("cut").filter(["cut_date", "action", "headline"])
         terminal.print_table(advice, "What the command report would have advised")
+
+
+def _each_release(
+    file: str, study: "srgm.Study", reading: ReadOptions, run: RunOptions, jobs: int, json: bool
+) -> None:
+    from bayes_srgm.studies import each_release
+
+    keywords = earlier_files.with_model_file(reading, study).keywords()
+    with workers(jobs) as executor:
+        table = each_release.each_release(file, keywords, study.model, executor, **run.keywords())
+    summary = list(each_release.sentences(table))
+    if json:
+        about = {"model": study.model.title, "seed": table.attrs["seed"], "summary": summary}
+        arguments.print_json(about | {"releases": table})
+    else:
+        terminal.print_lines([*map(as_flags, summary), ""])
+        terminal.print_table(each_release.shown(table))
 
 
 def models(json: Json = False) -> None:

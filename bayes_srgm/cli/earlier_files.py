@@ -19,7 +19,7 @@ def history(file: str, reading: ReadOptions, study: "Study") -> "FaultData":
     from bayes_srgm.results.constructors import with_earlier
 
     if not (arguments.is_saved_fit(file) or file in srgm.datasets.names()):
-        reading = _with_model_file(reading, study)
+        reading = with_model_file(reading, study)
         study = replace(study, working_days=None, holidays=None)
     if study.earlier is None:
         return study.dated(arguments.history(file, reading))
@@ -33,7 +33,7 @@ def histories(file: str, by: str, reading: ReadOptions, study: "Study") -> dict[
     """Each component learns from its namesakes in the earlier files."""
     from bayes_srgm.results.constructors import with_earlier
 
-    reading = _with_model_file(reading, study)
+    reading = with_model_file(reading, study)
     if study.earlier is None:
         return dict(srgm.read_by(file, by, **reading.keywords()))
     reading, days = _ship_days(file, reading, study.earlier)
@@ -47,7 +47,7 @@ def histories(file: str, by: str, reading: ReadOptions, study: "Study") -> dict[
     return own
 
 
-def _with_model_file(reading: ReadOptions, study: "Study") -> ReadOptions:
+def with_model_file(reading: ReadOptions, study: "Study") -> ReadOptions:
     """The options with the model file's ship days and calendar, where the flags give none."""
     names = ("shipped", "working_days", "holidays")
     return replace(reading, **{n: getattr(reading, n) or getattr(study, n) for n in names})
