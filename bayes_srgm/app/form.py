@@ -21,13 +21,14 @@ SEED = 1
 _TEXTS = (
     *("sheet", "release", "release_column", "severity", "detected", "corrected", "time"),
     *("effort", "identifier", "since", "until", "period", "unit", "decimal", "encoding"),
+    "time_zone",
 )
-_SWITCHES = ("all_rows", "place_unversioned", "trust_quiet")
+_SWITCHES = ("all_rows", "place_unversioned", "ignore_unversioned", "trust_quiet")
 # A keyword of `read` that is true or false, and the flag for each.
 _EITHER = {"day_first": ("day-first", "month-first"), "cumulative": ("cumulative", "new")}
 _PRICES = ("fix_in_test", "fix_in_field", "per_time", "life_cycle")
 _COUNTS = ("faults_left", "open_faults")
-_QUESTION = (*_PRICES, *_COUNTS, "faults_left_probability", "faults_left_within")
+_QUESTION = ("ship_on", *_PRICES, *_COUNTS, "faults_left_probability", "faults_left_within")
 _FLAG = re.compile(r"(?<!\w)'.*?'(?!\w)|--([a-z-]+)")
 
 
@@ -117,6 +118,10 @@ class Form:
         for name in filter(self.fields.__contains__, _QUESTION):
             text = self.fields[name]
             try:
+                if name == "ship_on":
+                    none = options.CostOptions(), options.RequirementOptions()
+                    study = options.applied(study, *none, options.GoalOptions(ship_on=text))
+                    continue
                 given: dict[str, Any] = {name: [text] if name in _COUNTS else text}
                 if name not in (*_PRICES, *_COUNTS):
                     given = {name: numeral(_flag(name), text)}

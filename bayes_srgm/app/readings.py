@@ -30,7 +30,9 @@ class Reading:
             return found | {"error": remark(data)}
         few = data.grouped(_MOST_BARS // 4 if data.has_failure_times else _MOST_BARS)
         counts, lengths = (np.diff(v, prepend=0).tolist() for v in (few.detected, few.time))
+        is_ahead = data.planned is not None and data.planned > data.end
         return found | {
+            "planned": str(data.timeline.date(data.planned or 0)) if is_ahead else None,
             "releases": [[name, about["faults"]] for name, about in (self.releases or {}).items()],
             "name": data.name,
             "sentences": [remark(sentence)["text"] for sentence in data.describe()],

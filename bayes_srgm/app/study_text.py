@@ -22,6 +22,8 @@ def as_toml(study: "srgm.Study") -> str:
         lines += ["[cost]", *_keys(study.cost), ""]
     for requirement in study.requirements:
         lines += [f"[[{requirement.key}]]", *_keys(requirement), ""]
+    if study.ship_on is not None:
+        lines += ["[decision]", f"ship_on = {_value(study.ship_on)}", ""]
     return "\n".join(lines)
 
 

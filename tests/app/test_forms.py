@@ -55,10 +55,12 @@ def test_the_model_file_holds_the_question(tmp_path):
         faults_left_probability="0.8",
         faults_left_within="12",
         open_faults="3",
+        ship_on="2026-07-31",
     ).study()
     (path := tmp_path / "release.toml").write_text(text := as_toml(study))
     assert "{ between = [0.1, 3000] }" in text
     loaded = srgm.Study.load(path)
+    assert loaded.ship_on == "2026-07-31"
     assert loaded.cost == study.cost
     assert set(loaded.requirements) == set(study.requirements)
     assert len(loaded.requirements) == 2

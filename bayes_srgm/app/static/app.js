@@ -125,7 +125,8 @@ function showChoices({ sheets, columns, values, releases }) {
   }
 }
 
-function showHistory({ sentences, warnings, bars, start, unit, classes }) {
+function showHistory({ sentences, warnings, bars, start, unit, classes, planned }) {
+  Object.assign($("planned"), { hidden: !planned, value: planned, textContent: `Use the planned day, ${planned}` });
   const most = Math.max(0, ...bars.map(([, count]) => count));
   $("bars").replaceChildren(...bars.map(([end, count, length]) => {
     const bar = make("div", { title: `${count} in the period up to ${end}` });
@@ -323,6 +324,10 @@ for (const name of ["dragover", "dragleave", "drop"]) {
     if (name === "drop") receive(slot in held ? slot : "file", event.dataTransfer.files[0]);
   });
 }
+$("planned").addEventListener("click", () => {
+  control("ship_on").value = $("planned").value;
+  ask();
+});
 $("open-example").addEventListener("click", openExample);
 $("copy").addEventListener("click", async () => {
   getSelection().selectAllChildren($("command"));
