@@ -18,7 +18,8 @@ NAME = "conflict"
 
 _SCORES = np.linspace(-6, 6, 481)
 _EVEN = (np.arange(200) + 0.5) / 200
-# The chance of so large a shift to either side, if the prior were right.
+# The chance of so large a shift to either side, if the prior were right. It must be ten times less
+# where the posterior's median stays within the prior's 90% range.
 _SURPRISE = 0.02
 # The least share of a prior's variance that the data is taken to remove, for Monte Carlo error.
 _LEAST_LEARNED = 0.1
@@ -98,8 +99,9 @@ def _shift(prior: Prior, bounds: Bounds, draws: Array) -> tuple[float, bool]:
     scores = np.interp(draws, points, _SCORES)
     shift = abs(scores.mean()) / max(1 - scores.var(), _LEAST_LEARNED) ** 0.5
     chance = float(2 * special.ndtr(-shift))
-    low, high = special.ndtr(np.quantile(scores, TAILS))
-    is_far = chance < _SURPRISE or high < TAILS[0] or low > TAILS[1]
+    low, middle, high = special.ndtr(np.quantile(scores, [TAILS[0], 0.5, TAILS[1]]))
+    surprise = _SURPRISE / 10 if TAILS[0] < middle < TAILS[1] else _SURPRISE
+    is_far = chance < surprise or high < TAILS[0] or low > TAILS[1]
     return chance, not (is_far and _holds_back(prior, bounds, points, draws))
 
 

@@ -138,7 +138,7 @@ class Advice(Solution):
     @property
     def next_period(self) -> dict[str, float] | None:
         """What one more `period` of testing `saves` after the release, and what it `costs`."""
-        if not (self.is_priced and self._one_more):
+        if self.question.loss or not (self.is_priced and self._one_more):
             return None
         saves = -sum(self._one_more.get(item, 0.0) for item in AFTER_RELEASE)
         return {
@@ -317,7 +317,12 @@ class Advice(Solution):
 
     @cached_property
     def _search(self) -> RuleSearch | None:
-        """None where no look at the tracker could change anything."""
+        """None where no look at the tracker could change anything, and under a user's loss.
+
+        A rule is chosen look by look, which is sound only for a mean.
+        """
+        if self.question.loss:
+            return None
         pricing = self.pricing
         is_earliest = self.question.goal == "time" and self.release_time == pricing.first
         if self.fit.data is None or pricing.first == pricing.last or is_earliest:

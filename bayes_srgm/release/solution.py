@@ -21,7 +21,6 @@ from bayes_srgm.release.date.evaluator import Evaluator
 from bayes_srgm.release.date.optima import own_best
 from bayes_srgm.release.date.sensitivity import sensitivity
 from bayes_srgm.release.date.solver import BestDate, solve
-from bayes_srgm.release.pricing.cost_paths import cost_paths
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.question.cost import Cost
@@ -274,31 +273,6 @@ class Solution:
                 self._recent.clear()
             self._recent[when] = Outcome(when, self.warnings, pricing, self.measure)
         return self._recent[when]
-
-    def costs(self, times: Moment | Iterable[Moment]) -> xr.DataArray:
-        """The actual total cost of a release at each time, with the dimensions (chain, draw, time).
-
-        Each draw of the `posterior` has one future, which is the same at every time and in every
-        call. So two dates can be compared draw by draw, and a cost with a parameter.
-
-        Args:
-            times: Times or dates, from now to the end of the life cycle.
-
-        Examples:
-            ```python
-            costs = decision.costs([30, 31])
-            print((costs.sel(time=31) < costs.sel(time=30)).mean().item())
-            ```
-        """
-        if not (moments := listed(times)):
-            raise InputError("Give one or more times, as numbers or dates.")
-        wanted = np.array([self.pricing.release_at(moment) for moment in moments])
-        costs = cost_paths(self.pricing, wanted, self.evaluator.chains)
-        if self.timeline.start:
-            dates = np.array([self.timeline.date(time) for time in wanted], dtype="datetime64[s]")
-            costs = costs.assign_coords(date=("time", dates))
-        about = {"converged": int(self.fit.diagnostics.ok), "warnings": "\n".join(self.warnings)}
-        return costs.assign_attrs(about)
 
     def by_model(self) -> pd.DataFrame:
         """For an `average`, each model's own answer, and in the last row that of all together.

@@ -1,18 +1,21 @@
 """The answer to a release question, as its user holds it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
 import pandas as pd
+import xarray as xr
 
 from bayes_srgm.data.timeline import Moment
-from bayes_srgm.errors import InputError
+from bayes_srgm.errors import InputError, listed
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.rest_of_plan import RestOfPlan
 from bayes_srgm.release.action import Advice
+from bayes_srgm.release.pricing.cost_paths import cost_paths
 from bayes_srgm.report import as_json
 from bayes_srgm.report.answer import Answer
 from bayes_srgm.results.change import Change, check_continues
@@ -36,6 +39,31 @@ class Decision[F: Posterior](Advice):
     """
 
     fit: F
+
+    def costs(self, times: Moment | Iterable[Moment]) -> xr.DataArray:
+        """The actual total cost of a release at each time, with the dimensions (chain, draw, time).
+
+        Each draw of the `posterior` has one future, which is the same at every time and in every
+        call. So two dates can be compared draw by draw, and a cost with a parameter.
+
+        Args:
+            times: Times or dates, from now to the end of the life cycle.
+
+        Examples:
+            ```python
+            costs = decision.costs([30, 31])
+            print((costs.sel(time=31) < costs.sel(time=30)).mean().item())
+            ```
+        """
+        if not (moments := listed(times)):
+            raise InputError("Give one or more times, as numbers or dates.")
+        wanted = np.array([self.pricing.release_at(moment) for moment in moments])
+        costs = cost_paths(self.pricing, wanted, self.evaluator.chains)
+        if self.timeline.start:
+            dates = np.array([self.timeline.date(time) for time in wanted], dtype="datetime64[s]")
+            costs = costs.assign_coords(date=("time", dates))
+        about = {"converged": int(self.fit.diagnostics.ok), "warnings": "\n".join(self.warnings)}
+        return costs.assign_attrs(about)
 
     def prior_sensitivity(self, widths: Sequence[float] = (0.5, 2.0)) -> pd.DataFrame:
         """The decision again, from new fits with narrower or wider priors.

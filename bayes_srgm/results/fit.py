@@ -1,7 +1,7 @@
 """A posterior, or a set of known parameters, and the questions that it answers."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
@@ -45,6 +45,8 @@ class Fit(Posterior):
         checks: Each check of the model against the history.
         seed: Fixes every forecast and decision.
         versions: The versions of the packages on which the draws depend.
+        members: The fits of an `average`, by name.
+        weights: Their weights, by name.
 
     Examples:
         ```python
@@ -103,6 +105,7 @@ class Fit(Posterior):
         step: float | None = None,
         plan: Plan | None = None,
         tolerance: float = 0.001,
+        loss: Callable[[xr.DataArray], Any] | None = None,
     ) -> "Decision[Self]":
         """The release time of least expected cost among those that meet the requirements.
 
@@ -118,6 +121,8 @@ class Fit(Posterior):
             plan: The effort or the covariates to come, as in `forecast`.
             tolerance: Where the cost levels off for good, the answer is the earliest time whose
                 cost is within this share of the least.
+            loss: The goal in place of the expected cost. It is given `Decision.costs`, and returns
+                one figure for each time. The advice is then a fixed date, and never a rule.
 
         Examples:
             ```python
@@ -126,7 +131,7 @@ class Fit(Posterior):
         """
 
         question = Question(
-            cost, requirements, maximize, minimize, earliest, latest, step, plan, tolerance
+            cost, requirements, maximize, minimize, earliest, latest, step, plan, tolerance, loss
         )
         return self.answer(question)
 

@@ -232,7 +232,7 @@ class Study:
             for name, kind in KINDS_BY_NAME.items()
             for table in _listed(tables.get(name, []))
         )
-        keys = (*OPTIONS, "agreed", "effort_left", "ship_on")
+        keys = (*(key for key in OPTIONS if key != "loss"), "agreed", "effort_left", "ship_on")
         options = _checked("key in [decision]", tables.get("decision", {}), keys)
         left, day = options.pop("effort_left", None), options.pop("ship_on", None)
         check_moment("ship_on", day)

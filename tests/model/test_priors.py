@@ -25,6 +25,7 @@ def test_priors_alone_give_the_closed_form_of_each_best_time(tmp_path):
     expected = 100 * found + 1500 * (ever - found) + 300 * 30
     assert decision.at(30).expected_cost == approx(expected.mean())
     assert not fit.trusted and "priors alone" in decision.warnings[0]
+    assert "Priors alone of goel-okumoto" in repr(fit)
     assert "priors alone, no data" in decision.report(tmp_path / "page.html").read_text()
     assert srgm.load(fit.save(tmp_path / "fit.nc")).posterior.identical(fit.posterior)
 

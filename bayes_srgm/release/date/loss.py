@@ -29,7 +29,7 @@ def objective(evaluator: Evaluator) -> Callable[[Array], Array]:
 
 
 def _values(evaluator: Evaluator, times: Array) -> Array:
-    loss = getattr(evaluator.question, "loss", None)
+    loss = evaluator.question.loss
     assert loss is not None
     with np.errstate(over="ignore"):
         given = loss(cost_paths(evaluator.pricing, times, evaluator.chains))

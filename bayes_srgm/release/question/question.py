@@ -1,7 +1,7 @@
 """A release question: the prices, the requirements, the goal and the dates allowed."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Literal
 
@@ -31,6 +31,7 @@ class Question:
     step: float | None = None
     plan: Plan | None = None
     tolerance: float = 0.001
+    loss: Callable[[Any], Any] | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.cost, Cost):
@@ -50,9 +51,16 @@ class Question:
             raise InputError(
                 "Give maximize or minimize, not both. Make the second goal a requirement."
             )
+        if self.loss is not None and not callable(self.loss):
+            raise InputError(
+                "loss must be a function of the costs, given in Python, such as "
+                'lambda costs: costs.quantile(0.95, ("chain", "draw")).'
+            )
+        if self.loss and (self.maximize or self.minimize == "time"):
+            raise InputError("Give one goal: a loss, maximize or minimize.")
         if self.minimize == "time" and not self.requirements:
             raise InputError("The earliest release needs a requirement, such as a reliability.")
-        if self.goal == "cost" and not self.cost.is_priced:
+        if self.goal in ("cost", "loss") and not self.cost.is_priced:
             raise InputError("Every price is 0. Give at least fix_in_field and a price of testing.")
         check_moment("earliest", self.earliest)
         check_moment("latest", self.latest, infinite=True)
@@ -65,8 +73,8 @@ class Question:
 
     @property
     def goal(self) -> str:
-        """What is optimized: "cost", "time" or "reliability"."""
-        return self.maximize or self.minimize or "cost"
+        """What is optimized: "cost", "loss", "time" or "reliability"."""
+        return "loss" if self.loss else self.maximize or self.minimize or "cost"
 
     @property
     def qualities(self) -> list[Quality]:
@@ -89,7 +97,7 @@ class Question:
     @property
     def missing_price(self) -> str | None:
         """A price that the least cost turns on, and that was not given, not even as 0."""
-        if self.goal != "cost":
+        if self.goal not in ("cost", "loss"):
             return None
         if not (self.qualities or self.cost.states("fix_in_field", "failure_loss")):
             return "fix_in_field"

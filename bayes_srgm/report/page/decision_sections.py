@@ -37,6 +37,7 @@ def sections(answer: "Answer", decision: Advice) -> dict[str, Any]:
         "stops": what_if.table(slider),
         "best_time": _best_time(decision) if has_best else None,
         "best_time_facts": list(_about_the_best_time(decision)) if has_best else [],
+        "by_model": decision_tables.by_model(decision) if decision.fit.members else None,
         "curves": _curves(sweep),
         "priced": decision.is_priced,
         "about_dates": _about_the_dates(decision),

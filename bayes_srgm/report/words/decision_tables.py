@@ -162,6 +162,23 @@ def prior_sensitivity(decision: Advice, table: "pd.DataFrame") -> Table:
     )
 
 
+def by_model(decision: Advice) -> Table:
+    """From `Decision.by_model`."""
+    return Table.of(
+        (
+            {
+                "Model": str(name),
+                "Weight": f"{row['weight']:.0%}",
+                "Best fixed date": _release(decision, row["release_time"]),
+                "T*": when(decision, row["q50"]),
+                "90% range of T*": " to ".join(when(decision, row[q]) for q in ("q05", "q95")),
+            }
+            for name, row in decision.by_model().to_dict("index").items()
+        ),
+        words=(0,),
+    )
+
+
 def _release(decision: Advice, time: float | None) -> str:
     return "no time allowed" if time is None or math.isnan(time) else when(decision, time)
 

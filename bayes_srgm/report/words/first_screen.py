@@ -97,6 +97,8 @@ def _no_end(decision: Advice) -> str:
             f"{span(decision, furthest(data.end) - data.end)}, and this history cannot see further."
         )
     if is_endless(decision):
+        if decision.question.loss and not decision.binding:
+            return "Your loss is least for a release as the life cycle ends."
         if decision.question.goal == "cost" and not decision.binding:
             return (
                 "At these prices, testing will probably pay for itself until the life cycle ends."
@@ -132,6 +134,8 @@ def _release(decision: Advice, rule: Rule) -> Iterator[str]:
         yield f"The agreed rule is met: {decision.agreed.rule}. {rule.today}".strip()
     elif decision.pricing.first == decision.pricing.last:
         yield "The dates given allow no other time, so this weighs no costs."
+    elif decision.question.loss:
+        yield next(reasons.why(decision))
     elif decision.question.goal == "time":
         yield "Every requirement is met today."
     elif decision.question.goal == "reliability":
@@ -156,6 +160,8 @@ def _range(decision: Advice, rule: Rule) -> str:
     if not ruled(decision):
         if decision.agreed:
             return "That is the agreed date."
+        if decision.question.loss:
+            return next(reasons.why(decision))
         said = _same_cost(decision) or next(reasons.how_sure(decision), None)
         return said or next(reasons.why(decision))
     soonest, _, latest = rule.likely_range().values()

@@ -79,6 +79,7 @@ def why(decision: Advice) -> Iterator[str]:
     timeline, pricing, outcome = decision.timeline, decision.pricing, decision.advised
     aim = {
         "cost": "the lowest expected cost",
+        "loss": "the least value of your loss",
         "time": "the earliest release",
         "reliability": "the highest reliability",
     }[decision.question.goal]
@@ -130,7 +131,10 @@ def _against_now(decision: Advice, outcome: Outcome) -> str:
 
 
 def _price_of_requirements(decision: Advice) -> str:
-    is_cheap = not decision.cost_of_requirements or decision.question.goal == "reliability"
+    is_cheap = not decision.cost_of_requirements or decision.question.goal in (
+        "reliability",
+        "loss",
+    )
     if is_cheap or ruled(decision):
         return ""
     assert decision.cost_of_requirements is not None
@@ -155,5 +159,5 @@ def how_sure(decision: Advice) -> Iterator[str]:
         verb = "be needed" if goal == "time" else "pay off or be needed" if needed else "pay off"
         yield f"{opening} chance that more testing would in fact {verb} is {chance}."
     else:
-        best = "cheapest" if goal == "reliability" else "best"
+        best = "cheapest" if goal in ("reliability", "loss") else "best"
         yield f"{opening} {best} time{within_dates(decision)} is {best_times(decision)}."

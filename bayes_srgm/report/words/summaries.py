@@ -7,7 +7,11 @@ from bayes_srgm.text.summary import Summary
 
 def of_fit(fit: Posterior) -> Summary:
     """The formulas, each parameter before and after the data, and the fit's health."""
-    title, facts = f"Known parameters of {fit.model.title}", []
+    kind = "Priors alone" if fit.specification.free else "Known parameters"
+    title, facts = (
+        fit.model.title.capitalize() if fit.members else f"{kind} of {fit.model.title}",
+        [],
+    )
     if fit.data:
         title = f"Fit of {fit.model.title}" + (f" to {fit.data.name}" if fit.data.name else "")
         facts = [

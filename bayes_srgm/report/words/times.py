@@ -66,8 +66,8 @@ def outlook_end(process: Process) -> float:
     times = np.logspace(-6, 12, 361)
     curve = process.at(times)
     with np.errstate(all="ignore"):
-        pace = np.nan_to_num(curve.rate * process.clock.pace(times[None]))[0]
-    found = np.nan_to_num(curve.found)[0]
+        pace = np.nan_to_num(curve.rate * process.clock.pace(times[None]))
+    pace, found = (np.median(one, axis=0) for one in (pace, np.nan_to_num(curve.found)))
     # A curve that never levels off still slows, or else grows without a scale of its own.
     slowed = (pace < 0.03 * np.maximum.accumulate(pace)) & (found >= min(1, found[-1] / 2))
     return float(f"{times[np.argmax(slowed if slowed.any() else found >= 1000)]:.2g}")
