@@ -26,29 +26,25 @@ plugins:
             show_source: false
             docstring_options: { warn_missing_types: false }
 nav:
-  - A first release decision: index.md
-  - How to:
-      - Get the answer in your browser: app.md
-      - Check each week in a pipeline: pipeline.md
-      - Decide with no prices: no-prices.md
-      - Use earlier releases and severities: releases.md
-      - Give working days, holidays and a plan: calendar.md
-      - Get the open faults down: backlog.md
-      - Split testing among components: portfolio.md
-      - Move from another tool: peers.md
-  - Reference:
-      - input.md
-      - forecasts.md
-      - models.md
-      - costs.md
+  - Can we ship on the day?: index.md
+  - For a test lead:
+      - app.md
+      - questions.md
+      - releases.md
+      - pipeline.md
       - report.md
+      - input.md
+  - For a statistician:
+      - models.md
+      - forecasts.md
+      - costs.md
+      - portfolio.md
+      - published.md
+      - peers.md
+  - For both:
+      - validation.md
       - reference.md
       - troubleshooting.md
-      - glossary.md
-      - systems.md
-  - Evidence:
-      - validation.md
-      - published.md
   - API:
       - api/reading.md
       - api/models.md
