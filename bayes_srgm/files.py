@@ -26,6 +26,21 @@ _PRECIOUS = {
 }
 
 
+def is_saved_fit(file: str) -> bool:
+    path = Path(file)
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as stream:
+            return holds_a_fit(file, stream.read(4))
+    except OSError:
+        return False  # The reader says what is wrong with it.
+
+
+def holds_a_fit(name: str, content: bytes) -> bool:
+    return name.lower().endswith(".nc") or content.startswith(b"\x89HDF")
+
+
 def destination(path: PathLike, kind: str, inputs: Iterable[PathLike] = ()) -> Path:
     """`path`, if a file of the `kind` ".html" or ".nc" can go there and replace no `inputs`."""
     target = Path(path)

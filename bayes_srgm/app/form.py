@@ -9,10 +9,10 @@ from typing import Any, Self
 
 import bayes_srgm as srgm
 from bayes_srgm.app.uploads import Upload
-from bayes_srgm.cli import decision_options as options
-from bayes_srgm.cli.parsing import numeral
 from bayes_srgm.errors import InputError
+from bayes_srgm.options.parsing import numeral
 from bayes_srgm.readers.quoting import quote
+from bayes_srgm.results.amending import amended
 from bayes_srgm.text.flags import as_flags
 
 SEED = 1
@@ -118,16 +118,10 @@ class Form:
         for name in filter(self.fields.__contains__, _QUESTION):
             text = self.fields[name]
             try:
-                if name == "ship_on":
-                    none = options.CostOptions(), options.RequirementOptions()
-                    study = options.applied(study, *none, options.GoalOptions(ship_on=text))
-                    continue
                 given: dict[str, Any] = {name: [text] if name in _COUNTS else text}
-                if name not in (*_PRICES, *_COUNTS):
+                if name not in ("ship_on", *_PRICES, *_COUNTS):
                     given = {name: numeral(_flag(name), text)}
-                prices = options.CostOptions(**given if name in _PRICES else {})
-                needs = options.RequirementOptions(**{} if name in _PRICES else given)
-                study = options.applied(study, prices, needs, options.GoalOptions())
+                study = amended(study, given)
             except InputError as error:
                 raise FieldError(name, error) from None
         return study

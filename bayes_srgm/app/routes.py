@@ -1,8 +1,6 @@
 """The app's addresses. Slow work runs in threads, so that other requests are answered meanwhile."""
 
 import json
-import os
-import traceback
 from collections.abc import Awaitable, Callable
 from pathlib import Path
 from typing import Any
@@ -18,8 +16,8 @@ from bayes_srgm.app import uploads
 from bayes_srgm.app.answers import Desk
 from bayes_srgm.app.form import Form, remark
 from bayes_srgm.app.guard import Guard
-from bayes_srgm.cli import explained
 from bayes_srgm.errors import InputError
+from bayes_srgm.text.mishaps import explained
 
 _STATIC = {"index.html": "text/html", "app.css": "text/css", "app.js": "text/javascript"}
 _DOWNLOADS = {
@@ -99,8 +97,6 @@ def _endpoint(work: Work) -> Callable[[Request], Awaitable[Response]]:
         except InputError as error:
             return _problem(error, 400)
         except Exception as error:
-            if os.environ.get("BAYES_SRGM_DEBUG"):
-                traceback.print_exc()
             return _problem(explained(error), 500)
 
     return endpoint

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import bayes_srgm as srgm
-from bayes_srgm.cli.arguments import is_saved_fit
 from bayes_srgm.errors import InputError, unknown
+from bayes_srgm.files import is_saved_fit
 from bayes_srgm.readers.formats import packed
 from bayes_srgm.readers.quoting import quote
 

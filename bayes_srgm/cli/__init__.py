@@ -2,9 +2,7 @@
 
 import contextlib
 import os
-import platform
 import sys
-import traceback
 import warnings
 from typing import NoReturn
 
@@ -14,13 +12,13 @@ from bayes_srgm import __version__
 from bayes_srgm.cli import commands, redirection, report_command, signals
 from bayes_srgm.cli.help_page import Command
 from bayes_srgm.cli.option_groups import with_groups
-from bayes_srgm.errors import InputError, TrustWarning, WorkerError
+from bayes_srgm.errors import InputError, TrustWarning
 from bayes_srgm.studies import memory
 from bayes_srgm.text.escaping import harmless
 from bayes_srgm.text.flags import as_flags
+from bayes_srgm.text.mishaps import explained
 
 _BAD_INPUT, _FAILED, _CLOSED_PIPE = 2, 3, 141
-_DEBUG = "BAYES_SRGM_DEBUG"
 
 app = typer.Typer(
     help="When to stop testing, and what the release could cost.",
@@ -67,8 +65,6 @@ def main() -> None:
     except InputError as error:
         _fail(_BAD_INPUT, as_flags(harmless(error)))
     except Exception as error:
-        if os.environ.get(_DEBUG):
-            traceback.print_exc()
         _fail(_FAILED, explained(error))
 
 
@@ -86,23 +82,6 @@ def _run() -> None:
             raise
         _discard_output()
         sys.exit(_CLOSED_PIPE)
-
-
-def explained(error: Exception) -> str:
-    """What to tell the user of an error that is not bad input."""
-    if isinstance(error, WorkerError):
-        return f"A fit could not be finished. {error}"
-    if isinstance(error, MemoryError):
-        return "The memory ran out. Use fewer draws, periods or jobs."
-    if isinstance(error, OSError):
-        return f"The system refused to read or write: {error}. Check the disk and the permissions."
-    return (
-        f"bayes-srgm failed unexpectedly, with {type(error).__name__}: {error}. Please report "
-        f"this to the project. Send the command that you ran, the traceback that it prints with "
-        f"the environment variable {_DEBUG}=1, the input file or a few of its rows if you may "
-        f"share them, and these versions: bayes-srgm {__version__}, Python "
-        f"{platform.python_version()}, {platform.system()} {platform.machine()}."
-    )
 
 
 def _fail(code: int, message: object) -> NoReturn:

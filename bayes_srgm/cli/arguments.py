@@ -10,16 +10,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from bayes_srgm.cli.option_groups import given, option
-from bayes_srgm.cli.read_options import ReadOptions
-from bayes_srgm.errors import InputError
+from bayes_srgm.cli.option_groups import option
+from bayes_srgm.errors import InputError, listed
+from bayes_srgm.files import is_saved_fit
+from bayes_srgm.options import flag, given
+from bayes_srgm.options.reading import ReadOptions
 from bayes_srgm.text.flags import as_flags
 
 if TYPE_CHECKING:
     from bayes_srgm.data.faults import FaultData
     from bayes_srgm.results.fit import Fit
 
-_HDF5 = b"\x89HDF"
 
 FILE_HELP = (
     "A tracker export, a table of counts or failure times, - for standard input, a saved fit, or "
@@ -29,15 +30,11 @@ File = Annotated[str, typer.Argument(help=FILE_HELP, metavar="FILE", show_defaul
 Json = Annotated[bool, option("--json", "Print the result as JSON.")]
 
 
-def is_saved_fit(file: str) -> bool:
-    path = Path(file)
-    try:
-        if not path.is_file():
-            return False
-        with path.open("rb") as stream:
-            return path.suffix.lower() == ".nc" or stream.read(len(_HDF5)) == _HDF5
-    except OSError:
-        return False  # The reader says what is wrong with it.
+def is_table(file: str) -> bool:
+    """Whether a FILE has yet to be read, unlike a saved fit or a bundled data set."""
+    from bayes_srgm.data import datasets
+
+    return not is_saved_fit(file) and (file not in datasets.names() or Path(file).exists())
 
 
 def saved_fit(file: str, reading: ReadOptions) -> "Fit":
@@ -56,7 +53,7 @@ def history(file: str, reading: ReadOptions) -> "FaultData":
         if (data := saved_fit(file, reading).data) is None:
             raise InputError(f"{file} holds known parameters and no data. Give a history.")
         return data
-    if file in datasets.names() and not Path(file).exists():
+    if not is_table(file):
         refuse(given(reading), f"{file} is a bundled data set")
         return datasets.load(file)
     return read(file, **reading.keywords())
@@ -64,13 +61,14 @@ def history(file: str, reading: ReadOptions) -> "FaultData":
 
 def inputs(file: str | None, reading: ReadOptions, model: str | None) -> list[str | Path]:
     """The files that no output may replace."""
-    return [path for path in (file, reading.effort_file, model, *(reading.shipped or ())) if path]
+    named = (file, reading.effort_file, model, *listed(reading.shipped))
+    return [path for path in named if isinstance(path, str | Path)]
 
 
 def refuse(options: dict[str, Any], reason: str) -> None:
     """An option that would be ignored is an error."""
     if options:
-        flags = ", ".join("--" + name.replace("_", "-") for name in options)
+        flags = ", ".join(map(flag, options))
         raise InputError(f"{flags} cannot apply: {reason}. Leave that out, or give the data file.")
 
 

@@ -8,18 +8,17 @@ import typer
 import bayes_srgm as srgm
 from bayes_srgm.cli import (
     arguments,
-    covariate_options,
-    decision_options,
     earlier_files,
     table_options,
     terminal,
 )
 from bayes_srgm.cli.arguments import File, Json
-from bayes_srgm.cli.decision_options import CostOptions, GoalOptions, RequirementOptions
 from bayes_srgm.cli.model_options import Jobs, ModelOptions, RunOptions, workers
-from bayes_srgm.cli.option_groups import given, option
-from bayes_srgm.cli.read_options import ReadOptions
+from bayes_srgm.cli.option_groups import option
 from bayes_srgm.files import destination
+from bayes_srgm.options import given
+from bayes_srgm.options.asking import CostOptions, GoalOptions, RequirementOptions
+from bayes_srgm.options.reading import ReadOptions
 from bayes_srgm.text.flags import as_flags
 
 Cuts = Annotated[
@@ -48,7 +47,7 @@ def inspect(file: File, reading: ReadOptions, json: Json = False) -> None:
     from bayes_srgm.readers.read import read_with_releases
 
     releases: dict[str, Any] = {}
-    if arguments.is_saved_fit(file) or file in srgm.datasets.names():
+    if not arguments.is_table(file):
         data = arguments.history(file, reading)
     else:
         data, releases = read_with_releases(file, **reading.keywords())
@@ -71,8 +70,8 @@ def fit(
     json: Json = False,
 ) -> None:
     """Fit a model and save it. Give the saved fit to report, to try prices without refitting."""
+    study, reading = earlier_files.reconciled(modelling.study(), reading, file)
     destination(output, ".nc", arguments.inputs(file, reading, modelling.model))
-    study, reading = covariate_options.reconciled(modelling.study(), reading, file)
     result = srgm.fit(earlier_files.history(file, reading, study), study.model, **run.keywords())
     result.save(output)
     terminal.print_warnings(result.warnings)
@@ -151,8 +150,8 @@ def backtest(
             f"{name} describes today's plan, which a backtest does not use. Give it to the command "
             "report instead."
         )
-    study = decision_options.applied(modelling.study(), prices, needs, goal)
-    study, reading = covariate_options.reconciled(study, reading, file)
+    study = modelling.study(prices, needs, goal)
+    study, reading = earlier_files.reconciled(study, reading, file)
     if each_release:
         arguments.refuse(
             given(prices) | given(needs) | given(goal), "--each-release gives no advice"
@@ -185,7 +184,7 @@ def _each_release(
 ) -> None:
     from bayes_srgm.studies import each_release
 
-    keywords = earlier_files.with_model_file(reading, study).keywords()
+    keywords = reading.keywords()
     with workers(jobs) as executor:
         table = each_release.each_release(file, keywords, study.model, executor, **run.keywords())
     summary = list(each_release.sentences(table))

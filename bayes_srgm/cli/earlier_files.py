@@ -1,4 +1,4 @@
-"""Histories with the earlier releases that flags or a model file name."""
+"""Histories as flags and a model file say to read them, with the earlier releases they name."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import bayes_srgm as srgm
-from bayes_srgm.cli import arguments
-from bayes_srgm.cli.read_options import ReadOptions
+from bayes_srgm.cli import arguments, terminal
+from bayes_srgm.options import flag, given
+from bayes_srgm.options.reading import OF_ONE_EXPORT, ReadOptions
 
 if TYPE_CHECKING:
     from bayes_srgm.data.faults import FaultData
@@ -15,12 +16,29 @@ if TYPE_CHECKING:
     from bayes_srgm.results.model_file import Study
 
 
+def reconciled(
+    study: "Study", reading: ReadOptions, file: str | None
+) -> tuple["Study", ReadOptions]:
+    """The study, and how to read `file`: as the model file says, where the flags say nothing."""
+    if file is None or not arguments.is_table(file):
+        return study, reading
+    stated = {name: value for name, value in study.reading.items() if name not in given(reading)}
+    terminal.print_warnings(
+        [
+            f"The model file gives {flag(name)}. Check that it holds for this export too."
+            for name in OF_ONE_EXPORT
+            if stated.get(name)
+        ]
+    )
+    study = replace(study, working_days=None, holidays=None)
+    if (reading := replace(reading, **stated)).covariates:
+        return replace(study, model=replace(study.model, covariates=())), reading
+    return study, replace(reading, covariates=list(study.model.covariates) or None)
+
+
 def history(file: str, reading: ReadOptions, study: "Study") -> "FaultData":
     from bayes_srgm.results.constructors import with_earlier
 
-    if not (arguments.is_saved_fit(file) or file in srgm.datasets.names()):
-        reading = with_model_file(reading, study)
-        study = replace(study, working_days=None, holidays=None)
     if study.earlier is None:
         return study.dated(arguments.history(file, reading))
     reading, days = _ship_days(file, reading, study.earlier)
@@ -33,7 +51,6 @@ def histories(file: str, by: str, reading: ReadOptions, study: "Study") -> dict[
     """Each component learns from its namesakes in the earlier files."""
     from bayes_srgm.results.constructors import with_earlier
 
-    reading = with_model_file(reading, study)
     if study.earlier is None:
         return dict(srgm.read_by(file, by, **reading.keywords()))
     reading, days = _ship_days(file, reading, study.earlier)
@@ -45,12 +62,6 @@ def histories(file: str, by: str, reading: ReadOptions, study: "Study") -> dict[
             earlier = [_shipped(r, day) for r, day in releases if isinstance(r, srgm.FaultData)]
             own[name] = with_earlier(data, earlier)
     return own
-
-
-def with_model_file(reading: ReadOptions, study: "Study") -> ReadOptions:
-    """The options with the model file's ship days and calendar, where the flags give none."""
-    names = ("shipped", "working_days", "holidays")
-    return replace(reading, **{n: getattr(reading, n) or getattr(study, n) for n in names})
 
 
 def _ship_days(
@@ -81,6 +92,6 @@ def _shipped(data: "FaultData", day: "Moment | None") -> "FaultData":
 
 def _layout(reading: ReadOptions) -> ReadOptions:
     """The options that say how files are laid out, without those that select from one."""
-    selecting = ("where", "release", "since", "until", "effort_file", "covariate", "shipped")
+    selecting = ("where", "release", "since", "until", "effort_file", "covariates", "shipped")
     unset: dict[str, Any] = dict.fromkeys((*selecting, "working_days", "holidays"))
     return replace(reading, **unset, place_unversioned=False)

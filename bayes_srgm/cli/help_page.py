@@ -9,7 +9,9 @@ from typer.core import TyperCommand
 
 _MOST_NEEDED = {
     "report": (
+        "ship_on",
         "release",
+        "shipped",
         "until",
         "fix_in_test",
         "fix_in_field",
@@ -23,6 +25,8 @@ _MOST_NEEDED = {
 }
 _EXAMPLES = {
     "report": (
+        "bayes-srgm report jira.csv --release 5.4 --shipped versions.csv \\",
+        "    --ship-on 2026-07-31",
         "bayes-srgm report bugs.csv --fix-in-test 100 --fix-in-field 1500 \\",
         "    --per-time 2000 --life-cycle 104",
     )

@@ -6,69 +6,48 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from bayes_srgm.cli import parsing
 from bayes_srgm.cli.option_groups import option
 from bayes_srgm.errors import InputError, whole
+from bayes_srgm.options import declare, given, parsing, switch
 
 if TYPE_CHECKING:
     from bayes_srgm.results.model_file import Study
     from bayes_srgm.studies.pool import Pool
 
-_model = partial(option, panel="The model")
-_run = partial(option, panel="The run")
+_MODEL, _RUN = "The model", "The run"
+_model = partial(declare, panel=_MODEL)
+_run = partial(declare, panel=_RUN)
 
 
 @dataclass(frozen=True)
 class ModelOptions:
-    model: Annotated[
-        str | None,
-        _model("--model", "A model's name or file. The default is auto.", "NAME|FILE.toml"),
-    ] = None
-    prior: Annotated[
-        list[str] | None,
-        _model(
-            "--prior",
-            "What you know of a parameter: a 90% range such as a=300..600, or a value such as "
-            "kappa=1. Repeatable.",
-            "NAME=VALUE",
-        ),
-    ] = None
-    effort_curve: Annotated[
-        str | None,
-        _model(
-            "--effort-curve",
-            "The curve that testing effort follows, such as logistic, weibull or recorded.",
-            "NAME",
-        ),
-    ] = None
-    correction: Annotated[
-        str | None,
-        _model(
-            "--correction", "The model of the time to fix: ageing, exponential or gamma.", "NAME"
-        ),
-    ] = None
-    noise: Annotated[
-        str | None,
-        _model("--noise", "How counts scatter: poisson, or negative-binomial for bursts.", "NAME"),
-    ] = None
-    change_points: Annotated[
-        str | None,
-        _model("--change-points", "When the rate or a delay changes, such as 28,65.", "TIMES"),
-    ] = None
-    believed_on: Annotated[
-        str | None,
-        _model("--believed-on", "The day from which your prior on faults_left dates.", "DATE"),
-    ] = None
+    model: str | None = _model("NAME|FILE.toml", "A model's name or file. The default is auto.")
+    prior: list[str] | None = _model(
+        "NAME=VALUE",
+        "What you know of a parameter: a 90% range such as a=300..600, or a value such as "
+        "kappa=1. Repeatable.",
+    )
+    effort_curve: str | None = _model(
+        "NAME", "The curve that testing effort follows, such as logistic, weibull or recorded."
+    )
+    correction: str | None = _model(
+        "NAME", "The model of the time to fix: ageing, exponential or gamma."
+    )
+    noise: str | None = _model(
+        "NAME", "How counts scatter: poisson, or negative-binomial for bursts."
+    )
+    change_points: str | None = _model("TIMES", "When the rate or a delay changes, such as 28,65.")
+    believed_on: str | None = _model("DATE", "The day from which your prior on faults_left dates.")
 
-    earlier: Annotated[
-        list[Path] | None,
-        _model("--earlier", "An earlier release's history, oldest first. Repeatable.", "FILE"),
-    ] = None
-    no_earlier: Annotated[bool, _model("--no-earlier", "Learn from no earlier release.")] = False
+    earlier: list[Path] | None = _model(
+        "FILE", "An earlier release's history, oldest first. Repeatable."
+    )
+    no_earlier: bool = switch("Learn from no earlier release.", panel=_MODEL)
 
-    def study(self) -> "Study":
-        """The model file, or the named model, with the flags applied."""
+    def study(self, *question: Any) -> "Study":
+        """The model file, or the named model, with these flags and the `question`'s applied."""
         from bayes_srgm.model.model import Model
+        from bayes_srgm.results.amending import amended
         from bayes_srgm.results.model_file import Study, is_file, moment
 
         name = self.model or "auto"
@@ -92,7 +71,8 @@ class ModelOptions:
             raise InputError("Give --earlier or --no-earlier, not both.")
         earlier = () if self.no_earlier else tuple(self.earlier or ()) or study.earlier
         parameters = {**study.parameters, **priors}
-        return replace(study, model=model, parameters=parameters, earlier=earlier)
+        study = replace(study, model=model, parameters=parameters, earlier=earlier)
+        return amended(study, {n: v for group in question for n, v in given(group).items()})
 
 
 def _is_list(text: str) -> bool:
@@ -101,22 +81,17 @@ def _is_list(text: str) -> bool:
 
 @dataclass(frozen=True)
 class RunOptions:
-    seed: Annotated[
-        int | None, _run("--seed", "A whole number. The same seed gives the same answer.", "N")
-    ] = None
-    draws: Annotated[
-        int,
-        _run(
-            "--draws", "The draws in each of the sampler's four chains. The default is 1000.", "N"
-        ),
-    ] = 1000
-    quiet: Annotated[bool, _run("--quiet", "Show no progress.")] = False
+    seed: int | None = _run("N", "A whole number. The same seed gives the same answer.")
+    draws: int = _run(
+        "N", "The draws in each of the sampler's four chains. The default is 1000.", default=1000
+    )
+    quiet: bool = switch("Show no progress.", panel=_RUN)
 
     def keywords(self) -> dict[str, Any]:
         return {"seed": self.seed, "draws": self.draws, "progress": not self.quiet}
 
 
-Jobs = Annotated[int, _run("--jobs", "Fit in this many processes at once.", "N")]
+Jobs = Annotated[int, option("--jobs", "Fit in this many processes at once.", "N", panel=_RUN)]
 
 
 def workers(jobs: int) -> "contextlib.AbstractContextManager[Pool | None]":

@@ -1,23 +1,19 @@
-"""Lets commands share a group of options, written once as a dataclass."""
+"""Makes flags of the options that are declared in groups."""
 
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Annotated, Any
 
 import typer
 
+from bayes_srgm import options
+
 
 def option(flag: str, help: str, metavar: str | None = None, *, panel: str | None = None) -> Any:
-    """One option, under the heading `panel` in the help."""
+    """One flag, under the heading `panel` in the help."""
     return typer.Option(flag, help=help, metavar=metavar, show_default=False, rich_help_panel=panel)
-
-
-def given(group: Any) -> dict[str, Any]:
-    """The options of a group that the user set."""
-    pairs = ((field, getattr(group, field.name)) for field in dataclasses.fields(group))
-    return {field.name: value for field, value in pairs if value not in (field.default, [])}
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -27,7 +23,7 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     for parameter in inspect.signature(command).parameters.values():
         if dataclasses.is_dataclass(parameter.annotation):
             groups[parameter.name] = parameter.annotation
-            parameters += inspect.signature(groups[parameter.name]).parameters.values()
+            parameters += _flags(parameter.annotation)
         else:
             parameters.append(parameter)
 
@@ -41,3 +37,12 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     flat.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
     flat.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return flat
+
+
+def _flags(group: Any) -> Iterator[inspect.Parameter]:
+    parameters = inspect.signature(group).parameters
+    for name, shown in options.declared(group).items():
+        names = shown.choices if shown.choices and not shown.metavar else [name]
+        flag = "/".join(map(options.flag, names))
+        flagged = option(flag, shown.help, shown.metavar, panel=shown.panel)
+        yield parameters[name].replace(annotation=Annotated[parameters[name].annotation, flagged])

@@ -10,20 +10,19 @@ import typer
 import bayes_srgm as srgm
 from bayes_srgm.cli import (
     arguments,
-    covariate_options,
-    decision_options,
     earlier_files,
     table_options,
     terminal,
 )
 from bayes_srgm.cli.arguments import Json
-from bayes_srgm.cli.decision_options import CostOptions, GoalOptions, RequirementOptions
 from bayes_srgm.cli.model_options import Jobs, ModelOptions, RunOptions, workers
-from bayes_srgm.cli.option_groups import given, option
-from bayes_srgm.cli.read_options import ReadOptions
+from bayes_srgm.cli.option_groups import option
 from bayes_srgm.cli.table_options import TableOptions
 from bayes_srgm.errors import InputError, WorkerError
-from bayes_srgm.files import destination
+from bayes_srgm.files import destination, is_saved_fit
+from bayes_srgm.options import declare, given, switch
+from bayes_srgm.options.asking import CostOptions, GoalOptions, RequirementOptions
+from bayes_srgm.options.reading import ReadOptions
 from bayes_srgm.text.flags import as_flags
 
 if TYPE_CHECKING:
@@ -31,31 +30,22 @@ if TYPE_CHECKING:
     from bayes_srgm.results.fit import Fit
     from bayes_srgm.results.model_file import Study
 
-_weekly = partial(option, panel="From week to week")
+_weekly = partial(declare, panel="From week to week")
 
 
 @dataclass(frozen=True)
 class Extras:
     """What only a report on a single fit can add."""
 
-    at: Annotated[
-        list[str] | None,
-        option("--at", "Also show a release at this time or date. Repeatable.", "TIME"),
-    ] = None
-    save: Annotated[Path | None, _weekly("--save", "Also save the fit.", "FILE.nc")] = None
-    prior_sensitivity: Annotated[
-        bool, option("--prior-sensitivity", "Also refit with narrower and wider priors.")
-    ] = False
-    previous: Annotated[
-        Path | None,
-        _weekly(
-            "--previous", "Begin the report with what changed since this saved fit.", "FILE.nc"
-        ),
-    ] = None
-    agreed: Annotated[
-        Path | None,
-        _weekly("--agreed", "Check today's data against the rule from this saved fit.", "FILE.nc"),
-    ] = None
+    at: list[str] | None = declare("TIME", "Also show a release at this time or date. Repeatable.")
+    save: Path | None = _weekly("FILE.nc", "Also save the fit.")
+    prior_sensitivity: bool = switch("Also refit with narrower and wider priors.")
+    previous: Path | None = _weekly(
+        "FILE.nc", "Begin the report with what changed since this saved fit."
+    )
+    agreed: Path | None = _weekly(
+        "FILE.nc", "Check today's data against the rule from this saved fit."
+    )
 
 
 def report(
@@ -94,23 +84,23 @@ def report(
     reading: ReadOptions,
 ) -> None:
     """Say when to release and what it could cost. It advises on a day, prices or a requirement."""
-    study = decision_options.applied(modelling.study(), prices, needs, goal)
+    study = modelling.study(prices, needs, goal)
     study = replace(study, agreed=extras.agreed) if extras.agreed else study
+    study, reading = earlier_files.reconciled(tables.applied(study), reading, file)
     inputs = [*arguments.inputs(file, reading, modelling.model), *(modelling.earlier or ())]
     inputs += filter(None, [study.agreed])
     destination(output, ".html", inputs)
     if extras.save and destination(extras.save, ".nc", inputs).resolve() == output.resolve():
         raise InputError(f"--save and --output are both {output}. Give each its own name.")
-    study, reading = covariate_options.reconciled(tables.applied(study), reading, file)
     tables.check(by, inputs, [output, extras.save])
     _check_the_question(study, extras, gate)
     if by is None:
         # It is read first, because --save may replace it with today's fit.
         previous = srgm.load(extras.previous) if extras.previous else None
         fit = _fit(file, study, extras, previous, modelling, run, reading)
-        sampled = not arguments.is_saved_fit(file or "")
+        sampled = not is_saved_fit(file or "")
         ready = _report_one(fit, previous, study, extras, tables, output, json, sampled)
-    elif file is None or arguments.is_saved_fit(file) or given(extras) or study.agreed:
+    elif file is None or is_saved_fit(file) or given(extras) or study.agreed:
         raise InputError(
             "--by needs a data file, and cannot be combined with --at, --save, --previous, "
             "--agreed or --prior-sensitivity."
@@ -171,7 +161,7 @@ def _fit(
                 "parameters, give --model and each value, such as --prior a=34."
             )
         return known(study.model, study.parameters)
-    if arguments.is_saved_fit(file):
+    if is_saved_fit(file):
         fit = arguments.saved_fit(file, reading)
         idle = given(modelling) | given(replace(run, seed=None, quiet=False))
         if is_file(modelling.model) or study.model.name == fit.model.name:

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-from bayes_srgm.cli import parsing, terminal
-from bayes_srgm.cli.option_groups import option
+from bayes_srgm.cli import terminal
 from bayes_srgm.errors import InputError
 from bayes_srgm.files import destination
+from bayes_srgm.options import declare, parsing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,51 +21,27 @@ if TYPE_CHECKING:
     from bayes_srgm.results.model_file import Study
     from bayes_srgm.studies.portfolio import Portfolio
 
-_option = partial(option, panel="Allocation and tables")
+_option = partial(declare, panel="Allocation and tables")
 _MOST_ROWS = 200
 
 
 @dataclass(frozen=True)
 class TableOptions:
-    allocate: Annotated[
-        float | None,
-        _option(
-            "--allocate",
-            "With --by, split this much further testing among the components.",
-            "AMOUNT",
-        ),
-    ] = None
-    measure: Annotated[
-        str | None,
-        _option("--measure", "Whether --allocate is an amount of time or effort.", "MEASURE"),
-    ] = None
-    activity_budget: Annotated[
-        float | None,
-        _option(
-            "--activity-budget",
-            "Split this budget for each period among the activities that --covariate names.",
-            "AMOUNT",
-        ),
-    ] = None
-    activity_price: Annotated[
-        list[str] | None,
-        _option(
-            "--activity-price",
-            "What a unit of an activity costs. The default is 1. Repeatable.",
-            "NAME=PRICE",
-        ),
-    ] = None
-    csv: Annotated[
-        Path | None,
-        _option(
-            "--csv",
-            "Write the main table as CSV: the options, slips, components, or else the forecast.",
-            "FILE.csv",
-        ),
-    ] = None
-    forecast_csv: Annotated[
-        Path | None, _option("--forecast-csv", "Write the forecast, period by period.", "FILE.csv")
-    ] = None
+    allocate: float | None = _option(
+        "AMOUNT", "With --by, split this much further testing among the components."
+    )
+    measure: str | None = _option("MEASURE", "Whether --allocate is an amount of time or effort.")
+    activity_budget: float | None = _option(
+        "AMOUNT", "Split this budget for each period among the activities that --covariate names."
+    )
+    activity_price: list[str] | None = _option(
+        "NAME=PRICE", "What a unit of an activity costs. The default is 1. Repeatable."
+    )
+    csv: Path | None = _option(
+        "FILE.csv",
+        "Write the main table as CSV: the options, slips, components, or else the forecast.",
+    )
+    forecast_csv: Path | None = _option("FILE.csv", "Write the forecast, period by period.")
 
     def check(self, by: str | None, inputs: Sequence[Any], outputs: Sequence[Path | None]) -> None:
         """Refuse, before any sampling, what could not be done after it."""

@@ -18,10 +18,14 @@ from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.rest_of_plan import RestOfPlan, paced_to_the_end
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.parts import Parts
+from bayes_srgm.options import declared
+from bayes_srgm.options.asking import GoalOptions
+from bayes_srgm.options.reading import ReadOptions
 from bayes_srgm.prior import decode
+from bayes_srgm.readers.options import Options
 from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.question.cost import Cost, FixTime, Tooling, check_moment
-from bayes_srgm.release.question.question import OPTIONS, Question, asked
+from bayes_srgm.release.question.question import Question, asked
 from bayes_srgm.release.question.requirement import Requirement
 from bayes_srgm.release.question.requirements import KINDS_BY_NAME
 from bayes_srgm.release.slips import on_the_day, placed
@@ -36,19 +40,11 @@ from bayes_srgm.results.promised_day import PromisedDay
 if TYPE_CHECKING:
     from bayes_srgm.results.fit import Fit
 
+# Either table may hold these.
+_ALSO_IN_MODEL = ("shipped", "working_days", "holidays")
 _MODEL_KEYS = (
-    "name",
-    "detection",
-    "effort",
-    "correction",
-    "noise",
-    "change_points",
-    "earlier",
-    "shipped",
-    "covariates",
-    "believed_on",
-    "working_days",
-    "holidays",
+    *("name", "detection", "effort", "correction", "noise", "change_points"),
+    *("earlier", "covariates", "believed_on", *_ALSO_IN_MODEL),
 )
 
 
@@ -70,6 +66,7 @@ class Study:
         holidays: The dates on which the team does not test, or None.
         effort_left: The test cases or hours that the plan has left, or None.
         ship_on: The promised day, or None.
+        reading: How to read the export, as keywords of `read`.
 
     Examples:
         ```python
@@ -90,6 +87,7 @@ class Study:
     holidays: Holidays | None = None
     effort_left: float | None = None
     ship_on: Moment | None = None
+    reading: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
@@ -208,20 +206,14 @@ class Study:
 
     @classmethod
     def _of(cls, tables: dict[str, Any], folder: Path) -> Self:
-        valid = ("model", "priors", "fixed", "cost", *KINDS_BY_NAME, "decision", "allocation")
-        _checked("table", tables, valid)
+        valid = ("read", "model", "priors", "fixed", "cost", *KINDS_BY_NAME, "decision")
+        _checked("table", tables, (*valid, "allocation"))
         chosen = _checked("key in [model]", tables.get("model", {}), _MODEL_KEYS)
         earlier = None
         if "earlier" in chosen:
             names = _listed(chosen.pop("earlier"))
             earlier = tuple(folder / Path(str(name)).expanduser() for name in names)
-        shipped = chosen.pop("shipped", None)
-        if isinstance(shipped, str) and (table := folder / Path(shipped).expanduser()).is_file():
-            shipped = table
-        if isinstance(shipped, dict) and any(isinstance(day, dict) for day in shipped.values()):
-            raise InputError('Put each version in quotes, as in shipped = { "5.3" = 2025-11-10 }.')
-        days, holidays = chosen.pop("working_days", None), chosen.pop("holidays", None)
-        Calendar().changed(days, holidays)  # So that a mistake is reported with the file's name.
+        reading = _reading(tables.get("read", {}), chosen, folder)
         if "detection" in chosen and "name" not in chosen:
             model = Model(**chosen)
         else:
@@ -232,7 +224,7 @@ class Study:
             for name, kind in KINDS_BY_NAME.items()
             for table in _listed(tables.get(name, []))
         )
-        keys = (*(key for key in OPTIONS if key != "loss"), "agreed", "effort_left", "ship_on")
+        keys = (*declared(GoalOptions), "agreed")
         options = _checked("key in [decision]", tables.get("decision", {}), keys)
         left, day = options.pop("effort_left", None), options.pop("ship_on", None)
         check_moment("ship_on", day)
@@ -245,11 +237,13 @@ class Study:
         budgets = _build(Budgets, "allocation", tables.get("allocation", {}))
         model = model.changed(tables.get("priors"))
         return cls(
-            *(model, cost, requirements, options, parameters, earlier, budgets, agreed, shipped),
-            working_days=days,
-            holidays=holidays,
+            *(model, cost, requirements, options, parameters, earlier, budgets, agreed),
+            shipped=reading.get("shipped"),
+            working_days=reading.get("working_days"),
+            holidays=reading.get("holidays"),
             effort_left=None if left is None else number("effort_left", left),
             ship_on=day,
+            reading=reading,
         )
 
 
@@ -266,6 +260,37 @@ def moment(text: str) -> float | str:
         return float(text)
     except ValueError:
         return text
+
+
+def _reading(table: Any, model: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The table [read], with its keys that are in `model`, from which they are taken out."""
+    options = declared(ReadOptions)
+    reading = _checked("key in [read]", table, options)
+    for key in model.keys() & set(_ALSO_IN_MODEL):
+        if key in reading:
+            raise InputError(f"{key} is in both [model] and [read]. Keep one of them.")
+        reading[key] = model.pop(key)
+    for key, value in reading.items():
+        if (is_switch := options[key].metavar is None) != isinstance(value, bool):
+            kind = "true or false" if is_switch else f"a {options[key].metavar}"
+            raise InputError(f"{key} in [read] must be {kind}, not {value!r}.")
+    if "effort_file" in reading:
+        reading["effort_file"] = folder / Path(str(reading["effort_file"])).expanduser()
+    if "shipped" in reading:
+        days = [_ship_days(given, folder) for given in _listed(reading["shipped"])]
+        reading["shipped"] = days if isinstance(reading["shipped"], list) else days[0]
+    # So that a mistake is reported with the file's name.
+    Options.checked(**reading)
+    Calendar().changed(reading.get("working_days"), reading.get("holidays"))
+    return reading
+
+
+def _ship_days(given: Any, folder: Path) -> Any:
+    if isinstance(given, dict) and any(isinstance(day, dict) for day in given.values()):
+        raise InputError('Put each version in quotes, as in shipped = { "5.3" = 2025-11-10 }.')
+    if isinstance(given, str) and (table := folder / Path(given).expanduser()).is_file():
+        return table
+    return given
 
 
 def _cost(table: Any) -> Cost:

@@ -2,15 +2,18 @@
 
 import re
 
+from bayes_srgm.options import declared, flag
+from bayes_srgm.options.asking import CostOptions, GoalOptions, RequirementOptions
+from bayes_srgm.options.reading import ReadOptions
+
 _WITH_VALUE = {
     "effort": "--effort-curve",
     **{name: f"--{name}" for name in ("noise", "correction", "severity", "unit", "step")},
 }
-_ALONE = (
-    "fix_in_test|fix_in_field|per_time|per_effort|life_cycle|late_penalty|failure_loss|"
-    "field_usage|change_points|test_fix_time|field_fix_time|open_faults|believed_on|"
-    "working_days|effort_left|effort_file|ship_on|place_unversioned|ignore_unversioned"
-)
+_NAMES = declared(ReadOptions, CostOptions, RequirementOptions, GoalOptions)
+# A name of one word is a plain word too, and faults_left is also a parameter.
+_KEYWORDS = {name for name in _NAMES if "_" in name} - {"faults_left"}
+_ALONE = "|".join(sorted({*_KEYWORDS, "change_points", "believed_on"}))
 _PHRASES = {
     "effort=... in srgm.read": "--effort",
     "as shipped=...": "with --shipped.",
@@ -38,5 +41,5 @@ def _flag(match: re.Match[str]) -> str:
     if match["keyword"]:
         return f"{_WITH_VALUE[match['keyword']]} {match['value'] or ''}"
     if match["alone"]:
-        return "--" + match["alone"].replace("_", "-")
+        return flag(match["alone"])
     return match["quoted"] or _PHRASES.get(match["phrase"], "")

@@ -127,12 +127,12 @@ def test_every_flag_is_in_some_test():
 
 
 @pytest.mark.parametrize("columns", [60, 80])
-def test_the_help_leads_with_ten_flags_and_spells_out_the_rest(run, monkeypatch, columns):
+def test_the_help_leads_with_twelve_flags_and_spells_out_the_rest(run, monkeypatch, columns):
     monkeypatch.setenv("COLUMNS", str(columns))
     text = run("report --help").out
     names = re.findall(r"^  (?:-\w, )?(--[\w-]+)(?: / (--[\w-]+))?", text, re.MULTILINE)
     assert sorted(filter(None, sum(names, ()))) == sorted([*FLAGS, "--help"])
     first = text.split("Most people need only these:")[1].split("\n\n")[0]
-    assert re.findall(r"^  (?:-\w, )?(--[\w-]+)", first, re.MULTILINE) == [n for n, _ in names[:10]]
-    assert "--fix-in-field" in first and "--gate" in first
+    assert re.findall(r"^  (?:-\w, )?(--[\w-]+)", first, re.MULTILINE) == [n for n, _ in names[:12]]
+    assert all(flag in first for flag in ("--ship-on", "--fix-in-field", "--gate"))
     assert "<bool>" not in text

@@ -10,9 +10,9 @@ from support import ROOT
 
 from bayes_srgm import Model, Study
 from bayes_srgm.cli import earlier_files
-from bayes_srgm.cli.read_options import ReadOptions
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import DataError, InputError
+from bayes_srgm.options.reading import ReadOptions
 from bayes_srgm.readers.read import read, read_by
 
 JIRA, VERSIONS = ROOT / "examples" / "jira.csv", ROOT / "examples" / "versions.csv"
@@ -186,7 +186,7 @@ def test_a_model_file_gives_ship_days(tmp_path, value):
     (tmp_path / "days.csv").write_bytes(VERSIONS.read_bytes())
     (tmp_path / "model.toml").write_text(f"[model]\nshipped = {value}\n")
     study = Study.load(tmp_path / "model.toml")
-    data = earlier_files.history(str(JIRA), ReadOptions(release="5.4"), study)
+    data = read(JIRA, release="5.4", **study.reading)
     assert days_of(data)[-2] == "2025-11-10"
 
 
