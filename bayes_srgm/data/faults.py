@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from bayes_srgm.data import covariate_columns, description, validation
+from bayes_srgm.data import description, validation
 from bayes_srgm.data.bugs import SLACK, Bugs
 from bayes_srgm.data.calendar import Calendar, Holidays, WorkingDays
-from bayes_srgm.data.history import COLUMNS, History
+from bayes_srgm.data.history import COLUMNS, History, merge_periods
 from bayes_srgm.data.severities import Severities
 from bayes_srgm.data.timeline import Moment, Timeline
 from bayes_srgm.errors import DataError, InputError
@@ -94,7 +94,7 @@ class FaultData(History):
         columns = validation.periods({key: v for key, v in given if v is not None})
         ends, found, fixed = columns["time"], columns["detected"], columns.get("corrected")
         classes = None if severity is None else Severities.checked(severity, found, fixed)
-        measured = covariate_columns.checked({} if covariates is None else covariates, ends)
+        measured = validation.covariates({} if covariates is None else covariates, ends)
         # A row of zeros at time 0 is the start of testing, not a period.
         rows = np.flatnonzero(ends > 0)
         kept: dict[str, Any] = dict.fromkeys(COLUMNS) | {k: v[rows] for k, v in columns.items()}
@@ -335,16 +335,6 @@ class FaultData(History):
         if own.start and other.start:
             return (own.start - other.start) / dt.timedelta(1) * other.length("day") + time * scale
         return release.end - (self.end - time) * scale
-
-
-def merge_periods[Data: FaultData](data: Data, last: NDArray[np.intp]) -> Data:
-    """The history in the periods that end with the rows `last`."""
-    return replace(
-        data,
-        severity=data.severity and data.severity.after(last + 1),
-        covariates=covariate_columns.merged(data.covariates, data.time, last),
-        **{key: column[last] for key, column in data._columns().items()},
-    )
 
 
 def require_history(data: object) -> FaultData:

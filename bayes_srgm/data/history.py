@@ -97,3 +97,21 @@ class History:
 
     def _columns(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in COLUMNS if getattr(self, key) is not None}
+
+
+def merge_periods[Data: History](data: Data, last: NDArray[np.intp]) -> Data:
+    """The history in the periods that end with the rows `last`. Covariates are averaged."""
+    lengths = np.diff(data.time[: last.max(initial=-1) + 1], prepend=0)
+    period = np.searchsorted(last, np.arange(len(lengths)))
+
+    def mean(values: NDArray[np.float64]) -> NDArray[np.float64]:
+        # Dividing first keeps the value of a period that stays alone exact.
+        weights = lengths / np.bincount(period, lengths)[period]
+        return np.bincount(period, weights * values[: len(weights)]).astype(float)
+
+    return replace(
+        data,
+        severity=data.severity and data.severity.after(last + 1),
+        covariates={name: mean(values) for name, values in data.covariates.items()},
+        **{key: column[last] for key, column in data._columns().items()},
+    )

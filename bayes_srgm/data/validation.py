@@ -1,5 +1,6 @@
 """Check the columns that a history is built from."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -103,3 +104,14 @@ def _flat(name: str, values: ArrayLike) -> NDArray[np.float64]:
     if column.ndim != 1:
         raise DataError(f"{name} must be a flat list of numbers, one per row.")
     return column
+
+
+def covariates(
+    given: Mapping[str, ArrayLike], time: NDArray[np.float64]
+) -> dict[str, NDArray[np.float64]]:
+    """The covariates, provided that each has a finite number for every period."""
+    if not hasattr(given, "items"):
+        raise DataError('Give covariates as {"name": one value for each period, ...}.')
+    columns = {str(k): finite(f"covariate {k!r}", v) for k, v in given.items()}
+    same_length({"time": time} | {f"covariate {k!r}": v for k, v in columns.items()})
+    return columns

@@ -67,6 +67,11 @@ def test_a_cut_knows_what_was_open_then(cut, expected):
     assert counts(cuts[0]) == counts(cuts[1]) == [expected] * 4
 
 
+def test_named_releases_are_earlier_by_their_start():
+    table = export(blocker("2026-03-01", "5.3")).replace({"5.3": "Zinc", "5.4": "Argon"})
+    assert counts(read(table, release="Argon", severity="Priority")) == [0, 0, 0, 1]
+
+
 def test_each_group_carries_its_own():
     groups = read_by(export(blocker("2026-03-01", "5.3, 5.4")), "Priority", release="5.4")
     assert {name: data.backlog for name, data in groups.items()} == {"Blocker": 1, "Minor": 0}

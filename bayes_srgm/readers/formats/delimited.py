@@ -4,14 +4,14 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 
 from bayes_srgm.errors import DataError
-from bayes_srgm.readers import limits
+from bayes_srgm.readers import lexicon, limits
 from bayes_srgm.readers.columns import names
 from bayes_srgm.readers.columns.numbers import is_number
 from bayes_srgm.readers.formats import header_row
-from bayes_srgm.readers.quoting import Log, quote
+from bayes_srgm.readers.quoting import Log, quote, squash
 from bayes_srgm.readers.raw_table import Table
 
 _SEPARATORS = ",;\t|"
@@ -24,6 +24,8 @@ _COMMENTED = re.compile(r"(?:#.*\n)++(?=[ \t]*\d[\d \t.,;eE+-]*\r?\n)")
 def read(text: str, named: Sequence[str], log: Log) -> Table:
     """The table in a text. `named` are column names that help to find the header."""
     limits.check(text.count("\n"), 10 * limits.ROWS, "lines")
+    if (table := _casre(text, log)) is not None:
+        return table
     text = _uncommented(text)
     # A pasted log in a description easily exceeds the module's default of 128 kB a cell.
     previous = csv.field_size_limit(limits.BYTES)
@@ -114,3 +116,25 @@ def _separator(text: str, named: Sequence[str]) -> str:
 
     best = max(_SEPARATORS, key=merit)
     return best if merit(best)[0] else max(best, " ", key=merit)
+
+
+def _casre(text: str, log: Log) -> Table | None:
+    """The table in a file of CASRE's: a line with the unit of time, then bare columns."""
+    first = "".join(text[:200].strip().splitlines()[:1]).strip()
+    if not any(squash(first) in lexicon.words(f"unit.{unit}") for unit in lexicon.keys("unit")):
+        return None
+    unit = first.lower()
+    rows = [line.split() for line in text.splitlines()]
+    top, *data = filter(None, rows)
+    widths = {len(row) for row in data}
+    if len(top) > 1 or widths not in ({3}, {4}) or not all(map(is_number, data[0][:2])):
+        return None
+    if widths == {3}:
+        top[:] = ["Failure number", f"Time between failures ({unit})", "Severity"]
+    else:
+        top[:] = ["Interval", "New faults", f"Length ({unit})", "Severity"]
+        # An interval has a row for each severity, and passes only once.
+        for before, row in pairwise(data):
+            row[2] = "0" if row[0] == before[0] else row[2]
+    log.notes.append(f"The file is in CASRE's format, whose columns are {', '.join(top)}.")
+    return header_row.tabulate(rows, top, log, " ")

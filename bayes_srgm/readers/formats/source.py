@@ -12,7 +12,6 @@ from bayes_srgm.errors import DataError
 from bayes_srgm.readers import limits
 from bayes_srgm.readers.columns import durations
 from bayes_srgm.readers.formats import (
-    casre,
     decoding,
     delimited,
     html_table,
@@ -77,7 +76,7 @@ def _open(source: Source, options: Options) -> Table | list[sheets.Sheet]:
     if _JSON.match(text):
         limits.check_elements(text.count("{") + text.count("["), len(text))
         return records.from_json(text, log)
-    return casre.read(text, log) or replace(delimited.read(text, options.columns, log), size=size)
+    return replace(delimited.read(text, options.columns, log), size=size)
 
 
 def name_of(source: Source) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers.columns import dates, names, numbers, periods
-from bayes_srgm.readers.layouts import advice, censoring, evidence, lengths
+from bayes_srgm.readers.layouts import advice, censoring, evidence
 from bayes_srgm.readers.options import Options
 from bayes_srgm.readers.quoting import fold, is_blank, squash
 from bayes_srgm.readers.raw_table import Column, Table
@@ -231,7 +231,7 @@ def _counts(
     elif options.effort_file is None and (spent := effort_columns(free)):
         effort = spent[0] if len(spent) == 1 else next(iter(_as_twins(spent)), None)
 
-    if length := lengths.find(time, [c for c in free if c is not corrected], options):
+    if length := evidence.lengths(time, [c for c in free if c is not corrected], options):
         effort = None if effort is length else effort
         return CountColumns(length, detected, corrected, effort, running_total, True)
     if not (time or options.time):

@@ -160,7 +160,7 @@ class Releases:
         others = [
             Finding(
                 is_shared,
-                shared + "in the oldest that it affects.",
+                shared + "in the oldest that it affects. One that is open counts as open here too.",
                 alarming=self._matter(is_shared, line, start),
             ),
             Finding(unversioned & is_outside, _UNVERSIONED_OUTSIDE),
