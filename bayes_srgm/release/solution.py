@@ -34,12 +34,12 @@ _REMEMBERED = 6
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """The figures of a `Decision` that concern fixed dates. `Advice` adds the rule."""
+    """The figures of a `Decision` that concern fixed dates, as the papers have them."""
 
     fit: Posterior
     evaluator: Evaluator
     answer: BestDate | None
-    _recent: dict[float, Outcome] = field(default_factory=dict, init=False)
+    _recent: dict[float, Outcome] = field(default_factory=dict, kw_only=True)
 
     @property
     def feasible(self) -> bool:

@@ -10,7 +10,7 @@ from bayes_srgm.data.timeline import Moment
 from bayes_srgm.files import PathLike
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.rest_of_plan import RestOfPlan
-from bayes_srgm.release.action import Action, Advice
+from bayes_srgm.release.action import Action
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.report.words import decision_tables, no_prices, promise, verdict
 from bayes_srgm.report.words.field_record import FieldRecord
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from bayes_srgm.results.change import Change
+    from bayes_srgm.results.decision import Decision
     from bayes_srgm.results.promised_day import PromisedDay
 
 _TOLD = ("calendar", "believed_on", "faults_left")
@@ -45,7 +46,7 @@ class Answer:
     """
 
     fit: Posterior
-    decision: Advice | None = None
+    decision: "Decision | None" = None
     day: "PromisedDay | None" = None
     horizon: float | None = None
     compare: Sequence[Moment] = ()
@@ -140,5 +141,5 @@ class Answer:
         return write_report(self, path, command)
 
     @property
-    def _main(self) -> "PromisedDay | Advice | None":
+    def _main(self) -> "PromisedDay | Decision | None":
         return self.day or self.decision

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from bayes_srgm.forecast import ranges
-from bayes_srgm.release.action import Advice
 from bayes_srgm.report.words import direction, no_prices, still_open
 
 if TYPE_CHECKING:
     from bayes_srgm.report.answer import Answer
+    from bayes_srgm.results.decision import Decision
 
 _OF_THE_BEST_DATE = (
     *("expected_cost", "cost_sd", "reliability", "faults_left", "prob_tools_pay"),
@@ -111,7 +111,7 @@ def _of_verdict(answer: "Answer") -> dict[str, Any]:
     }
 
 
-def _of_rule(decision: Advice) -> dict[str, Any] | None:
+def _of_rule(decision: "Decision") -> dict[str, Any] | None:
     if (rule := decision.rule) is None:
         return None
     outcome, budget = rule.outcome, decision.budget

@@ -10,13 +10,14 @@ from bayes_srgm.errors import InputError
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.ranges import points
-from bayes_srgm.release.action import Advice
 from bayes_srgm.release.rule.rule import offset
 from bayes_srgm.release.rule.trigger import found_by
+from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.words import changes
 from bayes_srgm.text.summary import Summary
 
 if TYPE_CHECKING:
+    from bayes_srgm.results.decision import Decision
     from bayes_srgm.results.promised_day import PromisedDay
 
 # Triage rewrites a tracker's past a little: by so many faults, or by this share of them.
@@ -56,7 +57,7 @@ class Change:
 
     @classmethod
     def of(
-        cls, previous: Posterior, fit: Posterior, today: "Advice | PromisedDay | None" = None
+        cls, previous: Posterior, fit: Posterior, today: "Decision | PromisedDay | None" = None
     ) -> Self:
         """For fits that `check_continues` has passed. Both are asked `today`'s question."""
         old, data = previous.data, fit.data
@@ -69,8 +70,8 @@ class Change:
         sentences = [*changes.what_came(previous, data, old.end + shift, found, forecast)]
         before = after = None
         try:
-            if isinstance(today, Advice):
-                then = Advice.of(previous, today.question)
+            if isinstance(today, Solution):
+                then = today.of(previous, today.question)
                 if today.agreed and today.agreed.now <= then.now:
                     then = replace(then, agreed=today.agreed)
                 before, after = (_of_advice(one, then.cost_limit) for one in (then, today))
@@ -146,7 +147,7 @@ def _of_day(day: "PromisedDay") -> dict[str, Any]:
     return {"action": day.action, "likely_time": day.time, **medians, "prob_met": day.prob_met}
 
 
-def _of_advice(decision: Advice, amount: float) -> dict[str, Any]:
+def _of_advice(decision: "Decision", amount: float) -> dict[str, Any]:
     at_once = decision.at(max(decision.now, decision.pricing.tools_from))
     has_risk = decision.is_priced and decision.likely_time is not None
     return {

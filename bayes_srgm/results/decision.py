@@ -1,7 +1,8 @@
 """The answer to a release question, as its user holds it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -14,8 +15,16 @@ from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError, listed
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.rest_of_plan import RestOfPlan
-from bayes_srgm.release.action import Advice
+from bayes_srgm.release.action import Action, Adviser, opens_the_gate
+from bayes_srgm.release.date import firmness
 from bayes_srgm.release.pricing.cost_paths import cost_paths
+from bayes_srgm.release.pricing.outcome import Outcome
+from bayes_srgm.release.question.requirement import Quality
+from bayes_srgm.release.question.requirements import Overrun
+from bayes_srgm.release.rule.rule import Rule
+from bayes_srgm.release.rule.trigger import furthest
+from bayes_srgm.release.solution import Solution
+from bayes_srgm.release.wording.caveats import say
 from bayes_srgm.report import as_json
 from bayes_srgm.report.answer import Answer
 from bayes_srgm.results.change import Change, check_continues
@@ -25,11 +34,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Decision[F: Posterior](Advice):
+@dataclass(frozen=True, eq=False, repr=False)
+class Decision[F: Posterior](Solution):
     """When to release, and what that or any other time would bring. `Fit.decide` makes one.
 
     Attributes:
         fit: The fit that it rests on.
+        agreed: The decision whose rule it is `held_to`, if any.
 
     Examples:
         ```python
@@ -39,6 +50,139 @@ class Decision[F: Posterior](Advice):
     """
 
     fit: F
+    agreed: "Decision | None" = None
+
+    @cached_property
+    def action(self) -> Action:
+        """What to do: "release", "test", "too-early" or "infeasible".
+
+        It is "release" where waiting would not save 1% of the cost from now on. It is "too-early"
+        where the history cannot yet say when testing will end, or a price is missing. It is
+        "infeasible" where neither a date nor a rule meets the requirements.
+        """
+        if self.missing_price:
+            return "too-early"
+        if self.rule is None:
+            return "infeasible"
+        if self.rule.met_now:
+            return "release"
+        return "too-early" if self.adviser.has_no_end(self.fit.checks) else "test"
+
+    @property
+    def ready(self) -> bool:
+        """Whether the gate opens: the action is "release", and the fit can be trusted."""
+        fits = [self.fit, *([self.agreed.fit] if self.agreed else [])]
+        return self.action == "release" and opens_the_gate(fits, self.question)
+
+    @property
+    def missing_price(self) -> str | None:
+        """The name of a price that the advice turns on, and that was not given."""
+        is_open = self.fit.data and self.pricing.first < self.pricing.last
+        return self.question.missing_price if is_open else None
+
+    @property
+    def rule(self) -> Rule | None:
+        """The advice: what to check in the tracker each period. None if infeasible."""
+        return self.adviser.rule
+
+    @property
+    def next_period(self) -> dict[str, float] | None:
+        """What one more `period` of testing `saves` after the release, and what it `costs`."""
+        return self.adviser.next_period
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """The fit's warnings, and then those about these prices and requirements."""
+        if self.missing_price:
+            return (*self.fit.warnings, say("no price", price=self.missing_price))
+        return super().warnings
+
+    @property
+    def advised(self) -> Outcome:
+        """What the advice would bring. Where there is none, it is a release that is not advised."""
+        if self.rule is None:
+            return self.at(self.cheapest_time)
+        if self.action == "too-early":
+            return self.at(max(self.now, self.pricing.tools_from))
+        return self.rule.outcome
+
+    @property
+    def likely_time(self) -> float | None:
+        """The time in the headline: the median release time under the advice, or None."""
+        return self.advised.time if self.action in ("release", "test") else None
+
+    @property
+    def unmet_now(self) -> tuple[Quality, float] | None:
+        """The first limit on quality that a release now would miss, with its figure."""
+        now = np.array([self.now])
+        figures = ((r, float(self.evaluator.figures(r, now)[0])) for r in self.question.qualities)
+        return next((pair for pair in figures if pair[1] > pair[0].limit), None)
+
+    def can_name(self, time: float) -> bool:
+        """Whether a time is one that the user gave, or no further off than forecasts are scored."""
+        pricing = self.pricing
+        is_given = self.agreed or time == pricing.first or time == pricing.last < pricing.life_end
+        return self.fit.data is None or bool(is_given) or time <= furthest(self.now)
+
+    @cached_property
+    def cost_limit(self) -> float:
+        """The amount that every choice's risk is held to: the budget, or the advice's overrun."""
+        overrun = Overrun(self.margin).threshold(self.advised.expected_cost)
+        return self.budget or float(f"{overrun:.3g}")
+
+    def choices(self, *times: Moment) -> pd.DataFrame:
+        """The advice, a release now, the best fixed date and any other `times`, side by side.
+
+        The row "advice" is what the headline says, and is left out where it gives no advice.
+        `prob_over` is the chance of a total cost over `cost_limit`.
+
+        Args:
+            *times: Further times or dates.
+
+        Examples:
+            ```python
+            print(decision.choices("2026-09-30"))
+            ```
+        """
+        first = max(self.now, self.pricing.tools_from)
+        named = [("advice", self.advised)] if self.likely_time is not None else []
+        named.append(("now" if first == self.now else "earliest", self.at(first)))
+        named += [("best fixed date", self.at(self.answer.time))] if self.answer else []
+        if self.is_priced and self.cheapest_time != self.release_time:
+            named.append(("cheapest", self.at(self.cheapest_time)))
+        named += [("asked", self.at(time)) for time in listed(times)]
+        table = pd.DataFrame(
+            [one.to_dict() for _, one in named], pd.Index([n for n, _ in named], name="choice")
+        )
+        if self.is_priced:
+            table["cost_limit"] = self.cost_limit
+            table["prob_over"] = [one.prob_over(self.cost_limit) for _, one in named]
+        table["allowed"] = self.meets(table["time"].to_numpy()) | (table.index == "advice")
+        return table if self.timeline.start else table.drop(columns="date")
+
+    @cached_property
+    def same_cost(self) -> tuple[float, float] | None:
+        """Around an advised date, the first and last allowed time whose cost is about the same."""
+        return self.adviser.same_cost() if self._weighs_costs else None
+
+    @cached_property
+    def firmness(self) -> pd.DataFrame:
+        """The multiples of each price, `low` to `high`, at which the `action` is sure to stand.
+
+        It may stand beyond them too, where that turns on the rule that a new search would find.
+        """
+        return self.adviser.firmness() if self._weighs_costs else firmness.table({})
+
+    @cached_property
+    def adviser(self) -> Adviser:
+        # Given this object itself, it would form a cycle that keeps megabytes of futures alive.
+        dates = Solution(self.fit, self.evaluator, self.answer, _recent=self._recent)
+        return Adviser(dates, self.agreed.adviser if self.agreed else None)
+
+    @property
+    def _weighs_costs(self) -> bool:
+        is_given = self.action in ("release", "test") and not self.agreed
+        return is_given and self.question.goal == "cost"
 
     def costs(self, times: Moment | Iterable[Moment]) -> xr.DataArray:
         """The actual total cost of a release at each time, with the dimensions (chain, draw, time).
@@ -95,7 +239,7 @@ class Decision[F: Posterior](Advice):
             ```
         """
         check_continues(agreed, self.fit.data, "The agreed fit")
-        then = Advice.of(agreed, self.question)
+        then: Decision = Decision.of(agreed, self.question)
         if then.rule is None:
             raise InputError(
                 "The agreed fit has no rule, because nothing met these requirements. Give the "

@@ -3,16 +3,19 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from bayes_srgm.errors import InputError, listed, number
 from bayes_srgm.fitting.inference import infer
-from bayes_srgm.release.action import Advice
 from bayes_srgm.release.date.sensitivity import with_changes
 
+if TYPE_CHECKING:
+    from bayes_srgm.results.decision import Decision
 
-def prior_sensitivity(decision: Advice, widths: Sequence[float]) -> pd.DataFrame:
+
+def prior_sensitivity(decision: "Decision", widths: Sequence[float]) -> pd.DataFrame:
     """See `Decision.prior_sensitivity`."""
     fit, specification = decision.fit, decision.fit.specification
     if fit.data is None or not specification.free:
@@ -32,14 +35,14 @@ def prior_sensitivity(decision: Advice, widths: Sequence[float]) -> pd.DataFrame
         }
         model = replace(fit.model, priors={**fit.priors, **priors})
         other = infer(fit.data, model, fit.seed, max(chains, 2), draws)
-        decisions[width] = Advice.of(other, decision.question)
+        decisions[width] = decision.of(other, decision.question)
     rows = {width: _row(other) for width, other in sorted(decisions.items())}
     table = pd.DataFrame([{"prior_width": width, **row} for width, row in rows.items()])
     table = with_changes(table, **rows[1.0])
     return table.assign(converged=[decisions[width].fit.diagnostics.ok for width in rows])
 
 
-def _row(decision: Advice) -> dict[str, float]:
+def _row(decision: "Decision") -> dict[str, float]:
     if decision.release_time is None:
         return {"release_time": math.nan, "expected_cost": math.nan}
     cost = decision.at(decision.release_time).expected_cost

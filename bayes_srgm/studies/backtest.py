@@ -17,11 +17,11 @@ from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import DataError, InputError, warn, whole
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import specify
-from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.question.question import Question, asked
 from bayes_srgm.report.answer import Answer
 from bayes_srgm.results.constructors import ModelLike, as_model, chosen_seed, fit_quietly
+from bayes_srgm.results.decision import Decision
 from bayes_srgm.streams import Stream
 from bayes_srgm.studies import tasks
 from bayes_srgm.text import rounding
@@ -299,7 +299,7 @@ def _at_cut(
         rows.append({"cut": past.end, "horizon": horizon, "until": until, **scores, **health})
     if question is None:
         return rows, None
-    decision = Advice.of(fit, question)
+    decision: Decision = Decision.of(fit, question)
     time = math.nan if decision.release_time is None else decision.release_time
     advice: _Row = {"cut": past.end, "release_time": time, "release_now": decision.release_now}
     answer = Answer(fit, decision)

@@ -9,13 +9,13 @@ import numpy as np
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.model.specification import specify
-from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.risk import independent_costs
 from bayes_srgm.report.words import first_screen, promise
 from bayes_srgm.report.words.portfolio_tables import ON_THE_DAY
 from bayes_srgm.report.words.portfolio_verdict import CLASS
 from bayes_srgm.report.words.times import featured
 from bayes_srgm.results.constructors import fit_quietly
+from bayes_srgm.results.decision import Decision
 from bayes_srgm.results.fit import Fit
 from bayes_srgm.results.model_file import Study
 from bayes_srgm.streams import Stream
@@ -76,7 +76,9 @@ def component(data: FaultData | Fit | Exception, study: Study, draws: int, seed:
     )
 
 
-def _release(decision: Advice, rng: np.random.Generator) -> tuple[dict[str, Any], dict[str, Array]]:
+def _release(
+    decision: Decision, rng: np.random.Generator
+) -> tuple[dict[str, Any], dict[str, Array]]:
     """A component's figures for the table, and its draws for the sums."""
     time, outcome = decision.release_time, featured(decision)
     has_rule = decision.action in ("release", "test")

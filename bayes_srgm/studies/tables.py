@@ -11,14 +11,14 @@ from bayes_srgm.errors import InputError
 from bayes_srgm.files import PathLike, replacing
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.ranges import POINTS
-from bayes_srgm.release.action import Advice
+from bayes_srgm.results.decision import Decision
 from bayes_srgm.results.promised_day import PromisedDay
 from bayes_srgm.studies.portfolio import Portfolio
 from bayes_srgm.text.spreadsheet import as_csv
 
 
 def write_csv(
-    result: pd.DataFrame | xr.Dataset | Advice | PromisedDay | Portfolio, path: PathLike
+    result: pd.DataFrame | xr.Dataset | Decision | PromisedDay | Portfolio, path: PathLike
 ) -> Path:
     """Write a table as CSV. Text that a spreadsheet would run, such as =1+1, gets a leading '.
 
@@ -46,7 +46,7 @@ def table_of(result: Any) -> pd.DataFrame:
         return result
     if isinstance(result, Portfolio):
         return result.table.assign(error=pd.Series(result.errors, dtype=object))
-    if isinstance(result, Advice):
+    if isinstance(result, Decision):
         return with_health(result.options(), result.fit)
     if isinstance(result, PromisedDay):
         return with_health(result.slips, result.fit)

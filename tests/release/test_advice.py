@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+import weakref
 from dataclasses import replace
 from unittest import mock
 
@@ -214,3 +215,12 @@ def test_a_release_that_has_shipped_gets_a_forecast_and_advice_only_if_asked():
     assert "more reports" in said.headline and "shipped 3 weeks ago" in said.lines[1]
     assert "esting" not in " ".join(said.summary)
     assert "has already shipped" in Answer(fit, fit.decide(COST)).verdict.caution
+
+
+def test_a_decision_is_freed_without_the_collector():
+    """A portfolio's workers seldom collect, and make a thousand decisions."""
+    decision = wide().decide(COST)
+    assert decision.action == "test"
+    held = weakref.ref(decision.evaluator)
+    del decision
+    assert held() is None

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.pricing.risk import Simulated, tail_mean
 from bayes_srgm.release.question.requirement import is_quality
@@ -19,9 +18,10 @@ from bayes_srgm.text.rounding import TAILS
 
 if TYPE_CHECKING:
     from bayes_srgm.report.answer import Answer
+    from bayes_srgm.results.decision import Decision
 
 
-def sections(answer: "Answer", decision: Advice) -> dict[str, Any]:
+def sections(answer: "Answer", decision: "Decision") -> dict[str, Any]:
     """The values that report.html needs for a decision."""
     compare, prior_table = answer.compare, answer.prior_table
     outcome, names = featured(decision), decision_tables.choices(decision, compare)
@@ -49,7 +49,7 @@ def sections(answer: "Answer", decision: Advice) -> dict[str, Any]:
     }
 
 
-def _about_the_dates(decision: Advice) -> str:
+def _about_the_dates(decision: "Decision") -> str:
     if decision.action == "too-early":
         return "None of these dates is advised. They rest on what the model assumes of the future."
     if ruled(decision):
@@ -60,7 +60,7 @@ def _about_the_dates(decision: Advice) -> str:
     return ""
 
 
-def _about_money(decision: Advice, outcome: Outcome, uncertain: bool) -> dict[str, Any]:
+def _about_money(decision: "Decision", outcome: Outcome, uncertain: bool) -> dict[str, Any]:
     return {
         "cost_pictures": _cost_pictures(outcome, decision.budget),
         "cost_facts": list(_about_the_cost(outcome, uncertain)),
@@ -95,7 +95,7 @@ def _curves(sweep: Sweep) -> list[Picture]:
     ]
 
 
-def _best_time(decision: Advice) -> Picture:
+def _best_time(decision: "Decision") -> Picture:
     caption = (
         "Each plausible version of your project has its own best release time. The bars show how "
         "likely each time is to be the best."
@@ -103,7 +103,7 @@ def _best_time(decision: Advice) -> Picture:
     return picture("The best time, T*", caption, decision_plots.optimal_time, decision)
 
 
-def _about_the_best_time(decision: Advice) -> Iterator[str]:
+def _about_the_best_time(decision: "Decision") -> Iterator[str]:
     pricing, points = decision.pricing, decision.optimal_range()
     median, rated = when(decision, points["q50"]), any(map(is_quality, decision.requirements))
     spread = f" Its median is {median}." if points["q05"] < points["q95"] else ""
@@ -131,7 +131,7 @@ def _about_the_best_time(decision: Advice) -> Iterator[str]:
         )
 
 
-def _worth_of_knowing(decision: Advice) -> str:
+def _worth_of_knowing(decision: "Decision") -> str:
     """The value of information, to two digits."""
     worth, least = decision.value_of_information, decision.at(decision.cheapest_time).expected_cost
     return f"about {rounding.amount(worth, 2)}" if worth > 1e-4 * abs(least) else "next to nothing"
@@ -174,7 +174,7 @@ def _about_the_cost(outcome: Outcome, uncertain: bool) -> Iterator[str]:
         yield f"These risks are exact{given}. Cost ranges, curves and the slider are simulated."
 
 
-def _sensitivity(decision: Advice) -> dict[str, Any]:
+def _sensitivity(decision: "Decision") -> dict[str, Any]:
     table = decision_tables.in_words(decision, decision.sensitivity())
     caption = "Each price or parameter is changed alone, and the decision is made again."
     left = room_for(table["parameter"])

@@ -1,12 +1,11 @@
 """The figures behind the page's slider, worked out beforehand."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from bayes_srgm.forecast.ranges import points
-from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.wording.figures import cost_label
 from bayes_srgm.report.plots.sweep import Sweep
@@ -14,6 +13,9 @@ from bayes_srgm.report.words.decision_tables import is_restricted
 from bayes_srgm.text import rounding
 from bayes_srgm.text.rounding import TAILS
 from bayes_srgm.text.table import Table
+
+if TYPE_CHECKING:
+    from bayes_srgm.results.decision import Decision
 
 # The page counts how many of these equally likely costs exceed a budget: half a point each.
 _SHARES = (np.arange(200) + 0.5) / 200
@@ -59,7 +61,7 @@ def table(slider: Mapping[str, Any]) -> Table:
     )
 
 
-def _label(decision: Advice, time: float, name: str) -> str:
+def _label(decision: "Decision", time: float, name: str) -> str:
     is_worked_out = name and "asked" not in name
     return decision.label(time) if is_worked_out else decision.timeline.label(time)
 

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.errors import InputError, unknown
-from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.question.requirement import CostLimit
 from bayes_srgm.release.question.requirements import Overrun, Reliability
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from bayes_srgm.report.answer import Answer
+    from bayes_srgm.results.decision import Decision
 
 
 _BINS = 24
@@ -119,7 +119,7 @@ def to_come(ax: Axes, sweep: Sweep) -> None:
     _against_release_time(ax, sweep)
 
 
-def optimal_time(ax: Axes, decision: Advice) -> None:
+def optimal_time(ax: Axes, decision: "Decision") -> None:
     """The distribution of T*. The chances of its very ends are bars of their own."""
     pricing, times = decision.pricing, decision.optimal_times.to_numpy().ravel()
     edges = _bins(decision, times)
@@ -199,7 +199,7 @@ def tornado(ax: Axes, table: "pd.DataFrame") -> None:
     style.legend(ax)
 
 
-def _bins(decision: Advice, times: Array) -> Array:
+def _bins(decision: "Decision", times: Array) -> Array:
     """From the first time allowed to where a long tail starts, in whole steps if there are any."""
     pricing, step = decision.pricing, decision.question.step
     inside = times[(times > pricing.first) & (times < pricing.last)] - pricing.first
@@ -219,7 +219,7 @@ def _limit(ax: Axes, level: float, colour: str, label: str) -> None:
     ax.axhline(level, color=colour, linestyle=":", linewidth=1.4, label=label)
 
 
-def _mark_answer(ax: Axes, decision: Advice) -> None:
+def _mark_answer(ax: Axes, decision: "Decision") -> None:
     if decision.feasible or decision.is_priced:
         style.mark(ax, featured(decision).time, "best date" if decision.feasible else "cheapest")
 

@@ -4,17 +4,19 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from bayes_srgm.curves.base import Array
-from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing import risk
 from bayes_srgm.release.pricing.account import Account
 from bayes_srgm.release.question.requirement import CostLimit, is_risk
 from bayes_srgm.report.words.decision_tables import choices
 from bayes_srgm.text import rounding
+
+if TYPE_CHECKING:
+    from bayes_srgm.results.decision import Decision
 
 _MOST_STEPS = 32
 _ROUND_DAYS = (1, 2, 7, 14, 28, 56, 91, 182, 364)
@@ -27,11 +29,11 @@ _TOO_CLOSE = 2.0
 class Sweep:
     """What `decision.at` gives at each of `times`, from all draws but with simulated risks."""
 
-    decision: Advice
+    decision: "Decision"
     times: Array
 
     @classmethod
-    def of(cls, decision: Advice, also: Iterable[float] = ()) -> Self:
+    def of(cls, decision: "Decision", also: Iterable[float] = ()) -> Self:
         """At round times around the answer, at the answer itself and `also` at these."""
         named = np.array(list(choices(decision, list(also))))
         steps = _round_times(decision, named[0], _horizon(decision, named))
@@ -103,7 +105,7 @@ class Sweep:
         return self.decision.pricing.account(self.times[None])
 
 
-def _horizon(decision: Advice, named: Array) -> float:
+def _horizon(decision: "Decision", named: Array) -> float:
     """Far enough past every time of interest to show the cost turning up again."""
     first, pricing = named[0], decision.pricing
     reach = max(1.7 * (max(named[-1], pricing.first) - first), decision.now / 2)
@@ -112,7 +114,7 @@ def _horizon(decision: Advice, named: Array) -> float:
     return min(first + (reach or 1.0), pricing.life_end)
 
 
-def _round_times(decision: Advice, first: float, last: float) -> Array:
+def _round_times(decision: "Decision", first: float, last: float) -> Array:
     """Even steps of whole days, of the decision's own step or of a round number."""
     timeline, least = decision.timeline, (last - first) / _MOST_STEPS
     if not least:

@@ -3,17 +3,20 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from bayes_srgm.data.timeline import UNIT_DAYS
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.action import Advice
 from bayes_srgm.release.question.question import Question
 from bayes_srgm.release.rule.followed import Followed
 from bayes_srgm.release.rule.rule import Rule
 from bayes_srgm.report.words.times import is_endless, on, when
 from bayes_srgm.text import rounding
+
+if TYPE_CHECKING:
+    from bayes_srgm.results.decision import Decision
 
 _POOR_FIT = "Poor fit: the model does not match the history, so its ranges may be too narrow."
 _BY_CHECK = {
@@ -35,7 +38,7 @@ _WELL_PAST, _GAPS = 1.5, 3
 
 
 def doubts(
-    fit: Posterior, question: Question | None = None, agreed: Advice | None = None
+    fit: Posterior, question: Question | None = None, agreed: "Decision | None" = None
 ) -> tuple[str, ...]:
     """The findings that undermine whatever is concluded from this fit."""
     failed = {check.name for check in fit.doubts}
@@ -58,7 +61,7 @@ def of_release(fit: Posterior) -> Iterator[str]:
         yield "This release has already shipped. The advice treats it as if it were still in test."
 
 
-def of_advice(decision: Advice) -> Iterator[str]:
+def of_advice(decision: "Decision") -> Iterator[str]:
     """What could go wrong with the advice, even on a sound fit."""
     if (rule := decision.rule) is None or decision.missing_price:
         return
@@ -77,7 +80,7 @@ def of_advice(decision: Advice) -> Iterator[str]:
     yield from _certainty(decision, rule)
 
 
-def _past_the_rhythm(decision: Advice, rule: Rule) -> Iterator[str]:
+def _past_the_rhythm(decision: "Decision", rule: Rule) -> Iterator[str]:
     data, date = decision.fit.data, decision.timeline.date(rule.outcome.time)
     days = (one.timeline.date(one.shipped) for one in (data.earlier if data else ()) if one.shipped)
     shipped = sorted(filter(None, days))[-_GAPS - 1 :]
@@ -93,12 +96,12 @@ def _past_the_rhythm(decision: Advice, rule: Rule) -> Iterator[str]:
     )
 
 
-def _by(decision: Advice, rule: Rule) -> str:
+def _by(decision: "Decision", rule: Rule) -> str:
     last = float(rule.release_times.max())
     return on(decision.timeline, last) if decision.can_name(last) else "however long you wait"
 
 
-def _certainty(decision: Advice, rule: Rule) -> Iterator[str]:
+def _certainty(decision: "Decision", rule: Rule) -> Iterator[str]:
     """A rule meets a requirement over all futures, which is not to say in each kind of them."""
     if not isinstance(outcome := rule.outcome, Followed):
         return
@@ -118,7 +121,7 @@ def _certainty(decision: Advice, rule: Rule) -> Iterator[str]:
             yield f"{text} overall, but only {rounding.percent(1 - worst)} if it is met {during}."
 
 
-def _on_the_day(decision: Advice) -> Iterator[str]:
+def _on_the_day(decision: "Decision") -> Iterator[str]:
     """What today's fit says of a release that an agreed rule calls for."""
     for wanted in decision.question.qualities:
         if not wanted.open_limit:

@@ -1,14 +1,16 @@
 """What changed since an earlier fit, in words."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.action import Advice
 from bayes_srgm.release.rule.rule import offset
 from bayes_srgm.report.words.times import has_a_date, ruled, span
 from bayes_srgm.text import rounding
+
+if TYPE_CHECKING:
+    from bayes_srgm.results.decision import Decision
 
 _ADVICE = {
     "release": "to release",
@@ -48,7 +50,7 @@ def what_came(
 
 
 def of_the_advice(
-    then: Advice, today: Advice, before: Mapping[str, Any], after: Mapping[str, Any]
+    then: "Decision", today: "Decision", before: Mapping[str, Any], after: Mapping[str, Any]
 ) -> Iterator[str]:
     yield _about_the_date(then, today)
     if (old := ruled(then)) and today.action == "test" and not today.agreed:
@@ -71,7 +73,7 @@ def of_the_day(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[
             yield f"{subject} {_moved(shown(before[key]), shown(after[key]))}."
 
 
-def _about_the_date(then: Advice, today: Advice) -> str:
+def _about_the_date(then: "Decision", today: "Decision") -> str:
     old, new = (one.label(one.advised.time) if has_a_date(one) else "" for one in (then, today))
     if old and new:
         if old == new:

@@ -18,9 +18,10 @@ from bayes_srgm.text.table import MISSING, Table
 if TYPE_CHECKING:
     import pandas as pd
 
+    from bayes_srgm.results.decision import Decision
+
 from collections.abc import Mapping
 
-from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.question.price_table import PRICES
 from bayes_srgm.report.words import prices
@@ -45,7 +46,7 @@ _SETTINGS = {
 _PARAMETERS = {"a": "number of faults", "r": "detection rate"}
 
 
-def choices(decision: Advice, compare: Sequence[Moment] = ()) -> dict[float, str]:
+def choices(decision: "Decision", compare: Sequence[Moment] = ()) -> dict[float, str]:
     """The times that a release meeting weighs, in order, each with its names."""
     first = max(decision.now, decision.pricing.tools_from)
     named = [(first, "now" if first == decision.now else "earliest")]
@@ -69,7 +70,7 @@ def choices(decision: Advice, compare: Sequence[Moment] = ()) -> dict[float, str
     }
 
 
-def options(decision: Advice, compare: Sequence[Moment] = ()) -> Table:
+def options(decision: "Decision", compare: Sequence[Moment] = ()) -> Table:
     """Now, the answer, the rule and the times in `compare`, side by side."""
     named, records = choices(decision, compare), []
     if rule := ruled(decision):
@@ -81,7 +82,9 @@ def options(decision: Advice, compare: Sequence[Moment] = ()) -> Table:
     return Table.of(records, words=(0, 1))
 
 
-def _option(decision: Advice, name: str, label: str, outcome: Outcome, met: bool) -> dict[str, str]:
+def _option(
+    decision: "Decision", name: str, label: str, outcome: Outcome, met: bool
+) -> dict[str, str]:
     record = {"Option": name, "Release": label, **_costs(decision, outcome)}
     record["Reliability"] = rounding.percent(outcome.reliability)
     record["Faults to come"] = f"{outcome.faults_to_come['q50']:,}"
@@ -92,7 +95,7 @@ def _option(decision: Advice, name: str, label: str, outcome: Outcome, met: bool
     return record
 
 
-def _costs(decision: Advice, outcome: Outcome) -> dict[str, str]:
+def _costs(decision: "Decision", outcome: Outcome) -> dict[str, str]:
     if not decision.is_priced:
         return {}
     cells = {cost_label(outcome.process): rounding.amount(outcome.cost_from_now)}
@@ -106,7 +109,7 @@ def _costs(decision: Advice, outcome: Outcome) -> dict[str, str]:
     return cells
 
 
-def is_restricted(decision: Advice) -> bool:
+def is_restricted(decision: "Decision") -> bool:
     """Whether a requirement or a date can rule a time out."""
     return bool(decision.requirements) or is_dated(decision)
 
@@ -123,7 +126,7 @@ def question(asked: Question, timeline: Timeline) -> Table:
     return Table.of(({"Setting": name, "Value": value} for name, value in pairs), words=(0, 1))
 
 
-def in_words(decision: Advice, table: "pd.DataFrame") -> "pd.DataFrame":
+def in_words(decision: "Decision", table: "pd.DataFrame") -> "pd.DataFrame":
     """`Decision.sensitivity`, with words for the names of parameters and prices."""
     words = {name: prices.name(decision, name) for name in decision.cost.prices()} | _PARAMETERS
     return table.assign(parameter=[words.get(name, name) for name in table["parameter"]])
@@ -148,7 +151,7 @@ def _about(name: str) -> str:
     return _SETTINGS.get(name, name.capitalize())
 
 
-def prior_sensitivity(decision: Advice, table: "pd.DataFrame") -> Table:
+def prior_sensitivity(decision: "Decision", table: "pd.DataFrame") -> Table:
     """From `Decision.prior_sensitivity`."""
     return Table.of(
         {
@@ -162,7 +165,7 @@ def prior_sensitivity(decision: Advice, table: "pd.DataFrame") -> Table:
     )
 
 
-def by_model(decision: Advice) -> Table:
+def by_model(decision: "Decision") -> Table:
     """From `Decision.by_model`."""
     return Table.of(
         (
@@ -179,11 +182,11 @@ def by_model(decision: Advice) -> Table:
     )
 
 
-def _release(decision: Advice, time: float | None) -> str:
+def _release(decision: "Decision", time: float | None) -> str:
     return "no time allowed" if time is None or math.isnan(time) else when(decision, time)
 
 
-def _a_little_later(decision: Advice, first: float) -> float | None:
+def _a_little_later(decision: "Decision", first: float) -> float | None:
     """A round time to set against a release at once, if the life cycle has room for one."""
     step = decision.question.step or float(f"{first / 10:.1g}")
     return first + step if 0 < step < decision.pricing.life_end - first else None

@@ -1,21 +1,25 @@
 """A decision's headline and the few lines under it: whether testing pays, and what to check."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from bayes_srgm.forecast.ranges import points
-from bayes_srgm.release.action import MATTERS, Advice
+from bayes_srgm.release.action import MATTERS
 from bayes_srgm.release.rule.rule import Rule
 from bayes_srgm.release.rule.trigger import found_by, furthest, is_exact
 from bayes_srgm.report.words import prices, reasons, still_open
 from bayes_srgm.report.words.times import has_a_date, is_dated, is_endless, ruled, span, when
 from bayes_srgm.text import rounding
 
+if TYPE_CHECKING:
+    from bayes_srgm.results.decision import Decision
+
 _LITTLE = rounding.stated(MATTERS)
 
 
-def answer(decision: Advice) -> str:
+def answer(decision: "Decision") -> str:
     """The decision, with its one date if the history can give one."""
     if price := decision.missing_price:
         return f"No advice without the price of a {prices.name(decision, price)}"
@@ -33,7 +37,7 @@ def answer(decision: Advice) -> str:
     return f"{'Keep testing' if decision.fit.data else 'Test'} until {date}"
 
 
-def lines(decision: Advice) -> list[str]:
+def lines(decision: "Decision") -> list[str]:
     """At most three."""
     if price := decision.missing_price:
         return [
@@ -50,19 +54,19 @@ def lines(decision: Advice) -> list[str]:
     return [*_at_stake(decision), _range(decision, rule), *_check(decision, rule)]
 
 
-def _each(decision: Advice) -> str:
-    return rounding.exact_stretch(decision.period, decision.timeline.unit)
+def _each(decision: "Decision") -> str:
+    return rounding.exact_stretch(decision.adviser.period, decision.timeline.unit)
 
 
-def _at_hand(decision: Advice) -> str:
+def _at_hand(decision: "Decision") -> str:
     if decision.unmet_now:
         return ": the limits are not met yet"
     if (amounts := decision.next_period) and amounts["saves"] > amounts["costs"]:
         return f": the next {_each(decision)} should pay off"
-    return f", and ask again in {span(decision, decision.ask_again)}"
+    return f", and ask again in {span(decision, decision.adviser.ask_again)}"
 
 
-def _at_stake(decision: Advice) -> Iterator[str]:
+def _at_stake(decision: "Decision") -> Iterator[str]:
     """Why not today: the limit that a release now would miss, or else the money."""
     if decision.agreed or decision.fit.data is None:
         return
@@ -80,7 +84,7 @@ def _at_stake(decision: Advice) -> Iterator[str]:
         yield text + " It is worth that to see whether faults pick up." * is_a_loss
 
 
-def _no_way(decision: Advice) -> Iterator[str]:
+def _no_way(decision: "Decision") -> Iterator[str]:
     if decision.agreed:
         yield f"The agreed rule was not met by the last day allowed: {decision.agreed.rule}."
     yield from decision.shortfalls[:1]
@@ -88,7 +92,7 @@ def _no_way(decision: Advice) -> Iterator[str]:
     yield f"Relax a requirement, or {other}."
 
 
-def _no_end(decision: Advice) -> str:
+def _no_end(decision: "Decision") -> str:
     data, period = decision.fit.data, decision.pricing.process.look_period
     assert data is not None
     if decision.action == "test" and decision.advised.time > furthest(data.end):
@@ -121,14 +125,14 @@ def _no_end(decision: Advice) -> str:
     )
 
 
-def _ask_again(decision: Advice, rule: Rule) -> str:
+def _ask_again(decision: "Decision", rule: Rule) -> str:
     is_near = rule.trigger.earliest <= furthest(decision.now)
-    if ruled(decision) and is_near and rule.trigger.period == decision.period:
+    if ruled(decision) and is_near and rule.trigger.period == decision.adviser.period:
         return next(_check(decision, rule))
-    return f"Ask again in {span(decision, decision.ask_again)}."
+    return f"Ask again in {span(decision, decision.adviser.ask_again)}."
 
 
-def _release(decision: Advice, rule: Rule) -> Iterator[str]:
+def _release(decision: "Decision", rule: Rule) -> Iterator[str]:
     amounts = decision.next_period
     if decision.agreed:
         yield f"The agreed rule is met: {decision.agreed.rule}. {rule.today}".strip()
@@ -156,7 +160,7 @@ def _release(decision: Advice, rule: Rule) -> Iterator[str]:
     )
 
 
-def _range(decision: Advice, rule: Rule) -> str:
+def _range(decision: "Decision", rule: Rule) -> str:
     if not ruled(decision):
         if decision.agreed:
             return "That is the agreed date."
@@ -175,7 +179,7 @@ def _range(decision: Advice, rule: Rule) -> str:
     return f"The release is 90% likely to fall between {low} and {high}."
 
 
-def _same_cost(decision: Advice) -> str | None:
+def _same_cost(decision: "Decision") -> str | None:
     if decision.same_cost is None:
         return None
     (first, last), process = decision.same_cost, decision.pricing.process
@@ -188,7 +192,7 @@ def _same_cost(decision: Advice) -> str | None:
     return f"The exact {day} hardly matters: any {times} costs the same to within {_LITTLE}."
 
 
-def _check(decision: Advice, rule: Rule) -> Iterator[str]:
+def _check(decision: "Decision", rule: Rule) -> Iterator[str]:
     process = decision.pricing.process
     if process.data is None:
         return

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 from bayes_srgm.data.timeline import Timeline
-from bayes_srgm.release.action import Advice
 from bayes_srgm.release.question.cost import Cost
 from bayes_srgm.release.question.price_table import PRICES
 from bayes_srgm.text.table import Table
+
+if TYPE_CHECKING:
+    from bayes_srgm.results.decision import Decision
 
 STANDS = (
     "Each price is changed alone. Within its range, the advice is sure to be the same: to release, "
@@ -16,7 +19,7 @@ STANDS = (
 )
 
 
-def name(decision: Advice, price: str) -> str:
+def name(decision: "Decision", price: str) -> str:
     """What one of `Cost`'s prices is the price of, without an article."""
     return PRICES[price].of.format(unit=unit(decision.cost, decision.timeline))
 
@@ -25,7 +28,7 @@ def unit(cost: Cost, timeline: Timeline) -> str:
     return cost.unit or timeline.units.removesuffix("s")
 
 
-def firmness(decision: Advice) -> Iterator[str]:
+def firmness(decision: "Decision") -> Iterator[str]:
     """One sentence, on the price that teams know least well."""
     if decision.fit.data and "fix_in_field" in decision.firmness.index:
         what = "release" if decision.action == "release" else "keep testing"
@@ -33,7 +36,7 @@ def firmness(decision: Advice) -> Iterator[str]:
         yield f"The advice to {what} stands if a fix in the field costs {extent}."
 
 
-def table(decision: Advice) -> Table:
+def table(decision: "Decision") -> Table:
     return Table.of(
         (
             {
@@ -46,7 +49,7 @@ def table(decision: Advice) -> Table:
     )
 
 
-def _extent(decision: Advice, price: str, low: float, high: float) -> str:
+def _extent(decision: "Decision", price: str, low: float, high: float) -> str:
     given = getattr(decision.cost, price)
     size, times = (given, "") if isinstance(given, int | float) else (1, " times the price given")
     least = _inwards(size * low, size, math.ceil)

@@ -1,8 +1,9 @@
 """The sentences that explain a decision, further down than its first screen."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
-from bayes_srgm.release.action import MATTERS, Advice
+from bayes_srgm.release.action import MATTERS
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.question.requirement import is_quality
 from bayes_srgm.release.rule.rule import Rule
@@ -10,8 +11,11 @@ from bayes_srgm.report.words import prices
 from bayes_srgm.report.words.times import best_times, ruled, span, when, within_dates
 from bayes_srgm.text import rounding
 
+if TYPE_CHECKING:
+    from bayes_srgm.results.decision import Decision
 
-def reasons(decision: Advice) -> Iterator[str]:
+
+def reasons(decision: "Decision") -> Iterator[str]:
     """Why the advice is what it is."""
     if decision.missing_price:
         return
@@ -32,13 +36,15 @@ def reasons(decision: Advice) -> Iterator[str]:
         yield from prices.firmness(decision)
 
 
-def _worth_of_a_fault(decision: Advice) -> Iterator[str]:
+def _worth_of_a_fault(decision: "Decision") -> Iterator[str]:
     """The sum behind the first screen's two amounts."""
     if (amounts := decision.next_period) is None or decision.question.goal != "cost":
         return
     process = decision.pricing.process
-    found = float(process.rise(process.curve_now, process.at(process.now + decision.period)).mean())
-    each = rounding.exact_stretch(decision.period, decision.timeline.unit)
+    found = float(
+        process.rise(process.curve_now, process.at(process.now + decision.adviser.period)).mean()
+    )
+    each = rounding.exact_stretch(decision.adviser.period, decision.timeline.unit)
     gain = amounts["saves"] - amounts["costs"]
     yield (
         "Testing pays while the fixes that it spares the field cost more than it does. The next "
@@ -47,7 +53,7 @@ def _worth_of_a_fault(decision: Advice) -> Iterator[str]:
     )
 
 
-def _about_the_agreement(decision: Advice, agreed: Advice, rule: Rule) -> Iterator[str]:
+def _about_the_agreement(decision: "Decision", agreed: "Decision", rule: Rule) -> Iterator[str]:
     assert decision.fit.data is not None
     label = decision.timeline.label
     yield f"The rule was agreed on the data up to {label(agreed.now)}."
@@ -56,7 +62,7 @@ def _about_the_agreement(decision: Advice, agreed: Advice, rule: Rule) -> Iterat
         yield f"The rule was first met on the data up to {label(first)}{since}."
 
 
-def _against_the_date(decision: Advice, rule: Rule) -> Iterator[str]:
+def _against_the_date(decision: "Decision", rule: Rule) -> Iterator[str]:
     if decision.release_time is None:
         yield "No fixed date is sure enough to meet the requirements, but following the rule is."
         return
@@ -74,7 +80,7 @@ def _against_the_date(decision: Advice, rule: Rule) -> Iterator[str]:
         yield f"Following the rule {gain} than the best fixed date, {date}."
 
 
-def why(decision: Advice) -> Iterator[str]:
+def why(decision: "Decision") -> Iterator[str]:
     """Why the advised date is the one."""
     timeline, pricing, outcome = decision.timeline, decision.pricing, decision.advised
     aim = {
@@ -105,7 +111,7 @@ def why(decision: Advice) -> Iterator[str]:
             yield "That is the earliest time allowed. An earlier one might be better still."
 
 
-def _about_the_limits(decision: Advice, outcome: Outcome) -> Iterator[str]:
+def _about_the_limits(decision: "Decision", outcome: Outcome) -> Iterator[str]:
     if decision.binding and decision.action == "test":
         wanted = " and ".join(
             requirement.describe(decision.timeline) for requirement in decision.binding
@@ -119,7 +125,7 @@ def _about_the_limits(decision: Advice, outcome: Outcome) -> Iterator[str]:
             yield f"The chance that the tools pay for themselves is {rounding.percent(chance)}."
 
 
-def _against_now(decision: Advice, outcome: Outcome) -> str:
+def _against_now(decision: "Decision", outcome: Outcome) -> str:
     too_early = decision.pricing.tools_from > decision.now
     if decision.fit.data is None or too_early or not decision.is_priced:
         return ""
@@ -130,7 +136,7 @@ def _against_now(decision: Advice, outcome: Outcome) -> str:
     return f" Releasing now would cost about {rounding.amount(abs(saving), 2)} {side} on average."
 
 
-def _price_of_requirements(decision: Advice) -> str:
+def _price_of_requirements(decision: "Decision") -> str:
     is_cheap = not decision.cost_of_requirements or decision.question.goal in (
         "reliability",
         "loss",
@@ -144,7 +150,7 @@ def _price_of_requirements(decision: Advice) -> str:
     )
 
 
-def how_sure(decision: Advice) -> Iterator[str]:
+def how_sure(decision: "Decision") -> Iterator[str]:
     """Where the best time would lie if the truth were known."""
     pricing = decision.pricing
     if pricing.rows == 1 or pricing.first == pricing.last:

@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.forecast import backlog, ranges, severity
 from bayes_srgm.forecast.process import Process
-from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.question.requirement import Quality, Requirement
 from bayes_srgm.release.question.requirements import OpenFaults
 from bayes_srgm.report.words.times import on
 from bayes_srgm.text import rounding
 from bayes_srgm.text.summary import KeyFigure
+
+if TYPE_CHECKING:
+    from bayes_srgm.results.decision import Decision
 
 _CLASSES_NAMED = 3
 
@@ -112,7 +114,7 @@ def lasting(pricing: Pricing) -> Iterator[str]:
         )
 
 
-def remedies(decision: Advice) -> Iterator[str]:
+def remedies(decision: "Decision") -> Iterator[str]:
     """For each limit on open faults, the pace of fixing that would meet it."""
     process = decision.pricing.process
     needs = fixes_needed(decision.pricing, decision.requirements, wanted_by(decision))
@@ -161,7 +163,7 @@ def fixes_needed(
     ]
 
 
-def wanted_by(decision: Advice) -> float:
+def wanted_by(decision: "Decision") -> float:
     """The deadline, the last time allowed or the cheapest, or else a quarter of a history ahead."""
     pricing, now = decision.pricing, decision.now
     if decision.fit.data is None:

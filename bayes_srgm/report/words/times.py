@@ -1,25 +1,28 @@
 """The times that a report speaks of, and how it says them."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from bayes_srgm.data.timeline import Timeline
 from bayes_srgm.forecast.process import Process
-from bayes_srgm.release.action import Advice
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.rule.followed import Followed
 from bayes_srgm.release.rule.rule import Rule
 from bayes_srgm.text import rounding
 
+if TYPE_CHECKING:
+    from bayes_srgm.results.decision import Decision
 
-def featured(decision: Advice) -> Outcome:
+
+def featured(decision: "Decision") -> Outcome:
     """The fixed date that charts describe: the best, or the cheapest where none is feasible."""
     time = decision.release_time
     return decision.at(decision.cheapest_time if time is None else time)
 
 
-def best_times(decision: Advice) -> str:
+def best_times(decision: "Decision") -> str:
     """The 90% range of T*, to follow the words "the best time is"."""
     points = decision.optimal_range()
     low, high = (when(decision, points[name]) for name in ("q05", "q95"))
@@ -30,7 +33,7 @@ def best_times(decision: Advice) -> str:
     return f"very likely {low}" if low == high else f"90% likely to be between {low} and {high}"
 
 
-def when(decision: Advice, time: float) -> str:
+def when(decision: "Decision", time: float) -> str:
     """A release time as people say it."""
     if math.isinf(time):
         return "never"
@@ -42,19 +45,19 @@ def on(timeline: Timeline, time: float) -> str:
     return f"{'on' if timeline.start else 'at'} {timeline.label(time)}"
 
 
-def has_a_date(decision: Advice) -> bool:
+def has_a_date(decision: "Decision") -> bool:
     """Whether the advice is to test until a time that can be named."""
     is_named = decision.action == "test" and decision.can_name(decision.advised.time)
     return is_named and not is_endless(decision)
 
 
-def is_dated(decision: Advice) -> bool:
+def is_dated(decision: "Decision") -> bool:
     """Whether an earliest or a latest release was given."""
     question = decision.question
     return question.earliest is not None or question.latest is not None
 
 
-def within_dates(decision: Advice) -> str:
+def within_dates(decision: "Decision") -> str:
     """The words that limit a claim to the dates given, if there are any."""
     return " within the dates given" if is_dated(decision) else ""
 
@@ -73,7 +76,7 @@ def outlook_end(process: Process) -> float:
     return float(f"{times[np.argmax(slowed if slowed.any() else found >= 1000)]:.2g}")
 
 
-def ruled(decision: Advice) -> Rule | None:
+def ruled(decision: "Decision") -> Rule | None:
     """The rule that the team is advised to follow, where that is more than a date."""
     rule = decision.rule
     return (
@@ -81,13 +84,13 @@ def ruled(decision: Advice) -> Rule | None:
     )
 
 
-def is_endless(decision: Advice) -> bool:
+def is_endless(decision: "Decision") -> bool:
     """Whether a team is likely to be testing until its faults no longer matter."""
     left = decision.pricing.life_end - decision.now
     is_late = decision.advised.time - decision.now >= 0.98 * left
     return bool(decision.fit.data) and decision.action == "test" and is_late
 
 
-def span(decision: Advice, length: float) -> str:
+def span(decision: "Decision", length: float) -> str:
     """A length of time that was worked out, as people say it."""
     return rounding.length(length, decision.timeline.unit)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.release.action import Action, Advice
+from bayes_srgm.release.action import Action
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.rule.followed import Followed
 from bayes_srgm.release.wording import figures
@@ -17,6 +17,7 @@ from bayes_srgm.text.summary import KeyFigure
 from bayes_srgm.text.table import Table
 
 if TYPE_CHECKING:
+    from bayes_srgm.results.decision import Decision
     from bayes_srgm.results.promised_day import PromisedDay
 
 _SHUT = " The gate stays shut."
@@ -55,7 +56,7 @@ class Verdict:
         return [*self.lines, *filter(None, [self.caution])]
 
 
-def of_decision(decision: Advice) -> Verdict:
+def of_decision(decision: "Decision") -> Verdict:
     fit, outcome, lines = decision.fit, decision.advised, first_screen.lines(decision)
     # Whoever is told to release, or that no time will do, must hear first of the open faults.
     open_now, remedies = [*still_open.open_today(fit.data)], [*still_open.remedies(decision)]
@@ -121,7 +122,7 @@ def _cautions(doubts: Sequence[str], *milder: str) -> list[str]:
     return [*filter(None, [" ".join(doubts)]), *milder] or [""]
 
 
-def _basis(decision: Advice, outcome: Outcome) -> str:
+def _basis(decision: "Decision", outcome: Outcome) -> str:
     """Which release these figures are for."""
     if isinstance(outcome, Followed):
         return "If you follow the rule"
