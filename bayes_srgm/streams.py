@@ -24,7 +24,6 @@ class Stream(IntEnum):
     RULE_COSTS = 12
     SEVERITY_SPLIT = 13
     FIELD = 14
-    SHIP_DAYS = 15
     AGEING = 21
     BACKLOG = 22
     CONFLICT = 31

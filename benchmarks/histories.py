@@ -1,4 +1,4 @@
-"""Real histories, and the cuts at which each of the four questions is asked of them.
+"""Real histories, and the cuts at which each question is asked of them.
 
 docs/validation.md says where each history can be had, and how their folder is laid out.
 """
@@ -6,12 +6,13 @@ docs/validation.md says where each history can be had, and how their folder is l
 import argparse
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 from unittest import mock
 
 import numpy as np
@@ -21,7 +22,8 @@ import bayes_srgm as srgm
 from bayes_srgm.fitting import fix_times
 from bayes_srgm.model import learned
 
-LEFT_OUT = Path(__file__).with_name("left_out.json")
+LEFT_OUT = Path(__file__).with_name("left_out")
+FOLDS = 10
 FIXES_LEFT_OUT = Path(__file__).with_name("fix_times_left_out.json")
 CAMPAIGNS = ("projects", "campaigns", "logs")
 FIELD_WEEKS, BACKLOG_WEEKS = 26, 13
@@ -66,6 +68,13 @@ class History:
     def slowed(self) -> bool:
         return self.rate(0.25) < self.rate(1) / 2
 
+    @property
+    def escaped(self) -> int | None:
+        """The faults of the first 26 weeks in the field, once those are over."""
+        if self.shipped is None or self.shipped + FIELD_WEEKS > len(self):
+            return None
+        return int(np.diff(np.r_[0, self.detected][[self.shipped, self.shipped + FIELD_WEEKS]])[0])
+
     def data(self, fixes: bool = False) -> srgm.FaultData:
         corrected = self.corrected if fixes else None
         return srgm.FaultData.from_counts(self.time, self.detected, corrected, shipped=self.shipped)
@@ -86,6 +95,12 @@ class Case:
     @property
     def later(self) -> int:
         return int(self.whole.detected[-1] - self.past.detected[-1])
+
+    @property
+    def usual(self) -> float | None:
+        """The median escapes of the last three releases whose 26 weeks in the field were over."""
+        counts = [one.escaped for one in self.earlier if one.escaped is not None]
+        return float(np.median(counts[-3:])) if counts else None
 
 
 def parser(about: str) -> argparse.ArgumentParser:
@@ -163,6 +178,14 @@ def shipping(folder: Path) -> Iterator[Case]:
             yield release_case(folder, release, k, k + FIELD_WEEKS)
 
 
+def promised(folder: Path, notice: int = 4) -> Iterator[Case]:
+    """It is to ship in so many weeks. How many faults will the 26 weeks after that bring?"""
+    for release, shipped in dated(folder):
+        k = shipped - notice
+        if k >= 6 and release.escaped is not None and release.detected[k - 1] >= 15:
+            yield release_case(folder, release, k, shipped + FIELD_WEEKS)
+
+
 def field(folder: Path, shares: tuple[float, ...] = (0.2, 0.4, 0.6, 0.8)) -> Iterator[Case]:
     """It shipped at least four weeks ago. How many more faults will be reported?"""
     for release, shipped in dated(folder):
@@ -180,16 +203,46 @@ def backlog(folder: Path) -> Iterator[Case]:
                     yield release_case(folder, release, k, k + BACKLOG_WEEKS)
 
 
-QUESTIONS = {question.__name__: question for question in (testing, shipping, field, backlog)}
+QUESTIONS = {each.__name__: each for each in (testing, shipping, promised, field, backlog)}
+
+
+def folds(folder: Path) -> list[list[str]]:
+    """Families, dealt out by sort and size."""
+    every = [one for group in (*CAMPAIGNS, "releases") for one in histories(folder, group)]
+    sizes, sort = Counter(one.family for one in every), {one.family: one.group for one in every}
+    order = sorted(sizes, key=lambda name: (sort[name], -sizes[name], name))
+    return [order[place::FOLDS] for place in range(FOLDS)]
+
+
+def write(name: str, about: str, whole: dict[str, Any], parts: list[dict[str, Any]]) -> None:
+    """What was learned from all, into the package, and from the others of each fold, to here."""
+
+    def lines(table: dict[str, Any]) -> Iterator[str]:
+        for key, value in table.items():
+            if isinstance(value, dict):
+                value = "{ " + ", ".join(lines(value)) + " }"
+            yield f"{key} = {value}"
+
+    tables = {key: value for key, value in whole.items() if isinstance(value, dict)}
+    text = [f"# {about}", *lines({key: whole[key] for key in whole if key not in tables})]
+    for key, table in tables.items():
+        text += ["", f"[{key}]", *lines(table)]
+    Path(learned.__file__).with_name(f"{name}.toml").write_text("\n".join(text) + "\n")
+    (LEFT_OUT / f"{name}.json").write_text("[\n" + ",\n".join(map(json.dumps, parts)) + "\n]\n")
+
+
+@cache
+def _without(family: str, name: str) -> dict[str, Any]:
+    parts = json.loads((LEFT_OUT / f"{name}.json").read_text())
+    return next(part["learned"] for part in parts if family in part["families"])
 
 
 @contextmanager
 def leaving_out(family: str) -> Iterator[None]:
     """In this block, `auto` has what was learned and tuned without this family."""
-    fold = next(fold for fold in json.loads(LEFT_OUT.read_text()) if family in fold["families"])
     tuning = fix_times.Tuning(**json.loads(FIXES_LEFT_OUT.read_text()).get(family, {}))
     with (
-        mock.patch.object(learned, "_file", lambda: fold["learned"]),
+        mock.patch.object(learned, "table", partial(_without, family)),
         mock.patch.object(fix_times, "TUNING", tuning),
     ):
         yield

@@ -4,14 +4,13 @@
 
 It needs JAX, for gradients: pip install ".[learn]". Each history is cut at several points, and the
 past of each cut is sampled once, since no coefficient bears on it. The coefficients then minimize
-the log CRPS of the faults that came later: those of testing, then those of the field as seen from
-the ship day, and then those of a release that is out. They are learned again without each of ten
-sets of families, and the scores printed are those of the families left out. With --write, all this
-goes to bayes_srgm/model/learned.toml and benchmarks/left_out.json.
+the log CRPS of the faults that came later: those of testing, and those of a release that is out.
+They are learned again without each of ten sets of families, and the scores printed are those of the
+families left out. With --write, all this goes to bayes_srgm/model/learned.toml and
+benchmarks/left_out/learned.json.
 """
 
 import json
-from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -29,12 +28,11 @@ from bayes_srgm.curves import shaped
 from bayes_srgm.curves.base import Array
 from bayes_srgm.model import learned, outlook
 
-DRAWS_IN_LEARNING, FOLDS = 64, 10
-# Penalties: on promising faults beyond any horizon, and on means that are
-# far from what came. The CRPS hardly sees the last two, but every expected cost does.
+DRAWS_IN_LEARNING = 64
+# Penalties: on promising faults beyond any horizon, and on means that are far from what came, where
+# faults had slowed and on the classic campaigns. The CRPS hardly sees these, but every cost does.
 STOCK, WRONG_MEANS = 4e-3, 0.2
 HINTS = {"auto-release": ("unshipped",), "auto-campaign": histories.CAMPAIGNS}
-HINTED = outlook.SHIFTS[:3]
 START = {
     "lasting": {"base": 0.5},
     "rising": {"base": -1.0},
@@ -43,18 +41,15 @@ START = {
     "ending": {"rate_spread": 0.6, "level_spread": 0.3, "late_rise": -0.3},
     "going_on": {"rate": -1.5, "rate_spread": 0.4, "level_spread": 0.35, "late_rise": 0.3},
     "rise": {"rate": -1.5, "level": 0.3, "late_rise": 1.2},
-    "field": {"kept": 0.5},
 }
 NAMES = [
     *((group, name) for group, names in outlook.COEFFICIENTS.items() for name in names),
     *(("shifts", name) for name in outlook.SHIFTS),
 ]
 FIRST = np.array([START.get(group, {}).get(name, 0.0) for group, name in NAMES])
-OF_THE_FIELD = np.array([group.startswith("field") for group, _ in NAMES])
 SHIFTS = np.array([group == "shifts" for group, _ in NAMES])
-OF_THE_TAIL = ~OF_THE_FIELD & ~SHIFTS
 # The penalty on straying from START. It is firmer on what makes each kind what its name says.
-FIRM = ("ending", "going_on", "rise", "field", "shifts")
+FIRM = ("ending", "going_on", "rise", "shifts")
 SHRINKAGE = np.array([5e-3 if group in FIRM else 1e-3 for group, _ in NAMES])
 
 type Learned = dict[str, Any]
@@ -83,16 +78,15 @@ def means(point: Array, draws: dict[str, Array]) -> tuple[Array, Array]:
     size = draws["slope"].shape
     values = {name: v.reshape(-1, 1, *v.shape[2:]) for name, v in draws.items()}
     values |= {"learned": point[~SHIFTS], "shifts": point[SHIFTS], "span": jnp.ones((1, 1))}
-    values["calm"] = jnp.full((1, 1), shaped.CALM)
+    values |= learned.without_a_law(1.0) | {"calm": jnp.full((1, 1), shaped.CALM)}
+    values["plain"] = jnp.zeros((1, 1))
     past = {name[5:]: v for name, v in values.items() if name.startswith("past_")}
-    log_pace = point[NAMES.index(("field", "pace"))] + outlook.PACE_SPREAD * values["pace_score"]
-    horizons = 1 + (values["horizons"][:, 0] - 1) * jnp.exp(values["in_field"] * log_pace)
-    later, left, share = outlook.ahead(Jax(), values, past, horizons)
-    later *= values["found_so_far"] * share ** values["in_field"]
+    later, left = outlook.ahead(Jax(), values, past, values["horizons"][:, 0])
+    later *= values["found_so_far"]
     return later.reshape(*size, -1), left.reshape(size)
 
 
-def loss(point: Array, draws: dict[str, Array], weights: Array, slowed: Array) -> Array:
+def loss(point: Array, draws: dict[str, Array], weights: Array, sets: Array) -> Array:
     mean, left = means(point, draws)
     place = jnp.clip((jnp.log(mean + 1e-9) - LOG_MEANS[0]) * 2, 0, len(LOG_MEANS) - 1.001)
     below, above = (
@@ -109,12 +103,12 @@ def loss(point: Array, draws: dict[str, Array], weights: Array, slowed: Array) -
     errors = (
         (distance(real) - spread / 2 + draws["caution"][:, :1] * top) * draws["weights"][:, 0]
     ).sum(axis=-1)
-    expected, came = slowed @ mean[..., -1].mean(axis=1), slowed @ draws["later"][:, 0, -1]
+    expected, came = sets @ mean[..., -1].mean(axis=1), sets @ draws["later"][:, 0, -1]
     excess = jnp.log((expected + 1) / (came + 1))
     return (
         weights @ (errors + STOCK * left.mean(axis=1)) / weights.sum()
         + (SHRINKAGE * (point - FIRST) ** 2).sum()
-        + WRONG_MEANS * jnp.maximum(abs(excess - 0.1) - 0.1, 0) ** 2
+        + WRONG_MEANS * (jnp.maximum(abs(excess - 0.1) - 0.1, 0) ** 2).sum()
     )
 
 
@@ -131,7 +125,8 @@ def stacked(table: pd.DataFrame, count: int) -> dict[str, Array]:
 def improver(table: pd.DataFrame) -> Callable[..., Array]:
     """From a point, the parts of it to move and the cuts to leave out, to the best point."""
     draws = stacked(table, DRAWS_IN_LEARNING)
-    slowed = table["slowed"] & (table["group"] != SIMULATED) & (table["question"] != "shipping")
+    slowed = table["slowed"] & (table["group"] != SIMULATED)
+    sets = np.array([slowed, (table["group"] == "projects") & table["scored"]], float)
 
     def best(first: Array, moved: Array, out: list[str], groups: tuple[str, ...] = ()) -> Array:
         used = ~table["family"].isin(out) & table["group"].isin(groups or table["group"])
@@ -139,7 +134,7 @@ def improver(table: pd.DataFrame) -> Callable[..., Array]:
 
         def objective(part: Array) -> tuple[float, Array]:
             point[moved] = part
-            value, slopes = GRADIENT(point, draws, weights, (slowed & used).to_numpy(float))
+            value, slopes = GRADIENT(point, draws, weights, sets * used.to_numpy())
             return float(value), np.asarray(slopes, float)[moved]
 
         settings = {"jac": True, "method": "L-BFGS-B", "options": {"maxiter": 60}}
@@ -154,12 +149,10 @@ def learner(table: pd.DataFrame) -> Callable[[list[str]], Learned]:
     best = {question: improver(cuts) for question, cuts in table.groupby("question")}
 
     def learn(out: list[str]) -> Learned:
-        testing = best["shipping"](best["testing"](FIRST, OF_THE_TAIL, out), OF_THE_FIELD, out)
-        shipped = best["field"](FIRST, OF_THE_TAIL, out) * OF_THE_TAIL
+        testing, shipped = (best[name](FIRST, ~SHIFTS, out) for name in ("testing", "field"))
         found: Learned = {"testing": by_name(testing), "shipped": by_name(shipped)}
-        moved = np.array([group == "shifts" and name in HINTED for group, name in NAMES])
         for hint, groups in HINTS.items():
-            found[hint] = by_name(best["testing"](testing, moved, out, groups))["shifts"]
+            found[hint] = by_name(best["testing"](testing, SHIFTS, out, groups))["shifts"]
         return found
 
     return learn
@@ -171,14 +164,6 @@ def by_name(point: Array) -> Learned:
         if value:
             found.setdefault(group, {})[name] = float(value)
     return found
-
-
-def folds(table: pd.DataFrame) -> list[list[str]]:
-    """Families, dealt out by sort and size."""
-    sizes = Counter(table["family"])
-    sort = table.groupby("family")["group"].max()
-    order = sorted(sizes, key=lambda name: (sort[name], -sizes[name], name))
-    return [order[place::FOLDS] for place in range(FOLDS)]
 
 
 def judged(table: pd.DataFrame, stage: Learned) -> list[scoring.Marks]:
@@ -204,18 +189,6 @@ def show(table: pd.DataFrame, parts: list[Learned]) -> None:
             print(question, group, json.dumps(figures))
 
 
-def write(whole: Learned, parts: list[Learned], count: int) -> None:
-    lines = [f"# From {count} cuts of real and simulated histories, by benchmarks/learn_priors.py."]
-    for table, values in whole.items():
-        lines += ["", f"[{table}]"]
-        for name, value in values.items():
-            if isinstance(value, dict):
-                value = "{ " + ", ".join(f"{key} = {one}" for key, one in value.items()) + " }"
-            lines.append(f"{name} = {value}")
-    Path(learned.__file__).with_suffix(".toml").write_text("\n".join(lines) + "\n")
-    histories.LEFT_OUT.write_text("[\n" + ",\n".join(map(json.dumps, parts)) + "\n]\n")
-
-
 def main() -> None:
     parser = histories.parser(__doc__)
     parser.add_argument("--write", action="store_true")
@@ -223,10 +196,12 @@ def main() -> None:
     options = parser.parse_args()
     table = lessons(options.folder, options.pasts)
     learn = learner(table)
-    parts = [{"families": families, "learned": learn(families)} for families in folds(table)]
+    folds = histories.folds(options.folder)
+    parts = [{"families": families, "learned": learn(families)} for families in folds]
     show(table, parts)
     if options.write:
-        write(learn([]), parts, len(table))
+        about = f"From {len(table)} cuts of histories, by benchmarks/learn_priors.py."
+        histories.write("learned", about, learn([]), parts)
 
 
 if __name__ == "__main__":

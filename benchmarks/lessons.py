@@ -10,28 +10,24 @@ import histories
 import numpy as np
 import pandas as pd
 import simulated
-from histories import FIELD_WEEKS, Case, History
+from histories import Case, History
 from scipy import special, stats
 
 import bayes_srgm as srgm
 from bayes_srgm.curves.base import NUMPY, Array
+from bayes_srgm.forecast import quantiles
 from bayes_srgm.model import outlook
 from bayes_srgm.model.specification import specify
-from bayes_srgm.release.pricing import quantiles
 from bayes_srgm.sampling.sampler import rough_draws
 
 DRAWS = 256
 LOG_MEANS = np.arange(-7, 9.1, 0.5)
 SIMULATED, SIMULATED_WEIGHT = "simulated", 0.06
-SCORES = ("persistence", "rate_score", "level_score", "tail_score", "field_score", "pace_score")
+SCORES = ("persistence", "rate_score", "level_score", "tail_score")
 # The weight of a near horizon, of a further one, and of the one that is scored.
-HORIZON_WEIGHTS = {
-    "testing": (0.1, 0.1, 0.8),
-    "field": (0.1, 0.1, 0.8),
-    "shipping": (0.2, 0.2, 0.6),
-}
+HORIZON_WEIGHTS = (0.1, 0.1, 0.8)
 # Too hopeful is the worse error, so the top of the 90% range has a loss of its own.
-CAUTION = {"testing": 0.5, "field": 0.3, "shipping": 0.1}
+CAUTION = {"testing": 0.5, "field": 0.3}
 
 
 def lessons(folder: Path, kept: Path | None = None) -> pd.DataFrame:
@@ -41,7 +37,7 @@ def lessons(folder: Path, kept: Path | None = None) -> pd.DataFrame:
         table = pd.DataFrame(lesson(*cut, pasts, rng) for cut in _cuts(folder))
     scored = {
         (question, case.whole.name, case.periods)
-        for question in HORIZON_WEIGHTS
+        for question in CAUTION
         for case in histories.QUESTIONS[question](folder)
     }
     table["scored"] = [
@@ -57,34 +53,32 @@ def lessons(folder: Path, kept: Path | None = None) -> pd.DataFrame:
     return table.assign(weight=weight * np.where(made_up, SIMULATED_WEIGHT, 1))
 
 
-def _cuts(folder: Path) -> Iterator[tuple[str, Case, History]]:
-    """Each question and cut, with all that is known of the history."""
+def _cuts(folder: Path) -> Iterator[tuple[str, Case]]:
+    """Each question and cut."""
     for case in histories.testing(folder, tuple(np.arange(2, 10) / 10)):
-        yield "testing", case, case.whole
+        yield "testing", case
     for release, shipped in histories.dated(folder):
         if 5 <= shipped <= len(release) - 8 and release.detected[shipped - 1] >= 10:
-            yield "shipping", Case(release.first(shipped + FIELD_WEEKS), shipped), release
-            yield "field", Case(release, shipped), release
+            yield "field", Case(release, shipped)
     for case in histories.field(folder, (0.1, 0.2, 0.3, 0.4, 0.6, 0.8)):
-        yield "field", case, case.whole
+        yield "field", case
     # No real history is smooth, so simulated ones teach what a smooth decline means.
     rng = np.random.default_rng(0)
     for place, made in enumerate([*simulated.humps(160, rng), *simulated.lulls(40, rng)]):
         time = np.arange(1.0, len(made.detected) + 1)
         history = History(SIMULATED, f"{place}", f"simulated {place % 10}", time, made.detected)
-        yield "testing", Case(history, made.periods), history
+        yield "testing", Case(history, made.periods)
         if made.family != simulated.LULL:
-            yield "field", Case(history, made.periods), history
+            yield "field", Case(history, made.periods)
 
 
 def lesson(
     question: str,
     case: Case,
-    known: History,
     pasts: MutableMapping[str, Any],
     rng: np.random.Generator,
 ) -> dict[str, Any]:
-    past = case.past
+    past, known = case.past, case.whole
     data = srgm.FaultData.from_counts(past.time, past.detected)
     specification = specify(srgm.Model.named("auto"), data)
     if (key := f"{past.name}@{case.periods}") not in pasts:
@@ -101,11 +95,12 @@ def lesson(
     even = stats.qmc.Sobol(len(SCORES) + 2, rng=rng).random(DRAWS)
     *scores, burst, luck = np.vstack([rng.permutation(part) for part in np.split(even, 4)]).T
     values |= dict(zip(SCORES, special.ndtri(scores), strict=True))
-    ends = _horizons(question, case, known, origin, span)
+    ends = np.searchsorted(known.time, origin + span * np.array([1.2, 1.7, np.inf]))
+    ends = ends.clip(case.periods, len(known) - 1)
     by_cut = {
         "horizons": (known.time[ends] - origin) / span,
         "later": known.detected[ends] - past.detected[-1],
-        "weights": HORIZON_WEIGHTS[question],
+        "weights": HORIZON_WEIGHTS,
     }
     return {
         "question": question,
@@ -118,18 +113,9 @@ def lesson(
             **{f"past_{name}": value * np.ones(DRAWS) for name, value in features.items()},
             **{name: np.tile(value, (DRAWS, 1)) for name, value in by_cut.items()},
             "caution": np.full(DRAWS, CAUTION[question]),
-            "in_field": np.full(DRAWS, float(question == "shipping")),
             "log_counts": _log_counts(values["overdispersion"], burst, luck),
         },
     }
-
-
-def _horizons(question: str, case: Case, known: History, origin: float, span: float) -> Array:
-    if question == "shipping":
-        ends = case.periods - 1 + np.array([8, 52, FIELD_WEEKS])
-    else:
-        ends = np.searchsorted(known.time, origin + span * np.array([1.2, 1.7, np.inf]))
-    return ends.clip(case.periods, len(known) - 1)
 
 
 def _log_counts(noise: Array, burst: Array, luck: Array) -> Array:

@@ -1,10 +1,11 @@
 """Score the forecasts of `auto` on real histories, each with its family left out of the learning.
 
-    python benchmarks/score_forecasts.py FOLDER testing|shipping|field|backlog [--earlier]
-        [--advice] [--model none] [--jobs 2]
+    python benchmarks/score_forecasts.py FOLDER testing|shipping|promised|field|backlog
+        [--earlier] [--advice] [--model none] [--jobs 2]
 
 docs/validation.md explains each question and each figure. The model "none" is a rule of thumb:
-faults go on at 0.6 times the last quarter's rate, and the backlog stays as it is.
+faults go on at 0.6 times the last quarter's rate, as many escape as usually did, and the backlog
+stays as it is.
 """
 
 import argparse
@@ -26,21 +27,30 @@ import bayes_srgm as srgm
 
 # Testing pays while faults come faster than each of these shares of their mean rate so far.
 BREAK_EVEN = (0.15, 0.5)
+ESCAPES = ("shipping", "promised")
 
 
-def what_came(question: str, case: Case) -> int:
+def marked(question: str, case: Case, draws: np.ndarray) -> Marks:
     whole = case.whole
-    return whole.detected[-1] - whole.corrected[-1] if question == "backlog" else case.later
+    if question not in ESCAPES:
+        came = whole.detected[-1] - whole.corrected[-1] if question == "backlog" else case.later
+        return scoring.marks(draws, came, case.past.slowed)
+    marks = scoring.marks(draws, whole.escaped, case.past.slowed)
+    if case.usual is not None:
+        marks["brier_worse"] = (np.mean(draws > case.usual) - (whole.escaped > case.usual)) ** 2
+    return marks
 
 
-def without_a_model(question: str, case: Case) -> Marks:
-    rng, past = np.random.default_rng(0), case.past
+def without_a_model(options: argparse.Namespace, case: Case) -> Marks:
+    question, past, spread = options.question, case.past, 0.7
+    ahead = FIELD_WEEKS if question in ESCAPES else case.whole.time[-1] - past.time[-1]
+    mean = 0.6 * past.rate(0.25) * ahead
     if question == "backlog":
         mean, spread = past.detected[-1] - past.corrected[-1] + 0.5, 0.25
-    else:
-        mean, spread = 0.6 * past.rate(0.25) * (case.whole.time[-1] - past.time[-1]), 0.7
-    draws = rng.poisson(mean * rng.lognormal(0, spread, 4000))
-    return scoring.marks(draws, what_came(question, case), past.slowed)
+    elif question in ESCAPES and options.earlier and case.usual is not None:
+        mean = case.usual + 1
+    rng = np.random.default_rng(0)
+    return marked(question, case, rng.poisson(mean * rng.lognormal(0, spread, 4000)))
 
 
 def with_a_model(options: argparse.Namespace, case: Case) -> Marks:
@@ -50,12 +60,12 @@ def with_a_model(options: argparse.Namespace, case: Case) -> Marks:
     earlier = [release.data(fixes) for release in case.earlier if options.earlier]
     with contextlib.nullcontext() if options.seen else histories.leaving_out(past.family):
         fit = srgm.fit(past.data(fixes), options.model, earlier=earlier, seed=1, progress=False)
-    if question == "shipping":
-        draws = fit.field_faults(within=FIELD_WEEKS)
+    if question in ESCAPES:
+        draws = fit.field_faults(within=FIELD_WEEKS, release=case.whole.shipped)
     else:
         end = fit.forecast([case.whole.time[-1]])
         draws = end["backlog"] if fixes else end["detected"] - past.detected[-1]
-    marks = scoring.marks(draws.to_numpy().ravel(), what_came(question, case), past.slowed)
+    marks = marked(question, case, draws.to_numpy().ravel())
     advised = options.advice and past.group != "unshipped"
     return marks | {"converged": fit.diagnostics.ok} | (regrets(case, fit) if advised else {})
 
@@ -88,7 +98,7 @@ def main() -> None:
     options = parser.parse_args()
     cases = list(QUESTIONS[options.question](options.folder))[:: options.every]
     if options.model == "none":
-        rows = [without_a_model(options.question, case) for case in cases]
+        rows = [without_a_model(options, case) for case in cases]
     else:
         with ProcessPoolExecutor(options.jobs, multiprocessing.get_context("spawn")) as pool:
             rows = list(pool.map(partial(with_a_model, options), cases))

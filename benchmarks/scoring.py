@@ -1,5 +1,7 @@
 """How a forecast of a count, and advice on when to stop, are marked against what came."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from histories import Case
@@ -30,23 +32,28 @@ def marks(draws: np.ndarray, real: int, slowed: bool = False) -> Marks:
         "cover90": within(0.05, 0.95),
         "cover50": within(0.25, 0.75),
         "too_low": within(0.95, 1),
+        "width": float(np.ptp(np.log1p(np.quantile(draws, [0.05, 0.95])))),
         "mean": float(np.mean(draws)),
         "real": real,
     }
     return found | {f"slowed_{name}": value for name, value in found.items() if slowed}
 
 
-def summary(rows: list[Marks]) -> Marks:
-    """The mean of each mark, and the forecasts' means over what came."""
+def summary(rows: list[Marks]) -> dict[str, Any]:
+    """The mean of each mark, and the forecasts' means over what came, also by their size."""
     means = pd.DataFrame(rows).astype(float).mean()
     for prefix in ("", "slowed_"):
         if f"{prefix}real" in means:
             ratio = means.pop(f"{prefix}mean") / max(means.pop(f"{prefix}real"), 1e-9)
             means[f"{prefix}mean_over_real"] = ratio
-    return {"cases": len(rows), **means.sort_index().round(3).to_dict()}
+            means[f"{prefix}width"] = np.exp(means[f"{prefix}width"])
+    pairs = np.array(sorted((row["mean"], row["real"]) for row in rows))
+    sums = (part.sum(axis=0) for part in np.array_split(pairs, 3))
+    thirds = [round(float(mean / max(real, 1e-9)), 2) for mean, real in sums]
+    return {"cases": len(rows), **means.sort_index().round(3).to_dict(), "by_thirds": thirds}
 
 
-def by_group(cases: list[Case], rows: list[Marks]) -> dict[str, Marks]:
+def by_group(cases: list[Case], rows: list[Marks]) -> dict[str, dict[str, Any]]:
     """The `summary` of all, and of each group of histories if there are several."""
     groups: dict[str, list[Marks]] = {}
     for case, row in zip(cases, rows, strict=True):

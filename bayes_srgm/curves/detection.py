@@ -313,7 +313,7 @@ DETECTIONS: dict[str, Detection] = {
         "∫ exp(trend + bursts) dx up to now, and then a tail that ends at a",
         "Faults rise, peak and fall in bursts, and go on as they have on real projects",
         settings=shaped.settings,
-        setting_names=("origin", "span", "calm"),
+        setting_names=("origin", "span", "calm", "plain"),
         stand_ins=shaped.STAND_INS,
         most_periods=20,
         prepare=shaped.prepare,

@@ -3,7 +3,8 @@
 Exposure is counted in histories, which run from `origin` and are `span` long, so that now is 1.
 Up to now the log intensity is straight between knots, where it is the trend plus `wander` times a
 random path. From now on the faults left are found at a rate that starts near `r` and grows as a
-power of the exposure, with bursts of its own.
+power of the exposure, with bursts of its own. A `plain` tail has no bursts, and starts at once from
+its new level, as the field does on a ship day.
 
 Saved fits depend on every constant here. What real projects say of the tail is in `model.outlook`.
 """
@@ -110,11 +111,10 @@ def history(xp: Ops, values: Values) -> Callable[[Array], Curve]:
 
 def tail(xp: Ops, values: Values) -> tuple[Array, Array]:
     """The detection rate per history at each knot of the future, and its integral from now."""
-    r, span, rebound, late, wander, calm = (
-        values[name][..., None] for name in ("r", "span", "rebound", "late_rise", "wander", "calm")
-    )
+    names = ("r", "span", "rebound", "late_rise", "wander", "calm", "plain")
+    r, span, rebound, late, wander, calm, plain = (values[name][..., None] for name in names)
     bursts = xp.product(values["drift"][..., len(_SHOCKS) :], _FUTURE_BURSTS)
-    path = late * _AGE + calm * wander * bursts - rebound * _BEFORE_REBOUND
+    path = late * _AGE + (1 - plain) * (calm * wander * bursts - rebound * _BEFORE_REBOUND)
     rates = r * span * xp.exp(xp.minimum(path, 50.0))
     return rates, xp.product(rates, _INTEGRAL)
 
@@ -187,7 +187,8 @@ def _exprel(xp: Ops, x: Array) -> Array:
 def settings(scales: Scales | None, points: tuple[float, ...] | None) -> dict[str, Array]:
     """The history starts with its first fault, so that empty weeks before it change nothing."""
     span, idle = drift.settings(scales, points)["span"], scales.idle if scales else 0.0
-    return {"origin": np.array(idle), "span": span - idle, "calm": np.array(CALM)}
+    tail = {"calm": np.array(CALM), "plain": np.array(0.0)}
+    return {"origin": np.array(idle), "span": span - idle, **tail}
 
 
 PARAMETERS = {

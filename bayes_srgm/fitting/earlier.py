@@ -69,8 +69,7 @@ def pooled(
     spreads = _SPREADS * min(1 + _FEW / max(data.total, 1), 3)
     spreads *= 1.0 if data.shipped is None else _WHEN_OUT
     steps = np.stack(np.meshgrid(_STEPS, _STEPS, _LEVEL_STEPS, indexing="ij"), axis=-1)
-    of_the_field = [(0, 0)] * 3 + [(0, len(outlook.SHIFTS) - len(spreads))]
-    grid = specification.settings["shifts"] + np.pad(steps * spreads, of_the_field)
+    grid = specification.settings["shifts"] + steps * spreads
     log_weights = -(steps**2).sum(axis=-1) / 2
     for release in releases:
         errors = _errors(release, roughly(release.past, rng).values, grid, rng)
@@ -103,10 +102,10 @@ def finding(alone: Process, informed: Process, seed: int) -> Check:
         return Check(NAME, 0.0, True, message)
     before, after = (_median_by(one, 2 * data.end, seed) for one in (alone, informed))
     span = data.timeline.span(float(f"{data.end:.2g}"))
-    message = (
-        f"Learning from {count} earlier release{'s' * (count > 1)} moved the median forecast for "
-        f"the next {span} from about {before:,} faults to {after:,}."
-    )
+    moved = f"moved the median forecast for the next {span} from about {before:,} faults to"
+    if before == after:
+        moved = f"left the median forecast for the next {span} at about"
+    message = f"Learning from {count} earlier release{'s' * (count > 1)} {moved} {after:,}."
     return Check(NAME, (after + 1) / (before + 1), True, message)
 
 
@@ -162,7 +161,7 @@ def _errors(release: _Release, values: Values, grid: Array, rng: np.random.Gener
     means = np.empty((*grid.shape[:-1], _DRAWS, len(ends)))
     for place in itertools.product(*map(range, grid.shape[:2])):
         # The faults to come are proportional to the level.
-        shifted = {**values, "shifts": grid[place][0] * [1, 1, 0, 0, 0]}
+        shifted = {**values, "shifts": grid[place][0] * [1, 1, 0], "plain": np.zeros((1, 1))}
         later = values["found_so_far"] * outlook.ahead(NUMPY, shifted, features, horizons)[0]
         means[place] = later * np.exp(grid[place][:, 2, None, None])
     # A log-normal with each count's mean and variance gives every shift the same luck.

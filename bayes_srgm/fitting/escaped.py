@@ -1,83 +1,44 @@
-"""What the ship days of a product's earlier releases teach `auto` about its field.
+"""What the ship days of a product's earlier releases teach `auto` about its field."""
 
-Two things carry over from a release: how many faults its field brought, and how far that was from
-what `auto` would have forecast on its ship day. The weights were tuned on real releases.
-"""
-
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.fitting.earlier import RECENCY, roughly
 from bayes_srgm.forecast import record
 from bayes_srgm.forecast.checks import Check
 from bayes_srgm.forecast.field import Field
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.ranges import points
-from bayes_srgm.forecast.record import Escapes
-from bayes_srgm.model import outlook
+from bayes_srgm.model import auto, field_model, learned
+from bayes_srgm.model.likelihood import idle_time
+from bayes_srgm.model.parts import Parts
 from bayes_srgm.model.specification import Specification
+from bayes_srgm.model.working_days import as_worked
 from bayes_srgm.streams import Stream
 
 NAME = "field"
-# In lengths of this release's testing. A later fault says little of the first months.
-_LONGEST = 4.0
-# How far a long record moves the forecast by each of the two, and the share of the doubt that it
-# removes. A record of `_HALF` releases does half of that.
-_BY_SIZE, _BY_MISS, _NARROWING, _HALF = 0.55, 0.4, 0.25, 0.5
-_FEWEST_FAULTS, _FEWEST_PERIODS = 10, 5
-
-
-class Lesson(NamedTuple):
-    """One release. Each figure is the logarithm of what its field brought over a forecast."""
-
-    weight: float
-    size: float
-    """Over the forecast for this release."""
-    miss: float | None
-    """Over its own forecast, if it was tested enough to have one."""
-
-
-def informed(
-    specification: Specification, process: Process, rng: np.random.Generator
-) -> Specification:
-    """`specification` with the field's shifts. `process` holds its draws without them."""
-    shifts = np.array(specification.settings["shifts"])
-    places = [outlook.SHIFTS.index(name) for name in ("log_field", "field_narrowing")]
-    shifts[places] = moves(lessons(process, rng))
-    return replace(specification, settings={**specification.settings, "shifts": shifts})
+_DRAWS = 4000
 
 
 def teach(specification: Specification, data: FaultData) -> bool:
-    """Whether there is a record, and a share of the field's that it may move."""
-    return "field_score" in specification.priors and bool(record.escapes(data, data.end))
+    """Whether there is a record, and a law of the field that it may move."""
+    has_law = any(specification.settings.get(name, 0) > 0 for name in ("own_field", "plain"))
+    return has_law and bool(record.escapes(data, data.end))
 
 
-def lessons(process: Process, rng: np.random.Generator) -> list[Lesson]:
-    assert process.data is not None
-    longest = _LONGEST * process.now
-    past = record.escapes(process.data, longest)[::-1]
-    # They had been tested to the end. A release early in its testing is not yet like them.
-    like_them = max(process.now, float(np.median([one.shipped for one in past])))
-    found = []
-    for place, one in enumerate(past):
-        came, (so_far, whole) = one.escaped + 1, _usual(process, like_them, [one.span, longest]) + 1
-        weight = RECENCY**place * so_far / whole
-        found.append(Lesson(weight, np.log(came / so_far), _miss(one, rng)))
-    return found
+def informed(specification: Specification, data: FaultData) -> Specification:
+    """`specification` with the law of the field that follows from the product's record."""
+    if not teach(specification, data):
+        return specification
+    field = np.array(_law(data, specification.model))
+    return replace(specification, settings={**specification.settings, "field": field})
 
 
-def moves(taught: Sequence[Lesson]) -> tuple[float, float]:
-    """The shift of the field's logarithm, and the share of its spread that goes."""
-    weight = sum(one.weight for one in taught)
-    size = sum(one.weight * one.size for one in taught) / (_HALF + weight)
-    tested = [(one.weight, one.miss) for one in taught if one.miss is not None]
-    miss = sum(w * miss for w, miss in tested) / (_HALF + sum(w for w, _ in tested))
-    return _BY_SIZE * size + _BY_MISS * miss, _NARROWING * weight / (_HALF + weight)
+def _law(data: FaultData, parts: Parts) -> field_model.Law:
+    worked, out = as_worked(data, parts), [one.release for one in record.escapes(data, data.end)]
+    return learned.field_law(worked, idle_time(worked, parts), out)
 
 
 def finding(before: Process, after: Process, seed: int) -> Check:
@@ -89,25 +50,38 @@ def finding(before: Process, after: Process, seed: int) -> Check:
         points(one.count_draws(Field(one, now).faults(now + span), Stream.FIELD.rng(seed)))
         for one in (before, after)
     )
-    count = len(record.escapes(data, span))
+    old, new = ("about {q50:,} faults ({q05:,} to {q95:,})".format(**one) for one in (was, is_now))
+    count, length = len(record.escapes(data, span)), data.timeline.span(span)
+    when = f"first {length} after a release now" if data.shipped is None else f"next {length}"
     message = (
-        f"The faults that escaped from {count} earlier release{'s' * (count > 1)} changed the "
-        f"forecast for the field. For the first {data.timeline.span(span)} after a release now, "
-        f"it moved from about {was['q50']:,} faults ({was['q05']:,} to {was['q95']:,}) to "
-        f"{is_now['q50']:,} ({is_now['q05']:,} to {is_now['q95']:,})."
-    )
+        f"The faults that escaped from {count} earlier release{'s' * (count > 1)} bear on the "
+        f"forecast for the field. For the {when}, it is {new}"
+    ) + ("." if was["q50"] == is_now["q50"] else f". Without them it would be {old}.")
     return Check(NAME, (is_now["q50"] + 1) / (was["q50"] + 1), True, message)
 
 
-def _usual(process: Process, release: float, spans: Sequence[float]) -> Array:
-    """The median of the mean faults in each span after a release."""
-    times = np.full((1, 1), release)
-    return np.median(Field(process, times).faults(times + np.array([spans])), axis=0)
+def on_ship_day(release: FaultData, span: float, seed: int) -> Array | None:
+    """Draws of the faults of a release's first `span` in the field, from what was known that day.
 
-
-def _miss(one: Escapes, rng: np.random.Generator) -> float | None:
-    if one.found < _FEWEST_FAULTS or (one.release.time <= one.shipped).sum() < _FEWEST_PERIODS:
+    It needs no sampler. A release with no ship day, or no fault before it, has no such forecast.
+    """
+    day = release.shipped
+    if day is None or not release.total or day < release.time[0]:
         return None
-    tested = replace(one.release.until(one.shipped), shipped=None)
-    forecast = _usual(roughly(tested, rng), tested.end, [one.span])[0]
-    return float(np.log((one.escaped + 1) / (forecast + 1)))
+    if not (then := replace(release.until(day), shipped=None)).total:
+        return None
+    rng = Stream.FIELD.rng(seed)
+    drawn = _law(then, auto.PARTS).placed(np, *rng.standard_normal((3, _DRAWS)))
+    bursts = field_model.noise(then.total) - 1
+    return rng.poisson(rng.gamma(np.exp(drawn.log_faults(np, span)) / bursts, bursts))
+
+
+def forecasts(data: FaultData, span: float, seed: int) -> list[Array | None]:
+    """`on_ship_day` for each of the earlier releases, given only the releases before it."""
+
+    def forecast(place: int, release: FaultData) -> Array | None:
+        both = data.timeline.unit and release.timeline.unit
+        own_span = span * release.timeline.length(data.timeline.unit) if both else span
+        return on_ship_day(replace(release, earlier=data.earlier[:place]), own_span, seed)
+
+    return [forecast(*each) for each in enumerate(data.earlier)]

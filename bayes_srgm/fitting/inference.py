@@ -54,7 +54,7 @@ def infer(
         alone, dated = belief.brought_up_to_date(specification, data)
         if data.earlier:
             display.say("Learning from the earlier releases")
-        pooled = earlier.pooled(alone, data, Stream.EARLIER_RELEASES.rng(seed))
+        pooled = _pooled(alone, data, seed)
         specification, weighed = belief.weighed(pooled, data, Stream.BELIEF.rng(seed))
         run = sample(specification, data, chains, draws, seed, display)
         result = _taught(
@@ -67,9 +67,13 @@ def adopt(
     alone: Specification, data: FaultData, draws: Values, diverging: Array, seed: int
 ) -> Posterior:
     """`infer`, for draws that were sampled elsewhere."""
-    pooled = earlier.pooled(alone, data, Stream.EARLIER_RELEASES.rng(seed))
+    pooled = _pooled(alone, data, seed)
     diagnostics = Diagnostics.of(draws, diverging)
     return _taught(pooled, alone, data, draws, {"diverging": diverging}, diagnostics, seed)
+
+
+def _pooled(alone: Specification, data: FaultData, seed: int) -> Specification:
+    return escaped.informed(earlier.pooled(alone, data, Stream.EARLIER_RELEASES.rng(seed)), data)
 
 
 def _taught(
@@ -92,8 +96,8 @@ def _taught(
         before = process(replace(specification, settings=alone.settings))
         found.append(earlier.finding(before, process(specification), seed))
     if escaped.teach(specification, data):
-        before = process(specification)
-        specification = escaped.informed(specification, before, Stream.SHIP_DAYS.rng(seed))
+        without = {**specification.settings, "field": alone.settings["field"]}
+        before = process(replace(specification, settings=without))
         found.append(escaped.finding(before, process(specification), seed))
     result = _assemble(specification, data, draws, statistics, diagnostics, seed)
     found += conflict.checks(specification, data, _flat(draws), Stream.CONFLICT.rng(seed))

@@ -8,17 +8,21 @@ from functools import cached_property
 
 import numpy as np
 
-from bayes_srgm.curves.base import FOREVER, Array, Curve
+from bayes_srgm.curves.base import FOREVER, TINY, Array, Curve
 from bayes_srgm.forecast.process import MOST_FAULTS, Process
+from bayes_srgm.model.field_model import Law, reach
+from bayes_srgm.model.outlook import field_law
 
 
 @dataclass(frozen=True, eq=False)
 class Field:
     """The field after a release at each of `times`. Arrays have the shape (draw or 1, time).
 
-    Without a `usage`, it goes on as testing would have with no plan. Under `auto` it then runs
-    `field_pace` times as fast, and brings `field_share` faults for each that testing would find.
-    It takes no days off.
+    Under `auto` it has a law of its own. Each fault left has the chance `field_share` to show there
+    some day, and so do all the `field_beyond`, which testing cannot reach.
+
+    Otherwise, and with a `usage`, it goes on as testing would have with no plan. A stated
+    `field_share` multiplies its faults, and `field_pace` its speed. It takes no days off.
 
     Attributes:
         process: The testing up to the release, with its plan.
@@ -44,6 +48,8 @@ class Field:
     @property
     def intensity(self) -> Array:
         """Failures per unit of time, just after the release."""
+        if self.law:
+            return self.faults_ever() * self._rate / self.law.span
         pace = self._pace
         if pace is None:
             pace = self.process.unplanned.clock.pace(self.times) * self._learned("field_pace")
@@ -51,19 +57,59 @@ class Field:
 
     def faults(self, until: Array) -> Array:
         """Mean faults that come to light from the release to the time `until`."""
+        if self.law:
+            return self.faults_ever() * self._shown(until)
         return self.process.rise(self.curve, self._curve_at(until)) * self._learned("field_share")
 
     def faults_ever(self) -> Array:
         """`faults` with no end, for a curve that levels off."""
-        return self.curve.left * self._learned("field_share")
+        return self.curve.left * self._learned("field_share") + self.beyond
+
+    @property
+    def beyond(self) -> Array:
+        """Mean faults that the field will bring however long testing goes on."""
+        return self.process.values["field_beyond"] if self.law else 0.0
+
+    def chance_to_show(self, until: Array) -> Array:
+        """Of a fault that is open at the release. It is no more than if nobody had found it."""
+        if self.law:
+            return self._learned("field_share") * self._shown(until)
+        # The papers charge for every open fault, and so do fits that are older than the law.
+        if "field_beyond" not in self.process.values:
+            return 1.0
+        pace = self._learned("field_pace")
+        if self._pace is not None:
+            pace = self._pace / np.maximum(self.process.unplanned.clock.pace(self.times), TINY)
+        return np.minimum(self._learned("field_share") * np.minimum(pace, 1), 1)
 
     def unreached(self, until: Array) -> Array:
         """Mean faults that the field has not found by `until` either."""
+        if self.law:
+            return self.faults_ever() * (1 - self._shown(until))
         return np.minimum(self._curve_at(until).left, MOST_FAULTS)
 
     def faults_if_tested(self, until: Array) -> Array:
         """`faults`, if testing went on in the field's place. Testing reliability counts these."""
         return self.process.rise(self.curve, self._as_unplanned(until))
+
+    @cached_property
+    def law(self) -> Law | None:
+        """None where the field is more testing."""
+        values = self.process.values
+        is_own = self.usage is None and np.any(values.get("own_field", 0))
+        return field_law(values) if is_own else None
+
+    @cached_property
+    def _rate(self) -> Array:
+        """The share of the field's faults that show per span of its law, at first."""
+        values = self.process.values
+        return values["field_pace"] * values["r"] * values["span"]
+
+    def _shown(self, until: Array) -> Array:
+        """The share of the field's faults that have shown by then."""
+        assert self.law
+        spans = np.clip(until - self.times, 0, FOREVER) / self.law.span
+        return -np.expm1(-self._rate * reach(self.law.late_rise, spans))
 
     @cached_property
     def _pace(self) -> Array | None:

@@ -12,7 +12,7 @@ from bayes_srgm.curves import correction
 from bayes_srgm.curves.base import FOREVER, NUMPY, TINY, Array, Curve, Values, gain
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Timeline
-from bayes_srgm.forecast import ageing
+from bayes_srgm.forecast import ageing, quantiles
 from bayes_srgm.forecast.clock import Clock
 from bayes_srgm.forecast.plan import Schedule
 from bayes_srgm.model.parts import Parts
@@ -176,8 +176,16 @@ class Process:
         return rng.poisson(np.minimum(mean, MOST_FAULTS))
 
     def count_draws(self, mean: Array, rng: np.random.Generator) -> Array:
-        """One random count for each draw's `mean`, or many for known parameters."""
-        return self.counts(np.broadcast_to(mean, (self.futures, 1)), rng)[:, 0]
+        """One random count for each draw's `mean`, or many for known parameters.
+
+        With the same random numbers, a draw's count never falls as its mean rises.
+        """
+        mean = np.broadcast_to(mean, (self.futures, 1))[:, 0]
+        burst, luck = rng.standard_normal((2, self.futures))
+        if self.parts.bursty:
+            size = np.maximum(np.broadcast_to(self.overdispersion, (self.futures, 1))[:, 0], 1e-9)
+            mean = size * quantiles.gamma(burst, mean / size)
+        return quantiles.poisson(luck, np.minimum(mean, MOST_FAULTS)).astype(np.int64)
 
     def take(self, rows: Array) -> "Process":
         """The same process with only these draws."""

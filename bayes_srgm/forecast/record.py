@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayes_srgm.data.faults import FaultData
-
-MOST = 6
-"""The latest so many releases are learned from."""
+from bayes_srgm.model.field_model import MOST
 
 
 def on_the_axis(data: FaultData) -> list[FaultData]:

@@ -50,7 +50,8 @@ class Composition(Parts):
             if name not in table:
                 raise unknown("prior", name, table)
         for name, stand_in in self.stand_ins.items():
-            if name in self.priors and stand_in.name in self.priors:
+            # The score of field_beyond is needed all the same, for field_share.
+            if name in self.priors and stand_in.name in self.priors and name != "field_beyond":
                 raise InputError(f"{stand_in.name} determines {name}. Give only one of the two.")
         checked = {name: _belief(name, v, table[name]) for name, v in self.priors.items()}
         object.__setattr__(self, "priors", MappingProxyType(checked))

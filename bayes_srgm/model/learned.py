@@ -3,51 +3,85 @@
 import functools
 import math
 import tomllib
+from collections.abc import Mapping, Sequence
 from importlib import resources
 from typing import Any
 
 import numpy as np
 
 from bayes_srgm.curves import shaped
-from bayes_srgm.curves.base import Array, Scales
+from bayes_srgm.curves.base import NUMPY, Array, Scales
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.model import outlook
-from bayes_srgm.model.parts import Parts
+from bayes_srgm.errors import InputError
+from bayes_srgm.model import field_model, outlook
+from bayes_srgm.model.composition import Composition
+from bayes_srgm.model.field_model import Law
 from bayes_srgm.prior import Prior
 
 _TYPICAL = 100
+# It has no weight: the history had no testing, or the fit is older than the field's model.
+_NO_LAW = Law(0.0, 0.5, 0.0, 0.0, 0.3, 0.0, 1.0)
 
 
 @functools.cache
-def _file() -> dict[str, Any]:
-    return tomllib.loads(resources.files(__package__).joinpath("learned.toml").read_text("utf-8"))
+def table(name: str) -> dict[str, Any]:
+    """What a script in benchmarks/ wrote to the file of this name."""
+    return tomllib.loads(resources.files(__package__).joinpath(f"{name}.toml").read_text("utf-8"))
 
 
-def settings(model: Parts, name: str, data: FaultData, scales: Scales) -> dict[str, Array]:
+def settings(model: Composition, data: FaultData, scales: Scales) -> dict[str, Array]:
     """What `outlook` needs: the coefficients of the history's stage, and what its name hints."""
-    shipped = data.shipped
-    hint = _file().get(name, {}) if shipped is None else {}
+    shipped, learned = data.shipped, table("learned")
+    hint = learned.get(model.name, {}) if shipped is None else {}
     out = 0.0 if shipped is None else min((data.end - shipped) / (data.end - scales.idle), 1.0)
     counted = {} if model.effort or model.covariates else {"stretches": _stretches(data, scales)}
+    workload = 1.0
+    if model.elastic and data.effort is not None:
+        before = np.interp(0.75 * data.end, np.r_[0, data.time], np.r_[0, data.effort])
+        workload = 4 * (1 - before / data.effort[-1]) or 1.0
     return {
         **counted,
-        "learned": outlook.flattened(_file()["testing" if shipped is None else "shipped"]),
+        "learned": outlook.flattened(learned["testing" if shipped is None else "shipped"]),
         "shifts": np.array([hint.get(shift, 0.0) for shift in outlook.SHIFTS]),
         "faults_seen": np.array(scales.faults),
         "shipped_share": np.array(out),
+        "field": np.array(field_law(data, scales.idle)),
+        "own_field": np.array(float(shipped is None and "field_share" not in model.priors)),
+        "plain": np.array(0.0 if shipped is None else (1 - out) ** table("tuned")["handover"]),
+        "log_workload": np.log(workload),
     }
+
+
+def field_law(data: FaultData, origin: float, record: Sequence[FaultData] = ()) -> Law:
+    """Of the field from now on, after a release now or on the history's own ship day."""
+    day = data.end if data.shipped is None else data.shipped
+    if day <= origin:
+        return _NO_LAW
+    draws = {name: np.array(values) for name, values in table("field_model").items()}
+    seen = field_model.evidence(data, day, origin, record)
+    law = field_model.merged(field_model.law(NUMPY, draws, seen))
+    came = data.total - np.interp(day, np.r_[0, data.time], np.r_[0, data.detected])
+    return field_model.later(law, data.end - day, came, table("tuned")["unsteady"])
 
 
 def upgraded(saved: dict[str, Array]) -> dict[str, Array]:
-    """The settings of a fit in format 2. Its draws hold its future, so the outlook is today's."""
-    return {
-        **saved,
+    """The settings of a fit in format 2 or 3. Its draws hold its future and its field."""
+    format_2 = {
         "origin": np.array(0.0),
         "calm": np.array(1.0),
-        "learned": outlook.flattened(_file()["testing"]),
+        "learned": outlook.flattened(table("learned")["testing"]),
         "shifts": np.zeros(len(outlook.SHIFTS)),
         "shipped_share": np.array(0.0),
     }
+    kept = saved if "origin" in saved else saved | format_2
+    return kept | without_a_law(float(saved.get("faults_seen", 1.0)))
+
+
+def without_a_law(faults: float) -> dict[str, Array]:
+    """The settings with which the field's model has no say."""
+    law = _NO_LAW._replace(log_level=np.log(faults))
+    unused = dict.fromkeys(("own_field", "plain", "log_workload"), np.array(0.0))
+    return {**unused, "field": np.array(law)}
 
 
 def _stretches(data: FaultData, scales: Scales) -> Array:
@@ -59,12 +93,19 @@ def _stretches(data: FaultData, scales: Scales) -> Array:
     return np.diff(found)[:, 0].astype(float)
 
 
-def field_priors(data: FaultData) -> dict[str, Prior | float]:
-    """How the field differs from testing. A release that is out is in the field already."""
+def field_priors(data: FaultData, given: Mapping[str, object]) -> dict[str, Prior | float]:
+    """What is known of the field apart from its law, beside the priors that were `given`."""
+    if given.get("field_beyond") and (data.shipped is not None or "field_share" in given):
+        raise InputError(
+            "field_beyond has no meaning beside field_share, or once the release has shipped. "
+            "Leave it out."
+        )
     if data.shipped is not None:
-        return {"field_pace": 1.0, "field_share": 1.0}
-    usual = _file()["testing"]["field"]["pace"]
-    return {"field_pace": Prior("LogNormal", mu=usual, sigma=outlook.PACE_SPREAD)}
+        return {"field_pace": 1.0, "field_share": 1.0, "field_beyond": 0.0}
+    if "field_share" in given:
+        return {"field_pace": outlook.PARAMETERS["field_pace"].default(1.0), "field_beyond": 0.0}
+    # A belief about the faults left is of all of them.
+    return {"field_beyond": 0.0} if "faults_left" in given else {}
 
 
 def priors(detection: object, scales: Scales) -> dict[str, Prior]:

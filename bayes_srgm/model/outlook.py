@@ -7,9 +7,12 @@ A history is of one of three kinds, and its past only makes one or another more 
 - rising: it climbs for a while before it falls.
 
 `persistence` is a standard normal score that picks the kind. Three more such scores place `r`,
-`rebound` and `late_rise` within it, and a fourth places `field_share`. The coefficients are those
-of the history's stage, before or after its ship day, and benchmarks/learn_priors.py learns them. A
-fit's setting `shifts` holds what else is known: the product's earlier releases, or its sort.
+`rebound` and `late_rise` within it. The coefficients are those of the history's stage, before or
+after its ship day, and benchmarks/learn_priors.py learns them. A fit's setting `shifts` holds what
+else is known: the product's earlier releases, or its sort.
+
+The setting `field` is the law of `model.field_model`. Before the ship day it gives the field's
+parameters. After it, it is the future itself at first, and gives way as the setting `plain` falls.
 """
 
 from collections.abc import Mapping
@@ -18,8 +21,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bayes_srgm.curves import shaped
-from bayes_srgm.curves.base import Array, Ops, Parameter, StandIn, Values
+from bayes_srgm.curves.base import FAULTS, Array, Ops, Parameter, StandIn, Values
 from bayes_srgm.curves.drift import integrated
+from bayes_srgm.model.field_model import Law
 from bayes_srgm.prior import REAL
 
 COEFFICIENTS = {
@@ -30,18 +34,14 @@ COEFFICIENTS = {
     "ending": ("rate_spread", "level_spread", "late_rise", "least_level"),
     "going_on": ("rate", "rate_spread", "level_spread", "late_rise"),
     "rise": ("rate", "level", "late_rise"),
-    "field_level": ("base", "surge", "high"),
-    "field": ("pace", "kept"),
 }
 """The learned figures of a stage, in the order in which a fit's setting `learned` holds them."""
 
-SHIFTS = ("persistence", "log_rate", "log_level", "log_field", "field_narrowing")
+SHIFTS = ("persistence", "log_rate", "log_level")
 
 # Per history. A slower rate would only promise faults that no horizon of any history has reached.
 _SLOWEST = 0.25
-_TAIL_SPREAD, _FIELD_SPREAD = 0.3, 0.5
-PACE_SPREAD = 0.3
-"""Of the logarithm of `field_pace`."""
+_TAIL_SPREAD = 0.3
 
 
 def _windows(*edges: float) -> Array:
@@ -95,7 +95,6 @@ def features(xp: Ops, values: Values) -> dict[str, Array]:
         "lull": xp.exp(-uneven / 0.15) * xp.softplus(-2 * xp.log(last + 0.05)),
         # A smooth decline is believed: Goel-Okumoto's rate is the slope of its log intensity.
         "decline": xp.softplus(-values["slope"]) * xp.exp(-values["wander"]),
-        "surge": xp.tanh(xp.log((last + 0.2) / (recent + 0.2))),
         "high": xp.softplus(4 * xp.log((last + recent) / 2 + 0.05)) / 4,
         "out": values["shipped_share"],
     }
@@ -118,10 +117,8 @@ class Tail(NamedTuple):
             late_rise=self.late_rise + _TAIL_SPREAD * tail,
         )
 
-    def log_ahead(self, xp: Ops) -> Array:
-        """About the faults of two more histories, as a multiple of those found, in logarithms."""
-        reach = 2 * xp.exp(self.log_rate + 0.64 * self.late_rise)
-        return self.log_level - self.log_rate + xp.log(-xp.expm1(-reach))
+    def toward(self, other: "Tail", share: Array) -> "Tail":
+        return Tail(*(own + share * (its - own) for own, its in zip(self, other, strict=True)))
 
 
 class Outlook(NamedTuple):
@@ -129,6 +126,8 @@ class Outlook(NamedTuple):
     rebound: Array
     late_rise: Array
     field_share: Array
+    field_pace: Array
+    field_beyond: Array
     usual_log_r: Array
     log_r_spread: Array
 
@@ -136,49 +135,57 @@ class Outlook(NamedTuple):
 def outlook(xp: Ops, values: Values, past: Values) -> Outlook:
     """The parameters of the future, from the `features` of the past and the scores in `values`."""
     learned = named(values["learned"])
-    rate_score, level_score, tail_score, field_score = (
-        values.get(name, 0.0) for name in _SCORES.values()
+    rate_score, level_score, tail_score = (
+        values.get(f"{name}_score", 0.0) for name in ("rate", "level", "tail")
     )
-    lasting, faster, higher, more, narrowing = (
-        values["shifts"][..., i] for i in range(len(SHIFTS))
-    )
+    # A release that is out has no scores for its field, since that is its own future.
+    field_scores = values.get("field_score", tail_score), values.get("pace_score", rate_score)
+    lasting, faster, higher = (values["shifts"][..., i] for i in range(len(SHIFTS)))
 
     def predicted(name: str) -> Array:
         return sum(weight * past[feature] for feature, weight in learned[name].items())
 
-    kinds = _kinds(xp, learned, past, predicted("ending_rate"), predicted("lasting_level"))
+    ending, going_on, rising = _kinds(
+        xp, learned, past, predicted("ending_rate"), predicted("lasting_level")
+    )
+    goes_on, rises = (
+        xp.sigmoid(4 * (values["persistence"] + lasting + predicted(name)))
+        for name in ("lasting", "rising")
+    )
+    kind = ending.toward(going_on.toward(rising, rises), goes_on)
+    law = field_law(values)
+    found = values["found_so_far" if "found_so_far" in values else "faults_seen"]
+    # Effort that has changed moves the clock of a release that is out, but not that of its law.
+    slower = values.get("elasticity", 0.0) * values["log_workload"]
 
-    def blend(persistence: Array, sharpness: float) -> Tail:
-        goes_on, rises = (
-            xp.sigmoid(sharpness * (persistence + predicted(name)))
-            for name in ("lasting", "rising")
-        )
-        figures = zip(*kinds, strict=True)
-        return Tail(*(a + goes_on * (b - a + rises * (c - b)) for a, b, c in figures))
+    def future(level: Array, rate: Array, tail: Array, own: Array, pace: Array) -> tuple[Tail, Law]:
+        drawn = kind.placed(xp, level, rate, tail)
+        drawn = drawn._replace(log_level=drawn.log_level + higher, log_rate=drawn.log_rate + faster)
+        # Where testing would go on finding many, so does the field.
+        field = law.placed(xp, (2 * values["persistence"] + level) / 5**0.5, own, pace)
+        level, rate = field.log_level - xp.log(found) - slower, field.log_rate - slower
+        out = Tail(level, 0.0, rate, law.rate_spread, law.late_rise)
+        return drawn.toward(out, values["plain"]), field
 
-    def shifted(tail: Tail) -> Tail:
-        return tail._replace(log_level=tail.log_level + higher, log_rate=tail.log_rate + faster)
-
-    def usual(persistence: Array) -> Tail:
-        # At this sharpness, each kind has about the weight of its chance.
-        return blend(persistence, 1.7).placed(xp, 0.0, 0.0, 0.0)
-
-    kind = blend(values["persistence"] + lasting, 4.0)
-    own = shifted(kind.placed(xp, level_score, rate_score, tail_score))
-    # The field follows a draw's luck in part, and the shifts of testing not at all. Its share
-    # undoes the rest.
-    luck = own.log_ahead(xp) - shifted(usual(lasting)).log_ahead(xp)
-    doubt = (1 - narrowing) * (learned["field"]["kept"] * luck + _FIELD_SPREAD * field_score)
-    field = usual(0.0).log_ahead(xp) + predicted("field_level") + more + doubt
-    log_span = xp.log(values["span"])
+    own, field = future(level_score, rate_score, tail_score, *field_scores)
+    usual, log_span = future(0.0, 0.0, 0.0, 0.0, 0.0)[0], xp.log(values["span"])
+    # A find spares the field at most one fault. Any more are beyond the reach of this testing.
+    left = found * xp.exp(own.log_level - own.log_rate)
+    to_come = xp.exp(field.log_level - field.log_rate)
     return Outlook(
         xp.exp(own.log_rate - log_span),
         own.log_level - past["now"],
         own.late_rise,
-        xp.exp(field - own.log_ahead(xp)),
-        shifted(kind.placed(xp, 0.0, 0.0, 0.0)).log_rate - log_span,
-        kind.rate_spread,
+        xp.minimum(to_come / left, 1.0),
+        xp.exp(field.log_rate - own.log_rate),
+        xp.maximum(to_come - left, 0.0),
+        usual.log_rate - log_span,
+        usual.rate_spread,
     )
+
+
+def field_law(values: Values) -> Law:
+    return Law(*(values["field"][..., i] for i in range(len(Law._fields))))
 
 
 def _kinds(
@@ -211,15 +218,12 @@ def _kinds(
     )
 
 
-def ahead(xp: Ops, values: Values, past: Values, horizons: Array) -> tuple[Array, Array, Array]:
-    """Per fault found: the mean to each of the `horizons`, in histories, and all that are left.
-
-    The field's share comes third.
-    """
+def ahead(xp: Ops, values: Values, past: Values, horizons: Array) -> tuple[Array, Array]:
+    """Per fault found: the mean to each of the `horizons`, in histories, and all that are left."""
     values = {**values, **outlook(xp, values, past)._asdict()}
     left = xp.exp(past["now"] + values["rebound"]) / (values["r"] * values["span"])
     hazard, _ = integrated(xp, horizons, shaped.FUTURE, *shaped.tail(xp, values))
-    return -left * xp.expm1(-hazard), left, values["field_share"]
+    return -left * xp.expm1(-hazard), left
 
 
 def log_density_of_r(xp: Ops, values: Values) -> Array:
@@ -256,15 +260,17 @@ def _of_the_past(xp: Ops, values: Values) -> Outlook:
     return outlook(xp, values, features(xp, values))
 
 
-def _stand_in(name: str) -> StandIn:
-    return StandIn(_SCORES[name], _score(f"where {name} lies among similar projects"), _of_the_past)
+def _stand_in(score: str) -> StandIn:
+    about = f"where {_PLACED[score][0]} lies among similar projects"
+    return StandIn(score, _score(about), _of_the_past)
 
 
-_SCORES = {
-    "r": "rate_score",
-    "rebound": "level_score",
-    "late_rise": "tail_score",
-    "field_share": "field_score",
+_PLACED = {
+    "rate_score": ("r",),
+    "level_score": ("rebound",),
+    "tail_score": ("late_rise",),
+    "field_score": ("field_share", "field_beyond"),
+    "pace_score": ("field_pace",),
 }
 
 PARAMETERS = {
@@ -272,10 +278,11 @@ PARAMETERS = {
     "field_share": Parameter(
         "faults in the field per fault that more testing would find", 1.0, 1.0
     ),
-    "field_pace": Parameter(
-        "how many times as fast as testing the field finds faults", 1.0, PACE_SPREAD
+    "field_pace": Parameter("how many times as fast as testing the field finds faults", 1.0, 0.3),
+    "field_beyond": Parameter(
+        "faults of the field that this testing cannot reach", 0.1, 1.0, FAULTS, may_be_zero=True
     ),
 }
-STAND_INS = {name: _stand_in(name) for name in _SCORES}
-OF_THE_FUTURE = (*PARAMETERS, *_SCORES, *_SCORES.values())
+STAND_INS = {name: _stand_in(score) for score, names in _PLACED.items() for name in names}
+OF_THE_FUTURE = tuple(dict.fromkeys((*PARAMETERS, *STAND_INS, *_PLACED)))
 """The variables that the curve up to now does not read, if it is given `found_so_far`."""

@@ -153,7 +153,7 @@ class Specification:
             for name, prior in values["priors"].items()
         }
         settings = {name: np.array(value) for name, value in values["settings"].items()}
-        if model.has_outlook and "origin" not in settings:
+        if model.has_outlook and "field" not in settings:
             settings = learned.upgraded(settings)
         return cls(model, priors, settings, values["now"])
 
@@ -167,7 +167,7 @@ def specify(model: Composition, data: FaultData) -> Specification:
     change_time.check(model.priors, data)
     if model.own_curve:
         model.own_curve.check({n: p for n, p in model.priors.items() if type(p) is not Outside})
-    field = learned.field_priors(data) if model.has_outlook else {}
+    field = learned.field_priors(data, model.priors) if model.has_outlook else {}
     given = {**_unit_of_effort(model, data), **field, **model.stated_priors}
     worked = as_worked(data, model)
     scales = _scales(model, worked, given)
@@ -197,7 +197,7 @@ def specify(model: Composition, data: FaultData) -> Specification:
     }
     settings = _settings(model, scales)
     if model.has_outlook:
-        settings |= learned.settings(model, model.name, worked, scales)
+        settings |= learned.settings(model, worked, scales)
     elif faults_left.NAME in priors:
         settings["exposure_now"] = np.array(scales.exposure)
         settings |= change_time.settings(model, seen)

@@ -27,7 +27,7 @@ from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import Specification
 from bayes_srgm.sampling.diagnostics import Diagnostics
 
-FORMAT = 3
+FORMAT = 4
 """Raise it for any change that an earlier release would misread, and keep a file of each."""
 
 

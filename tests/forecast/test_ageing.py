@@ -197,12 +197,10 @@ def test_the_break_even_is_what_the_priced_decision_gains():
     assert no_prices.standing_of(fit, 80).break_even == pytest.approx(gain)
 
 
-def test_a_week_that_only_adds_to_the_open_faults_is_said_to_spare_nothing():
+def test_a_week_that_only_adds_to_the_open_faults_does_no_harm():
     data = tracker([0.05])[0]
     fit = srgm.fit(data, priors={"field_share": 0.1}, draws=200, seed=1, progress=False)
-    standing = no_prices.standing_of(fit, 80)
-    assert standing.break_even < 0
-    assert "would spare you no fixes in the field" in " ".join(no_prices.lines(standing))
+    assert no_prices.standing_of(fit, 80).break_even > 0
 
 
 def test_the_fixes_needed_cover_the_open_faults_and_those_to_come():

@@ -47,7 +47,8 @@ def test_a_limit_on_open_faults_holds_as_often_as_it_says(classed, severity):
 
 def test_a_limit_on_the_faults_to_come_holds_as_often_as_it_says(classed):
     wanted = srgm.FaultsLeft(0, probability=0.9, severity="blocker", within=12)
-    time = classed.when(wanted).release_time
+    # The forecast is of more testing, so the field must be used as hard as that.
+    time = classed.decide(replace(COST, per_time=1e6, field_usage=1), wanted).release_time
     found = classed.forecast([time, time + 12])["detected_by_severity"].sel(severity="Blocker")
     assert (found.diff("time") == 0).mean() == approx(0.9, abs=0.025)
 

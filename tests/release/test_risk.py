@@ -9,7 +9,7 @@ from scipy import stats
 from support import COST, history, made_up
 
 import bayes_srgm as srgm
-from bayes_srgm.release.pricing import quantiles
+from bayes_srgm.forecast import quantiles
 
 RUNS = 60_000
 PRICES = COST.given()

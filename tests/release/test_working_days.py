@@ -12,7 +12,7 @@ HOLIDAYS = np.arange("2026-05-04", "2026-05-16", dtype="datetime64[D]")
 @pytest.fixture(scope="module")
 def fit():
     data = history(start="2026-01-05").with_calendar("Mon-Fri", HOLIDAYS)
-    return srgm.fit(data, draws=100, seed=1, progress=False)
+    return srgm.fit(data, priors={"field_share": 1}, draws=100, seed=1, progress=False)
 
 
 @pytest.mark.parametrize("per_time", [300, 700, 1500])

@@ -46,9 +46,8 @@ def test_the_density_of_what_is_left_out_is_the_same_for_any_data_and_past(prior
 def test_they_follow_their_priors_in_a_fit():
     auto = srgm.fit(history(), "auto", seed=1, progress=False)
     posterior = auto.posterior
-    scores = [posterior[name] for name in ("persistence", "rate_score", "field_score")]
-    pace = auto.priors["field_pace"].keywords
-    scores += [(np.log(posterior["field_pace"]) - pace["mu"]) / pace["sigma"]]
+    names = ("persistence", "rate_score", "field_score", "pace_score")
+    scores = [posterior[name] for name in names]
     scores += [posterior["drift"][..., place] for place in (13, 21)]
     table = np.array([score.to_numpy().ravel() for score in scores])
     assert min(stats.kstest(row, "norm").pvalue for row in table) > 1e-4

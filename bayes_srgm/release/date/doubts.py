@@ -12,12 +12,14 @@ from bayes_srgm.release.date.solver import BestDate
 from bayes_srgm.release.pricing.account import Account
 from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.question.requirement import Requirement
-from bayes_srgm.release.question.requirements import Reliability
+from bayes_srgm.release.question.requirements import FaultsLeft, Reliability
 from bayes_srgm.release.wording.caveats import say
 from bayes_srgm.text import rounding
 
 # One draw that supplies more than this share of the expected cost makes it a matter of luck.
 _DOMINANT = 0.05
+# Faults beyond the reach of testing help to explain a missed limit if they are this likely.
+_OFTEN = 0.05
 
 
 def binding(evaluator: Evaluator, answer: BestDate) -> tuple[Requirement, ...]:
@@ -46,7 +48,11 @@ def shortfalls(evaluator: Evaluator) -> tuple[str, ...]:
         return say(finding, wanted=wanted, best=requirement.show(values.min()), when=when)
 
     if hopeless := [requirement for requirement in requirements if not met[requirement].any()]:
-        return tuple(best("hopeless", requirement, times) for requirement in hopeless)
+        found = tuple(best("hopeless", requirement, times) for requirement in hopeless)
+        of_the_field = any(isinstance(one, FaultsLeft | Reliability) for one in hopeless)
+        beyond = np.mean(evaluator.pricing.field(times[None, :1]).beyond >= 1)
+        is_why = of_the_field and beyond >= _OFTEN
+        return found + (say("beyond reach", chance=f"{beyond:.0%}"),) * bool(is_why)
     lines = []
     for requirement in requirements:
         others = np.all([met[other] for other in requirements if other != requirement], axis=0)

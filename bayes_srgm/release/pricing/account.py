@@ -1,6 +1,6 @@
 """The mean counts and the prices that a release's cost is made of."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from typing import Any, Self
 
 import numpy as np
@@ -29,6 +29,15 @@ class PricedFaults:
     faults: SeverityClass
     test: Fix
     field: Fix
+    _: KW_ONLY
+    shows: Array = 1.0
+    """The chance that a fault that is open at the release costs the field's price."""
+
+    @property
+    def charged(self) -> SeverityClass:
+        """`faults`, of which only those stay open that will cost the field's price."""
+        stays, new = self.faults.backlog_stays, self.faults.new_open
+        return self.faults._replace(backlog_stays=self.shows * stays, new_open=self.shows * new)
 
     def moment(self, power: int, in_field: Array) -> Array:
         """Of one fault's cost, where it has this chance to be fixed in the field."""
@@ -56,7 +65,7 @@ class Account:
         """The expected cost, item by item."""
         in_test = in_field = 0.0
         for group in self.groups:
-            faults, carried = group.faults, group.faults.open
+            faults, carried = group.faults, group.shows * group.faults.open
             found = faults.fixed + faults.backlog + faults.share * (self.new + self.by_tools)
             in_test += group.test.moment(1) * (found - carried)
             escaped = faults.share * (self.later - self.by_tools)
@@ -82,7 +91,7 @@ class Account:
         """All the new and all the later faults, each with the group's chance of the field price."""
         new = np.maximum(group.faults.share * self.new, TINY)
         return [
-            (self.new, np.minimum(group.faults.new_open / new, 1)),
+            (self.new, np.minimum(group.charged.new_open / new, 1)),
             (self.later, 1 - np.minimum(self.by_tools, self.later) / np.maximum(self.later, TINY)),
         ]
 
@@ -91,7 +100,7 @@ class Account:
         """Of the cost, given the parameters and prices. The groups share their bursts."""
         total, per_fault = 0.0, [0.0, 0.0]
         for group in self.groups:
-            stays, share = group.faults.backlog_stays, group.faults.share
+            stays, share = group.charged.backlog_stays, group.faults.share
             spread = np.maximum(group.moment(2, stays) - group.moment(1, stays) ** 2, 0)
             total = total + group.faults.backlog * spread
             for source, (count, in_field) in enumerate(self.sources(group)):

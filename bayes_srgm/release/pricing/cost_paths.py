@@ -70,7 +70,7 @@ class _Group:
             for figure in (
                 new,
                 new + later,
-                group.faults.backlog_stays,
+                group.charged.backlog_stays,
                 new_in_field,
                 later_in_field,
             )

@@ -1,6 +1,7 @@
 """What a release at one time would bring."""
 
 import datetime as dt
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -83,8 +84,10 @@ class Outcome:
     @property
     def horizon(self) -> str:
         """For how long `faults_to_come` are counted, in words: as long as faults cost anything."""
-        pricing = self.pricing
-        return figures.horizon(self.time, pricing.warranty, pricing.life_end, self.process.timeline)
+        pricing, timeline = self.pricing, self.process.timeline
+        if pricing.field_life is not None and self.time > self.process.now:
+            return figures.horizon(self.time, pricing.field_life, math.inf, timeline)
+        return figures.horizon(self.time, pricing.warranty, pricing.life_end, timeline)
 
     @property
     def by_severity(self) -> dict[str, dict[str, Any]]:
@@ -278,13 +281,16 @@ class Outcome:
     def break_even(self) -> float:
         """The mean faults that testing for one more period would spare the field.
 
-        Under ageing, the faults that are open at the release count as the field's.
+        Under ageing, the faults that are open at the release count too, as far as they will show.
         """
         times = self.time + np.array([[0, self.process.look_period]])
         until = np.maximum(self.pricing.life_end, times[:, 1:])
+        if self.pricing.field_life is not None:
+            until = self.pricing.paid_until(times)
         left = self.pricing.to_come(times, until)
         if self.process.parts.ages:
-            left = left + sum(one.open for one in severity.classes(self.process, times, np.inf))
+            still = sum(one.open for one in severity.classes(self.process, times, np.inf))
+            left = left + still * self.pricing.field(times).chance_to_show(until)
         now, then = left.mean(axis=0)
         return float(now - then)
 

@@ -107,6 +107,16 @@ class Pricing:
     def field(self, times: Array) -> Field:
         return Field(self.process, times, self.prices.get("field_usage"), self.unit)
 
+    @cached_property
+    def field_life(self) -> float | None:
+        """How long a field with a law of its own is paid for, whenever it starts.
+
+        If a later release cut it short, a mere delay would spare it faults that nobody had found.
+        """
+        now = self.process.now
+        has_law = self.field(np.full((1, 1), now)).law
+        return min(self.warranty, self.life_end - now) if has_law else None
+
     def account(self, times: Array, carried: Sequence[Array] | None = None) -> Account:
         """With `carried`, each class has that many faults open, in place of their mean."""
         process, field = self.process, self.field(times)
@@ -118,7 +128,8 @@ class Pricing:
             pairs = zip(now, carried, strict=True)
             classes = [one._replace(backlog_stays=0.0, new_open=count) for one, count in pairs]
         charges, by_tools = self._charges(times), self._by_tools(field, later)
-        return Account(charges, self._groups(classes), new, later, by_tools, process.overdispersion)
+        groups = self._groups(classes, field.chance_to_show(self.paid_until(times)))
+        return Account(charges, groups, new, later, by_tools, process.overdispersion)
 
     @cached_property
     def spent(self) -> dict[str, Array]:
@@ -183,7 +194,7 @@ class Pricing:
 
     def counts(self, mean: Array) -> Array:
         """A count of faults to come for each draw's `mean`, with the same luck every time."""
-        return self.process.count_draws(mean, Stream.FAULTS_TO_COME.rng(self.seed))
+        return self.process.count_draws(mean, Stream.FIELD.rng(self.seed))
 
     def faults_left(self, times: Array) -> Array:
         """Mean faults that are not yet found, whether or not any effort will reach them."""
@@ -197,7 +208,7 @@ class Pricing:
         """`faults_left` without tools. A curve that never levels off counts to the horizon."""
         field = self.field(times)
         if self.process.parts.detection_row.levels_off:
-            return field.curve.left
+            return field.curve.left + field.beyond
         return field.faults(self._horizon(times)) + field.unreached(self._horizon(times))
 
     def _horizon(self, times: Array) -> Array:
@@ -205,11 +216,17 @@ class Pricing:
 
     def _paid(self, field: Field) -> Array:
         """The field's faults for as long as they cost anything, if there were no tools."""
-        if math.isinf(self.warranty):
-            return field.faults(np.full((1, 1), self.life_end))
-        return field.faults(np.minimum(field.times + self.warranty, self.life_end))
+        return field.faults(self.paid_until(field.times))
 
-    def _groups(self, classes: Sequence[SeverityClass]) -> tuple[PricedFaults, ...]:
+    def paid_until(self, times: Array) -> Array:
+        """When the faults of a release at these times stop costing anything."""
+        if self.field_life is not None:
+            return times + self.field_life
+        if math.isinf(self.warranty):
+            return np.full((1, 1), self.life_end)
+        return np.minimum(times + self.warranty, self.life_end)
+
+    def _groups(self, classes: Sequence[SeverityClass], shows: Array) -> tuple[PricedFaults, ...]:
         def fixes(keys: tuple[str | None, ...]) -> list[Fix]:
             return [
                 Fix(self.prices[name] if key is None else self.prices[name][key], time)
@@ -217,7 +234,9 @@ class Pricing:
             ]
 
         return tuple(
-            PricedFaults(severity.merged([classes[place] for place in places]), *fixes(keys))
+            PricedFaults(
+                severity.merged([classes[place] for place in places]), *fixes(keys), shows=shows
+            )
             for keys, places in self.price_groups.items()
         )
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from bayes_srgm.curves.base import TINY, Array
-from bayes_srgm.release.pricing import quantiles
+from bayes_srgm.forecast import quantiles
 from bayes_srgm.release.pricing.account import Account, Fix
 from bayes_srgm.release.question.cost import FixTime
 from bayes_srgm.streams import Stream
@@ -175,7 +175,10 @@ def costs_after(account: Account, found: Sequence[Array], rng: np.random.Generat
         faults, in_field = group.faults, account.sources(group)[1][1]
         escaped = rng.poisson(np.broadcast_to(later * faults.share, new.shape))
         by_tools = rng.binomial(escaped, 1 - in_field) if np.any(account.by_tools) else 0
-        counts = faults.backlog + new - faults.open + by_tools, faults.open + escaped - by_tools
+        shown = faults.open
+        if np.any(group.shows < 1) and np.any(shown):
+            shown = rng.binomial(np.rint(shown).astype(int), group.shows)
+        counts = faults.backlog + new - shown + by_tools, shown + escaped - by_tools
         for fix, count in zip((group.test, group.field), counts, strict=True):
             if fix.time:
                 scale = max(fix.time.moment(2) / fix.time.moment(1) - fix.time.moment(1), TINY)
@@ -213,7 +216,7 @@ def _costs(account: Account, rows: int, seed: int, scores: Array) -> Array:
         in_test = quantiles.poisson(test_count, in_test)
         in_field = quantiles.poisson(field_count, in_field)
         if count := group.faults.backlog:
-            stays = quantiles.binomial(backlog, count, each(group.faults.backlog_stays))
+            stays = quantiles.binomial(backlog, count, each(group.charged.backlog_stays))
             in_test, in_field = in_test + count - stays, in_field + stays
         test = _time_taken(group.test, in_test, test_time, (seed, 2 * place))
         field = _time_taken(group.field, in_field, field_time, (seed, 2 * place + 1))

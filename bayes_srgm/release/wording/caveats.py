@@ -7,6 +7,10 @@ _SENTENCES = {
         "No time that meets the other requirements gives {wanted}. The best of those times gives "
         "{best}, {when}."
     ),
+    "beyond reach": (
+        "The chance is {chance} that the field will bring faults that this testing cannot reach. "
+        "To leave those out, give the prior field_beyond=0."
+    ),
     "only apart": (
         "Each requirement can be met alone, but not together with the others. Relax at least two "
         "of them."
