@@ -2,6 +2,8 @@
 
 import datetime as dt
 import io
+import itertools
+from dataclasses import replace
 
 import matplotlib as mpl
 import numpy as np
@@ -9,6 +11,7 @@ import pytest
 from support import COST, history, made_up
 
 import bayes_srgm as srgm
+from bayes_srgm.report.plots import fit_plots
 
 DECISION_PLOTS = [
     "rule",
@@ -127,3 +130,15 @@ def test_a_plot_that_cannot_be_drawn_says_why(fit, kind, options, message):
 def test_an_infeasible_decision_has_no_tornado(case):
     with pytest.raises(srgm.InputError, match="No fixed date meets"):
         case("infeasible")[1].plot("tornado")
+
+
+def test_the_names_of_earlier_releases_do_not_overlap(new_axes):
+    alike = [replace(history(), name=f"shop 10.{n}.0") for n in range(6)]
+    fit = made_up(replace(history().until(6), earlier=tuple(alike)), a=120, r=0.15)
+    ax = new_axes()
+    ax.figure.set_size_inches(4.2, 3.1)
+    fit_plots.earlier(ax, fit_plots.ForecastView.of(fit))
+    ax.figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert len(boxes) == 6
+    assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))

@@ -126,7 +126,7 @@ def earlier(ax: Axes, view: ForecastView) -> None:
     """Each earlier release is scaled to this one's faults so far, and the latest is darkest."""
     data, past = view.process.data, view.past
     assert data is not None and past is not None
-    releases = on_the_axis(data)
+    releases, ends = on_the_axis(data), []
     for place, release in enumerate(releases):
         times, found = np.r_[0, release.time], np.r_[0, release.detected]
         scale = max(data.total, 1) / max(np.interp(data.end, times, found), 1)
@@ -135,14 +135,31 @@ def earlier(ax: Axes, view: ForecastView) -> None:
         last = place == len(releases) - 1
         shade = 0.35 + 0.65 * (place + 1) / len(releases)
         ax.plot(ages, counts, color=style.GREY, linewidth=1, alpha=shade, label="earlier" * last)
-        name = harmless(release.name.rpartition(" ")[2][-8:])
-        ax.annotate(name, (ages[-1], counts[-1]), fontsize=7, color=style.GREY, parse_math=False)
+        ends.append((counts[-1], ages[-1], harmless(release.name.rpartition(" ")[2][-8:])))
     ax.plot(np.r_[0, past.time], np.r_[0, past.detected], color=style.INK, label="this one")
     style.fan(ax, view.times, view.future["detected"], style.BLUE, "forecast")
     style.time_axis(ax, Timeline(data.timeline.unit), 0, 1.08 * view.end)
     style.amounts(ax.yaxis, "Faults, cumulative", whole=True)
     ax.set_ylim(0, None)
     style.legend(ax, columns=4)
+    _name_the_ends(ax, ends)
+
+
+def _name_the_ends(ax: Axes, ends: list[tuple[float, float, str]]) -> None:
+    """Name each line at its end, or as near as the other names allow."""
+    right, top = ax.get_xlim()[1], ax.get_ylim()[1]
+    # A name's height and a letter's width are these shares of the axes.
+    height, letter = 0.06 * top, 0.02 * right
+    taken: list[tuple[float, float, float]] = []
+    for count, age, name in sorted(ends, reverse=True):
+        left = min(age + letter / 2, right + 2 * letter - len(name) * letter)
+        end = left + len(name) * letter
+        near = [level for start, stop, level in taken if start < end and left < stop]
+        levels = [count, *(level + side * height for level in [0, top, *near] for side in (-1, 1))]
+        free = [y for y in levels if all(abs(y - level) > 0.99 * height for level in near)]
+        inside = [y for y in free if height / 2 <= y <= top] or free
+        taken.append((left, end, level := min(inside, key=lambda y: abs(y - count))))
+        ax.text(left, level, name, fontsize=7, color=style.GREY, va="center", parse_math=False)
 
 
 def backlog(ax: Axes, view: ForecastView) -> None:
