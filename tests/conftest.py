@@ -53,8 +53,15 @@ def run(tmp_path, monkeypatch, capsys):
 
 @pytest.fixture(scope="module")
 def browser():
+    """Chromium, or the Firefox whose path is in the variable FIREFOX."""
     sync_api = pytest.importorskip("playwright.sync_api", reason="needs Playwright")
     with sync_api.sync_playwright() as playwright:
+        if path := os.environ.get("FIREFOX"):
+            yield (
+                firefox := playwright.firefox.launch(channel="moz-firefox", executable_path=path)
+            )
+            firefox.close()
+            return
         installed = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
         paths = [*filter(None, installed), playwright.chromium.executable_path]
         if not Path(paths[0]).exists():

@@ -1,6 +1,5 @@
 """From a form to an answer. What is slow to make is kept, so a new price needs no new fit."""
 
-import secrets
 import tempfile
 import threading
 from dataclasses import dataclass
@@ -9,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import bayes_srgm as srgm
 from bayes_srgm.app import readings
+from bayes_srgm.app.entries import Entries
 from bayes_srgm.app.fit_job import FitJob
-from bayes_srgm.app.form import FieldError, Form
+from bayes_srgm.app.form import Form, Refusal, study
+from bayes_srgm.app.messages import Message, reworded
+from bayes_srgm.app.readings import Reading
 from bayes_srgm.app.shelf import Shelf
 from bayes_srgm.app.study_text import as_toml
 from bayes_srgm.app.uploads import Upload
-from bayes_srgm.errors import InputError
-from bayes_srgm.text.flags import as_flags
 
 if TYPE_CHECKING:
     from bayes_srgm.report.answer import Answer
@@ -24,86 +24,110 @@ if TYPE_CHECKING:
 _WRITING = threading.Lock()
 
 
+@dataclass(frozen=True)
+class Asked:
+    """A form as it was understood. Forms with one `key` read the same history."""
+
+    key: str
+    reading: Reading
+    question: dict[str, Any]
+    messages: list[Message]
+
+    @property
+    def errors(self) -> list[Message]:
+        return [said for said in self.messages if said["kind"] == "error"]
+
+    def shown(self) -> dict[str, Any]:
+        return self.reading.shown() | {"messages": self.messages}
+
+
 @dataclass
 class Downloads:
     """What one answer can be taken away as. The page is slow, and is drawn when asked for."""
 
-    study: "srgm.Study"
+    form: Form
+    asked: Asked
     fit: "srgm.Fit"
     answer: "Answer"
-    command: str
-    page: bytes | None = None
+    page: str | None = None
+
+    @property
+    def command(self) -> str:
+        return self.form.command(self.asked.reading.options, self.asked.question)
 
     def file(self, name: str, scratch: Path) -> bytes:
-        """The content of release.html, fit.nc or release.toml."""
+        """The content of release.html, fit.nc or release.toml, or the report as it is shown."""
+        reading = self.asked.reading
         if name == "release.toml":
-            return as_toml(self.study).encode()
+            choices = readings.to_keep(reading, self.form)
+            return as_toml(study(self.asked.question), choices, self.form.file.digest).encode()
         with _WRITING, tempfile.TemporaryDirectory(dir=scratch) as folder:
             if name == "fit.nc":
                 return self.fit.save(Path(folder, name)).read_bytes()
             if self.page is None:
-                self.page = self.answer.write(Path(folder, name), self.command).read_bytes()
-            return self.page
+                self.page = (
+                    self.answer.write(Path(folder, name), self.command).read_bytes().decode()
+                )
+        is_shown = name == "shown.html"
+        return (reworded(self.page, reading.choices.columns) if is_shown else self.page).encode()
 
 
 class Desk:
-    """All that the app holds. Files pass through `scratch` only while they are written or read."""
+    """All that the app holds. Files pass through `scratch` only while they are written or read.
+
+    Each tab has one answer, so the changes in one tab push out no other tab's.
+    """
 
     def __init__(self, scratch: Path) -> None:
         self.scratch = scratch
-        self.uploads = Shelf[Upload](20)
+        self.uploads = Shelf[Upload](40)
         self.answers = Shelf[Downloads](20)
-        self._readings = Shelf[readings.Reading](40)
+        self._readings = Shelf[Reading](40)
         self._jobs = Shelf[FitJob](20)
         self._starting = threading.Lock()
 
     def keep(self, upload: Upload) -> dict[str, Any]:
         return self.uploads.put(upload.token, upload).about()
 
-    def reading(self, form: Form) -> readings.Reading:
-        key = _key(form)
-        return self._readings.get(key) or self._readings.put(key, readings.read(form))
+    def asked(self, form: Form) -> Asked:
+        entries = Entries(form.fields)
+        options, days = (entries.reading(), entries.ship_days()) if form.file.is_table else ({}, {})
+        table = form.ship_table
+        key = repr((form.file.name, form.file.digest, table and table.token, options, days))
+        reading = self._readings.get(key) or self._readings.put(
+            key, readings.read(form.file, table, options, days)
+        )
+        data = reading.data
+        classes = tuple(data.severity.names) if data and data.severity else ()
+        question = entries.question(data.timeline if data else None, classes)
+        said = [*entries.messages, *reading.messages]
+        said += [] if "ship_on" in form.fields else reading.planned
+        if data:
+            said += form.mistakes(entries.sound(question), data)
+        return Asked(key, reading, question, said)
 
     def answer(self, form: Form) -> dict[str, Any]:
-        """The answer's first lines and its token, or while the fit runs, its `step`."""
-        if isinstance(data := self.reading(form).data, InputError):
-            raise InputError(str(data))
-        study, previous = form.study(), form.previous.fit if form.previous else None
-        _check_before_sampling(study, previous, data)
+        """The answer's first lines, or while the fit runs, its `step`."""
+        asked = self.asked(form)
+        if asked.errors or (data := asked.reading.data) is None:
+            raise Refusal(*asked.errors)
         if (fit := form.file.fit) is None:
             with self._starting:
-                if (job := self._jobs.get(_key(form))) is None or job.has_failed:
-                    job = self._jobs.put(_key(form), FitJob(data, self.scratch))
+                if (job := self._jobs.get(asked.key)) is None or job.has_failed:
+                    job = self._jobs.put(asked.key, FitJob(data, self.scratch))
             if (fit := job.result()) is None:
                 return {"step": job.step}
-        answer, token, command = study.answer(fit, previous), secrets.token_hex(), form.command()
-        self.answers.put(token, Downloads(study, fit, answer, command))
+        answer = study(asked.question).answer(fit, form.earlier_fit)
+        downloads = self.answers.put(form.tab, Downloads(form, asked, fit, answer))
+        lines = [*(answer.change.sentences if answer.change else ()), *answer.verdict.summary]
+        summary = [asked.reading.worded(line, "warning") for line in lines]
         return {
-            "token": token,
             "headline": answer.verdict.headline,
-            "summary": list(map(as_flags, answer.verdict.summary)),
-            "command": command,
+            "summary": [line["text"] for line in summary],
+            "messages": [line for line in summary if line["remedies"]],
+            "command": downloads.command,
         }
 
     def close(self) -> None:
         for job in self._jobs.all():
             job.stop()
-
-
-def _key(form: Form) -> tuple[str | None, ...]:
-    """Forms with one key read the same history."""
-    table = form.ship_table.token if form.ship_table else None
-    return form.file.token, table, *form.reading_flags()
-
-
-def _check_before_sampling(
-    study: "srgm.Study", previous: "srgm.Fit | None", data: "srgm.FaultData"
-) -> None:
-    from bayes_srgm.results.change import check_continues
-
-    if previous:
-        try:
-            check_continues(previous, data, "The previous fit")
-        except InputError as error:
-            raise FieldError("previous", error) from None
-    study.check(study.model.for_data(data), data)

@@ -14,13 +14,19 @@ from starlette.routing import Route
 import bayes_srgm as srgm
 from bayes_srgm.app import uploads
 from bayes_srgm.app.answers import Desk
-from bayes_srgm.app.form import Form, remark
+from bayes_srgm.app.form import Form, Refusal
 from bayes_srgm.app.guard import Guard
+from bayes_srgm.app.messages import message
+from bayes_srgm.app.offered import OPTIONS, READING
 from bayes_srgm.errors import InputError
+from bayes_srgm.options.reading import OF_ONE_EXPORT
 from bayes_srgm.text.mishaps import explained
+from bayes_srgm.text.templating import render
 
-_STATIC = {"index.html": "text/html", "app.css": "text/css", "app.js": "text/javascript"}
+_STATIC = {path.name: path for path in (Path(__file__).parent / "static").iterdir()}
+_TYPES = {".css": "text/css", ".js": "text/javascript"}
 _DOWNLOADS = {
+    "shown.html": "text/html",
     "release.html": "text/html",
     "release.toml": "application/toml",
     "fit.nc": "application/x-netcdf",
@@ -35,16 +41,21 @@ type Work = Callable[[Request, bytes], Any]
 def application(desk: Desk, port: int, first: uploads.Upload | None) -> Guard:
     """The whole app, behind its guard. The page opens with the file `first`."""
 
+    def page(*_: Any) -> Response:
+        real = dict.fromkeys(srgm.datasets.names(), "a real history")
+        shown = {"examples": uploads.EXAMPLES | real, "limit": uploads.LIMIT // 10**6}
+        html = render(__package__, "index.html", options=OPTIONS, reading=READING, **shown)
+        return Response(html, media_type="text/html")
+
     def static(request: Request, _: bytes) -> Response:
-        name = request.url.path.lstrip("/") or "index.html"
-        content = (Path(__file__).parent / "static" / name).read_bytes()
-        return Response(content, media_type=_STATIC[name])
+        path = _STATIC[request.url.path.lstrip("/")]
+        return Response(path.read_bytes(), media_type=_TYPES.get(path.suffix))
 
     def start(*_: Any) -> Any:
-        real = dict.fromkeys(srgm.datasets.names(), "a real history")
         return {
             "file": first and desk.keep(first),
-            "examples": uploads.EXAMPLES | real,
+            "reading": list(READING),
+            "of_one_export": OF_ONE_EXPORT,
             "limit": uploads.LIMIT,
             "too_large": uploads.TOO_LARGE,
         }
@@ -64,19 +75,20 @@ def application(desk: Desk, port: int, first: uploads.Upload | None) -> Guard:
         return Form.of(sent, desk.uploads.get)
 
     def download(request: Request, _: bytes) -> Response:
-        name, answer = request.path_params["name"], desk.answers.get(request.path_params["token"])
+        name, answer = request.path_params["name"], desk.answers.get(request.path_params["tab"])
         if answer is None or name not in _DOWNLOADS:
             return _problem(_GONE, 404)
         return Response(answer.file(name, desk.scratch), 200, _FRAMED, _DOWNLOADS[name])
 
     routes = [
-        *(_route("GET", f"/{name}", static) for name in ("", *_STATIC)),
+        _route("GET", "/", page),
+        *(_route("GET", f"/{name}", static) for name in _STATIC),
         _route("POST", "/start", start),
         _route("POST", "/upload", upload),
         _route("POST", "/example", example),
-        _route("POST", "/read", lambda _, body: desk.reading(form(body)).shown()),
+        _route("POST", "/read", lambda _, body: desk.asked(form(body)).shown()),
         _route("POST", "/answer", lambda _, body: desk.answer(form(body))),
-        _route("GET", "/answer/{token}/{name}", download),
+        _route("GET", "/answer/{tab}/{name}", download),
     ]
     return Guard(Starlette(routes=routes), port)
 
@@ -114,8 +126,9 @@ async def _body(request: Request) -> bytes | None:
     return bytes(body)
 
 
-def _problem(message: str | Exception, status: int) -> Response:
-    return _json({"error": remark(message)}, status)
+def _problem(error: str | Exception, status: int) -> Response:
+    said = error.messages if isinstance(error, Refusal) else [message(error)]
+    return _json({"failed": True, "messages": said}, status)
 
 
 def _json(value: Any, status: int = 200) -> Response:

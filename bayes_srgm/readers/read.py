@@ -19,6 +19,7 @@ from bayes_srgm.readers.options import Options, Shipped, Source, Where
 from bayes_srgm.readers.quoting import Log
 from bayes_srgm.readers.raw_table import Rows, Table
 from bayes_srgm.readers.trackers.bug_list import BugList
+from bayes_srgm.readers.trackers.releases import Releases
 
 __all__ = ["read", "read_by"]
 
@@ -164,6 +165,14 @@ def read_with_releases(source: Source, **keywords: Any) -> tuple[FaultData, dict
     file = _File(_load(source, options), options)
     releases = file.contents.releases if isinstance(file.contents, BugList) else None
     return file.history(file.contents.rows, name_of(source)), releases.summary() if releases else {}
+
+
+def counted(table: Table, options: Options) -> tuple[Table, Rows, Releases | None]:
+    """The table as it is read, its rows that count, and the releases that it names."""
+    file = _File(table, replace(options, shipped=None))
+    if not isinstance(contents := file.contents, BugList):
+        return file.table, contents.rows, None
+    return file.table, contents.faults(contents.rows, Log()), contents.releases
 
 
 def _load(source: Source, options: Options) -> Table:

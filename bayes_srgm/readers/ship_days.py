@@ -56,6 +56,21 @@ def exported(table: Table, options: Options) -> list[ShipDay]:
     ]
 
 
+def is_table(source: Any) -> bool:
+    """Whether a file is a table of ship days, with a row for each version, and no history."""
+    try:
+        version, _ = _columns(_split(load(source, Options(), _columns)))
+    except DataError:
+        return False
+    if len(set(filled := [cell for cell in version.cells if cell])) < 0.9 * len(filled):
+        return False
+    if names.is_field(version.name, "version", "tag"):
+        return True
+    # Bugs have a name or a title too.
+    may_be = version.name.startswith("column ") or names.is_field(version.name, "release_name")
+    return may_be and version.mostly(lambda cell: bool(re.search(r"\d\.\d", cell)))
+
+
 def _each(given: Any) -> list[Any]:
     return list(given) if isinstance(given, list | tuple) else [given]
 

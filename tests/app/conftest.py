@@ -10,6 +10,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 import pytest
+from app_tab import Tab
 
 
 @dataclass
@@ -63,3 +64,26 @@ def started(tmp_path_factory):
 def app(started):
     with started() as app:
         yield app
+
+
+@pytest.fixture
+def visit(browser, app):
+    """Opens the app in a new browser. An error, a dialog or a request elsewhere fails the test."""
+    events, requests, contexts = [], [], []
+
+    def open_tab(width=1280):
+        contexts.append(browser.new_context(viewport={"width": width, "height": 800}))
+        contexts[-1].set_default_timeout(120_000)
+        contexts[-1].on("request", lambda request: requests.append(request.url))
+        page = contexts[-1].new_page()
+        page.on("pageerror", lambda error: events.append(error))
+        page.on("dialog", lambda dialog: (events.append(dialog.message), dialog.dismiss()))
+        page.goto(app.address)
+        page.wait_for_selector("body[data-ready]")
+        return Tab(page)
+
+    yield open_tab
+    for context in contexts:
+        context.close()
+    assert not events
+    assert all(url.startswith((app.address, "data:", "blob:")) for url in requests)

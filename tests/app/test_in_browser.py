@@ -1,113 +1,148 @@
-"""The app in headless Chromium."""
+"""What is typed in the app, and what the page then shows."""
 
-import shutil
-from pathlib import Path
+import re
 
 import pytest
-from support import ROOT
+from app_tab import JIRA, bug_list
 
 import bayes_srgm as srgm
 
-sync_api = pytest.importorskip("playwright.sync_api", reason="needs Playwright")
-
-JIRA = ROOT / "examples" / "jira.csv"
 ODD = "<img src=x onerror=alert(1)>"
 AMBIGUOUS = "ID,Status,Created\n" + "".join(
     f"{row},{('Open', 'Closed', ODD)[row % 3]},0{1 + row % 9}/0{1 + row % 4}/2026\n"
     for row in range(45)
 )
-DROP = """([name, text]) => {
-    const dataTransfer = new DataTransfer();
-    dataTransfer.items.add(new File([text], name));
-    const event = new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true});
-    document.getElementById("drop").dispatchEvent(event);
-}"""
 
 
-@pytest.fixture
-def visit(browser, app):
-    """Opens a tab, and fails the test on any error, dialog or request to another address."""
-    events, requests = [], []
-    context = browser.new_context(permissions=["clipboard-read", "clipboard-write"])
-    context.set_default_timeout(180_000)
-    context.on("request", lambda request: requests.append(request.url))
-
-    def open_tab(name, text):
-        tab = context.new_page()
-        tab.on("pageerror", lambda error: events.append(error))
-        tab.on("dialog", lambda dialog: (events.append(dialog.message), dialog.dismiss()))
-        tab.goto(app.address)
-        tab.wait_for_selector("#limit:not(:empty)")
-        tab.evaluate(DROP, [name, text])
-        return tab
-
-    yield open_tab
-    context.close()
-    assert not events
-    assert all(url.startswith((app.address, "data:")) for url in requests)
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    """A small fit with severities."""
+    data = srgm.read(JIRA, release="5.4", severity="Priority", corrected="none")
+    fit = srgm.fit(data, "goel-okumoto", earlier=[], draws=100, seed=1, progress=False)
+    return fit.save(tmp_path_factory.mktemp("saved") / "fit.nc")
 
 
-def download(tab, label):
-    with tab.expect_download() as started:
-        tab.get_by_role("link", name=label).click()
-    return started.value.path()
+def test_prices_are_asked_for_until_they_are_whole_and_clear(visit, saved, tmp_path):
+    tab = visit().drop(saved)
+    # The full report would only take time.
+    tab.page.route("**/shown.html", lambda route: route.abort())
+    tab.press("Get the answer")
+    tab.shows("#headline", re.compile("."))
+    tab.open("Prices")
+    tab.field("fix_in_test").fill("$1.500")
+    assert tab.page.locator("#result.stale").count() == 1
+    tab.type(life_cycle="1 Mar 2026", ship_on="next week")
+    for name, text in (
+        ("life_cycle", "testing has already reached"),
+        ("fix_in_test", "could be 1,500 or 1.5"),
+        ("fix_in_field", "need this one too"),
+        ("per_time", "need this one too"),
+        ("ship_on", "not a whole date"),
+    ):
+        tab.says(name, text, ".error")
+    assert tab.page.inner_text("#pointer") == "5 to settle"
+    assert tab.page.locator("#result.stale").count() == 1
+    tab.press("1,500")
+    tab.page.locator("summary", has_text="By severity").nth(1).click()
+    by_class = {"fix_in_field:Blocker": "15k", "fix_in_field_high:Blocker": "40 000 €"}
+    tab.type(life_cycle="31 Dec 2027", ship_on="", **by_class, fix_in_field="2,000")
+    tab.type(fix_in_field_high="3,000")
+    tab.press("It costs nothing")
+    tab.shows("#command", "--fix-in-field Blocker=15000..40000,other=2000..3000 --per-time 0")
+    tab.page.wait_for_selector("#result:not(.stale)")
+
+    # The click that leaves the field is the one that downloads.
+    tab.field("per_time").fill("1,200")
+    cost = srgm.Study.load(tab.download("model file", tmp_path)).cost
+    assert (cost.fix_in_test, cost.per_time) == (1500, 1200)
+    assert cost.fix_in_field == {
+        "Blocker": srgm.between(15_000, 40_000),
+        "other": srgm.between(2000, 3000),
+    }
 
 
-def test_from_a_dropped_export_to_the_commands_own_report(visit, run, tmp_path):
-    tab = visit("jira.csv", JIRA.read_text())
-    tab.select_option("[name=release]", "5.4")
-    prices = {"fix_in_test": "100", "fix_in_field": "1000", "fix_in_field_high": "3000"}
-    for name, text in (prices | {"life_cycle": "104", "per_time": "15oo"}).items():
-        tab.fill(f"[name={name}]", text)
-    tab.keyboard.press("Enter")
-    assert "'15oo' where a number belongs" in tab.inner_text("[data-field=per_time] .error")
-    assert {name: tab.input_value(f"[name={name}]") for name in prices} == prices
-    tab.fill("[name=per_time]", "1500")
-    tab.keyboard.press("Enter")
-    tab.get_by_text("Sampling").or_(tab.get_by_text("Starting the fit")).wait_for()
+def test_a_download_outlasts_what_other_tabs_do(visit, app, saved, tmp_path):
+    tab = visit().drop(saved)
+    tab.page.route("**/shown.html", lambda route: route.abort())
+    tab.press("Get the answer")
+    tab.shows("#headline", re.compile("."))
+    file = app.upload(saved.name, saved.read_bytes())["token"]
+    for other in range(21):
+        assert "headline" in app.post("/answer", file=file, tab=other)
+    assert srgm.load(tab.download("fit", tmp_path)).data == srgm.load(saved).data
+    for other in range(40):
+        app.upload(f"{other}.csv", b"")
+    tab.type(ship_on="31 Jul 2026")
+    tab.says("file", "Drop it again: your choices are kept.", ".error")
 
-    other = visit("bugs.csv", (ROOT / "examples" / "bugs.csv").read_text())
-    other.wait_for_selector("#sentences li")
-    other.close()
 
-    headline = tab.frame_locator("#report").locator("h1").inner_text()
-    tab.click("#copy")
-    tab.get_by_text("Copied.").wait_for()
-    command = tab.evaluate("navigator.clipboard.readText()")
-    assert "--release 5.4 --fix-in-test 100 --fix-in-field 1000..3000 --per-time 1500" in command
-    shutil.copy(JIRA, tmp_path)
-    assert run(command).out.startswith(headline)
-    assert download(tab, "Download the report").read_bytes() == Path("release.html").read_bytes()
-    assert srgm.load(download(tab, "the fit")).data == srgm.read(JIRA, release="5.4")
-    assert srgm.Study.load(download(tab, "the model file")).cost.per_time == 1500
+def test_a_typed_ship_day_is_never_misread_or_erased(visit):
+    tab = visit().drop(JIRA)
+    tab.press("Choose 5.4")
+    tab.open("Ship days")
+    tab.type(**{"shipped:5.3": "11/10/25"}, until="06/05/26")
+    tab.says("shipped:5.3", "could be 11 Oct 2025 or 10 Nov 2025", ".error")
+    tab.says("until", "could be 6 May 2026 or 5 Jun 2026", ".error")
+    tab.press("10 Nov 2025")
+    tab.press("5 Jun 2026")
+    tab.shows("#sentences", "shipped on 10 Nov 2025")
+    tab.open("Which rows count")
+    tab.page.select_option("#column", "Affects Version/s")
+    tab.field("where:Affects Version/s=5.4.0").select_option("only")
+    tab.shows("#sentences", "Kept the rows in which")
+    assert "5.3" not in tab.page.inner_text("#sentences")
+    tab.field("where:Affects Version/s=5.4.0").select_option("")
+    tab.shows("#sentences", "shipped on 10 Nov 2025")
+    assert tab.field("shipped:5.3").input_value() == "10 Nov 2025"
+    tab.drop(("next.csv", bug_list(30, Version=["5.4"])))
+    tab.says("shipped", "'5.3', so its ship day is kept but not used")
 
-    # A second report would only take time.
-    tab.route("**/release.html", lambda route: route.abort())
-    tab.fill("[name=per_time]", "15000")
-    with tab.expect_response("**/answer") as reply:
-        tab.keyboard.press("Enter")
-    assert "--per-time 15000" in reply.value.json()["command"], "It waited for a new fit."
-    tab.locator("#command", has_text="--per-time 15000").wait_for()
+
+def test_the_rows_offered_are_this_historys_and_the_count_stays_in_sight(visit):
+    parts = [f"part-{number}" for number in range(60)]
+    text = bug_list(1260, Component=parts, Version=["1.0"] * 840 + ["2.0"] * 420)
+    tab = visit().drop(("bugs.csv", text))
+    tab.shows("#bars-title", "Faults found in each 2 weeks. The tallest bar is 14.")
+    assert tab.page.locator("#bars div").count() == 90
+    tab.press("Choose 2.0")
+    tab.open("Which rows count")
+    tab.page.fill("#find", "t-59")
+    tab.shows("#values", "part-59 (7)")
+    tab.field("where:Component=part-59").select_option("only")
+    tab.shows("#count", re.compile("^7 faults"))
+    tab.page.fill("#find", "")
+    tab.shows("#values", "part-0 (7)")
+    tab.page.locator("#more").scroll_into_view_if_needed()
+    assert tab.page.evaluate("scrollY") > 300
+    assert 0 <= tab.page.locator("#count").bounding_box()["y"] < 50
+    tab.drop(("bugs.csv", bug_list(60, Component=["web", "app"])))
+    tab.press("Clear these")
+    tab.shows("#values", re.compile(r"^web \(30\)"))
+    assert "part" not in tab.page.inner_text("#values")
 
 
 def test_an_ambiguous_file_is_settled_on_a_narrow_page_by_keyboard(visit, tmp_path):
-    tab = visit(f"{ODD}.csv", AMBIGUOUS)
-    tab.set_viewport_size({"width": 390, "height": 800})
-    assert "or the month comes first" in tab.inner_text("[data-field=day_first] .error")
-    assert not tab.is_visible("#read")
-    for _ in range(4):
-        tab.keyboard.press("Tab")
-    assert tab.evaluate("document.activeElement.name") == "day_first"
-    tab.keyboard.press("ArrowDown")
+    tab = visit(390).drop((f"{ODD}.csv", AMBIGUOUS))
+    page = tab.page
+    tab.says("day_first", "Say which with “Day first” or “Month first”.", ".error")
+    assert not page.is_visible("#read")
+    page.focus("#pointer")
+    page.keyboard.press("Enter")
+    assert page.evaluate("document.activeElement.name") == "day_first"
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
 
-    assert ODD in tab.inner_text("[data-field=where] .warning")
-    tab.get_by_label(ODD).select_option(label="Leave out")
-    tab.wait_for_selector("[data-field=where] .warning", state="detached")
+    tab.says("where", ODD, ".warning")
+    tab.press(f"Leave out Status: {ODD}")
+    page.wait_for_selector("[data-field=where] .warning", state="detached")
     (path := tmp_path / "same.csv").write_text(AMBIGUOUS)
     data = srgm.read(path, day_first=True, where=f"Status!={ODD}")
     assert data.total == 30
-    assert tab.locator("#sentences li").all_inner_texts() == data.describe()
-    assert tab.locator("#bars div").count() == len(data.time)
-    assert tab.inner_text("#file-name") == f"{ODD}.csv"
-    assert tab.locator("img").count() == 0
-    assert tab.evaluate("document.documentElement.scrollWidth") == 390
+    shown = page.locator("#sentences li > span").all_inner_texts()
+    assert len(shown) == len(data.describe())
+    assert {line for line in data.describe() if "--" not in line} <= {*shown}
+    assert "--" not in page.inner_text("body")
+    assert page.locator("#bars div").count() == len(data.time)
+    assert page.inner_text("#file-name") == f"{ODD}.csv"
+    assert page.locator("img").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") == 390

@@ -51,14 +51,13 @@ def test_an_upload_over_the_limit_is_refused(app):
 
 def test_no_path_from_the_browser_is_read(app, tmp_path):
     (table := tmp_path / "5.3=2025-11-10").write_text("version,shipped\n5.3,2025-01-01\n")
-    assert app.post("/read", file=str(BUGS))["error"]["fields"] == ["file"]
-    assert "Unknown example" in app.post("/example?name=../examples/bugs.csv")["error"]["text"]
-    assert "error" in app.post("/read", file=app.upload(str(BUGS), b"")["token"])
+    assert app.post("/read", file=str(BUGS))["messages"][0]["fields"] == ["file"]
+    assert "Unknown example" in str(app.post("/example?name=../examples/bugs.csv"))
+    assert "history" not in app.post("/read", file=app.upload(str(BUGS), b"")["token"])
     jira = app.post("/example?name=jira.csv")["token"]
     fields = {"release": "5.4", "shipped": str(table), "effort_file": str(table)}
-    assert "shipped" not in " ".join(app.post("/read", file=jira, fields=fields)["sentences"])
-    days = {str(tmp_path / "5.3"): "2025-11-10"}
-    assert "1 Jan 2025" not in str(app.post("/read", file=jira, fields=fields, ship_days=days))
+    fields[f"shipped:{tmp_path / '5.3'}"] = "2025-11-10"
+    assert "shipped" not in str(app.post("/read", file=jira, fields=fields)["history"])
 
 
 @pytest.mark.parametrize("body", ["", "[]", '{"fields": 3}', '{"file": []}'])

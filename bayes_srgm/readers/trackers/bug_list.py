@@ -111,7 +111,7 @@ class BugList:
 
     def history(self, rows: Rows, log: Log) -> FaultData:
         """The history of some of the table's rows."""
-        faults = self._faults(rows, log)
+        faults = self.faults(rows, log)
         for remark in self._remarks:
             remark.report(faults, log)
         data = self._count(faults, self._start)
@@ -235,7 +235,7 @@ class BugList:
     def _days_of_faults(self) -> Floats:
         """When each fault was found. A table without any is refused, with the reasons."""
         rows = self._counted(self._omissions)
-        return self._found[rows if len(rows) else self._faults(self.rows, Log())]
+        return self._found[rows if len(rows) else self.faults(self.rows, Log())]
 
     def _count(self, rows: Rows, start: float) -> FaultData:
         edges = periods.edges(start, self._end, self._period)
@@ -281,7 +281,7 @@ class BugList:
         for column, unreadable in self._unreadable:
             column.refuse(rows[unreadable[rows]], dates.ADVICE)
 
-    def _faults(self, rows: Rows, log: Log) -> Rows:
+    def faults(self, rows: Rows, log: Log) -> Rows:
         """The rows that count, provided that there are some and their dates can be read."""
         reasons = Log()
         rows = findings.without(self._omissions, rows, reasons)
