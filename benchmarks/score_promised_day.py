@@ -21,7 +21,7 @@ import pandas as pd
 import scoring
 
 import bayes_srgm as srgm
-from bayes_srgm.release.rule.trigger import found_by
+from bayes_srgm.forecast.record import found_by
 from bayes_srgm.studies.each_release import escaped, shipped_releases
 
 AHEAD = dt.timedelta(weeks=4)

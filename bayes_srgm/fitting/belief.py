@@ -41,7 +41,7 @@ def brought_up_to_date(
             f"believed_on is {data.timeline.label(then)}, after the history's end at "
             f"{data.timeline.label(data.end)}. Give an earlier time, or leave it out."
         )
-    since = round(data.total - found_by(data, then))
+    since = data.total - int(found_by(data, then))
     draws = stated.quantile(_EVEN, POSITIVE) - since
     left = draws[draws > 0]
     is_spent = len(left) < _SURPRISE * len(draws)

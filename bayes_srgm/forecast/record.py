@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.severities import MOST_CLASSES
 from bayes_srgm.model.field_model import MOST
 
 
@@ -24,35 +26,63 @@ def on_the_axis(data: FaultData) -> list[FaultData]:
     return releases
 
 
-def found_by(data: FaultData, time: float) -> float:
-    """Faults are taken to come evenly within a period."""
-    return float(np.interp(time, np.r_[0, data.time], np.r_[0, data.detected]))
+def found_by(data: FaultData, times: Array) -> Array:
+    """The faults found by each time. Counts without their bugs' days are spread over the period."""
+    if data.has_failure_times:
+        return np.searchsorted(data.time, times, side="right")
+    if data.bugs:
+        order = np.argsort(data.bugs.found)
+        places = np.searchsorted(data.bugs.found[order], times * (1 + 1e-9), side="right")
+        return np.r_[0, data.bugs.count[order].cumsum()][places]
+    return np.rint(np.interp(times, np.r_[0, data.time], np.r_[0, data.detected]))
+
+
+def is_exact(data: FaultData, time: float) -> bool:
+    """Whether `found_by` counts at this time, and does not estimate."""
+    return bool(data.has_failure_times or data.bugs or np.isclose(np.r_[0, data.time], time).any())
 
 
 @dataclass(frozen=True)
 class Escapes:
-    """The faults that a release found before it shipped, and in the `span` after that."""
+    """A release's faults: `found` before it shipped, `open` that day, and `escaped` in `span`.
 
+    Attributes:
+        place: Where it is among the earlier releases.
+        release: Its counts, on the axis of the later one.
+    """
+
+    place: int
     release: FaultData
-    shipped: float
     span: float
-
-    @property
-    def found(self) -> float:
-        return found_by(self.release, self.shipped)
-
-    @property
-    def escaped(self) -> float:
-        return found_by(self.release, self.shipped + self.span) - self.found
+    found: int
+    open: int | None
+    escaped: int
 
 
 def escapes(data: FaultData, span: float) -> list[Escapes]:
     """Of each earlier release that is out. One that shipped lately has had a shorter span."""
-    return [
-        Escapes(release, release.shipped, min(span, release.end - release.shipped))
-        for release in on_the_axis(data)
-        if release.shipped is not None and release.shipped < release.end
-    ]
+    found = []
+    for place, release in enumerate(on_the_axis(data), max(len(data.earlier) - MOST, 0)):
+        if release.shipped is None or release.shipped >= release.end:
+            continue
+        own, seen = data.earlier[place], min(span, release.end - release.shipped)
+        day, end = np.array([release.shipped, release.shipped + seen]) * own.end / release.end
+        before, after = map(int, found_by(own, np.array([day, end])))
+        found.append(Escapes(place, release, seen, before, _open_on(own, day), after - before))
+    return found
+
+
+def last_escapes(data: FaultData, span: float) -> list[int]:
+    """Of the last three releases whose `span` in the field is over. Their median is "usual"."""
+    return [one.escaped for one in escapes(data, span) if one.span >= span * (1 - 1e-9)][-3:]
+
+
+def _open_on(data: FaultData, time: float) -> int | None:
+    if data.corrected is None:
+        return None
+    if data.bugs:
+        return int(data.bugs.known_at(time * (1 + 1e-9)).still_open(MOST_CLASSES).sum())
+    return round(np.interp(time, np.r_[0, data.time], np.r_[0, data.detected - data.corrected]))
 
 
 def usual_span(data: FaultData) -> float:

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from bayes_srgm.curves.base import TINY, Array
+from bayes_srgm.curves.base import Array
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError
 from bayes_srgm.forecast import backlog, ranges, record, severity
@@ -20,11 +20,9 @@ from bayes_srgm.release.question.question import Question, asked
 from bayes_srgm.release.question.requirement import CostLimit, Requirement, is_quality
 from bayes_srgm.release.question.requirements import Reliability
 from bayes_srgm.release.rule.futures import Futures
-from bayes_srgm.streams import Stream
 from bayes_srgm.text import rounding
 
 _SLIPS = np.array([0, 1, 2, 4])
-_USUAL_OF = 3
 
 
 def on_the_day(
@@ -102,9 +100,7 @@ class Slips:
     def record(self) -> list[int]:
         """What escaped from the last few releases whose time in the field is over."""
         data = self.pricing.process.data
-        earlier = record.escapes(data, self.span) if data else []
-        over = [round(one.escaped) for one in earlier if one.span >= self.span * (1 - 1e-9)]
-        return over[-_USUAL_OF:]
+        return record.last_escapes(data, self.span) if data else []
 
     @property
     def usual(self) -> float | None:
@@ -226,18 +222,6 @@ class Slips:
         return 1.0 * (futures.actual_cost[:, 1:] <= wanted.threshold(self._costs))
 
     def _escaped(self) -> Array:
-        """Each time's count is the one before it, thinned or added to, so they share luck."""
-        process, rng = self.pricing.process, Stream.FIELD.rng(self.pricing.seed)
-        times, place = self.times[None], self._place
+        times = self.times[None]
         means = self.pricing.field(times).faults(times + self.span)
-        means = np.broadcast_to(means, (process.futures, len(self.times)))
-        counts = {place: process.count_draws(means[:, [place]], rng)[:, None]}
-        for new in sorted(range(len(self.times)), key=lambda other: abs(other - place))[1:]:
-            old = new - 1 if new > place else new + 1
-            kept = np.minimum(means[:, [old]], means[:, [new]])
-            lost, added = means[:, [old]] - kept, means[:, [new]] - kept
-            share = kept / np.maximum(kept + lost, TINY)
-            if process.parts.bursty:
-                share = rng.beta(*(part / process.overdispersion + 1e-12 for part in (kept, lost)))
-            counts[new] = rng.binomial(counts[old], share) + process.counts(added, rng)
-        return np.hstack([counts[column] for column in sorted(counts)])
+        return np.column_stack([self.pricing.counts(mean[:, None]) for mean in means.T])

@@ -26,8 +26,6 @@ if TYPE_CHECKING:
     from bayes_srgm.results.decision import Decision
     from bayes_srgm.results.promised_day import PromisedDay
 
-_TOLD = ("calendar", "believed_on", "faults_left")
-
 
 @dataclass(frozen=True, eq=False)
 class Answer:
@@ -104,7 +102,10 @@ class Answer:
     @cached_property
     def record(self) -> FieldRecord | None:
         """The product's releases in the field, with this one as the answer has it."""
-        return FieldRecord.of(self.outcome, is_ahead=self.action == "test")
+        still_open = self.day.futures.on_the_day("open") if self.day else None
+        return FieldRecord.of(
+            self.outcome, self.action == "test", None if still_open is None else int(still_open)
+        )
 
     @cached_property
     def choices(self) -> Table | None:
@@ -122,8 +123,10 @@ class Answer:
     @property
     def premises(self) -> list[str]:
         """The fit's notes on what the team itself told it, which even the shortest answer has."""
-        told = (check for check in self.fit.checks if check.name in _TOLD)
-        return [check.message for check in told if check.passed]
+        calendar = self.fit.data.calendar if self.fit.data else None
+        is_noticed = calendar is not None and calendar.noticed and not calendar.holidays
+        told = ("believed_on", "faults_left", *(() if is_noticed else ["calendar"]))
+        return [check.message for check in self.fit.checks if check.name in told and check.passed]
 
     def summary(self) -> Summary:
         """For a notebook."""

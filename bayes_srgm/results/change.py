@@ -10,8 +10,8 @@ from bayes_srgm.errors import InputError
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.ranges import points
+from bayes_srgm.forecast.record import found_by
 from bayes_srgm.release.rule.rule import offset
-from bayes_srgm.release.rule.trigger import found_by
 from bayes_srgm.release.solution import Solution
 from bayes_srgm.report.words import changes
 from bayes_srgm.text.summary import Summary

@@ -59,7 +59,7 @@ def component(data: FaultData | Fit | Exception, study: Study, draws: int, seed:
     sums = {"faults_left_now": fit.process.count_draws(left, rng), **sums}
     row |= {"faults_to_come": outcome.faults_to_come["q50"], "horizon": outcome.horizon}
     if record := answer.record:
-        row["field_faults"] = record.rows[-1].escaped
+        row["field_faults"] = record.own.escaped
     # Fits that share a seed share the luck of their counts, so each is put in an order of its own.
     order = rng.permutation(len(outcome.to_come_draws))
     sums["faults_to_come"] = outcome.to_come_draws[order]

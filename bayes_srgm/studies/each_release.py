@@ -13,9 +13,9 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import DataError, InputError
 from bayes_srgm.forecast import record
 from bayes_srgm.forecast.ranges import points
+from bayes_srgm.forecast.record import found_by
 from bayes_srgm.model.model import Model
 from bayes_srgm.readers.read import read, read_with_releases
-from bayes_srgm.release.rule.trigger import found_by
 from bayes_srgm.results.constructors import chosen_seed, fit_quietly
 from bayes_srgm.studies import tasks
 from bayes_srgm.text import rounding

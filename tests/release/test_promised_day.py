@@ -131,8 +131,8 @@ def test_it_needs_no_fixes_and_no_history():
 def test_the_field_is_the_one_that_the_fit_forecasts(jira):
     day = jira.ship_on("2026-07-31")
     assert (day.escaped == jira.field_faults(26, "2026-07-31")).all()
-    # The last three releases let 19, 11 and 18 escape.
-    assert day.prob_worse == (day.escaped > 18).mean().item()
+    # The last three releases let 19, 11 and 17 escape.
+    assert day.prob_worse == (day.escaped > 17).mean().item()
     found = day.to_dict()
     for name in ("found", "open", "escaped"):
         parts = sum(counts[name]["mean"] for counts in found["by_severity"].values())
@@ -172,3 +172,16 @@ def test_a_portfolio_sums_its_components_on_the_day(tmp_path):
     assert "Open on the day" in whole.report(tmp_path / "all.html").read_text("utf-8")
     today = srgm.portfolio(fits, "auto", None, srgm.OpenFaults(20), ship_on=12, progress=False)
     assert today.ready
+
+
+def test_the_record_has_the_files_counts_and_what_would_have_been_forecast(jira, run):
+    jira.save("fit.nc")
+    found = json.loads(run("bayes-srgm report fit.nc --ship-on 2026-07-31 --json").out)
+    *earlier, own = found["field_record"]["releases"]
+    assert own["open"] == found["ship_on"]["open"]["q50"] and len(earlier) == 4
+    days = dict(line.split(",") for line in (EXAMPLES / "versions.csv").read_text().split()[1:])
+    for row, (version, day) in zip(earlier, days.items(), strict=False):
+        past = srgm.read(EXAMPLES / "jira.csv", release=version, until=day)
+        assert (row["found"], row["open"]) == (past.total, past.backlog - past.open_carried.sum())
+        assert 0 <= row["forecast"]["q05"] < row["forecast"]["q50"] < row["forecast"]["q95"]
+    assert "would have been forecast" in Path("release.html").read_text("utf-8")

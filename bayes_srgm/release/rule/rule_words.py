@@ -6,7 +6,8 @@ import numpy as np
 
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Timeline
-from bayes_srgm.release.rule.trigger import TrackerCounts, Trigger, is_exact
+from bayes_srgm.forecast.record import is_exact
+from bayes_srgm.release.rule.trigger import TrackerCounts, Trigger
 from bayes_srgm.text import rounding
 
 

@@ -13,6 +13,7 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.working_time import WorkingTime
 from bayes_srgm.errors import InputError
 from bayes_srgm.forecast import severity
+from bayes_srgm.forecast.record import found_by
 from bayes_srgm.release.question.requirement import OpenLimit
 
 
@@ -140,22 +141,6 @@ class Trigger:
         for classes, most in self.open_limits:
             over = over | (record.open_in(classes) > most)
         return over
-
-
-def found_by(data: FaultData, times: Array) -> Array:
-    """The faults found by each time. Counts without their bugs' days are spread over the period."""
-    if data.has_failure_times:
-        return np.searchsorted(data.time, times, side="right")
-    if data.bugs:
-        order = np.argsort(data.bugs.found)
-        places = np.searchsorted(data.bugs.found[order], times * (1 + 1e-9), side="right")
-        return np.r_[0, data.bugs.count[order].cumsum()][places]
-    return np.rint(np.interp(times, np.r_[0, data.time], np.r_[0, data.detected]))
-
-
-def is_exact(data: FaultData, time: float) -> bool:
-    """Whether `found_by` counts at this time, and does not estimate."""
-    return bool(data.has_failure_times or data.bugs or np.isclose(np.r_[0, data.time], time).any())
 
 
 def _open_after(data: FaultData, rows: Array) -> Array | None:

@@ -13,14 +13,22 @@ def names(record: FieldRecord) -> list[str]:
 
 
 def escapes(ax: Axes, record: FieldRecord) -> None:
-    """A bar for each release: the faults found before shipping, and then those that escaped."""
-    found, escaped = np.array([(row.found, row.escaped) for row in record.rows]).T
-    places, own = np.arange(len(found)), record.rows[-1]
-    ax.barh(places, found, 0.6, color=style.BLUE, label="found before shipping")
-    ax.barh(places, escaped, 0.6, left=found, label="escaped", color=style.ORANGE, hatch="///")
-    assert own.escaped_range is not None
-    ends = own.found + np.array(own.escaped_range)
-    ax.plot(ends, places[[-1, -1]], "|-", color=style.INK, linewidth=1.1, label="90% range")
+    """Two bars for each release: the faults that escaped, and those open on its ship day."""
+    places, rows = np.arange(len(record.rows)), record.rows
+    has_open = any(row.open is not None for row in rows)
+    height, level = (0.36, places - 0.19) if has_open else (0.6, places)
+    ax.barh(level, [row.escaped for row in rows], height, color=style.ORANGE, label="escaped")
+    if has_open:
+        counts = [row.open or 0 for row in rows]
+        ax.barh(places + 0.19, counts, height, color=style.GREY, label="open on the day")
+    label = "90% range"
+    for place, row in zip(level, rows, strict=True):
+        ends = (row.forecast["q05"], row.forecast["q95"]) if row.forecast else row.escaped_range
+        if ends:
+            ax.plot(ends, [place, place], "|-", color=style.INK, linewidth=1.1, label=label)
+            label = ""
+    if (usual := record.usual) is not None:
+        style.mark(ax, usual, "usual escapes", style.RED, ":")
     style.rows(ax, names(record))
     style.amounts(ax.xaxis, "Faults", whole=True)
     style.legend(ax, columns=2)

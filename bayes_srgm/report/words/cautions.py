@@ -37,26 +37,24 @@ _NOTABLE = 0.03
 _WELL_PAST, _GAPS = 1.5, 3
 
 
-def doubts(
-    fit: Posterior, question: Question | None = None, agreed: "Decision | None" = None
-) -> tuple[str, ...]:
+def doubts(fit: Posterior, agreed: "Decision | None" = None) -> tuple[str, ...]:
     """The findings that undermine whatever is concluded from this fit."""
     failed = {check.name for check in fit.doubts}
     found = [sentence for name, sentence in _BY_CHECK.items() if name in failed]
     found += [_OTHER_CHECK] if failed - _BY_CHECK.keys() else []
     if not fit.diagnostics.ok:
         found.insert(0, "The sampler did not converge, so these figures may be wrong.")
-    if question and (count := question.unplaced(fit.data)):
-        found.append(
-            f"The limit may miss {rounding.count(count, 'open fault')} with no version. Fill in "
-            "the version, or give place_unversioned or ignore_unversioned."
-        )
     if agreed and not agreed.fit.trusted:
         found.append("The agreed rule comes from a fit that cannot be trusted. Agree on a new one.")
     return tuple(dict.fromkeys(found))
 
 
-def of_release(fit: Posterior) -> Iterator[str]:
+def of_release(fit: Posterior, question: Question) -> Iterator[str]:
+    if count := question.unplaced(fit.data):
+        yield (
+            f"The limit may miss {rounding.count(count, 'open fault')} with no version. Fill in "
+            "the version, or give place_unversioned or ignore_unversioned."
+        )
     if fit.data and fit.data.shipped is not None:
         yield "This release has already shipped. The advice treats it as if it were still in test."
 

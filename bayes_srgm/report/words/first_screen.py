@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bayes_srgm.forecast.ranges import points
+from bayes_srgm.forecast.record import found_by, is_exact
 from bayes_srgm.release.action import MATTERS
 from bayes_srgm.release.rule.rule import Rule
-from bayes_srgm.release.rule.trigger import found_by, furthest, is_exact
+from bayes_srgm.release.rule.trigger import furthest
 from bayes_srgm.report.words import prices, reasons, still_open
 from bayes_srgm.report.words.times import has_a_date, is_dated, is_endless, ruled, span, when
 from bayes_srgm.text import rounding

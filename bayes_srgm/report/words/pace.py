@@ -8,7 +8,7 @@ import numpy as np
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.forecast import paths
-from bayes_srgm.release.rule.trigger import found_by
+from bayes_srgm.forecast.record import found_by
 from bayes_srgm.streams import Stream
 
 if TYPE_CHECKING:

@@ -41,10 +41,9 @@ def answer(day: "PromisedDay") -> str:
         missed = next(wanted for wanted, _, is_met in slips.limits if not is_met)
         return f"Do not release today: you require {missed.aim(day.fit.process.timeline)}"
     state = "On track" if slips.is_on_track else "Not on track" if is_off_track(day) else "At risk"
+    date = day.fit.process.timeline.label(day.time)
     limits = "the limit" if len(slips.limits) == 1 else "every limit"
-    return (
-        f"{state}: the chance of meeting {limits} {when(day)} is {rounding.percent(day.prob_met)}"
-    )
+    return f"{state} for {date}. The chance of meeting {limits} is {_chance(day.prob_met)}"
 
 
 def when(day: "PromisedDay") -> str:
@@ -136,7 +135,7 @@ def about_the_table(day: "PromisedDay") -> str:
 
 
 def _chance(share: float) -> str:
-    return "<1%" if share < 0.01 else ">99%" if share > 0.99 else f"{share:.0%}"
+    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
 
 
 def _cell(draws: Array) -> str:
@@ -145,15 +144,22 @@ def _cell(draws: Array) -> str:
 
 
 def _count(slips: Slips, name: str, noun: str) -> str:
-    """Such as "9 faults (90% range 2 to 24), with up to 2 Blocker and 1 to 5 Critical"."""
+    """Such as "about 9 faults (90% range 2 to 24), with up to 2 Blocker and 1 to 5 Critical"."""
     low, middle, high = points(slips.draws(name)).values()
-    parts = []
+    if not high:
+        return f"hardly any {noun}s"
+    some, none = [], []
     for label in _top_classes(slips):
         least, _, most = points(slips.by_class[label][name]).values()
-        amount = f"{least:,} to {most:,}" if least else f"up to {most:,}"
-        parts.append(f"{(most or 'no') if least == most else amount} {label}")
+        amount = f"up to {most:,}" if not least else f"{least:,} to {most:,}"
+        if most:
+            some.append(f"{f'{most:,}' if least == most else amount} {label}")
+        else:
+            none.append(label)
+    parts = some + [f"probably no {' or '.join(none)}"] * bool(none)
     classes = f", with {' and '.join(parts)}" if parts else ""
-    return f"{rounding.count(middle, noun)} ({rounding.interval(low, high)}){classes}"
+    count = f"about {rounding.count(middle, noun)}" if middle else f"few or no {noun}s"
+    return f"{count} ({rounding.interval(low, high)}){classes}"
 
 
 def _top_classes(slips: Slips) -> list[str]:
@@ -184,7 +190,7 @@ def _limit(day: "PromisedDay", wanted: Requirement, chance: float, is_met: bool)
     aim = wanted.aim(process.timeline)
     if is_seen and day.action != "test":
         return f"The limit of {aim} is {'met' if is_met else 'not met'}."
-    text = f"The chance of {aim} is {rounding.percent(chance)}"
+    text = f"The chance of {aim} is {_chance(chance)}"
     if isinstance(wanted, CountLimit) and not is_seen:
         text += f", and you require {rounding.stated(wanted.probability)}"
     elif not is_seen:

@@ -62,17 +62,19 @@ def of_decision(decision: "Decision") -> Verdict:
     open_now, remedies = [*still_open.open_today(fit.data)], [*still_open.remedies(decision)]
     urgent = {"release": open_now, "infeasible": remedies}.get(decision.action, [])
     lines += urgent[: 3 - len(lines)]
-    doubts = cautions.doubts(fit, decision.question, decision.agreed)
-    first, *others = _cautions(doubts, *cautions.of_release(fit), *cautions.of_advice(decision))
-    first += _SHUT * (decision.action == "release" and not decision.ready)
+    doubts = cautions.doubts(fit, decision.agreed)
+    first, *others = _cautions(
+        doubts, *cautions.of_release(fit, decision.question), *cautions.of_advice(decision)
+    )
+    is_shut = decision.action == "release" and not decision.ready
     main = figures.key_figures(outcome, decision.cost_limit, decision.budget is not None)
     main = main[-3:] if decision.missing_price else main
     return Verdict(
         decision.action,
         first_screen.answer(decision),
         tuple(lines),
-        first or None,
-        bool(doubts),
+        first + _SHUT * is_shut or None,
+        bool(doubts) or is_shut,
         tuple(line for line in (*reasons(decision), *remedies) if line not in lines),
         (*others, *still_open.lasting(decision.pricing), *fit.notes),
         _basis(decision, outcome),
@@ -83,16 +85,18 @@ def of_decision(decision: "Decision") -> Verdict:
 
 def of_day(day: "PromisedDay") -> Verdict:
     fit, outcome = day.fit, day.outcome
-    doubts = cautions.doubts(fit, day.question)
-    first, *others = _cautions(doubts, *cautions.of_release(fit), *promise.cautions(day))
-    first += _SHUT * (day.action == "release" and not day.ready)
+    doubts = cautions.doubts(fit)
+    first, *others = _cautions(
+        doubts, *cautions.of_release(fit, day.question), *promise.cautions(day)
+    )
+    is_shut = day.action == "release" and not day.ready
     kind = day.action if day.prob_met is not None else "forecast"
     return Verdict(
         "infeasible" if promise.is_off_track(day) else kind,
         promise.answer(day),
         tuple(promise.lines(day)),
-        first or None,
-        bool(doubts),
+        first + _SHUT * is_shut or None,
+        bool(doubts) or is_shut,
         (),
         (*others, *still_open.lasting(outcome.pricing), *fit.notes),
         f"With a release {promise.when(day)}",
