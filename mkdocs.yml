@@ -35,6 +35,8 @@ nav:
       - report.md
       - input.md
   - For a statistician:
+      - method.md
+      - own-parts.md
       - models.md
       - forecasts.md
       - costs.md

@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from bayes_srgm.results.fit import Fit as Fit
     from bayes_srgm.results.model_file import Study as Study
     from bayes_srgm.results.promised_day import PromisedDay as PromisedDay
+    from bayes_srgm.studies.average import average as average
     from bayes_srgm.studies.backtest import Backtest as Backtest
     from bayes_srgm.studies.backtest import backtest as backtest
     from bayes_srgm.studies.compare import compare as compare
@@ -79,6 +80,7 @@ _PUBLIC = {
     "results.fit": ["Fit"],
     "results.model_file": ["Study"],
     "results.promised_day": ["PromisedDay"],
+    "studies.average": ["average"],
     "studies.backtest": ["Backtest", "backtest"],
     "studies.compare": ["compare"],
     "studies.delay_check": ["delay_check"],

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+import xarray as xr
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.forecast import labelled
 from bayes_srgm.forecast.checks import Check
-from bayes_srgm.forecast.mixture import SOURCE, Mixture
+from bayes_srgm.forecast.mixture import Mixture
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.model.averaged import MEMBER, Averaged
+from bayes_srgm.model.averaged import MEMBER, SOURCE, Averaged
 from bayes_srgm.model.specification import Specification
 from bayes_srgm.streams import Stream
 
@@ -35,8 +36,8 @@ def mixed(members: Mapping[str, Posterior], weights: Array, why: str, seed: int)
     return Posterior(
         specification,
         fits[0].data,
-        labelled.dataset({MEMBER: member, **common}, shape),
-        labelled.dataset({SOURCE: draw}, shape),
+        labelled.dataset({MEMBER: member, SOURCE: draw, **common}, shape),
+        xr.Dataset(),
         max((fit.diagnostics for fit in used.values()), key=lambda d: (len(d.problems), d.r_hat)),
         (Check("average", len(used), True, f"The weights are {shares}. {why}"), *_failed(used)),
         seed,

@@ -9,13 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from bayes_srgm.curves.base import FOREVER, TINY, Array, Curve
+from bayes_srgm.forecast.by_member import OfEachMember
 from bayes_srgm.forecast.process import MOST_FAULTS, Process
 from bayes_srgm.model.field_model import Law, reach
 from bayes_srgm.model.outlook import field_law
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class Field(OfEachMember):
     """The field after a release at each of `times`. Arrays have the shape (draw or 1, time).
 
     Under `auto` it has a law of its own. Each fault left has the chance `field_share` to show there

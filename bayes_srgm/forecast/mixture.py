@@ -8,12 +8,11 @@ from typing import Any, Self
 import numpy as np
 
 from bayes_srgm.curves.base import Array, Curve
+from bayes_srgm.forecast.ageing import PACE
 from bayes_srgm.forecast.by_member import Members, members_of, stacked
 from bayes_srgm.forecast.process import Process
-from bayes_srgm.model.averaged import MEMBER
+from bayes_srgm.model.averaged import MEMBER, SOURCE
 from bayes_srgm.model.parts import Parts
-
-SOURCE = "source_draw"
 
 # Beside models with bursts, Poisson counts are bursts that are next to never more than one fault.
 _NO_BURSTS = 1e-9
@@ -55,7 +54,7 @@ class Mixture(Process):
                 common = {
                     name: value if len(value) == 1 else value[rows]
                     for name, value in self.values.items()
-                    if name in own.values
+                    if name in self.parts.parameters or (name == PACE and name in own.values)
                 }
                 members.append(
                     (rows, replace(own, values={**own.values, **common}, plan=self.plan))

@@ -18,11 +18,11 @@ from bayes_srgm.errors import InputError, listed, number, unknown, warn, whole
 from bayes_srgm.forecast import backlog, labelled, paths
 from bayes_srgm.forecast.checks import Check, is_a_finding
 from bayes_srgm.forecast.field import Field
-from bayes_srgm.forecast.mixture import SOURCE, Mixture
+from bayes_srgm.forecast.mixture import Mixture
 from bayes_srgm.forecast.plan import Plan, schedule
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.severity import names as severity_names
-from bayes_srgm.model.averaged import MEMBER, Averaged
+from bayes_srgm.model.averaged import MEMBER, SOURCE, Averaged
 from bayes_srgm.model.composition import Belief
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import Specification
@@ -107,7 +107,7 @@ class Posterior:
         """The draws in the form that the formulas take."""
         if self.members:
             sources = [member.process for member in self.members.values()]
-            places = labelled.flat(self.posterior[MEMBER]), labelled.flat(self.sample_stats[SOURCE])
+            places = (labelled.flat(self.posterior[name]) for name in (MEMBER, SOURCE))
             return Mixture.of(self.model, sources, *places)
         posterior, known = self.posterior, self.specification.known
         draws = {str(n): labelled.flat(v)[:, None] for n, v in posterior.items() if n not in known}

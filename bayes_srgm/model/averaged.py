@@ -10,9 +10,10 @@ from bayes_srgm.model.composition import Composition
 from bayes_srgm.model.model import Model
 from bayes_srgm.text.summary import Summary
 
-MEMBER = "member"
+MEMBER, SOURCE = "member", "member_draw"
 
 _PLACE = Parameter("the place of the draw's model among the members", 1.0, 1.0)
+_DRAW = Parameter("the place of the draw among those of its model", 1.0, 1.0)
 _ASSUMES = "One of these models is right, and each has the chance of its weight"
 
 
@@ -61,7 +62,7 @@ class Averaged(Model):
 
     @property
     def prior_table(self) -> dict[str, Parameter]:
-        return {MEMBER: _PLACE, **self.parameters}
+        return {MEMBER: _PLACE, SOURCE: _DRAW, **self.parameters}
 
     @property
     def title(self) -> str:

@@ -22,7 +22,7 @@ ELASTICITY = Parameter("detection grows as effort to this power", 0.7, 1.2, boun
 
 # Draws, data and settings share one space of names with a curve's parameters.
 _RESERVED = re.compile(
-    "chain|draw|time|now|origin|delay|drift|change_time|detected|corrected|effort|failures|member"
+    "chain|draw|time|now|origin|delay|drift|change_time|detected|corrected|effort|failures|member.*"
     "|faults_left|initial_faults|found_so_far|overdispersion|elasticity|(raw_)?exposure(_now)?"
     "|(_|beta_|effort_|correction_|field_|severity_|fix_).*|.*_data"
 )

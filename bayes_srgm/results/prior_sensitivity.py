@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 def prior_sensitivity(decision: "Decision", widths: Sequence[float]) -> pd.DataFrame:
     """See `Decision.prior_sensitivity`."""
     fit, specification = decision.fit, decision.fit.specification
+    if fit.members:
+        raise InputError("An average has no priors of its own. Ask each of the fit's members.")
     if fit.data is None or not specification.free:
         raise InputError(
             "Known parameters have no priors to widen, and priors alone have no data to fit again. "

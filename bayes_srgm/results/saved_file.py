@@ -5,7 +5,7 @@ The groups `posterior` and `sample_stats` hold the draws, and `severity` those o
 attribute `bayes_srgm_format` is the format version, and the variable `record` is JSON, in
 UTF-8, with everything else. Format 1 has no classes, earlier releases or covariates, and its `auto`
 has the curve `drift`. Format 2 has no ship days, and its field is more testing. In both, the
-fixes of `auto` are exponential.
+fixes of `auto` are exponential. An average has each of its fits whole, in `member_0` and so on.
 """
 
 import hashlib
@@ -21,6 +21,7 @@ import xarray as xr
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError
 from bayes_srgm.files import PathLike, replacing
+from bayes_srgm.forecast.averaging import specification_of
 from bayes_srgm.forecast.checks import Check
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.model.model import Model
@@ -33,8 +34,21 @@ FORMAT = 4
 
 def write(fit: Posterior, path: PathLike) -> Path:
     """See `Fit.save`."""
-    record = {
-        "specification": fit.specification.to_dict(),
+    # Made in memory, because HDF5 can crash the process when a write fails. It is copied, because
+    # Python can crash too when it collects a traceback that holds xarray's view of that memory.
+    content = bytes(_tree(fit).to_netcdf(engine="h5netcdf"))
+    with replacing(path, ".nc") as partial:
+        partial.write_bytes(content)
+    return Path(path).expanduser()
+
+
+def _tree(fit: Posterior, dimension: str = "byte") -> xr.DataTree:
+    record: dict[str, Any] = (
+        {"weights": dict(fit.weights)}
+        if fit.members
+        else {"specification": fit.specification.to_dict()}
+    )
+    record |= {
         "data": fit.data.to_dict() if fit.data else None,
         "diagnostics": asdict(fit.diagnostics),
         "checks": [asdict(check) for check in fit.checks],
@@ -43,7 +57,7 @@ def write(fit: Posterior, path: PathLike) -> Path:
     }
     text = json.dumps(record).encode()
     root = xr.Dataset(
-        {"record": ("byte", np.frombuffer(text, dtype=np.uint8))},
+        {"record": (dimension, np.frombuffer(text, dtype=np.uint8))},
         attrs={
             "bayes_srgm_format": FORMAT,
             "sha256": _digest(text, fit.posterior, fit.severity, fit.fixing),
@@ -52,12 +66,11 @@ def write(fit: Posterior, path: PathLike) -> Path:
     groups = {"/": root, "posterior": fit.posterior, "sample_stats": fit.sample_stats}
     groups |= {"severity": fit.severity} if fit.severity else {}
     groups |= {"fixing": fit.fixing} if fit.fixing else {}
-    # Made in memory, because HDF5 can crash the process when a write fails. It is copied, because
-    # Python can crash too when it collects a traceback that holds xarray's view of that memory.
-    content = bytes(xr.DataTree.from_dict(groups).to_netcdf(engine="h5netcdf"))
-    with replacing(path, ".nc") as partial:
-        partial.write_bytes(content)
-    return Path(path).expanduser()
+    members = {
+        f"member_{place}": _tree(one, "member_byte")
+        for place, one in enumerate(fit.members.values())
+    }
+    return xr.DataTree.from_dict(groups | members)
 
 
 def read(path: PathLike, curves: Sequence[Any] = ()) -> Posterior:
@@ -100,9 +113,15 @@ def _read(tree: xr.DataTree, curves: Sequence[Any]) -> Posterior:
     if _digest(text, posterior, severity, fixing) != tree.attrs["sha256"]:
         raise ValueError("The checksum differs.")
     record = json.loads(text)
-    model = Model.from_dict(record["specification"]["model"], curves)
+    weights = record.get("weights", {})
+    members = {n: _read(tree.children[f"member_{i}"], curves) for i, n in enumerate(weights)}
+    if members:
+        specification = specification_of(members)
+    else:
+        model = Model.from_dict(record["specification"]["model"], curves)
+        specification = Specification.from_dict(record["specification"], model)
     return Posterior(
-        Specification.from_dict(record["specification"], model),
+        specification,
         record["data"] and FaultData.from_dict(record["data"]),
         posterior,
         sample_stats,
@@ -112,6 +131,8 @@ def _read(tree: xr.DataTree, curves: Sequence[Any]) -> Posterior:
         record["versions"],
         severity,
         fixing,
+        members,
+        weights,
     )
 
 

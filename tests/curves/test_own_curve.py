@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
-from scipy import special
-from support import COST, history, made_up
+from scipy import linalg, special
+from support import COST, ROOT, history, made_up
 
 import bayes_srgm as srgm
 from bayes_srgm.model.specification import specify
@@ -97,6 +98,17 @@ def test_a_fit_has_the_posterior_that_quadrature_gives():
         error = draws.std().item() / fit.diagnostics.ess_bulk**0.5
         assert draws.mean().item() == approx((weights * grid).sum(), abs=5 * error)
     assert fit.trusted
+
+
+def test_the_manuals_phase_type_curve_is_that_of_its_markov_chain():
+    page = (ROOT / "docs" / "own-parts.md").read_text()
+    names = {}
+    exec(re.search(r"def two_phases.*?\n\n", page, re.DOTALL)[0], names)
+    values = {"a": 100.0, "r": 0.1, "gap": 0.25, "first": 0.7}
+    forecast = srgm.fixed(srgm.Curve("two", names["two_phases"], values)).forecast([8]).mean()
+    left = np.array([70, 30]) @ linalg.expm(8 * np.array([[-0.1, 0.1], [0, -0.35]]))
+    assert forecast["mean_value"].item() == approx(100 - left.sum())
+    assert forecast["intensity"].item() == approx(0.35 * left[1])
 
 
 def test_curves_of_one_name_do_not_share_compiled_code():

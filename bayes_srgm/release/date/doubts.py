@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bayes_srgm.curves.base import Array
+from bayes_srgm.forecast.by_member import members_of
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.severity import open_by_class
 from bayes_srgm.release.date.evaluator import Evaluator
@@ -154,7 +155,8 @@ def _about_the_prices(evaluator: Evaluator, account: Account) -> Iterator[str]:
     pricing, data = evaluator.pricing, evaluator.pricing.process.data
     still_open = int(open_by_class(data).sum()) if data else 0
     if pricing.cost.is_priced and still_open and not pricing.process.backlog:
-        yield say("backlog at the test price", count=still_open)
+        in_part = any(one.backlog for _, one in members_of(pricing.process))
+        yield say("backlog at the test price" + " in part" * in_part, count=still_open)
     if np.any(account.by_tools > account.later * (1 + 1e-9)):
         yield say("tools find too many")
     dearer = np.mean(account.saving_per_fault) > 0

@@ -11,6 +11,7 @@ import numpy as np
 from bayes_srgm.curves.base import Array
 from bayes_srgm.errors import number, probability
 from bayes_srgm.forecast import ranges, severity
+from bayes_srgm.forecast.by_member import members_of
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.release.pricing import risk
@@ -285,7 +286,7 @@ class Outcome:
         """
         times = self.time + np.array([[0, self.process.look_period]])
         until = np.maximum(self.pricing.life_end, times[:, 1:])
-        if self.pricing.field_life is not None:
+        if self.pricing.field_life is not None or members_of(self.process):
             until = self.pricing.paid_until(times)
         left = self.pricing.to_come(times, until)
         if self.process.parts.ages:

@@ -13,6 +13,7 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError
 from bayes_srgm.forecast import severity
+from bayes_srgm.forecast.by_member import Members, members_of
 from bayes_srgm.forecast.field import Field
 from bayes_srgm.forecast.plan import schedule
 from bayes_srgm.forecast.process import Process
@@ -114,7 +115,7 @@ class Pricing:
         If a later release cut it short, a mere delay would spare it faults that nobody had found.
         """
         now = self.process.now
-        has_law = self.field(np.full((1, 1), now)).law
+        has_law = not self._members and self.field(np.full((1, 1), now)).law
         return min(self.warranty, self.life_end - now) if has_law else None
 
     def account(self, times: Array, carried: Sequence[Array] | None = None) -> Account:
@@ -206,10 +207,18 @@ class Pricing:
 
     def undetected(self, times: Array) -> Array:
         """`faults_left` without tools. A curve that never levels off counts to the horizon."""
+        if self._members:
+            return self._members.undetected(times)
         field = self.field(times)
         if self.process.parts.detection_row.levels_off:
             return field.curve.left + field.beyond
         return field.faults(self._horizon(times)) + field.unreached(self._horizon(times))
+
+    @cached_property
+    def _members(self) -> Members | None:
+        """The pricing of each model of an average, since they count to different ends."""
+        each = [(rows, replace(self, process=one)) for rows, one in members_of(self.process)]
+        return Members(each) if each else None
 
     def _horizon(self, times: Array) -> Array:
         return times + self.warranty if math.isinf(self.life_end) else self.life_end
@@ -220,6 +229,8 @@ class Pricing:
 
     def paid_until(self, times: Array) -> Array:
         """When the faults of a release at these times stop costing anything."""
+        if self._members:
+            return self._members.paid_until(times)
         if self.field_life is not None:
             return times + self.field_life
         if math.isinf(self.warranty):

@@ -67,6 +67,10 @@ _SENTENCES = {
         "periods to have no fault, but {quiet} had none. If testing has changed, start the "
         "history at the change."
     ),
+    "backlog at the test price in part": (
+        "Some of these models do not forecast fixes, so their draws charge the faults still open "
+        "({count:,}) at the price of a fix in test. Give each model a correction."
+    ),
     "backlog at the test price": (
         "This model does not forecast fixes, so the faults still open ({count:,}) are charged at "
         "the price of a fix in test, not in the field. Use auto, a peng model or "

@@ -47,6 +47,8 @@ def parameter(ax: Axes, fit: Posterior, label: str) -> None:
 
 def learning(ax: Axes, fit: Posterior) -> None:
     """Every posterior on the scale of its own prior, which puts them all on one axis."""
+    if fit.members:
+        raise InputError("An average has no priors of its own. Plot each of the fit's members.")
     scores = {}
     for name in estimated(fit):
         bounds = fit.specification.parameter(name).bounds
