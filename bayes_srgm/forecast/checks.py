@@ -6,6 +6,7 @@ import numpy as np
 
 from bayes_srgm.curves.base import Array, Values
 from bayes_srgm.data.faults import FaultData
+from bayes_srgm.forecast import record
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.residuals import Residuals
 from bayes_srgm.forecast.trend import burstiness, laplace_of_periods
@@ -44,12 +45,11 @@ def review(process: Process, prior: Values, rng: np.random.Generator) -> tuple[C
     checks = [_growth(process.data, trends, _expects_any_trend(process))]
     if checks[0].passed and trends[:, 2:].min() >= _TURNED:
         checks.append(_relapse(trends, _expects_any_trend(process)))
-    if process.parts.has_outlook and _is_a_few_days(process.data):
-        message = (
-            "The history covers only a few days, which say little about the weeks to come. Ask "
-            f"again when it covers {_FEW_DAYS} days."
+    if process.parts.has_outlook and (lack := _too_short(process.data)):
+        message = f"The history has {lack}, which says little about the weeks to come."
+        checks.append(
+            Check("length", process.now, False, f"{message} Ask again when it is longer.")
         )
-        checks.append(Check("length", process.now, False, message))
     checks += [_dispersion(process, residuals), _runs(process, residuals), _total(residuals)]
     if process.size > 1 and not (process.parts.has_outlook and "faults_left" in process.values):
         checks.append(_learning(process, Process(process.parts, prior, process.data)))
@@ -72,17 +72,18 @@ def is_a_finding(check: Check, process: Process) -> bool:
 
 def _expects_any_trend(process: Process) -> bool:
     """A growth curve assumes that faults slow down. An outlook was scored where they had not."""
-    data = process.data
-    if data is None or not process.parts.has_outlook or _is_a_few_days(data):
-        return False
-    return len(data.time) >= _FEW_PERIODS and data.total >= _FEW_FAULTS
+    return process.data is not None and process.parts.has_outlook and not _too_short(process.data)
 
 
-def _is_a_few_days(data: FaultData) -> bool:
-    """A history that is counted in hours or less is of a program's runs, and not of days."""
-    if data.timeline.unit not in ("day", "week", "month", "year"):
-        return False
-    return data.end < _FEW_DAYS * data.timeline.length("day") * (1 - 1e-9)
+def _too_short(data: FaultData) -> str:
+    """What a history lacks, if anything. Earlier releases that are out make up for few faults."""
+    # One that is counted in hours or less is of a program's runs, and not of days.
+    is_of_days = data.timeline.unit in ("day", "week", "month", "year")
+    if is_of_days and data.end < _FEW_DAYS * data.timeline.length("day") * (1 - 1e-9):
+        return "only a few days"
+    if data.total < (1 if record.escapes(data, data.end) else _FEW_FAULTS):
+        return "hardly any faults"
+    return "hardly any periods" * (not data.has_failure_times and len(data.time) < _FEW_PERIODS)
 
 
 def _trends(data: FaultData) -> Array:

@@ -1,6 +1,7 @@
 """A promised day: its counts against closed forms, its gate, and what it says."""
 
 import json
+import re
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -125,7 +126,7 @@ def test_it_needs_no_fixes_and_no_history():
     assert made_up(history(), a=A, r=R).ship_on(16).open is None
     known = srgm.fixed("goel-okumoto", a=A, r=R).ship_on(16, srgm.FaultsLeft(8))
     assert known.prob_met == approx(stats.poisson.cdf(8, found_between(16, np.inf)))
-    assert "By then, testing will find" in repr(known)
+    assert re.search(r"By then, testing will find about \d+ more faults \(90%", repr(known))
 
 
 def test_the_field_is_the_one_that_the_fit_forecasts(jira):

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _POOR_FIT = "Poor fit: the model does not match the history, so its ranges may be too narrow."
 _BY_CHECK = {
     "quiet": "The quiet at the end of the history may be false: see the warnings.",
-    "length": "The history covers only a few days, so these figures are guesses.",
+    "length": "The history is too short to go by, so these figures are guesses.",
     "growth": "No reliability growth yet: faults are not clearly slowing, so figures are guesses.",
     "dispersion": _POOR_FIT,
     "runs": _POOR_FIT,
@@ -40,6 +40,7 @@ _WELL_PAST, _GAPS = 1.5, 3
 def doubts(fit: Posterior, agreed: "Decision | None" = None) -> tuple[str, ...]:
     """The findings that undermine whatever is concluded from this fit."""
     failed = {check.name for check in fit.doubts}
+    failed -= {"growth"} if "length" in failed else set()
     found = [sentence for name, sentence in _BY_CHECK.items() if name in failed]
     found += [_OTHER_CHECK] if failed - _BY_CHECK.keys() else []
     if not fit.diagnostics.ok:
@@ -80,16 +81,20 @@ def of_advice(decision: "Decision") -> Iterator[str]:
 
 def _past_the_rhythm(decision: "Decision", rule: Rule) -> Iterator[str]:
     data, date = decision.fit.data, decision.timeline.date(rule.outcome.time)
-    days = (one.timeline.date(one.shipped) for one in (data.earlier if data else ()) if one.shipped)
-    shipped = sorted(filter(None, days))[-_GAPS - 1 :]
-    gaps = [(later - earlier).days for earlier, later in itertools.pairwise(shipped)]
-    if not gaps or rule.met_now or (date and (date - shipped[-1]).days <= _WELL_PAST * max(gaps)):
+    if data is None or rule.met_now:
+        return
+    verb, days = "shipped", [one.timeline.date(one.shipped) for one in data.earlier if one.shipped]
+    if len(days) < 2:
+        verb, days = "began", [one.timeline.date(0) for one in (*data.earlier, data)]
+    last = sorted(filter(None, days))[-_GAPS - 1 :]
+    gaps = [(later - earlier).days for earlier, later in itertools.pairwise(last)]
+    if not gaps or (date and (date - last[-1]).days <= _WELL_PAST * max(gaps)):
         return
     unit = "month" if min(gaps) > 90 else "week"
     low, high = (max(round(end(gaps) / UNIT_DAYS[unit]), 1) for end in (min, max))
     every = f"{low} to " * (low < high) + rounding.count(high, unit)
     yield (
-        f"Your last releases shipped {every} apart, and testing would go on well past that. Check "
+        f"Your last releases {verb} {every} apart, and testing would go on well past that. Check "
         "what you gave, or ask about a promised day with ship_on."
     )
 

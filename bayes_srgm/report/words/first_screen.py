@@ -81,7 +81,8 @@ def _at_stake(decision: "Decision") -> Iterator[str]:
             f"The next {_each(decision)} of testing should save about {saves} after the release, "
             f"and cost about {costs} with its fixes."
         )
-        is_a_loss = amounts["saves"] < amounts["costs"] and decision.pricing.first == decision.now
+        is_chosen = decision.action == "test" and decision.pricing.first == decision.now
+        is_a_loss = is_chosen and amounts["saves"] < amounts["costs"]
         yield text + " It is worth that to see whether faults pick up." * is_a_loss
 
 
@@ -113,9 +114,7 @@ def _no_end(decision: "Decision") -> str:
         return "The requirements will probably be met only as the life cycle ends."
     window = period * max(round(data.end / period / 4), 1)
     if 2 * window > data.end * (1 + 1e-9):
-        return (
-            f"No end can be named until faults come more slowly. So far, {data.total:,} are found."
-        )
+        return f"No end can be named until faults come more slowly. You have found {data.total:,}."
     edges = data.end - window * np.arange(2, -1, -1)
     before, last = np.diff(found_by(data, edges))
     about = "" if all(is_exact(data, edge) for edge in edges) else "about "

@@ -31,10 +31,9 @@ def answer(day: "PromisedDay") -> str:
     with_open = still_open.in_a_headline(day.fit.data) if day.action != "test" else ""
     if day.prob_met is None:
         count = points(slips.draws("escaped"))["q50"]
+        faults = f"about {rounding.count(count)}" if count else "few or no faults"
         compared = f", {words}" if (words := _against_usual(slips)) else ""
-        return (
-            f"Shipping {when(day)} lets about {rounding.count(count)} escape{compared}{with_open}"
-        )
+        return f"Shipping {when(day)} lets {faults} escape{compared}{with_open}"
     if day.action == "release":
         return f"Release today: every limit is met{with_open}"
     if day.action == "infeasible":
@@ -57,15 +56,15 @@ def is_off_track(day: "PromisedDay") -> bool:
 def lines(day: "PromisedDay") -> Iterator[str]:
     slips, data = day.futures, day.fit.data
     if day.action == "test":
-        yield f"By then, testing will find about {_count(slips, 'found', 'more fault')}."
+        yield f"By then, testing will find {_count(slips, 'found', 'more fault')}."
     if day.action == "test" and "open" in slips.counts:
         today = f" Today, {still_open.how_many(data)}" if data else ""
-        yield f"On the day, expect about {_count(slips, 'open', 'open fault')}.{today}"
+        yield f"On the day, expect {_count(slips, 'open', 'open fault')}.{today}"
     else:
         yield from still_open.open_today(data)
     span = day.fit.process.timeline.span(slips.span)
     escaped = _count(slips, "escaped", "fault")
-    yield f"In the {span} after the release, users will find about {escaped}."
+    yield f"In the {span} after the release, users will find {escaped}."
     if day.prob_worse is not None:
         yield _record(slips, day.prob_worse)
     for wanted, chance, is_met in slips.limits:
@@ -93,7 +92,7 @@ def key_figures(day: "PromisedDay") -> Iterator[KeyFigure]:
             yield KeyFigure(labels[name], f"{middle:,}", note)
     if day.prob_worse is not None:
         note = f"that more escape than the usual {slips.usual:g}"
-        yield KeyFigure("Worse than usual", rounding.percent(day.prob_worse), note)
+        yield KeyFigure("Worse than usual", _chance(day.prob_worse), note)
 
 
 def by_severity(day: "PromisedDay") -> Table | None:
@@ -181,7 +180,7 @@ def _record(slips: Slips, chance: float) -> str:
     past = f"{len(slips.record)} releases let {', '.join(others)} and" if others else "release let"
     return (
         f"Your last {past} {last} escape. The chance of more than {slips.usual:g} is "
-        f"{rounding.percent(chance)}: {_against_usual(slips)}."
+        f"{_chance(chance)}: {_against_usual(slips)}."
     )
 
 

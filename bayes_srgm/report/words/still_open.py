@@ -75,7 +75,7 @@ def _most_severe(data: FaultData, counts: Array | None) -> str:
     if data.severity is None or counts is None:
         return ""
     pairs = [(name, n) for name, n in zip(data.severity.names, counts, strict=True) if n]
-    parts = [f"{count:,} {name}" for name, count in pairs[:_CLASSES_NAMED]]
+    parts = [f"{n:,} {name.replace('(none)', 'unrated')}" for name, n in pairs[:_CLASSES_NAMED]]
     if rest := sum(count for _, count in pairs[_CLASSES_NAMED:]):
         parts.append(f"{rest:,} less severe")
     return ", ".join(parts)
@@ -131,7 +131,8 @@ def pace(process: Process, need: Mapping[str, Any]) -> str:
     text = f"the team must fix about {rounding.amount(need['per_time'] * period, 2)} such faults"
     if (recent := need["recent_per_time"]) is None:
         return f"{text} every {each}."
-    return f"{text} every {each}. Recently it has fixed {rounding.amount(recent * period, 2)}."
+    fixed = rounding.amount(recent * period, 2) if recent else "none"
+    return f"{text} every {each}. Recently it has fixed {fixed}."
 
 
 def _never_fixed(pricing: Pricing) -> dict[str, Any] | None:
