@@ -82,7 +82,8 @@ def test_an_exponential_utility_has_its_closed_form():
 
     decision = known.decide(COST, loss=lambda costs: np.log(np.exp(k * costs).mean(DRAWS)))
     best = optimize.minimize_scalar(exact, bounds=(1, 100))
-    assert exact(decision.release_time) == approx(best.fun, rel=0.002)
+    # Twelve seeds lost at most 0.04%. The date of least expected cost loses 0.2%.
+    assert exact(decision.release_time) == approx(best.fun, rel=0.001)
 
 
 def test_the_page_gives_the_loss_as_its_reason(tmp_path):
