@@ -8,32 +8,40 @@ ship day, and again as if it had no record. The posterior is taken to be normal 
 it go to bayes_srgm/model/field_model.toml and benchmarks/left_out/field_model.json.
 """
 
+import contextlib
 import itertools
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import histories
 import numpy as np
 import pymc as pm
-from histories import FIELD_WEEKS, Case
+from histories import FIELD_WEEKS
 from scipy import optimize, special
 
+import bayes_srgm as srgm
+from bayes_srgm import FaultData
 from bayes_srgm.curves.base import Array, Values
-from bayes_srgm.model import field_model
+from bayes_srgm.forecast.record import escapes, found_by
+from bayes_srgm.model import auto, field_model
+from bayes_srgm.model.likelihood import idle_time
 from bayes_srgm.model.tensors import TENSOR
+from bayes_srgm.studies.each_release import shipped_releases
 
-DRAWS = 24
+DRAWS, FEW = 32, 15
 # The middle of each prior. Each has the spread 0.5, on the scale where it has no bounds.
 ANY = {
     **{"base": 0.0, "later_half": 0.8, "late": 0.6, "last": 0.5, "start": 0.0, "decline": 0.0},
-    **{"log_rate": -0.7, "usual_pace": 0.3},
+    **{"log_rate": -0.7, "half_time": 0.0, "scarce": 0.5, "scarce_rate": 0.0},
 }
 POSITIVE = {
-    **{"shrinking": 2.7, "few_faults": 10.0, "own_weight": 0.5, "part_seen": 0.1},
+    **{"shrinking": 2.7, "few_faults": 7.0, "own_weight": 0.5, "part_seen": 0.03},
     **{"release_spread": 0.3, "product_spread": 0.5, "size_spread": 0.2, "spread_weight": 4.5},
-    "rate_spread": 0.35,
+    **{"rate_spread": 0.35, "pace_weight": 1.0, "scarce_spread": 0.7},
 }
 SHARES = {"slope": 0.5, "recency": 0.6, "late_fall": 0.35}
 # The count up to the third of these weeks gives a field's level, and the others give its shape.
@@ -54,32 +62,55 @@ class Row(NamedTuple):
     is_field: bool
 
 
-def row(case: Case, within: Array, weight: float) -> Row:
-    whole, day = case.whole, case.past.time[-1]
-    within = np.minimum(within, whole.time[-1] - day)
-    came = np.interp(day + within, whole.time, whole.detected).round() - case.past.detected[-1]
-    origin = np.r_[0, whole.time][np.argmax(whole.detected > 0)]
-    record = [release.data() for release in case.earlier if release.shipped is not None]
-    seen = field_model.evidence(case.past.data(), day, origin, record)
-    return Row(whole.family, weight, seen, within, came, whole.shipped is not None)
+def row(family: str, past: FaultData, whole: FaultData, weight: float) -> Row:
+    """`whole` goes on after its ship day. A campaign has none, and goes on after `past`."""
+    day, within = whole.shipped, WEEKS
+    if day is None:
+        day, within = past.end, past.end * WEEKS / FIELD_WEEKS
+    within = np.minimum(within, whole.end - day)
+    came = np.round([found_by(whole, day + time) - found_by(whole, day) for time in within])
+    out = [one.release for one in escapes(past, past.end)]
+    seen = field_model.evidence(past, past.end, idle_time(past, auto.PARTS), out)
+    return Row(family, weight, seen, within, came, whole.shipped is not None)
+
+
+def ship_days(folder: Path) -> Iterator[tuple[str, FaultData, FaultData, float]]:
+    """The family, the history and its record then, the whole history, and the weight."""
+    for release, k in histories.dated(folder):
+        if 4 <= k <= len(release) - 4 and release.detected[k - 1] >= FEW:
+            case = histories.release_case(folder, release, k, k)
+            earlier = tuple(one.data() for one in case.earlier)
+            yield release.family, replace(case.past.data(), earlier=earlier), release.data(), 1.0
+    for family, past, whole in with_few_faults(folder):
+        yield family, past, whole, 0.5
+
+
+def with_few_faults(folder: Path) -> Iterator[tuple[str, FaultData, FaultData]]:
+    """Many teams name a release on its bugs only once it is out. Only whole exports show that."""
+    families = {one.product: one.family for one in histories.histories(folder, "releases")}
+    for path in sorted((folder / "exports").glob("*.csv")):
+        about = {"shipped": path.with_suffix(".shipped.csv"), "period": "week"}
+        for name, day, whole in shipped_releases(str(path), about)[0] * (path.stem in families):
+            for notice in (0, 4) * (whole.end >= whole.shipped + 4):
+                until = day - timedelta(weeks=notice)
+                with contextlib.suppress(srgm.DataError):
+                    past = srgm.read(path, release=name, until=until, **about)
+                    if past.total < FEW:
+                        yield families[path.stem], past, whole
 
 
 def rows(folder: Path) -> Iterator[Row]:
     """A large family counts for less per release."""
-    cases = [
-        histories.release_case(folder, release, k, len(release))
-        for release, k in histories.dated(folder)
-        if 4 <= k <= len(release) - 4 and release.detected[k - 1] >= 8
-    ]
-    sizes = Counter(case.whole.family for case in cases)
-    weights = np.array([(sizes[case.whole.family] + 1) ** -0.3 for case in cases])
-    for case, weight in zip(cases, weights / weights.mean() / 2, strict=True):
-        yield row(case, WEEKS, weight)
-        yield row(Case(case.whole, case.periods), WEEKS, weight)
+    days = list(ship_days(folder))
+    sizes = Counter(family for family, *_ in days)
+    weights = np.array([(sizes[family] + 1) ** -0.3 for family, *_ in days])
+    for (family, past, whole, own), weight in zip(days, weights / weights.mean(), strict=True):
+        for history in (past, replace(past, earlier=())):
+            yield row(family, history, whole, own * weight / 2)
     for case in histories.testing(folder, (0.5, 0.65, 0.8)):
         past = case.past
         if past.group in histories.CAMPAIGNS and past.slowed and past.detected[-1] >= 30:
-            yield row(case, past.time[-1] * WEEKS / FIELD_WEEKS, CAMPAIGN_WEIGHT)
+            yield row(past.family, past.data(), case.whole.data(), CAMPAIGN_WEIGHT)
 
 
 def coefficients(xp: Any, scores: Array) -> dict[str, Array]:

@@ -27,7 +27,7 @@ SCORES = ("persistence", "rate_score", "level_score", "tail_score")
 # The weight of a near horizon, of a further one, and of the one that is scored.
 HORIZON_WEIGHTS = (0.1, 0.1, 0.8)
 # Too hopeful is the worse error, so the top of the 90% range has a loss of its own.
-CAUTION = {"testing": 0.5, "field": 0.3}
+CAUTION = {"testing": 0.6, "field": 0.3}
 
 
 def lessons(folder: Path, kept: Path | None = None) -> pd.DataFrame:
@@ -47,7 +47,7 @@ def lessons(folder: Path, kept: Path | None = None) -> pd.DataFrame:
     weight = table.groupby(["question", "family"])["group"].transform("size") ** -0.3
     weight *= np.where(table["scored"], 1, 0.6)
     # Each folder is one sort of history, and the number of its files is an accident.
-    weight /= weight.groupby([table["question"], table["group"]]).transform("sum") ** 0.4
+    weight /= weight.groupby([table["question"], table["group"]]).transform("sum") ** 0.25
     made_up = table["group"] == SIMULATED
     weight /= weight.groupby([table["question"], made_up]).transform("sum")
     return table.assign(weight=weight * np.where(made_up, SIMULATED_WEIGHT, 1))

@@ -24,6 +24,7 @@ from histories import FIELD_WEEKS, QUESTIONS, Case
 from scoring import IN_FIELD, IN_TEST, Marks
 
 import bayes_srgm as srgm
+from bayes_srgm.report.words import direction
 
 # Testing pays while faults come faster than each of these shares of their mean rate so far.
 BREAK_EVEN = (0.15, 0.5)
@@ -66,8 +67,23 @@ def with_a_model(options: argparse.Namespace, case: Case) -> Marks:
         end = fit.forecast([case.whole.time[-1]])
         draws = end["backlog"] if fixes else end["detected"] - past.detected[-1]
     marks = marked(question, case, draws.to_numpy().ravel())
+    marks |= directions(case, fit) if question in ("testing", "field") else {}
     advised = options.advice and past.group != "unshipped"
     return marks | {"converged": fit.diagnostics.ok} | (regrets(case, fit) if advised else {})
+
+
+def directions(case: Case, fit: srgm.Fit) -> Marks:
+    """The three chances that a fit prints, which of them came true, and their Brier score."""
+    whole, now = case.whole, case.past.time[-1]
+    span = now - fit.specification.settings.get("origin", 0.0)
+    if now + span / 2 > whole.time[-1]:
+        return {}
+    edges = [now - span / 4, now, now + span / 2]
+    before, after = np.diff(np.interp(edges, np.r_[0, whole.time], np.r_[0, whole.detected]))
+    said, came = direction.chances(fit.process), direction.shares(4 * before, 2 * after)
+    marks = {f"said_{name}": said[name] for name in said} | {f"was_{n}": came[n] for n in came}
+    marks["brier_direction"] = sum((said[name] - came[name]) ** 2 for name in said)
+    return marks | {f"slowed_{name}": value for name, value in marks.items() if case.past.slowed}
 
 
 def regrets(case: Case, fit: srgm.Fit) -> Marks:

@@ -1,8 +1,8 @@
 """What a product's earlier releases teach `auto` about the stage that this one is in.
 
 Each is cut where this release stands, and fitted. What it went on to find in the same stage moves
-the outlook, by the shifts under which `auto` would have forecast it best. The weights below were
-tuned on real releases.
+the outlook, by the shifts under which `auto` would have forecast it best. The figures in
+`model/tuned.toml` come from benchmarks/tune_earlier.py, and those below are set by hand.
 """
 
 import itertools
@@ -19,7 +19,7 @@ from bayes_srgm.forecast import record
 from bayes_srgm.forecast.checks import Check
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.ranges import points
-from bayes_srgm.model import outlook
+from bayes_srgm.model import learned, outlook
 from bayes_srgm.model.composition import Composition
 from bayes_srgm.model.specification import Specification, specify
 from bayes_srgm.sampling.sampler import rough_draws
@@ -27,19 +27,12 @@ from bayes_srgm.streams import Stream
 
 NAME = "earlier"
 _DRAWS = 128
-RECENCY = 0.75
 # In ages. The last is the release's end.
 _HORIZONS, _HORIZON_WEIGHTS = np.array([1.3, 2, 4, np.inf]), np.array([0.1, 0.15, 0.15, 0.6])
-# The log CRPS that counts as one unit of log likelihood. It grows only linearly with the error,
-# so several releases outvote one as in a median.
-_TEMPERATURE = 0.3
-# The spread of each of `outlook.SHIFTS` among products. It is wider while few faults are in.
+# The spread of each of `outlook.SHIFTS` among products, times the tuned `spread`. It is wider while
+# few faults are in.
 _SPREADS, _FEW = np.array([1.3, 0.3, 0.4]), 10
 _STEPS, _LEVEL_STEPS = np.linspace(-2, 2, 5), np.linspace(-3.5, 3.5, 29)
-# A release counts half when the mean time of its faults differs by this share of the age.
-_UNLIKE = 0.15
-# After shipping, a product's releases are less like one another.
-_WHEN_OUT = 0.7
 
 
 @dataclass(frozen=True)
@@ -66,8 +59,8 @@ def pooled(
     """`specification` with all that the earlier releases teach, or itself if they teach nothing."""
     if not specification.model.has_outlook or not (releases := _usable(data)):
         return specification
-    spreads = _SPREADS * min(1 + _FEW / max(data.total, 1), 3)
-    spreads *= 1.0 if data.shipped is None else _WHEN_OUT
+    tuned = _tuned(data)
+    spreads = tuned["spread"] * _SPREADS * min(1 + _FEW / max(data.total, 1), 3)
     steps = np.stack(np.meshgrid(_STEPS, _STEPS, _LEVEL_STEPS, indexing="ij"), axis=-1)
     grid = specification.settings["shifts"] + steps * spreads
     log_weights = -(steps**2).sum(axis=-1) / 2
@@ -76,9 +69,14 @@ def pooled(
         # A test campaign is testing to its end.
         is_unsure = release.is_lower_bound and specification.model.name != "auto-campaign"
         if not (is_unsure and _found_less(errors)):
-            log_weights -= release.weight * errors / _TEMPERATURE
+            # An error grows only linearly, so several releases outvote one as in a median.
+            log_weights -= release.weight * errors / tuned["temperature"]
     shifts = np.tensordot(special.softmax(log_weights), grid, 3)
     return replace(specification, settings={**specification.settings, "shifts": shifts})
+
+
+def _tuned(data: FaultData) -> dict[str, float]:
+    return learned.table("tuned")["testing" if data.shipped is None else "shipped"]
 
 
 def _found_less(errors: Array) -> bool:
@@ -116,15 +114,15 @@ def _median_by(process: Process, time: float, seed: int) -> int:
 
 def _usable(data: FaultData) -> list[_Release]:
     """A release whose stage was shorter than this one's is cut earlier, and counts for less."""
-    usable = []
+    usable, tuned = [], _tuned(data)
     for place, release in enumerate(reversed(record.on_the_axis(data))):
         whole, age = _same_stage(release, data)
         cut = min(age * (1 + 1e-9), 0.8 * whole.end) if whole else 0.0
         if not whole or cut < max(whole.time[0], whole.shipped or 0.0):
             continue
         if (past := whole.until(cut).grouped(200)).total:
-            likeness = 1 / (1 + _difference([data, past]) ** 4)
-            weight = RECENCY**place * past.end / age * likeness
+            likeness = 1 / (1 + _difference([data, past], tuned["unlike"]) ** 4)
+            weight = tuned["recency"] ** place * past.end / age * likeness
             is_unsure = data.shipped is None and release.shipped is None
             usable.append(_Release(whole, past, weight, is_unsure))
     return usable
@@ -142,14 +140,14 @@ def _same_stage(release: FaultData, data: FaultData) -> tuple[FaultData | None, 
     return replace(release.until(release.shipped), shipped=None), data.end
 
 
-def _difference(pair: Sequence[FaultData]) -> float:
-    """Between the mean times of two histories' faults, beside what chance would give."""
+def _difference(pair: Sequence[FaultData], unlike: float) -> float:
+    """Between the mean times of two histories' faults, beside chance and the share `unlike`."""
     centres = []
     for data in (one.grouped(200) for one in pair):
         middles = (data.time - np.diff(data.time, prepend=0) / 2) / data.end
         centres.append(np.diff(data.detected, prepend=0) @ middles / max(data.total, 1))
     chance = sum(0.25 / max(data.total, 1) for data in pair)
-    return float(centres[0] - centres[1]) / math.sqrt(_UNLIKE**2 + chance)
+    return float(centres[0] - centres[1]) / math.sqrt(unlike**2 + chance)
 
 
 def _errors(release: _Release, values: Values, grid: Array, rng: np.random.Generator) -> Array:

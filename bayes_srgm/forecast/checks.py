@@ -191,7 +191,7 @@ def _learning(posterior: Process, prior: Process) -> Check:
         return Check("prior", kept, True, "The data has moved or narrowed the model's forecast.")
     message = (
         f"The history says too little: the forecast still covers {kept:.0%} of the range that the "
-        "model assumed before it saw any data, so the answer rests on those assumptions. A longer "
-        "history would help, and so would priors of your own."
+        "model's priors give it without a fit of the curve, so the answer rests on those "
+        "assumptions. A longer history would help, and so would priors of your own."
     )
     return Check("prior", kept, False, message)

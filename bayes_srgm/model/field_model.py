@@ -29,8 +29,8 @@ _LENGTHS = _WEIGHTS.sum(axis=1)
 _CLEAR = 50
 # The degrees of freedom of the products' effects.
 _TAILS = 4
-# The log of the usual length of testing over this one's, from which the level rises, and how fast.
-_YOUNG, _LIFT = 0.5, 1.0
+# The log of the usual length of testing over this one's, beyond which the level rises in step.
+_YOUNG = 0.5
 
 
 class Law(NamedTuple):
@@ -79,20 +79,36 @@ def evidence(data: FaultData, shipped: float, origin: float, record: Sequence[Fa
     The last axis has this release, and then the latest of the `record` first.
     """
     own = _testing(data, origin, shipped)
-    rows = [own | {"is_out": 0.0, "within": own["span"], "escaped": 0.0, "doubt": 1.0}]
-    phi = noise(own["found"])
+    unseen = {"within": own["span"], "half": own["span"], "doubt": 1.0}
+    rows = [own | unseen | dict.fromkeys(("is_out", "escaped", "unseen", "fading"), 0.0)]
     for release in record[::-1][:MOST]:
         day = release.shipped
         assert day is not None
-        within = min(_LONGEST * own["span"], release.end - day)
-        # The normal curve that is nearest to a count's likelihood, in the logarithm of its mean.
-        size = np.diff(_found(release, np.array([day, day + within])))[0] / phi + 0.5
-        field = {"escaped": np.log(phi) + special.digamma(size), "doubt": special.zeta(2, size)}
         start = np.r_[0, release.time][np.argmax(np.r_[release.detected, 1] > 0)]
         tested = _testing(release, start, day) if start < day else own | {"found": 0.0}
-        rows.append(tested | field | {"is_out": 1.0, "within": within})
+        rows.append(tested | _field(release, day, own["span"], noise(own["found"])))
     rows += [rows[0] | {"found": 0.0}] * (MOST + 1 - len(rows))
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+
+
+def _field(release: FaultData, day: float, span: float, phi: float) -> dict[str, float]:
+    """`half` of its faults so far came in that time, and `fading` says how clearly they slowed."""
+    out = release.end - day
+    came = _found(release, day + out * _GRID) - _found(release, np.array(day))
+    half = out * _GRID[max(np.searchsorted(came, came[-1] / 2), 1)]
+    enough = _LONGEST * max(span, half)
+    within = min(enough, out)
+    # The normal curve that is nearest to a count's likelihood, in the logarithm of its mean.
+    size = np.interp(within, out * _GRID, came) / phi + 0.5
+    return {
+        "is_out": 1.0,
+        "within": within,
+        "unseen": enough / within - 1,
+        "escaped": np.log(phi) + special.digamma(size),
+        "doubt": special.zeta(2, size),
+        "half": half,
+        "fading": max(1 - 2 * half / out, 0.0) * came[-1] / (came[-1] + 10),
+    }
 
 
 def _found(data: FaultData, times: Array) -> Array:
@@ -109,19 +125,26 @@ def _testing(data: FaultData, origin: float, end: float) -> dict[str, float]:
 def law(xp: Ops, learned: Mapping[str, Array], seen: Values) -> Law:
     """The field of the first release in `seen`, with the product's effects integrated out."""
     c = {name: value[..., None] for name, value in learned.items()}
-    level, span = _log_level(xp, c, seen), seen["span"]
-    recency = c["recency"] ** np.arange(-1, MOST) * seen["is_out"]
     # Each release's own history counts as far as it has faults to show.
-    trust = seen["found"] / (seen["found"] + c["few_faults"])
-    weights = recency * trust
-    weights = weights / (c["own_weight"] + _total(weights))
+    scarce = 1 / (1 + (seen["found"] / c["few_faults"]) ** 2)
+    trust, span = 1 - scarce, seen["span"]
+    level = _log_level(xp, c, seen) + c["scarce"] * scarce
+    log_rate = c["log_rate"] + c["scarce_rate"] * scarce
+    each = Law(level, 0.0, 0.0, log_rate, c["rate_spread"], c["late_rise"], span)
+    own_trust, own_span = trust[..., :1], span[..., :1]
+
+    recency = c["recency"] ** np.arange(-1, MOST) * seen["is_out"]
+    own_weight = c["own_weight"] * (own_trust + 0.05)
+    weights = recency * trust / (own_weight + _total(recency * trust))
     own_share = 1 - _total(weights)
-    log_youth = _total(weights * xp.log(span / span[..., :1]))
-    each = Law(level, 0.0, 0.0, c["log_rate"], c["rate_spread"], c["late_rise"], span)
+    log_youth = _total(weights * xp.log(span / own_span))
+    # A product's fields fade at a pace of their own, which a short history says little about.
+    fading = recency * seen["fading"]
+    slower = c["half_time"] + (1 + c["late_rise"]) * xp.log(seen["half"] / own_span)
+    slower = _total(fading * (slower + log_rate[..., :1] - c["log_rate"]))
+    slower = slower / (c["pace_weight"] * (own_trust + 0.05) + _total(fading))
     own = each._replace(
-        log_level=level[..., :1],
-        log_rate=c["log_rate"] - c["usual_pace"] * log_youth,
-        span=span[..., :1],
+        log_level=level[..., :1], log_rate=log_rate[..., :1] - slower, span=own_span
     )
 
     # Sizes are logarithms over this release's first forecast, for the same time in the field.
@@ -131,23 +154,24 @@ def law(xp: Ops, learned: Mapping[str, Array], seen: Values) -> Law:
     misses = seen["escaped"] - first - usual - c["slope"] * trust * (sizes - usual)
 
     # The product's effect has heavy tails: one that is clearly far out is shrunk less.
-    part_seen = c["part_seen"] * (own.span / seen["within"] - 1 / _LONGEST)
-    precisions = recency / (c["release_spread"] ** 2 + seen["doubt"] + part_seen)
-    shown, among = _total(precisions * misses), c["product_spread"] ** 2
+    variances = c["release_spread"] ** 2 + seen["doubt"] + c["part_seen"] * seen["unseen"]
+    precisions = recency / variances
+    vague = c["scarce_spread"] ** 2 * (own_share * scarce[..., :1] + _total(weights * scarce))
+    shown, among = _total(precisions * misses), c["product_spread"] ** 2 + vague
     among = among + (shown / (1 / among + _total(precisions))) ** 2 / _TAILS
     doubt = 1 / (1 / among + _total(precisions))
-    effect = doubt * shown
+    effect, vague = doubt * shown, vague * doubt / among
     # The product's spread scales the variances that are left.
     scatter = _total(precisions * (misses - effect) ** 2)
     count = _total(precisions) * c["release_spread"] ** 2
     scale = (c["spread_weight"] + scatter) / (c["spread_weight"] + count)
-    variance = c["release_spread"] ** 2 + doubt + c["size_spread"] ** 2 * own_share
+    variance = c["release_spread"] ** 2 + doubt - vague + c["size_spread"] ** 2 * own_share
     # The record's releases were tested to the end. One that is far younger has that still to come.
-    untested = _LIFT * xp.maximum(log_youth - _YOUNG, 0.0)
+    untested = own_trust * xp.maximum(log_youth - _YOUNG, 0.0)
     field = own._replace(
-        log_level=own.log_level + (1 - c["slope"]) * usual + effect + untested,
+        log_level=own.log_level + (1 - c["slope"] * own_trust) * usual + effect + untested,
         variance=scale * variance,
-        spread=_APART + 0 * scale,
+        spread=xp.sqrt(_APART**2 + vague),
     )
     return Law(*(part[..., 0] for part in field))
 

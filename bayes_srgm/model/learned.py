@@ -35,7 +35,7 @@ def settings(model: Composition, data: FaultData, scales: Scales) -> dict[str, A
     hint = learned.get(model.name, {}) if shipped is None else {}
     out = 0.0 if shipped is None else min((data.end - shipped) / (data.end - scales.idle), 1.0)
     counted = {} if model.effort or model.covariates else {"stretches": _stretches(data, scales)}
-    workload = 1.0
+    workload, handover = 1.0, table("tuned")["field"]["handover"]
     if model.elastic and data.effort is not None:
         before = np.interp(0.75 * data.end, np.r_[0, data.time], np.r_[0, data.effort])
         workload = 4 * (1 - before / data.effort[-1]) or 1.0
@@ -47,7 +47,7 @@ def settings(model: Composition, data: FaultData, scales: Scales) -> dict[str, A
         "shipped_share": np.array(out),
         "field": np.array(field_law(data, scales.idle)),
         "own_field": np.array(float(shipped is None and "field_share" not in model.priors)),
-        "plain": np.array(0.0 if shipped is None else (1 - out) ** table("tuned")["handover"]),
+        "plain": np.array(0.0 if shipped is None else (1 - out) ** handover),
         "log_workload": np.log(workload),
     }
 
@@ -61,20 +61,20 @@ def field_law(data: FaultData, origin: float, record: Sequence[FaultData] = ()) 
     seen = field_model.evidence(data, day, origin, record)
     law = field_model.merged(field_model.law(NUMPY, draws, seen))
     came = data.total - np.interp(day, np.r_[0, data.time], np.r_[0, data.detected])
-    return field_model.later(law, data.end - day, came, table("tuned")["unsteady"])
+    return field_model.later(law, data.end - day, came, table("tuned")["field"]["unsteady"])
 
 
 def upgraded(saved: dict[str, Array]) -> dict[str, Array]:
     """The settings of a fit in format 2 or 3. Its draws hold its future and its field."""
-    format_2 = {
-        "origin": np.array(0.0),
-        "calm": np.array(1.0),
-        "learned": outlook.flattened(table("learned")["testing"]),
+    format_2 = {"origin": np.array(0.0), "calm": np.array(1.0), "shipped_share": np.array(0.0)}
+    stage = "shipped" if saved.get("shipped_share") else "testing"
+    return {
+        **format_2,
+        **saved,
+        "learned": outlook.flattened(table("learned")[stage]),
         "shifts": np.zeros(len(outlook.SHIFTS)),
-        "shipped_share": np.array(0.0),
+        **without_a_law(float(saved.get("faults_seen", 1.0))),
     }
-    kept = saved if "origin" in saved else saved | format_2
-    return kept | without_a_law(float(saved.get("faults_seen", 1.0)))
 
 
 def without_a_law(faults: float) -> dict[str, Array]:

@@ -29,8 +29,11 @@ from bayes_srgm.prior import REAL
 COEFFICIENTS = {
     "lasting": ("base", "last", "recent", "start", "bursts", "noise", "clear", "lull", "out"),
     "rising": ("base", "last", "high"),
-    "ending_rate": ("base", "last", "start", "drop", "clear", "out"),
-    "lasting_level": ("base", "last", "recent", "earlier", "start", "bursts", "lull", "out"),
+    "ending_rate": ("base", "last", "start", "drop", "clear", "noise", "out"),
+    "lasting_level": (
+        *("base", "last", "recent", "earlier", "start", "high", "drop"),
+        *("bursts", "noise", "clear", "lull", "out"),
+    ),
     "ending": ("rate_spread", "level_spread", "late_rise", "least_level"),
     "going_on": ("rate", "rate_spread", "level_spread", "late_rise"),
     "rise": ("rate", "level", "late_rise"),

@@ -164,6 +164,16 @@ def test_a_steady_record_gives_a_narrower_range_than_a_scattered_one():
     assert spread([200] * 6) < 0.8 * spread([])
 
 
+def test_with_hardly_any_faults_so_far_the_record_carries_the_level():
+    """The team names a release on its bugs only once it is out."""
+    record = tuple(release(f"1.{n}", 0.1, 200, seed=n) for n in range(1, 5))
+    young = srgm.FaultData.from_counts([1, 2], [1, 2], unit="week", shipped=2)
+    known, unknown = (escaped.on_ship_day(replace(young, earlier=e), 26, 1) for e in (record, ()))
+    low, high = np.quantile(known, [0.25, 0.75])
+    assert low < 200 * stats.expon(scale=12).cdf(26) < high
+    assert np.quantile(unknown, 0.95) > 2 * 26
+
+
 def test_the_forecast_of_a_ship_day_needs_no_sampler(hard_tester):
     quick = np.log1p(escaped.on_ship_day(replace(hard_tester.data, shipped=20.0), 26, 1))
     full = np.log1p(hard_tester.field_faults(26).values)

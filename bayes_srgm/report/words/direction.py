@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bayes_srgm.curves.base import TINY
+from bayes_srgm.curves.base import TINY, Array
 from bayes_srgm.forecast.process import Process
 
 # The rate of the next half of a history, over that of the last quarter, that parts the three.
@@ -15,6 +15,11 @@ def chances(process: Process) -> dict[str, float]:
     span = now - origin
     before = 4 * process.rise(process.curve(now - span / 4), process.curve_now)
     after = 2 * process.rise(process.curve_now, process.curve(now + span / 2))
+    return shares(before, after)
+
+
+def shares(before: Array, after: Array) -> dict[str, float]:
+    """Of these pairs of rates, in each of the three."""
     ratio = after / np.maximum(before, TINY)
     ending, rising = float(np.mean(ratio < _ENDING)), float(np.mean(ratio > _RISING))
     return {"ending": ending, "going_on": 1 - ending - rising, "rising": rising}
