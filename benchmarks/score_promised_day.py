@@ -95,8 +95,13 @@ def main() -> None:
         table = pd.DataFrame([row for rows in parts for row in rows])
     if options.rows:
         table.to_csv(options.rows, index=False)
+    _print(table, "All")
+    _print(table[table["so_far"] >= 15], "With at least 15 faults by then")
+
+
+def _print(table: pd.DataFrame, title: str) -> None:
     fits = table.drop_duplicates("release")
-    print(f"{len(fits)} ship days of {len(paths)} products, {fits['trusted'].mean():.1%} trusted")
+    print(f"{title}: {len(fits)} ship days, {fits['trusted'].mean():.1%} trusted")
     print(fits["doubts"].replace("", None).value_counts().to_dict())
     groups = table.groupby(["figure", "forecaster"])
     means = groups[["cover90", "too_low", "log_crps", "brier"]].mean()

@@ -26,7 +26,9 @@ from bayes_srgm.report.answer import Answer
 from bayes_srgm.studies.each_release import shipped_releases
 
 IN_FIELD, PER_WEEK = (300, 1500, 50_000), (1, 1500, 30_000)
-_ABSURD = re.compile(r"\de[+-]\d|\b(nan|inf|None|undefined|unbounded)\b|\s-\d|\b1 faults|\(s\)")
+_ABSURD = re.compile(
+    r"\de[+-]\d|\b(nan|inf|None|undefined|unbounded)\b|(?<!trend)\s-\d|\s1 faults|\(s\)"
+)
 _DATE = re.compile(r"\d{1,2} [A-Z][a-z]{2} \d{4}")
 
 

@@ -45,10 +45,11 @@ def _worth_of_a_fault(decision: "Decision") -> Iterator[str]:
         process.rise(process.curve_now, process.at(process.now + decision.adviser.period)).mean()
     )
     each = rounding.exact_stretch(decision.adviser.period, decision.timeline.unit)
+    count = rounding.faults(found)
     gain = amounts["saves"] - amounts["costs"]
     yield (
         "Testing pays while the fixes that it spares the field cost more than it does. The next "
-        f"{each} should find {rounding.faults(found)} faults on average, and so "
+        f"{each} should find {count} fault{'s' * (count != '1')} on average, and so "
         f"{'gain' if gain > 0 else 'lose'} about {rounding.amount(abs(gain), 2)}."
     )
 
