@@ -42,7 +42,10 @@ def bug_list(rows, **columns):
 
 @dataclass
 class Tab:
+    """`downloads` is where Firefox saves files, of which it does not tell Playwright."""
+
     page: object
+    downloads: Path | None
 
     def drop(self, *files):
         """Each file is a path, or a name and a text."""
@@ -75,6 +78,14 @@ class Tab:
         self.shows(f'[data-field="{field}"] > {kind}.message', text)
 
     def download(self, what, folder):
+        if self.downloads:
+            self.press(f"Download the {what}")
+            for _ in range(120):
+                self.page.wait_for_timeout(500)
+                files = list(self.downloads.iterdir())
+                if len(files) == 1 and files[0].stat().st_size:
+                    return files[0].rename(folder / files[0].name)
+            raise TimeoutError(f"The {what} did not come.")
         with self.page.expect_download() as started:
             self.press(f"Download the {what}")
         started.value.save_as(path := folder / started.value.suggested_filename)

@@ -52,14 +52,19 @@ def run(tmp_path, monkeypatch, capsys):
 
 
 @pytest.fixture(scope="module")
-def browser():
+def browser(tmp_path_factory):
     """Chromium, or the Firefox whose path is in the variable FIREFOX."""
     sync_api = pytest.importorskip("playwright.sync_api", reason="needs Playwright")
     with sync_api.sync_playwright() as playwright:
         if path := os.environ.get("FIREFOX"):
-            yield (
-                firefox := playwright.firefox.launch(channel="moz-firefox", executable_path=path)
+            folder = tmp_path_factory.mktemp("downloads")
+            prefs = {"browser.download.folderList": 2, "browser.download.dir": str(folder)}
+            prefs["browser.download.alwaysOpenPanel"] = False  # It would take the focus.
+            firefox = playwright.firefox.launch(
+                channel="moz-firefox", executable_path=path, firefox_user_prefs=prefs
             )
+            firefox.downloads = folder
+            yield firefox
             firefox.close()
             return
         installed = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))

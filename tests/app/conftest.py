@@ -80,7 +80,7 @@ def visit(browser, app):
         page.on("dialog", lambda dialog: (events.append(dialog.message), dialog.dismiss()))
         page.goto(app.address)
         page.wait_for_selector("body[data-ready]")
-        return Tab(page)
+        return Tab(page, getattr(browser, "downloads", None))
 
     yield open_tab
     for context in contexts:

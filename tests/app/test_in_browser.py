@@ -145,4 +145,4 @@ def test_an_ambiguous_file_is_settled_on_a_narrow_page_by_keyboard(visit, tmp_pa
     assert page.locator("#bars div").count() == len(data.time)
     assert page.inner_text("#file-name") == f"{ODD}.csv"
     assert page.locator("img").count() == 0
-    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390

@@ -23,6 +23,11 @@ def test_from_a_promised_day_to_what_changed_a_week_later(visit, run, tmp_path):
     assert not re.search(r"--[a-z]", shown)
     files = [tab.download(what, kept) for what in ("report", "fit", "model file")]
 
+    with tab.page.context.expect_page() as opened:
+        tab.press("Open in a new tab")
+    assert opened.value.inner_text("h1") == headline
+    opened.value.close()
+
     tab.open("The same report from the command line")
     tab.press("Copy the command")
     tab.shows("#copied", re.compile("Copied|It is selected"))
@@ -45,7 +50,7 @@ def test_from_a_promised_day_to_what_changed_a_week_later(visit, run, tmp_path):
     assert "31 Jul 2026" in later.report.locator("h1").inner_text()
     assert later.page.inner_text("#count") == new.describe()[0]
     later.says("file", "“Last day of testing so far: 24 May 2026” was chosen for another export")
-    assert later.page.evaluate("document.documentElement.scrollWidth") == 390
+    assert later.page.evaluate("document.documentElement.scrollWidth") <= 390
 
     # A new limit takes no new fit.
     later.open("Limits on faults")

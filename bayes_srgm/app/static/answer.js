@@ -70,7 +70,6 @@ async function answer(sent) {
   $("summary").replaceChildren(...found.summary.map((line) => make("p", {}, line)));
   $("command").textContent = found.command;
   $("copied").textContent = "";
-  $("whole").href = address("shown.html");
   if ($("take").hidden) $("read").open = false;
   for (const id of PARTS) $(id).hidden = id === "report";
   status("Drawing the full report", true);
@@ -100,16 +99,28 @@ async function fetched(name) {
   }
 }
 
-// It waits for the answer to the fields as they are now, and asks again for one that the app has lost.
-export async function download(name) {
+// Whatever is taken away waits for the answer to the fields as they are now.
+export async function settled() {
   await update();
-  let file = answered && (await fetched(name));
+  const isAnswered = answered && !isBlocked();
+  if (!isAnswered) status(UNSETTLED);
+  return isAnswered;
+}
+
+export async function openWhole() {
+  // A browser opens a tab only during the click.
+  const opened = open();
+  (await settled()) ? opened?.location.assign(new URL(address("shown.html"), location)) : opened?.close();
+}
+
+export async function download(name) {
+  let file = (await settled()) && (await fetched(name));
   if (file?.failed) {
+    // The app holds the answers of a few tabs only, and works another out again.
     answered = null;
-    await update();
-    file = answered && (await fetched(name));
+    file = (await settled()) && (await fetched(name));
   }
-  if (!file || isBlocked()) return status("There is nothing to download yet. Each message in red says what the answer needs.");
+  if (!file) return;
   if (file.failed) return status(file.messages[0].text);
   const link = make("a", { href: URL.createObjectURL(file), download: name });
   link.click();

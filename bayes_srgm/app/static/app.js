@@ -1,5 +1,5 @@
 // What the user does, and the page's start.
-import { dim, download, update } from "./answer.js";
+import { dim, download, openWhole, settled, update } from "./answer.js";
 import { edited, fill, showValues, valueOf } from "./controls.js";
 import { $, all } from "./dom.js";
 import { openExample, place, showFiles, upload } from "./files.js";
@@ -84,8 +84,9 @@ for (const name of ["dragover", "dragleave", "drop"]) {
 $("open-example").addEventListener("click", () => ($("example").value ? receive(() => openExample($("example").value)) : $("example").focus()));
 
 for (const button of all("[data-download]")) button.addEventListener("click", () => download(button.dataset.download));
+$("whole").addEventListener("click", openWhole);
 $("copy").addEventListener("click", async () => {
-  await update();
+  if (!(await settled())) return;
   getSelection().selectAllChildren($("command"));
   const copied = await navigator.clipboard?.writeText($("command").textContent).then(() => true, () => false);
   $("copied").textContent = copied ? "Copied." : "It is selected. Press Ctrl-C to copy it.";

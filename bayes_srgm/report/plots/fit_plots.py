@@ -150,15 +150,16 @@ def _name_the_ends(ax: Axes, ends: list[tuple[float, float, str]]) -> None:
     right, top = ax.get_xlim()[1], ax.get_ylim()[1]
     # A name's height and a letter's width are these shares of the axes.
     height, letter = 0.06 * top, 0.02 * right
+    # Names make way in the order of their lines, towards the side that has more room.
+    side = 1 if sum(count for count, *_ in ends) < len(ends) * top / 2 else -1
     taken: list[tuple[float, float, float]] = []
-    for count, age, name in sorted(ends, reverse=True):
+    for level, age, name in sorted(ends)[::side]:
         left = min(age + letter / 2, right + 2 * letter - len(name) * letter)
         end = left + len(name) * letter
-        near = [level for start, stop, level in taken if start < end and left < stop]
-        levels = [count, *(level + side * height for level in [0, top, *near] for side in (-1, 1))]
-        free = [y for y in levels if all(abs(y - level) > 0.99 * height for level in near)]
-        inside = [y for y in free if height / 2 <= y <= top] or free
-        taken.append((left, end, level := min(inside, key=lambda y: abs(y - count))))
+        near = [
+            side * other + height for start, stop, other in taken if start < end and left < stop
+        ]
+        taken.append((left, end, level := side * max([side * level, *near])))
         ax.text(left, level, name, fontsize=7, color=style.GREY, va="center", parse_math=False)
 
 
