@@ -1,6 +1,6 @@
 """Choose how much `auto` learns from earlier releases, and how a shipped release leaves its law.
 
-    python benchmarks/tune_earlier.py FOLDER [--write] [--every N]
+    python benchmarks/tune_earlier.py FOLDER [--write] [--jobs 2]
 
 Each candidate forecasts real cuts, with the cut's family left out of all else that is learned. The
 one with the least log CRPS is chosen, and chosen again without each of ten sets of families. With
@@ -8,8 +8,11 @@ one with the least log CRPS is chosen, and chosen again without each of ten sets
 """
 
 import itertools
+import multiprocessing
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -30,11 +33,13 @@ DRAWS = 400
 POOLING = {
     "spread": (0.5, 1.0),
     "temperature": (0.15, 0.3, 0.6),
-    "recency": (0.5, 0.75, 1.0),
+    "recency": (0.6, 0.9),
     "unlike": (0.15, 0.5),
 }
 HANDOVER = {"handover": (0.5, 1.0, 2.0, 4.0, 8.0), "unsteady": (0.005, 0.015, 0.04, 0.1)}
 GRIDS = {"field": HANDOVER, "testing": POOLING, "shipped": POOLING}
+# Neighbouring cuts of one release say much the same, so only every so many is used.
+EVERY = {"field": 3, "testing": 1, "shipped": 7}
 # While one stage is tuned, the others keep what the package has.
 TUNED = learned.table("tuned")
 
@@ -44,11 +49,11 @@ def candidates(stage: str) -> list[dict[str, float]]:
     return [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
 
 
-def cases(folder: Path, stage: str, every: int) -> Iterator[Case]:
+def cases(folder: Path, stage: str) -> Iterator[Case]:
     if stage == "testing":
         yield from (case for case in histories.testing(folder) if case.earlier)
     elif stage == "shipped":
-        yield from [case for case in histories.field(folder) if case.earlier][::every]
+        yield from (case for case in histories.field(folder) if case.earlier)
     else:
         for case, weeks in itertools.product(histories.shipping(folder), (2, 8)):
             yield histories.release_case(folder, case.whole, case.periods + weeks, len(case.whole))
@@ -90,20 +95,24 @@ def errors(case: Case, stage: str) -> list[float]:
         return [error(candidate) for candidate in candidates(stage)]
 
 
+def left_out_errors(case: Case, stage: str) -> list[float]:
+    with histories.leaving_out(case.whole.family):
+        return errors(case, stage)
+
+
 def main() -> None:
     parser = histories.parser(__doc__)
     parser.add_argument("--write", action="store_true")
-    parser.add_argument("--every", type=int, default=5, help="of the cuts after a ship day")
+    parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
     folds = histories.folds(options.folder)
     whole: dict[str, Any] = {}
     parts: list[dict[str, Any]] = [{"families": out, "learned": {}} for out in folds]
     for stage in GRIDS:
-        cuts, rows = list(cases(options.folder, stage, options.every)), []
-        for case in cuts:
-            with histories.leaving_out(case.whole.family):
-                rows.append(errors(case, stage))
-        table, left_out = np.array(rows), np.zeros(len(rows))
+        cuts = list(cases(options.folder, stage))[:: EVERY[stage]]
+        with ProcessPoolExecutor(options.jobs, multiprocessing.get_context("spawn")) as pool:
+            table = np.array(list(pool.map(partial(left_out_errors, stage=stage), cuts)))
+        left_out = np.zeros(len(cuts))
         whole[stage] = candidates(stage)[table.mean(axis=0).argmin()]
         for part in parts:
             out = np.isin([case.whole.family for case in cuts], part["families"])
