@@ -88,10 +88,11 @@ def ship_days(folder: Path) -> Iterator[tuple[str, FaultData, FaultData, float]]
 def with_few_faults(folder: Path) -> Iterator[tuple[str, FaultData, FaultData]]:
     """Many teams name a release on its bugs only once it is out. Only whole exports show that."""
     families = {one.product: one.family for one in histories.histories(folder, "releases")}
-    for path in sorted((folder / "exports").glob("*.csv")):
+    paths = sorted((folder / "exports").glob("*.csv"))
+    for path in (path for path in paths if path.stem in families):
         about = {"shipped": path.with_suffix(".shipped.csv"), "period": "week"}
-        for name, day, whole in shipped_releases(str(path), about)[0] * (path.stem in families):
-            for notice in (0, 4) * (whole.end >= whole.shipped + 4):
+        for name, day, whole in shipped_releases(str(path), about)[0]:
+            for notice in (0, 4) if whole.end >= whole.shipped + 4 else ():
                 until = day - timedelta(weeks=notice)
                 with contextlib.suppress(srgm.DataError):
                     past = srgm.read(path, release=name, until=until, **about)

@@ -31,7 +31,7 @@ from bayes_srgm.model import learned, outlook
 DRAWS_IN_LEARNING = 64
 # Penalties: on promising faults beyond any horizon, and on means that are far from what came, where
 # faults had slowed and on the classic campaigns. The CRPS hardly sees these, but every cost does.
-STOCK, WRONG_MEANS = 4e-3, 0.1
+STOCK, WRONG_MEANS = 4e-3, 0.15
 HINTS = {"auto-release": ("unshipped",), "auto-campaign": histories.CAMPAIGNS}
 START = {
     "lasting": {"base": 0.5},

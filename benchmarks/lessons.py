@@ -50,6 +50,8 @@ def lessons(folder: Path, kept: Path | None = None) -> pd.DataFrame:
     weight /= weight.groupby([table["question"], table["group"]]).transform("sum") ** 0.25
     made_up = table["group"] == SIMULATED
     weight /= weight.groupby([table["question"], made_up]).transform("sum")
+    # Releases are decided on where the faults of testing have slowed.
+    weight *= np.where(table["slowed"] & ~made_up & (table["question"] == "testing"), 2, 1)
     return table.assign(weight=weight * np.where(made_up, SIMULATED_WEIGHT, 1))
 
 

@@ -24,6 +24,7 @@ from bayes_srgm.model.composition import Composition
 from bayes_srgm.model.specification import Specification, specify
 from bayes_srgm.sampling.sampler import rough_draws
 from bayes_srgm.streams import Stream
+from bayes_srgm.text import rounding
 
 NAME = "earlier"
 _DRAWS = 128
@@ -100,10 +101,11 @@ def finding(alone: Process, informed: Process, seed: int) -> Check:
         return Check(NAME, 0.0, True, message)
     before, after = (_median_by(one, 2 * data.end, seed) for one in (alone, informed))
     span = data.timeline.span(float(f"{data.end:.2g}"))
-    moved = f"moved the median forecast for the next {span} from about {before:,} faults to"
+    was = rounding.count(before)
+    moved = f"moved the median forecast for the next {span} from about {was} to {after:,}"
     if before == after:
-        moved = f"left the median forecast for the next {span} at about"
-    message = f"Learning from {count} earlier release{'s' * (count > 1)} {moved} {after:,}."
+        moved = f"left the median forecast for the next {span} at about {was}"
+    message = f"Learning from {count} earlier release{'s' * (count > 1)} {moved}."
     return Check(NAME, (after + 1) / (before + 1), True, message)
 
 

@@ -17,6 +17,7 @@ from bayes_srgm.model.parts import Parts
 from bayes_srgm.model.specification import Specification
 from bayes_srgm.model.working_days import as_worked
 from bayes_srgm.streams import Stream
+from bayes_srgm.text import rounding
 
 NAME = "field"
 _DRAWS = 4000
@@ -50,7 +51,10 @@ def finding(before: Process, after: Process, seed: int) -> Check:
         points(one.count_draws(Field(one, now).faults(now + span), Stream.FIELD.rng(seed)))
         for one in (before, after)
     )
-    old, new = ("about {q50:,} faults ({q05:,} to {q95:,})".format(**one) for one in (was, is_now))
+    old, new = (
+        f"about {rounding.count(one['q50'])} ({one['q05']:,} to {one['q95']:,})"
+        for one in (was, is_now)
+    )
     count, length = len(record.escapes(data, span)), data.timeline.span(span)
     when = f"first {length} after a release now" if data.shipped is None else f"next {length}"
     message = (

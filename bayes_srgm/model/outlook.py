@@ -26,14 +26,12 @@ from bayes_srgm.curves.drift import integrated
 from bayes_srgm.model.field_model import Law
 from bayes_srgm.prior import REAL
 
+_BOTH = ("base", "last", "recent", "start", "bursts", "noise", "clear", "faded", "lull")
 COEFFICIENTS = {
-    "lasting": ("base", "last", "recent", "start", "bursts", "noise", "clear", "lull", "out"),
+    "lasting": (*_BOTH, "out"),
     "rising": ("base", "last", "high"),
     "ending_rate": ("base", "last", "start", "drop", "clear", "noise", "out"),
-    "lasting_level": (
-        *("base", "last", "recent", "earlier", "start", "high", "drop"),
-        *("bursts", "noise", "clear", "lull", "out"),
-    ),
+    "lasting_level": (*_BOTH, "earlier", "out"),
     "ending": ("rate_spread", "level_spread", "late_rise", "least_level"),
     "going_on": ("rate", "rate_spread", "level_spread", "late_rise"),
     "rise": ("rate", "level", "late_rise"),
@@ -79,7 +77,7 @@ def features(xp: Ops, values: Values) -> dict[str, Array]:
     third, fourth = (xp.product(shares, _HALVES)[..., i] for i in range(2))
     levels = xp.log(xp.product(shares, _BEFORE_THE_LAST) + 0.05)
     uneven = ((levels - levels.mean(axis=-1)[..., None]) ** 2).mean(axis=-1)
-    noise = values.get("overdispersion", 0.0)
+    noise, lately = values.get("overdispersion", 0.0), (last + recent) / 2
     fall = xp.log((1 - fourth / 4) / 0.75 + 1e-9) - xp.log(fourth + 0.05)
     # The variance of the log count in a twelfth of the history.
     scatter = values["wander"] ** 2 + 12 * (1 + noise) / values["faults_seen"]
@@ -94,11 +92,13 @@ def features(xp: Ops, values: Values) -> dict[str, Array]:
         "noise": 2 - 3 / (1 + noise / 2),
         "now": log_intensity[..., -1],
         "clear": xp.exp(-scatter / 0.1) * xp.softplus(2 * fall - 1),
+        # A rate that has stayed low counts in a rougher history too.
+        "faded": xp.exp(-scatter / 0.5) * xp.softplus(-4 * xp.log(lately + 0.03) - 2) / 4,
         # A drop from a level rate is more often a pause than an end.
         "lull": xp.exp(-uneven / 0.15) * xp.softplus(-2 * xp.log(last + 0.05)),
         # A smooth decline is believed: Goel-Okumoto's rate is the slope of its log intensity.
         "decline": xp.softplus(-values["slope"]) * xp.exp(-values["wander"]),
-        "high": xp.softplus(4 * xp.log((last + recent) / 2 + 0.05)) / 4,
+        "high": xp.softplus(4 * xp.log(lately + 0.05)) / 4,
         "out": values["shipped_share"],
     }
 
