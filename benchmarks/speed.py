@@ -47,12 +47,15 @@ PLAIN = [sys.executable, Path(__file__).resolve().with_name("plain_pymc.py"), FI
 COMMAND = [sys.executable, "-m", "bayes_srgm"]
 PRICES = ["--fix-in-test=100", "--fix-in-field=1500", "--per-time=300", "--life-cycle=104"]
 REPORT = [*COMMAND, "report", FILE, *PRICES, "--seed=1"]
-README = "report musa-t1 --fix-in-test 300 --fix-in-field 2000 --per-time 5000 --life-cycle 104"
+PRICED = "report musa-t1 --fix-in-test 300 --fix-in-field 2000 --per-time 5000 --life-cycle 104"
+EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
+README = ["report", EXAMPLES / "jira.csv", "--release=5.4", "--shipped", EXAMPLES / "versions.csv"]
 # Each with its target, as a share of the plain script's time.
 REPORTS = {
     "report --model goel-okumoto": ([*REPORT, "--model=goel-okumoto"], 0.3),
-    "report, with auto": (REPORT, 0.4),
-    "The README's command": ([*COMMAND, *README.split(), "--seed=1"], 0.45),
+    "report, with auto": (REPORT, 0.35),
+    "report musa-t1, with prices": ([*COMMAND, *PRICED.split(), "--seed=1"], 0.4),
+    "The README's command": ([*COMMAND, *README, "--ship-on=2026-09-30", "--seed=1"], 0.4),
 }
 COST = srgm.Cost(fix_in_test=100, fix_in_field=1500, per_time=300, life_cycle=104)
 REQUIREMENTS = srgm.Reliability(0.8), srgm.Overrun(0.1, 0.1)

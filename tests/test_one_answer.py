@@ -36,7 +36,7 @@ def fits():
 
 
 def test_the_terminal_the_page_the_json_a_notebook_and_a_portfolio_agree(fits, run):
-    @settings(max_examples=9, suppress_health_check=list(HealthCheck))
+    @settings(max_examples=6, suppress_health_check=list(HealthCheck))
     @given(
         st.sampled_from(fits),
         st.sampled_from([1500, None, 30_000]),

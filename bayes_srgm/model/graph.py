@@ -12,7 +12,7 @@ import numpy as np
 
 from bayes_srgm.curves.base import Array, Parameter, Values
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.errors import InputError
+from bayes_srgm.errors import InputError, warn
 from bayes_srgm.model import faults_left, handover, likelihood, outlook
 from bayes_srgm.model.specification import Specification
 from bayes_srgm.model.tensors import TENSOR
@@ -29,9 +29,11 @@ def build(specification: Specification, data: FaultData) -> "pm.Model":
     return model
 
 
-def join(specification: Specification, data: FaultData, name: str, shared: Values) -> "pm.Model":
+def join(
+    specification: Specification, data: FaultData, name: str | None, shared: Values
+) -> "pm.Model":
     """`build`, as part of any open model, whose `shared` variables take the place of priors."""
-    if not isinstance(name, str) or "/" in name or name.endswith(":"):
+    if name is not None and (not isinstance(name, str) or "/" in name or name.endswith(":")):
         raise InputError(f"name must be text with no slash and no colon at its end, not {name!r}.")
     parent = pm.Model.get_context(error_if_none=False)
     if shared and parent is None:
@@ -39,7 +41,15 @@ def join(specification: Specification, data: FaultData, name: str, shared: Value
             f"The prior on {min(shared)} is a PyMC variable. Call pymc inside the block "
             "`with pm.Model():` that it belongs to."
         )
-    with pm.Model(name, check_bounds=False) as model:
+    if parent is not None and name is None and not shared:
+        warn(["This model stays apart from the PyMC model that is open. Give a name to join it."])
+        parent = None
+    # A nameless model inside a named one would put an empty part into every name.
+    with (
+        parent
+        if parent is not None and not name
+        else pm.Model(name or "", check_bounds=False, model=parent)
+    ) as model:
         own = [n for n in specification.free if n not in shared or shared[n].name != n]
         if taken := [
             n for n in (handover.RECORD, *own) if model.name_for(n) in model.root.named_vars

@@ -44,7 +44,7 @@ class Model(Composition):
     def pymc(self, data: FaultData, *, name: str | None = None) -> "pm.Model":
         """The PyMC model of `data`, to inspect or extend. `Fit.from_pymc` takes its draws back.
 
-        Inside ``with pm.Model():`` it joins that model, whose variables may then be its priors.
+        With a `name`, or a PyMC variable as a prior, it joins the ``pm.Model`` that is open.
 
         Args:
             data: The history. What its earlier releases teach is added by `Fit.from_pymc`.
@@ -64,7 +64,7 @@ class Model(Composition):
         from bayes_srgm.model.graph import join
 
         shared = {key: prior for key, prior in self.priors.items() if is_pymc(prior)}
-        return join(specify(self, data), data, "" if name is None else name, shared)
+        return join(specify(self, data), data, name, shared)
 
     def __repr__(self) -> str:
         return self._summary().text()

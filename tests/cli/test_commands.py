@@ -173,7 +173,7 @@ def test_an_export_with_releases_and_severities(run, tmp_path):
     line = f"report {ROOT}/examples/jira.csv --release 5.4 --severity Priority --seed 1 --draws 300"
     prices = "--fix-in-field Blocker=20000,other=100..900 --per-time 1500 --life-cycle 104"
     found = result(run, f"{line} {prices} --open-faults Blocker,Critical=0 --save saved.nc")
-    assert len(found["earlier"]) == 4 and "4 earlier releases moved" in found["notes"][0]
+    assert len(found["earlier"]) == 4 and "from 4 earlier releases" in found["notes"][0]
     classes = found["by_severity"].values()
     total = sum(one["faults_to_come"]["mean"] for one in classes)
     assert total == approx(found["faults_to_come"]["mean"], rel=0.1)
@@ -190,4 +190,4 @@ def test_earlier_releases_come_from_flags_or_a_model_file(run, tmp_path):
         result(run, f"fit young.csv {flags} --seed 1 --draws 100")["notes"]
         for flags in ("--earlier counts.csv", "--model model.toml")
     ]
-    assert notes[0] == notes[1] and "1 earlier release moved" in notes[0][0]
+    assert notes[0] == notes[1] and "from 1 earlier release" in notes[0][0]

@@ -34,19 +34,14 @@ def command(tmp_path):
     return command
 
 
-def test_the_readmes_command_compiles_once_and_its_saved_fit_gives_the_same_answer(
-    command, tmp_path
-):
+def test_a_report_compiles_once_and_its_saved_fit_gives_the_same_answer(command, tmp_path):
     store = {"BAYES_SRGM_CACHE": str(tmp_path / "store")}
     out, err = command(f"report musa-t1 {PRICES} --seed 1 --save one.nc", **store)
-    assert out.startswith("Keep testing")
+    assert out.startswith("Release now")
     assert "?" not in out
     assert out.isascii() or sys.platform != "win32"
     assert "Compiling the model" in err
-    assert all(
-        line.startswith(("Compiling the", "Sampling", "Warning: The answer looks"))
-        for line in err.splitlines()
-    )
+    assert all(line.startswith(("Compiling the", "Sampling")) for line in err.splitlines())
     assert "<svg" in (tmp_path / "release.html").read_text("utf-8")
 
     assert "Compiling" not in command("fit musa-t1 --seed 1 -o two.nc", **store)[1]

@@ -164,7 +164,8 @@ def test_warnings_of_the_question():
         history(), "exponential-introduction", spread=0.7, a=100, r=0.15, introduction=0.02
     )
     assert warned(wild.decide(COST, latest=30), "One draw")
-    assert warned(FIT.decide(srgm.Cost(fix_in_test=100, fix_in_field=1500)), "testing has no price")
+    assert warned(FIT.decide(srgm.Cost(fix_in_field=1500, per_time=0)), "testing has no price")
+    assert warned(FIT.decide(srgm.Cost(fix_in_field=1500)), "per_time, which was not given")
 
 
 @pytest.mark.parametrize(
@@ -224,7 +225,7 @@ def test_a_model_that_expects_too_many_quiet_periods():
 
 
 def test_free_field_faults_and_free_testing():
-    assert warned(FIT.decide(srgm.Cost(per_time=300)), "cost nothing here")
+    assert warned(FIT.decide(srgm.Cost(fix_in_field=0, per_time=300)), "cost nothing here")
     free = FIT.decide(srgm.Cost(), srgm.Reliability(0.9), minimize="time")
     assert free.at(free.release_time).prob_overrun() == 0
 

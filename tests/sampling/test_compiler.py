@@ -142,7 +142,8 @@ def test_a_fit_adds_nothing_to_the_model_that_the_user_has_open(sampled, nothing
     with pm.Model(name="mine") as mine:
         pm.Normal("a")
         result = srgm.fit(history(), "goel-okumoto", seed=1, progress=False)
-        ours = srgm.Model().pymc(history())
+        with pytest.warns(srgm.TrustWarning, match="Give a name to join it"):
+            ours = srgm.Model().pymc(history())
     assert list(mine.named_vars) == ["mine::a"]
     assert [variable.name for variable in ours.free_RVs] == ["a", "r"]
     assert result.posterior.equals(sampled.posterior)

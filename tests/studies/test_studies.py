@@ -9,7 +9,7 @@ import pytest
 from matplotlib.figure import Figure
 from pytest import approx
 from scipy import stats
-from support import COST, ROOT, history
+from support import COST, ROOT, history, made_up
 
 import bayes_srgm as srgm
 from bayes_srgm.sampling import density
@@ -113,7 +113,9 @@ def test_the_totals_are_sums_of_independent_components(portfolio):
 
 def test_components_share_an_uncertain_price_and_may_start_on_different_days():
     cost = srgm.Cost(fix_in_field=srgm.between(500, 8000), per_time=1e6)
-    parts = {"old": history(start="2026-01-05"), "new": history(start="2026-06-01")}
+    # The faults are so nearly known that most of the spread is the price's.
+    starts = {"old": "2026-01-05", "new": "2026-06-01"}
+    parts = {n: made_up(history(start=day), size=4000, a=170, r=0.08) for n, day in starts.items()}
     whole = srgm.portfolio(parts, "goel-okumoto", cost, earliest=13, **QUICK)
     one = whole.decision("old").at(13)
     assert whole.totals.loc["cost", "sd"] > 1.7 * one.cost_sd > np.sqrt(2) * one.cost_sd
