@@ -204,6 +204,7 @@ def backlog(folder: Path) -> Iterator[Case]:
 
 
 QUESTIONS = {each.__name__: each for each in (testing, shipping, promised, field, backlog)}
+QUESTIONS["distant"] = partial(promised, notice=13)
 
 
 def folds(folder: Path) -> list[list[str]]:

@@ -1,6 +1,6 @@
 """Score the forecasts of `auto` on real histories, each with its family left out of the learning.
 
-    python benchmarks/score_forecasts.py FOLDER testing|shipping|promised|field|backlog
+    python benchmarks/score_forecasts.py FOLDER testing|shipping|promised|distant|field|backlog
         [--earlier] [--advice] [--model none] [--jobs 2]
 
 docs/validation.md explains each question and each figure. The model "none" is a rule of thumb:
@@ -28,7 +28,7 @@ from bayes_srgm.report.words import direction
 
 # Testing pays while faults come faster than each of these shares of their mean rate so far.
 BREAK_EVEN = (0.15, 0.5)
-ESCAPES = ("shipping", "promised")
+ESCAPES = ("shipping", "promised", "distant")
 
 
 def marked(question: str, case: Case, draws: np.ndarray) -> Marks:
@@ -73,7 +73,7 @@ def with_a_model(options: argparse.Namespace, case: Case) -> Marks:
 
 
 def directions(case: Case, fit: srgm.Fit) -> Marks:
-    """The three chances that a fit prints, which of them came true, and their Brier score."""
+    """The chances of the JSON's `direction`, which of them came true, and their Brier score."""
     whole, now = case.whole, case.past.time[-1]
     span = now - fit.specification.settings.get("origin", 0.0)
     if now + span / 2 > whole.time[-1]:

@@ -8,7 +8,7 @@ from bayes_srgm.model.catalogue import catalogue
 from bayes_srgm.report.plots import fit_plots, prior_plots, record_plot
 from bayes_srgm.report.plots.fit_plots import ForecastView
 from bayes_srgm.report.plots.svg import Picture, picture, room_for
-from bayes_srgm.report.words import direction, fit_tables
+from bayes_srgm.report.words import fit_tables
 from bayes_srgm.report.words.field_record import FieldRecord
 from bayes_srgm.report.words.times import outlook_end
 
@@ -50,7 +50,6 @@ def sections(answer: "Answer", spelt: Callable[[str], str]) -> dict[str, Any]:
     return {
         "residuals": pictures.pop("residuals", None),
         "forecasts": list(pictures.values()),
-        "direction": direction.sentence(fit.process) if fit.data else None,
         "field": answer.record and _field(answer.record),
         "assumes": entry.assumes if entry else fit.model.detection_row.assumes,
         "parameters": fit_tables.parameters(fit),

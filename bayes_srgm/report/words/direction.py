@@ -23,11 +23,3 @@ def shares(before: Array, after: Array) -> dict[str, float]:
     ratio = after / np.maximum(before, TINY)
     ending, rising = float(np.mean(ratio < _ENDING)), float(np.mean(ratio > _RISING))
     return {"ending": ending, "going_on": 1 - ending - rising, "rising": rising}
-
-
-def sentence(process: Process) -> str:
-    ending, going_on, rising = (f"{chance:.0%}" for chance in chances(process).values())
-    return (
-        f"The chance is {ending} that faults are ending, {going_on} that they keep coming at "
-        f"about their recent rate, and {rising} that they come faster."
-    )

@@ -1,7 +1,7 @@
 """What a fit shows of itself, in print and in a notebook."""
 
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.report.words import direction, driver_tables, fit_tables
+from bayes_srgm.report.words import driver_tables, fit_tables
 from bayes_srgm.text.summary import Summary
 
 
@@ -17,7 +17,6 @@ def of_fit(fit: Posterior) -> Summary:
         facts = [
             fit.data.describe()[0],
             str(fit.diagnostics),
-            direction.sentence(fit.process),
             *fit.notes,
         ]
     lines = [*facts, *fit.model.formulas(), *driver_tables.change(fit.process)]
