@@ -30,6 +30,7 @@ class Stream(IntEnum):
     PRIORS_ALONE = 32
     COST_PATHS = 33
     AVERAGE = 34
+    RUN_UP = 35
 
     def rng(self, *seed: int) -> np.random.Generator:
         return np.random.default_rng([*seed, self.value])

@@ -34,16 +34,17 @@ def future(
     rows: int,
     rng: np.random.Generator,
     short_steps: bool = False,
-    stop: float = np.inf,
+    busy: Array = 1.0,
 ) -> dict[str, Array]:
     """Paths through rising `times`, of the shape (rows, time), or with a last axis for severity.
 
     The past is as observed. With `short_steps`, the faults of a step are taken to come evenly
-    within it, which makes the backlog several times quicker. After `stop`, which is one of the
-    times, no more faults are found, and fixing goes on.
+    within it, which makes the backlog several times quicker. Each step finds `busy` times the
+    faults that the process expects of it, and fixing goes on as ever.
     """
     if members := members_of(process):
-        each = [future(one, times, len(own), rng, short_steps) for own, one in members]
+        busy = np.broadcast_to(busy, (rows, len(times)))
+        each = [future(one, times, len(own), rng, short_steps, busy[own]) for own, one in members]
         return stacked([own for own, _ in members], each)
     data, clock = process.data, process.clock
     t = np.c_[process.now, np.maximum(times, process.now)[None]]
@@ -51,7 +52,7 @@ def future(
     curve = process.curve(x)
     shape = (rows, len(times))
     mean = np.broadcast_to(process.rise(*curve.periods()), shape)
-    new = process.counts(mean, rng) * (t[:, 1:] <= stop)
+    new = process.counts(mean * busy, rng)
 
     def known(column: Array | None) -> Array:
         if data is None or column is None:

@@ -20,9 +20,12 @@ from bayes_srgm.release.question.question import Question, asked
 from bayes_srgm.release.question.requirement import CostLimit, Requirement, is_quality
 from bayes_srgm.release.question.requirements import Reliability
 from bayes_srgm.release.rule.futures import Futures
+from bayes_srgm.streams import Stream
 from bayes_srgm.text import rounding
 
 _SLIPS = np.array([0, 1, 2, 4])
+# Of the logarithm of the last weeks' faults. benchmarks/score_promised_day.py scores it.
+_RUN_UP_WEEKS, _RUN_UP_SPREAD = 4, 0.6
 
 
 def on_the_day(
@@ -189,7 +192,18 @@ class Slips:
     @cached_property
     def _testing(self) -> Futures:
         process = self.pricing.process
-        return Futures(self.pricing, 0.0, np.r_[process.now, self.times], process.futures)
+        looks = np.r_[process.now, self.times]
+        return Futures(self.pricing, 0.0, looks, process.futures, busy=self._run_up(looks))
+
+    def _run_up(self, looks: Array) -> Array:
+        """Teams push or wind down before a ship day, which only `auto`'s forecast was scored on."""
+        process = self.pricing.process
+        if process.plan or not (process.parts.has_outlook and process.timeline.start):
+            return 1.0
+        within = np.clip(looks, self.day - _RUN_UP_WEEKS * _week(process, self.day), self.day)
+        share = np.r_[0, np.diff(within) / np.maximum(np.diff(looks), 1e-300)]
+        rng = Stream.RUN_UP.rng(self.pricing.seed)
+        return 1 + share * (rng.lognormal(0, _RUN_UP_SPREAD, (process.futures, 1)) - 1)
 
     @cached_property
     def _costs(self) -> Array:

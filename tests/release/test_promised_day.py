@@ -186,3 +186,19 @@ def test_the_record_has_the_files_counts_and_what_would_have_been_forecast(jira,
         assert (row["found"], row["open"]) == (past.total, past.backlog - past.open_carried.sum())
         assert 0 <= row["forecast"]["q05"] < row["forecast"]["q50"] < row["forecast"]["q95"]
     assert "would have been forecast" in Path("release.html").read_text("utf-8")
+
+
+def test_the_run_up_widens_the_last_four_weeks_alone(jira):
+    now = jira.data.end
+    for weeks, share in ((4, 1), (16, 0.25)):
+        found = jira.ship_on(now + weeks).found
+        plain = jira.forecast([now + weeks])["expected"] - jira.data.total
+        rise = 1 + share * (stats.lognorm(0.6).mean() - 1)
+        error = stats.sem((found - rise * plain).to_numpy().ravel())
+        assert found.mean().item() == approx(rise * plain.mean().item(), abs=4.5 * error)
+
+
+def test_an_average_stops_finding_faults_where_the_team_only_fixes():
+    mixed = srgm.average([sure(), replace(sure(), seed=2)], weights=[1, 1])
+    slips = mixed.ship_on(16, srgm.OpenFaults(4)).slips
+    assert slips["prob_met_if_fixing"].loc[4] == near(chance_of_few_open(4, 16, 20), 2000)

@@ -31,6 +31,7 @@ class Futures:
     Attributes:
         period: The time between looks, or 0 where they are few and far apart.
         stop: A look after which the team only fixes what is open.
+        busy: By how much each future's faults are multiplied, in the step up to each look.
     """
 
     pricing: Pricing
@@ -38,6 +39,7 @@ class Futures:
     looks: Array
     size: int = SIZE
     stop: float = math.inf
+    busy: Array = 1.0
 
     @classmethod
     def of(cls, evaluator: Evaluator, date: float, end: float | None = None) -> Self:
@@ -108,7 +110,8 @@ class Futures:
     @cached_property
     def paths(self) -> dict[str, Array]:
         process, rng = self.pricing.process, Stream.RULE_FUTURES.rng(self.pricing.seed)
-        return paths.future(process, self.looks, self.size, rng, bool(self.period), self.stop)
+        busy = self.busy * (self.looks <= self.stop)
+        return paths.future(process, self.looks, self.size, rng, bool(self.period), busy)
 
     @property
     def _tested(self) -> Array:
