@@ -1,7 +1,7 @@
 """Score the forecasts of `auto` on real histories, each with its family left out of the learning.
 
     python benchmarks/score_forecasts.py FOLDER testing|shipping|promised|distant|field|backlog
-        [--earlier] [--advice] [--model none] [--jobs 2]
+        [--earlier] [--model none] [--jobs 2]
 
 docs/validation.md explains each question and each figure. The model "none" is a rule of thumb:
 faults go on at 0.6 times the last quarter's rate, as many escape as usually did, and the backlog
@@ -18,16 +18,13 @@ from functools import partial
 
 import histories
 import numpy as np
-import pandas as pd
 import scoring
 from histories import FIELD_WEEKS, QUESTIONS, Case
-from scoring import IN_FIELD, IN_TEST, Marks
+from scoring import Marks
 
 import bayes_srgm as srgm
 from bayes_srgm.report.words import direction
 
-# Testing pays while faults come faster than each of these shares of their mean rate so far.
-BREAK_EVEN = (0.15, 0.5)
 ESCAPES = ("shipping", "promised", "distant")
 
 
@@ -68,8 +65,7 @@ def with_a_model(options: argparse.Namespace, case: Case) -> Marks:
         draws = end["backlog"] if fixes else end["detected"] - past.detected[-1]
     marks = marked(question, case, draws.to_numpy().ravel())
     marks |= directions(case, fit) if question in ("testing", "field") else {}
-    advised = options.advice and past.group != "unshipped"
-    return marks | {"converged": fit.diagnostics.ok} | (regrets(case, fit) if advised else {})
+    return marks | {"converged": fit.diagnostics.ok}
 
 
 def directions(case: Case, fit: srgm.Fit) -> Marks:
@@ -86,28 +82,11 @@ def directions(case: Case, fit: srgm.Fit) -> Marks:
     return marks | {f"slowed_{name}": value for name, value in marks.items() if case.past.slowed}
 
 
-def regrets(case: Case, fit: srgm.Fit) -> Marks:
-    """The rest of the history stands in for the field, so `field_usage` is 1."""
-    rows = []
-    for share in BREAK_EVEN:
-        per_time = share * case.past.rate(1) * (IN_FIELD - IN_TEST)
-        prices = {"fix_in_test": IN_TEST, "fix_in_field": IN_FIELD, "per_time": per_time}
-        decision = fit.decide(srgm.Cost(**prices, life_cycle=case.whole.time[-1], field_usage=1))
-        stops = {
-            "regret_date": decision.release_time,
-            "regret_rule": decision.rule.first_met(case.whole.data()),
-            "regret_thumb": scoring.rule_of_thumb(case, per_time),
-        }
-        rows.append({name: scoring.regret(case, per_time, at) for name, at in stops.items()})
-    return pd.DataFrame(rows).mean().to_dict()
-
-
 def main() -> None:
     parser = histories.parser(__doc__)
     parser.add_argument("question", choices=QUESTIONS)
     parser.add_argument("--model", default="auto", help="a model's name, or none")
     parser.add_argument("--earlier", action="store_true", help="give each fit earlier releases")
-    parser.add_argument("--advice", action="store_true", help="score the decisions too")
     parser.add_argument("--seen", action="store_true", help="leave no family out")
     parser.add_argument("--every", type=int, default=1, help="take every nth case; use a prime")
     parser.add_argument("--jobs", type=int, default=1)

@@ -61,14 +61,6 @@ def by_group(cases: list[Case], rows: list[Marks]) -> dict[str, dict[str, Any]]:
     return {name: summary(some) for name, some in {"all": rows, **groups}.items()}
 
 
-def regret(case: Case, per_time: float, stop: float | None) -> float:
-    """The cost of stopping then, as a share beyond that of the best stop in hindsight."""
-    time, found = case.whole.time[case.periods - 1 :], case.whole.detected[case.periods - 1 :]
-    costs = per_time * time + IN_FIELD * found[-1] - (IN_FIELD - IN_TEST) * found
-    place = len(time) - 1 if stop is None else np.argmin(abs(time - stop))
-    return float(costs[place] / costs.min() - 1)
-
-
 def rule_of_thumb(case: Case, per_time: float) -> float | None:
     """The first time at which the last 35% of the history has not paid for its testing."""
     pasts = map(case.whole.first, range(case.periods, len(case.whole)))

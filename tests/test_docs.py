@@ -9,7 +9,7 @@ import sys
 
 import matplotlib
 import pytest
-from support import ROOT
+from support import ROOT, SHARED
 
 from bayes_srgm.cli import main
 
@@ -52,6 +52,11 @@ def test_samples_run(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
     for folder in ("examples", "models"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
+    if "qpid.csv" in page.read_text():
+        if not (exports := list(SHARED.glob("backtest/exports/qpid.*"))):
+            pytest.skip("needs the exports in ../shared/backtest")
+        for export in exports:
+            shutil.copy(export, tmp_path)
     monkeypatch.chdir(tmp_path)
     matplotlib.use("agg")
     names = {}
