@@ -3,6 +3,7 @@
 import html
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -120,3 +121,19 @@ def test_each_release_of_an_export_is_forecast_from_its_ship_day(run):
         assert (row["found"], row["escaped"]) == (past, later - past)
         assert row["held_90"] == (row["q05"] <= row["escaped"] <= row["q95"])
     assert "ship days with --shipped" in run(line, 2).err
+
+
+def test_after_a_lull_a_small_gain_from_a_rebound_is_not_waited_for_and_the_report_says_so():
+    fit = srgm.fit(counted(WEEKS + LATER[:11]), seed=1, progress=False)
+    cost = srgm.Cost(fix_in_test=100, fix_in_field=1500, life_cycle=208, field_usage=1)
+    seen = set()
+    for per_time in np.geomspace(1000, 6000, 16):
+        decision = fit.decide(replace(cost, per_time=per_time))
+        now, amounts = decision.at(decision.now), decision.next_period
+        gain = 1 - decision.at(decision.release_time).cost_from_now / now.cost_from_now
+        if decision.action == "release" and gain > 0.01:
+            assert gain <= 0.3 and amounts["costs"] - amounts["saves"] >= 0.3 * per_time
+            assert "only if faults pick up again" in repr(decision)
+            seen.add("on paper")
+        seen.add(decision.action)
+    assert seen == {"test", "release", "on paper"}

@@ -32,6 +32,9 @@ _NO_END_IN_VIEW = ("growth", "prior", "length")
 _NEARLY_ALL = 0.95
 # A lull counts as real once it has lasted for this share of the history.
 _LULL = 0.3
+# After one, `auto` expects more of a rebound than real projects had. So a later date may gain this
+# share on paper, if the next period would lose that share of its price. See score_gate.py.
+_ON_PAPER = 0.3
 _BY_FAULTS = (TEST_FIXES, *AFTER_RELEASE)
 
 
@@ -54,7 +57,9 @@ class Adviser:
             assert self.agreed.rule is not None
             return self._held_to(self.agreed.rule)
         is_sure = not self.has_no_end(self.dates.fit.doubts) or self.dates.prob_now >= _NEARLY_ALL
-        if is_sure and self._is_no_use_waiting(None) and self._has_had_a_lull:
+        if self._has_had_a_lull and (
+            (is_sure and self._is_no_use_waiting(None)) or self._only_on_paper
+        ):
             return self._on(self.dates.now)
         trigger, gain = self._search.best(self._enough) if self._search else (None, 0.0)
         if self._is_no_use_waiting(trigger):
@@ -113,22 +118,24 @@ class Adviser:
     def firmness(self) -> pd.DataFrame:
         """See `Decision.firmness`."""
         is_free = all(map(is_quality, self.dates.requirements)) and self._can_release
-        if not (self.rule and is_free and self._as_of_late):
+        is_sure = not self.has_no_end(self.dates.fit.doubts)
+        if not (self.rule and is_free and is_sure and self._one_more):
             return firmness.table({})
+        is_out, tolerance = self.rule.met_now, self.dates.question.tolerance
 
         def stands(costs: Array) -> Array:
-            now, again, best = costs[:, 0], costs[:, 1], costs[:, 2:].min(axis=1)
+            now, as_of_late, cheaper = costs[:, :3].T
+            gain = 1 - costs[:, 3:].min(axis=1) / np.maximum(now, 1e-300)
+            is_lull = as_of_late >= now
+            is_loss = is_lull & (cheaper >= now) & self._rebounds
             # The dates here are only the grid's, hence the margins.
-            if self.rule and self.rule.met_now:
-                return (best >= (1 - 0.9 * MATTERS) * now) & (again >= now)
-            return best < (1 - 1.1 * MATTERS - self.dates.question.tolerance) * now
+            if is_out:
+                return is_lull & (gain <= 0.9 * MATTERS) | is_loss & (gain <= 0.99 * _ON_PAPER)
+            return gain > np.where(is_loss, 1.01 * _ON_PAPER, 1.1 * MATTERS) + tolerance
 
-        choices = (
-            self.dates.at(self.dates.now).parts,
-            self._as_of_late,
-            firmness.dates(self.dates.evaluator),
-        )
-        return firmness.price_ranges(self.dates.evaluator, choices, stands)
+        evaluator, now = self.dates.evaluator, self.dates.at(self.dates.now)
+        choices = now.parts, self._as_of_late, self._at_a_discount, firmness.dates(evaluator)
+        return firmness.price_ranges(evaluator, choices, stands)
 
     @cached_property
     def _one_more(self) -> dict[str, float]:
@@ -142,24 +149,25 @@ class Adviser:
         means = {item: np.atleast_2d(part).mean(axis=0) for item, part in parts.items()}
         return {item: float(mean[-1] - mean[0]) for item, mean in means.items()}
 
-    @cached_property
-    def _as_of_late(self) -> dict[str, float]:
-        """The cost of testing one more period, if it found faults at the tracker's recent rate.
-
-        That rate is taken one standard deviation above its count.
-        """
-        data, process = self.dates.fit.data, self.dates.pricing.process
-        if data is None or not self._one_more:
-            return {}
-        window = _LULL * self.dates.now
-        counts = TrackerCounts.of(data, np.array([self.dates.now]))
-        most = (0.5 + (0.25 + counts.found_in(window).item()) ** 0.5) ** 2 * self.period / window
-        expected = process.rise(process.curve_now, process.at(self.dates.now + self.period)).mean()
-        factor = most / max(float(expected), 1e-9)
+    def _after_one_more(self, faults: float, price: float) -> dict[str, float]:
+        """The cost by item, if that period found and cost these multiples of what is expected."""
         return {
-            item: part + self._one_more[item] * (factor if item in _BY_FAULTS else 1)
+            item: part + self._one_more[item] * (faults if item in _BY_FAULTS else price)
             for item, part in self.dates.at(self.dates.now).parts.items()
         }
+
+    @cached_property
+    def _as_of_late(self) -> dict[str, float]:
+        """The cost of testing one more period, if it found faults at the tracker's recent rate."""
+        data, process, now = self.dates.fit.data, self.dates.pricing.process, self.dates.now
+        assert data is not None
+        found = TrackerCounts.of(data, np.array([now])).found_in(_LULL * now).item()
+        expected = float(process.rise(process.curve_now, process.at(now + self.period)).mean())
+        return self._after_one_more(found * self.period / (_LULL * now) / max(expected, 1e-9), 1)
+
+    @property
+    def _at_a_discount(self) -> dict[str, float]:
+        return self._after_one_more(1, 1 - _ON_PAPER)
 
     @property
     def _has_had_a_lull(self) -> bool:
@@ -168,9 +176,24 @@ class Adviser:
         A rule's gain over a date is the value of waiting to see if faults pick up. Each new fit
         sees that gain ahead, so a team that has already waited must not be promised it again.
         """
-        if self.dates.question.goal != "cost" or not self._as_of_late:
+        if self.dates.question.goal != "cost" or not self._one_more:
             return False
         return sum(self._as_of_late.values()) >= self.dates.at(self.dates.now).expected_cost
+
+    @property
+    def _rebounds(self) -> bool:
+        """Whether only the learned outlook could make a later period pay, if the next does not."""
+        process, cost = self.dates.pricing.process, self.dates.cost
+        return process.parts.has_outlook and not (process.plan or cost.tooling)
+
+    @property
+    def _only_on_paper(self) -> bool:
+        """Whether the next period clearly loses, and the best date gains little by a rebound."""
+        if not (self._rebounds and self.dates.answer and self._can_release):
+            return False
+        now, best = self.dates.at(self.dates.now), self.dates.at(self.dates.answer.time)
+        is_small = now.expected_cost - best.expected_cost <= _ON_PAPER * now.cost_from_now
+        return is_small and sum(self._at_a_discount.values()) >= now.expected_cost
 
     @property
     def _enough(self) -> float:

@@ -119,9 +119,9 @@ def test_every_output_gives_the_same_answer(tmp_path, capsys):
 
 
 def test_the_gate_stays_shut_where_now_is_the_best_date_but_the_lull_is_not_yet_shown():
-    # The last 3.6 weeks found 11, at which a week that costs 5,200 may still pay.
-    decision = made_up(history(), spread=0.7, size=2000, a=110, r=0.08).decide(
-        replace(COST, per_time=5200)
+    # The last 3.6 weeks found 11, at which a week that costs 4,100 would still pay.
+    decision = made_up(history(), spread=0.7, size=2000, a=90, r=0.08).decide(
+        replace(COST, per_time=4100)
     )
     assert decision.release_now
     assert decision.rule.saving > 0.01 * decision.at(12).cost_from_now

@@ -151,8 +151,7 @@ def _release(decision: "Decision", rule: Rule) -> Iterator[str]:
             f"save about {saves} after the release."
         )
     else:
-        within = " within the dates given" * is_dated(decision)
-        yield f"No later date{within} would save even {_LITTLE} of the cost from now on."
+        yield next(reasons.why(decision))
     coming = rule.outcome.faults_to_come
     yield (
         f"Expect {rounding.count(coming['q50'], 'more fault')} {rule.outcome.horizon} "

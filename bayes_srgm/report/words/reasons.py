@@ -100,6 +100,12 @@ def why(decision: "Decision") -> Iterator[str]:
         yield "The dates given allow no other time."
     elif decision.release_now:
         yield f"Stopping now gives {aim}."
+    elif decision.action == "release" and (gain := _gain_of_the_date(decision)) > MATTERS:
+        yield (
+            f"Testing has lately found too few faults to pay. A later date would save {gain:.0%} "
+            "on paper, but only if faults pick up again. On real projects, waiting for that cost "
+            "more than it saved."
+        )
     elif decision.action == "release":
         yield f"Stopping now comes within {rounding.stated(MATTERS)} of {aim}."
     else:
@@ -110,6 +116,11 @@ def why(decision: "Decision") -> Iterator[str]:
             yield "That is the latest time allowed. A later one might be better still."
         elif outcome.time == pricing.first:
             yield "That is the earliest time allowed. An earlier one might be better still."
+
+
+def _gain_of_the_date(decision: "Decision") -> float:
+    now, best = decision.at(decision.now), decision.at(decision.release_time)
+    return (now.expected_cost - best.expected_cost) / max(now.cost_from_now, 1e-300)
 
 
 def _about_the_limits(decision: "Decision", outcome: Outcome) -> Iterator[str]:
