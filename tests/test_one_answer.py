@@ -124,16 +124,16 @@ def test_each_release_of_an_export_is_forecast_from_its_ship_day(run):
 
 
 def test_after_a_lull_a_small_gain_from_a_rebound_is_not_waited_for_and_the_report_says_so():
-    fit = srgm.fit(counted(WEEKS + LATER[:11]), seed=1, progress=False)
-    cost = srgm.Cost(fix_in_test=100, fix_in_field=1500, life_cycle=208, field_usage=1)
+    fit = srgm.fit(counted([20, 22, 18, 21, 19, 20, 17, 12, 3, 1, 2, 1]), seed=1, progress=False)
+    cost = srgm.Cost(fix_in_test=100, fix_in_field=1500, life_cycle=30, field_usage=1)
     seen = set()
-    for per_time in np.geomspace(1000, 6000, 16):
+    for per_time in np.geomspace(3000, 12_000, 8):
         decision = fit.decide(replace(cost, per_time=per_time))
         now, amounts = decision.at(decision.now), decision.next_period
         gain = 1 - decision.at(decision.release_time).cost_from_now / now.cost_from_now
         if decision.action == "release" and gain > 0.01:
             assert gain <= 0.3 and amounts["costs"] - amounts["saves"] >= 0.3 * per_time
-            assert "only if faults pick up again" in repr(decision)
+            assert "only if faults pick up again" in decision.to_dict()["summary"][0]
             seen.add("on paper")
         seen.add(decision.action)
     assert seen == {"test", "release", "on paper"}

@@ -145,11 +145,12 @@ def _release(decision: "Decision", rule: Rule) -> Iterator[str]:
     elif decision.question.goal == "reliability":
         yield "No later release that the requirements allow is more reliable."
     elif amounts and amounts["costs"] > 1.1 * amounts["saves"]:
+        on_paper = reasons.gain_of_the_date(decision) > MATTERS
         saves, costs = (rounding.amount(max(amounts[name], 0), 2) for name in ("saves", "costs"))
         yield (
             f"Another {_each(decision)} of testing would cost about {costs} with its fixes, and "
             f"save about {saves} after the release."
-        )
+        ) + " A later date would pay only if faults pick up again." * on_paper
     else:
         yield next(reasons.why(decision))
     coming = rule.outcome.faults_to_come

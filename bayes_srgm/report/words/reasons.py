@@ -100,7 +100,7 @@ def why(decision: "Decision") -> Iterator[str]:
         yield "The dates given allow no other time."
     elif decision.release_now:
         yield f"Stopping now gives {aim}."
-    elif decision.action == "release" and (gain := _gain_of_the_date(decision)) > MATTERS:
+    elif decision.action == "release" and (gain := gain_of_the_date(decision)) > MATTERS:
         yield (
             f"Testing has lately found too few faults to pay. A later date would save {gain:.0%} "
             "on paper, but only if faults pick up again. On real projects, waiting for that cost "
@@ -118,7 +118,7 @@ def why(decision: "Decision") -> Iterator[str]:
             yield "That is the earliest time allowed. An earlier one might be better still."
 
 
-def _gain_of_the_date(decision: "Decision") -> float:
+def gain_of_the_date(decision: "Decision") -> float:
     now, best = decision.at(decision.now), decision.at(decision.release_time)
     return (now.expected_cost - best.expected_cost) / max(now.cost_from_now, 1e-300)
 
