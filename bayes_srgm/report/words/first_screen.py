@@ -82,6 +82,7 @@ def _at_stake(decision: "Decision") -> Iterator[str]:
             f"and cost about {costs} with its fixes."
         )
         is_chosen = decision.action == "test" and decision.pricing.first == decision.now
+        is_chosen = is_chosen and decision.feasible and not decision.binding
         is_a_loss = is_chosen and amounts["saves"] < amounts["costs"]
         yield text + " It is worth that to see whether faults pick up." * is_a_loss
 
