@@ -182,9 +182,13 @@ class Adviser:
 
     @property
     def _rebounds(self) -> bool:
-        """Whether only the learned outlook could make a later period pay, if the next does not."""
+        """Whether only the learned outlook could make a later period pay, if the next does not.
+
+        A history of a few days is too short to show a lull.
+        """
         process, cost = self.dates.pricing.process, self.dates.cost
-        return process.parts.has_outlook and not (process.plan or cost.tooling)
+        is_short = any(check.name == "length" for check in self.dates.fit.doubts)
+        return process.parts.has_outlook and not (process.plan or cost.tooling or is_short)
 
     @property
     def _only_on_paper(self) -> bool:
