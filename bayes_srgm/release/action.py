@@ -184,7 +184,7 @@ class Adviser:
     def _rebounds(self) -> bool:
         """Whether only the learned outlook could make a later period pay, if the next does not.
 
-        A history of a few days is too short to show a lull.
+        A history that is too short to go by cannot show a lull.
         """
         process, cost = self.dates.pricing.process, self.dates.cost
         is_short = any(check.name == "length" for check in self.dates.fit.doubts)
