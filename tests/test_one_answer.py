@@ -86,8 +86,8 @@ def test_the_terminal_the_page_the_json_a_notebook_and_a_portfolio_agree(fits, r
 
 def test_a_backtest_gives_the_advice_of_a_report():
     flat, cost = counted([9, 11, 10, 8, 12, 10, 9, 11]), srgm.Cost(fix_in_field=1500, per_time=900)
-    advice = srgm.backtest(flat, "auto", cost, cuts=[6], draws=200, seed=1, progress=False).advice
-    then = srgm.fit(flat.until(6), draws=200, seed=1, progress=False).decide(cost).to_dict()
+    advice = srgm.backtest(flat, "auto", cost, cuts=[6], seed=1, progress=False).advice
+    then = srgm.fit(flat.until(6), seed=1, progress=False).decide(cost).to_dict()
     assert advice[["action", "headline"]].values.tolist() == [["too-early", then["headline"]]]
 
 
