@@ -1,8 +1,10 @@
 """A history in sentences."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
-from bayes_srgm.data.history import History
+if TYPE_CHECKING:
+    from bayes_srgm.data.faults import FaultData
 
 STATUS_IS_LATER = (
     "The file has no fix dates, and its statuses are those of a later day. Which faults were open "
@@ -10,7 +12,7 @@ STATUS_IS_LATER = (
 )
 
 
-def sentences(data: History) -> Iterator[str]:
+def sentences(data: "FaultData") -> Iterator[str]:
     """The span and the totals."""
     length = f"{data.end:,.0f}" if data.end >= 1000 else f"{data.end:.4g}"
     span = f"{length} {data.timeline.units}"
@@ -40,22 +42,22 @@ def sentences(data: History) -> Iterator[str]:
         yield f"Earlier releases: {', '.join(map(_release, data.earlier))}."
 
 
-def _release(data: History) -> str:
+def _release(data: "FaultData") -> str:
     shipping = "" if data.shipped is None else f", {_shipping(data)}"
     return f"{data.name or 'unnamed'} ({data.total:,} faults{shipping})"
 
 
-def _shipping(data: History) -> str:
+def _shipping(data: "FaultData") -> str:
     if not data.shipped:
         return "shipped before its history began"
     return f"shipped {_on(data, data.shipped)}"
 
 
-def _on(data: History, time: float) -> str:
+def _on(data: "FaultData", time: float) -> str:
     return f"{'on' if data.timeline.start else 'at'} {data.timeline.label(time)}"
 
 
-def _left_open(data: History) -> Iterator[str]:
+def _left_open(data: "FaultData") -> Iterator[str]:
     for text, counts in (
         ("Counted as open, though left out of the faults found", data.open_carried),
         ("Also open, and not known to be in this release", data.open_unversioned),

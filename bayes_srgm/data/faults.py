@@ -2,16 +2,16 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from bayes_srgm.data import description, validation
 from bayes_srgm.data.bugs import SLACK, Bugs
 from bayes_srgm.data.calendar import Calendar, Holidays, WorkingDays
-from bayes_srgm.data.history import COLUMNS, History, merge_periods
+from bayes_srgm.data.cutting import known_at, merge_periods
 from bayes_srgm.data.severities import Severities
 from bayes_srgm.data.timeline import Moment, Timeline
 from bayes_srgm.errors import DataError, InputError
@@ -21,12 +21,13 @@ from bayes_srgm.text.table import Table
 if TYPE_CHECKING:
     import pandas as pd
 
+_COLUMNS = ("time", "detected", "corrected", "effort")
 _SENTENCES = ("notes", "warnings", "false_quiet")
 _LAST_ROWS = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FaultData(History):
+class FaultData:
     """What testing has found so far. Build one with `read`, `from_counts` or `from_failure_times`.
 
     Attributes:
@@ -54,6 +55,77 @@ class FaultData(History):
         print(data.total, data.backlog, data.timeline.label(data.end))
         ```
     """
+
+    time: NDArray[np.float64]
+    detected: NDArray[np.int64]
+    corrected: NDArray[np.int64] | None
+    effort: NDArray[np.float64] | None
+    end: float
+    has_failure_times: bool = False
+    timeline: Timeline = Timeline()  # noqa: RUF009 (frozen)
+    name: str = ""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    earlier: tuple["FaultData", ...] = ()
+    severity: Severities | None = None
+    covariates: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
+    shipped: float | None = None
+    bugs: Bugs | None = None
+    false_quiet: tuple[str, ...] = ()
+    calendar: Calendar = Calendar()  # noqa: RUF009 (frozen)
+    left_out: Mapping[str, Bugs] = field(default_factory=dict)
+    planned: float | None = None
+
+    def __post_init__(self) -> None:
+        for column in (*self._columns().values(), *self.covariates.values()):
+            column.flags.writeable = False
+        if self.severity and self.corrected is None:
+            object.__setattr__(self, "severity", replace(self.severity, corrected=None))
+        if unsaid := [text for text in self.false_quiet if text not in self.warnings]:
+            object.__setattr__(self, "warnings", (*unsaid, *self.warnings))
+
+    @property
+    def total(self) -> int:
+        """Faults found so far."""
+        return int(self.detected[-1]) if len(self.detected) else 0
+
+    @property
+    def backlog(self) -> int:
+        """Faults not yet corrected, with `open_carried`; 0 where corrections were not recorded."""
+        if self.corrected is None:
+            return 0
+        return self.total - int(self.corrected[-1]) + int(self.open_carried.sum())
+
+    @property
+    def open_now(self) -> NDArray[np.int64] | None:
+        """The faults open at the end in each class, or in one without classes; None if unknown.
+
+        With corrections they add up to `backlog`. Without, they go by each bug's status.
+        """
+        carried = self.open_carried
+        if self.corrected is None:
+            if not (self.bugs and self.bugs.has_status):
+                return None
+            return self.bugs.still_open(len(carried)) + carried
+        if not self.severity:
+            return np.array([self.backlog])
+        found, fixed = self.severity.detected, self.severity.corrected
+        return None if fixed is None else found[-1] - fixed[-1] + carried
+
+    @property
+    def open_carried(self) -> NDArray[np.int64]:
+        """The part of `open_now` that is not in `detected`, such as faults filed before time 0."""
+        return self._open_among("carried")
+
+    @property
+    def open_unversioned(self) -> NDArray[np.int64]:
+        """Open faults outside `open_now`, by class, that may or may not be in this release."""
+        return self._open_among("unversioned")
+
+    @property
+    def open_earlier(self) -> NDArray[np.int64]:
+        """Open faults outside `open_now`, by class, that name only earlier releases."""
+        return self._open_among("earlier")
 
     @classmethod
     def from_counts(
@@ -90,14 +162,14 @@ class FaultData(History):
             data = srgm.FaultData.from_counts([1, 2, 3], [9, 14, 17], unit="week", severity=classes)
             ```
         """
-        given = zip(COLUMNS, (time, detected, corrected, effort), strict=True)
+        given = zip(_COLUMNS, (time, detected, corrected, effort), strict=True)
         columns = validation.periods({key: v for key, v in given if v is not None})
         ends, found, fixed = columns["time"], columns["detected"], columns.get("corrected")
         classes = None if severity is None else Severities.checked(severity, found, fixed)
         measured = validation.covariates({} if covariates is None else covariates, ends)
         # A row of zeros at time 0 is the start of testing, not a period.
         rows = np.flatnonzero(ends > 0)
-        kept: dict[str, Any] = dict.fromkeys(COLUMNS) | {k: v[rows] for k, v in columns.items()}
+        kept: dict[str, Any] = dict.fromkeys(_COLUMNS) | {k: v[rows] for k, v in columns.items()}
         return cls(
             **kept,
             end=float(ends[-1]),
@@ -181,7 +253,7 @@ class FaultData(History):
             ```
         """
         cut = min(self.timeline.time(moment), self.end)
-        if (data := self._known_at(cut, cut)) is None:
+        if (data := known_at(self, cut, cut)) is None:
             raise DataError(f"Nothing had been observed by {cut:g}. Choose a later time.")
         return data
 
@@ -231,7 +303,7 @@ class FaultData(History):
             print(srgm.read("bugs.csv").to_dict()["detected"])
             ```
         """
-        columns = {key: getattr(self, key) for key in COLUMNS}
+        columns = {key: getattr(self, key) for key in _COLUMNS}
         start = self.timeline.start
         return {
             **{key: None if column is None else column.tolist() for key, column in columns.items()},
@@ -269,7 +341,7 @@ class FaultData(History):
         if values["kind"] == "failure times":
             data = cls.from_failure_times(values["time"], values["end"], start=start, **about)
         else:
-            columns = (values[key] for key in COLUMNS)
+            columns = (values[key] for key in _COLUMNS)
             data = cls.from_counts(
                 *columns, covariates=values.get("covariates"), start=start, **about
             )
@@ -309,32 +381,13 @@ class FaultData(History):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, FaultData) and self.to_dict() == other.to_dict()
 
-    def _known_at(self, cut: float, asked: float) -> Self | None:
-        """Counts are known up to `cut`, and ship days up to the time that was `asked` for."""
-        kept = int(np.searchsorted(self.time, cut * SLACK, side="right"))
-        if cut <= 0 or not (kept or self.has_failure_times):
-            return None
-        end = min(cut, self.end) if self.has_failure_times else float(self.time[kept - 1])
-        known = (e._known_at(self._time_in(e, end), self._time_in(e, asked)) for e in self.earlier)
-        data = replace(merge_periods(self, np.arange(kept)), end=end, shipped=None)
-        if self.shipped is not None:
-            is_out = self.shipped <= asked * SLACK
-            data = data.shipped_at(min(self.shipped, end) if is_out else self.shipped)
-        if self.bugs and end < self.end:
-            then = {kind: bugs.known_at(end) for kind, bugs in self.left_out.items()}
-            left_out = {kind: bugs for kind, bugs in then.items() if len(bugs.count)}
-            data = replace(data, bugs=self.bugs.known_at(end), left_out=left_out)
-            if self.open_now is not None and data.open_now is None:
-                data = replace(data, notes=(*self.notes, description.STATUS_IS_LATER))
-        return replace(data, earlier=tuple(filter(None, known)))
+    def _open_among(self, kind: str) -> NDArray[np.int64]:
+        classes = len(self.severity.names) if self.severity else 1
+        bugs = self.left_out.get(kind)
+        return bugs.still_open(classes) if bugs else np.zeros(classes, np.int64)
 
-    def _time_in(self, release: "FaultData", time: float) -> float:
-        """The same moment on an earlier release's axis. Without dates, their ends coincide."""
-        own, other = self.timeline, release.timeline
-        scale = other.length(own.unit) if other.unit else 1.0
-        if own.start and other.start:
-            return (own.start - other.start) / dt.timedelta(1) * other.length("day") + time * scale
-        return release.end - (self.end - time) * scale
+    def _columns(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in _COLUMNS if getattr(self, key) is not None}
 
 
 def require_history(data: object) -> FaultData:

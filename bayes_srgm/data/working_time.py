@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bayes_srgm.data.calendar import EVERY_DAY, Calendar
+from bayes_srgm.data.cutting import merge_periods
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.data.history import merge_periods
 from bayes_srgm.data.timeline import UNIT_DAYS, Timeline
 from bayes_srgm.errors import DataError
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from bayes_srgm.data.cutting import merge_periods
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.data.history import merge_periods
 from bayes_srgm.data.severities import Severities
 from bayes_srgm.data.timeline import UNIT_DAYS, Timeline
 from bayes_srgm.errors import DataError
