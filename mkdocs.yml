@@ -30,23 +30,19 @@ nav:
   - For a test lead:
       - app.md
       - questions.md
-      - releases.md
-      - pipeline.md
-      - report.md
       - input.md
+      - report.md
+      - pipeline.md
   - For a statistician:
       - method.md
-      - own-parts.md
-      - models.md
       - forecasts.md
+      - models.md
       - costs.md
-      - portfolio.md
+      - own-parts.md
       - published.md
-      - peers.md
   - For both:
       - validation.md
       - reference.md
-      - troubleshooting.md
   - API:
       - api/reading.md
       - api/models.md

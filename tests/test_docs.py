@@ -14,7 +14,7 @@ from support import ROOT, SHARED
 from bayes_srgm.cli import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(python|sh|text)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+BLOCK = re.compile(r"^```(python|sh|text|toml)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 NUMBER = re.compile(r"\d+(?:,\d{3})*(?:\.\d+)?")
 DRAWN = re.compile(r"[▁-█_─-]{2,}")
@@ -65,6 +65,9 @@ def test_samples_run(page, tmp_path, monkeypatch, capsys):
         if language == "text":
             assert_quoted(code, printed)
             continue
+        if language == "toml":
+            # Its first line is a comment that names the file.
+            (tmp_path / code.splitlines()[0].removeprefix("# ")).write_text(code)
         if language == "python":
             exec(compile(code, page.name, "exec"), names)
         for words in commands(code):

@@ -54,7 +54,7 @@ def _root(
 
 
 def main() -> None:
-    """Run a command. Only a closed gate exits with 1; docs/troubleshooting.md has every code."""
+    """Run a command. Only a closed gate exits with 1; docs/reference.md has every code."""
     # Commands print the warnings themselves, once each and without Python's file names.
     warnings.simplefilter("ignore", TrustWarning)
     memory.tune()
