@@ -169,6 +169,10 @@ class Prior:
         return below(within[0]), below(within[1])
 
 
+type Belief = Prior | float | tuple[float, ...]
+"""What is known of a parameter before the data: a distribution, or its very value."""
+
+
 class Outside(Prior):
     """A prior that only the user's PyMC model knows. Its values are the default's, as a scale."""
 

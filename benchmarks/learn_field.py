@@ -27,7 +27,8 @@ import bayes_srgm as srgm
 from bayes_srgm import FaultData
 from bayes_srgm.curves.base import Array, Values
 from bayes_srgm.forecast.record import escapes, found_by
-from bayes_srgm.model import auto, field_model
+from bayes_srgm.model import field_model
+from bayes_srgm.model.catalogue import AUTO
 from bayes_srgm.model.likelihood import idle_time
 from bayes_srgm.model.tensors import TENSOR
 from bayes_srgm.studies.each_release import shipped_releases
@@ -70,7 +71,7 @@ def row(family: str, past: FaultData, whole: FaultData, weight: float) -> Row:
     within = np.minimum(within, whole.end - day)
     came = np.round([found_by(whole, day + time) - found_by(whole, day) for time in within])
     out = [one.release for one in escapes(past, past.end)]
-    seen = field_model.evidence(past, past.end, idle_time(past, auto.PARTS), out)
+    seen = field_model.evidence(past, past.end, idle_time(past, AUTO), out)
     return Row(family, weight, seen, within, came, whole.shipped is not None)
 
 

@@ -8,10 +8,10 @@ from bayes_srgm.curves.base import NUMPY, Array, Values
 from bayes_srgm.curves.correction import still_open
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.forecast.process import Process
-from bayes_srgm.model.composition import Composition
+from bayes_srgm.model.model import Model
 
 
-def counts(model: Composition, data: FaultData, values: Values) -> dict[str, tuple[Array, Array]]:
+def counts(model: Model, data: FaultData, values: Values) -> dict[str, tuple[Array, Array]]:
     """Observed and fitted cumulative counts."""
     process = Process(model, values, data)
     x = process.clock.exposure(data.time[None])
@@ -25,7 +25,7 @@ def counts(model: Composition, data: FaultData, values: Values) -> dict[str, tup
     return series
 
 
-def effort(model: Composition, data: FaultData, target: str, values: Values) -> tuple[Array, Array]:
+def effort(model: Model, data: FaultData, target: str, values: Values) -> tuple[Array, Array]:
     """Observed and fitted effort, in the form that `target` names."""
     assert data.effort is not None
     curve = model.spent(NUMPY, data.time[None], values)

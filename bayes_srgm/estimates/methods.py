@@ -12,14 +12,14 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError
 from bayes_srgm.estimates import goodness, raw_exposure
 from bayes_srgm.estimates.optimizer import Objective, minimize
-from bayes_srgm.model.composition import Composition
 from bayes_srgm.model.likelihood import Pointwise
+from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import Specification, specify
 from bayes_srgm.prior import Prior
 
 
 def maximum_likelihood(
-    model: Composition, data: FaultData
+    model: Model, data: FaultData
 ) -> tuple[Specification, list[str], float, float]:
     """The best values, the names of those that run off, the log likelihood and the AIC."""
     specification = raw_exposure.for_search(specify(model, data))
@@ -31,9 +31,7 @@ def maximum_likelihood(
     return raw_exposure.published(specification, data), endless, log_likelihood, aic
 
 
-def least_squares(
-    model: Composition, data: FaultData, target: str
-) -> tuple[Specification, list[str]]:
+def least_squares(model: Model, data: FaultData, target: str) -> tuple[Specification, list[str]]:
     if model.bursty:
         raise InputError(
             "Least squares cannot estimate negative-binomial noise. Use maximum-likelihood, or "

@@ -20,7 +20,7 @@ from bayes_srgm.forecast.checks import Check
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.ranges import points
 from bayes_srgm.model import learned, outlook
-from bayes_srgm.model.composition import Composition
+from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import Specification, specify
 from bayes_srgm.sampling.sampler import rough_draws
 from bayes_srgm.streams import Stream
@@ -49,7 +49,7 @@ class _Release:
 
 def roughly(data: FaultData, rng: np.random.Generator) -> Process:
     """A quick fit of `auto` to an earlier release."""
-    specification = specify(Composition.named("auto"), data)
+    specification = specify(Model.named("auto"), data)
     values = specification.complete(rough_draws(specification, data, _DRAWS, rng))
     return Process(specification.model, values, data)
 

@@ -11,11 +11,11 @@ from bayes_srgm.forecast.checks import Check
 from bayes_srgm.forecast.field import Field
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.ranges import points
-from bayes_srgm.model import auto, field_model, learned
+from bayes_srgm.model import field_model, learned
+from bayes_srgm.model.catalogue import AUTO
 from bayes_srgm.model.likelihood import idle_time
 from bayes_srgm.model.parts import Parts
 from bayes_srgm.model.specification import Specification
-from bayes_srgm.model.working_days import as_worked
 from bayes_srgm.streams import Stream
 from bayes_srgm.text import rounding
 
@@ -38,7 +38,7 @@ def informed(specification: Specification, data: FaultData) -> Specification:
 
 
 def _law(data: FaultData, parts: Parts) -> field_model.Law:
-    worked, out = as_worked(data, parts), [one.release for one in record.escapes(data, data.end)]
+    worked, out = parts.as_worked(data), [one.release for one in record.escapes(data, data.end)]
     return learned.field_law(worked, idle_time(worked, parts), out)
 
 
@@ -75,7 +75,7 @@ def on_ship_day(release: FaultData, span: float, seed: int) -> Array | None:
     if not (then := replace(release.until(day), shipped=None)).total:
         return None
     rng = Stream.FIELD.rng(seed)
-    drawn = _law(then, auto.PARTS).placed(np, *rng.standard_normal((3, _DRAWS)))
+    drawn = _law(then, AUTO).placed(np, *rng.standard_normal((3, _DRAWS)))
     bursts = field_model.noise(then.total) - 1
     return rng.poisson(rng.gamma(np.exp(drawn.log_faults(np, span)) / bursts, bursts))
 

@@ -16,7 +16,6 @@ from bayes_srgm.forecast.checks import Check
 from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.trend import burstiness
 from bayes_srgm.model.parts import Parts
-from bayes_srgm.model.working_days import follows_calendar
 
 NAME = "calendar"
 # An idle day finds at most this share of what a working day does. Some people file bugs from home.
@@ -30,7 +29,7 @@ _MOST_DAYS = 40_000
 
 def noticed(data: FaultData, parts: Parts) -> FaultData:
     """`data` with the working week that it clearly shows, unless it has been given one."""
-    if data.calendar.days is not None or not follows_calendar(parts):
+    if data.calendar.days is not None or not parts.follows_calendar:
         return data
     if (daily := _daily(data)) is None:
         return data
@@ -53,7 +52,7 @@ def _findings(data: FaultData, parts: Parts) -> Iterator[Check]:
     """Which days counted as testing, and whether the history bears that out."""
     if not (calendar := data.calendar):
         return
-    if not follows_calendar(parts):
+    if not parts.follows_calendar:
         message = "This model counts every day as testing. Only auto keeps to working days."
         yield Check(NAME, 0.0, True, message)
         return

@@ -10,7 +10,6 @@ from bayes_srgm.forecast import record
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.residuals import Residuals
 from bayes_srgm.forecast.trend import burstiness, laplace_of_periods
-from bayes_srgm.model.working_days import as_worked
 from bayes_srgm.text import rounding
 
 _DRAWS = 500
@@ -41,7 +40,7 @@ def review(process: Process, prior: Values, rng: np.random.Generator) -> tuple[C
     process = process.thinned(_DRAWS)
     assert process.data is not None
     residuals = Residuals.of(process, rng)
-    trends = _trends(as_worked(process.data, process.parts))
+    trends = _trends(process.parts.as_worked(process.data))
     checks = [_growth(process.data, trends, _expects_any_trend(process))]
     if checks[0].passed and trends[:, 2:].min() >= _TURNED:
         checks.append(_relapse(trends, _expects_any_trend(process)))

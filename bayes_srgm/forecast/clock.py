@@ -15,7 +15,6 @@ from bayes_srgm.forecast.plan import Schedule, recent_levels
 from bayes_srgm.model import covariates
 from bayes_srgm.model.likelihood import as_fitted, elastic_exposure, observations
 from bayes_srgm.model.parts import Parts
-from bayes_srgm.model.working_days import as_worked, working_time
 
 
 def recent_effort_rate(data: FaultData) -> float:
@@ -67,7 +66,7 @@ class Clock:
     @cached_property
     def working(self) -> WorkingTime | None:
         """None where every day counts as testing."""
-        return working_time(self.data, self.parts)
+        return self.parts.working_time(self.data)
 
     @property
     def curve_values(self) -> Values:
@@ -126,7 +125,7 @@ class Clock:
             tuple((float(self.working(t)), rate) for t, rate in self.plan.effort),
             tuple((float(self.working(t)), levels) for t, levels in self.plan.activities),
         )
-        return Clock(self.parts, self.values, as_worked(self.data, self.parts), plan)
+        return Clock(self.parts, self.values, self.parts.as_worked(self.data), plan)
 
     @cached_property
     def _activities(self) -> tuple[Array, Array, Array, Array]:

@@ -17,7 +17,6 @@ from bayes_srgm.model import handover
 from bayes_srgm.model.likelihood import Expectations, Pointwise
 from bayes_srgm.model.prior_table import LONGEST_VECTOR
 from bayes_srgm.model.specification import Specification
-from bayes_srgm.model.working_days import as_worked
 from bayes_srgm.streams import Stream
 
 _PRIOR_DRAWS = 1000
@@ -135,7 +134,7 @@ def _counted(process: Process, data: FaultData) -> Pointwise:
     edges, found = np.r_[0, periods.time], periods.detected
     if working := process.clock.working:
         # The faults of a day off count for the working day before it.
-        worked = as_worked(periods, process.parts)
+        worked = process.parts.as_worked(periods)
         found = np.r_[0, worked.detected][np.searchsorted(worked.time, working(edges[1:]), "right")]
     mean = np.maximum(process.rise(*process.at(edges).periods()), TINY)
     seen = {"edges": edges[None], "detected": np.diff(found, prepend=0)[None]}

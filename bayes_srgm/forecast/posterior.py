@@ -23,10 +23,9 @@ from bayes_srgm.forecast.plan import Plan, schedule
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.severity import names as severity_names
 from bayes_srgm.model.averaged import MEMBER, SOURCE, Averaged
-from bayes_srgm.model.composition import Belief
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import Specification
-from bayes_srgm.prior import Prior, covering
+from bayes_srgm.prior import Belief, Prior, covering
 from bayes_srgm.sampling.diagnostics import Diagnostics
 from bayes_srgm.streams import Stream
 
@@ -63,7 +62,7 @@ class Posterior:
         """The model, with each default prior as this fit scaled it to the data."""
         if isinstance(self.specification.model, Averaged):
             return self.specification.model
-        return Model(**{**vars(self.specification.model), "priors": self.specification.priors})
+        return replace(self.specification.model, priors=self.specification.priors)
 
     @property
     def priors(self) -> dict[str, Belief]:

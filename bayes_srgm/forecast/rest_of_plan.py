@@ -14,7 +14,6 @@ from bayes_srgm.forecast.plan import Plan, Schedule, require_effort, schedule
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.ranges import points
 from bayes_srgm.model.parts import Parts
-from bayes_srgm.model.working_days import as_worked, working_time
 from bayes_srgm.streams import Stream
 from bayes_srgm.text import rounding
 
@@ -91,11 +90,11 @@ def paced_to_the_end(
     require_effort("effort_left", parts, data)
     paced = schedule(plan, parts, data)
     if not paced.effort or paced.effort[0][0] > data.end:
-        recent = data.end, recent_effort_rate(as_worked(data, parts))
+        recent = data.end, recent_effort_rate(parts.as_worked(data))
         paced = replace(paced, effort=(recent, *paced.effort))
     if not left:
         return paced, data.end
-    working = working_time(data, parts)
+    working = parts.working_time(data)
     times, rates = np.array(paced.effort).T
     starts = working(times) if working else times
     for start, length, rate in zip(starts, np.diff(starts, append=math.inf), rates, strict=True):

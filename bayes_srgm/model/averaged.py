@@ -6,7 +6,6 @@ from typing import Any, NoReturn, Self
 from bayes_srgm.curves.base import Parameter, StandIn
 from bayes_srgm.curves.row import Detection
 from bayes_srgm.errors import InputError
-from bayes_srgm.model.composition import Composition
 from bayes_srgm.model.model import Model
 from bayes_srgm.text.summary import Summary
 
@@ -21,13 +20,13 @@ _ASSUMES = "One of these models is right, and each has the chance of its weight"
 class Averaged(Model):
     """It has effort, fixes or covariates only where each of its `models` has."""
 
-    models: tuple[Composition, ...] = ()
+    models: tuple[Model, ...] = ()
 
     def __post_init__(self) -> None:
         """Each of the models has been checked."""
 
     @classmethod
-    def of(cls, models: list[Composition]) -> Self:
+    def of(cls, models: list[Model]) -> Self:
         def shared(part: str, mixed: Any) -> Any:
             kinds = {getattr(model, part) for model in models}
             return kinds.pop() if len(kinds) == 1 else mixed if all(kinds) else None

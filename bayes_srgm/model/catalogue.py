@@ -2,9 +2,19 @@
 
 from dataclasses import dataclass, replace
 
+from bayes_srgm.curves.correction import AGEING
 from bayes_srgm.curves.detection import DETECTIONS
-from bayes_srgm.model import auto
+from bayes_srgm.data.faults import FaultData
 from bayes_srgm.model.parts import Parts
+
+AUTO = Parts("shaped", noise="negative-binomial")
+"""The parts of the default model that every history gets."""
+
+HINTED = {
+    "auto-release": "As auto, for the reports in a tracker, which seldom slow before a release",
+    "auto-campaign": "As auto, for a test campaign, whose faults come more slowly but for longer",
+}
+"""`auto`, told the kind of its history."""
 
 
 @dataclass(frozen=True)
@@ -44,10 +54,22 @@ def catalogue() -> dict[str, Entry]:
     alone = {
         name: Entry(Parts(name), row.assumes)
         for name, row in DETECTIONS.items()
-        if name not in (auto.PARTS.detection, "drift")
+        if name not in (AUTO.detection, "drift")
     }
     everything = "counts or failure times; uses fixes and effort"
-    drift = Entry(replace(auto.PARTS, detection="drift"), DETECTIONS["drift"].assumes, everything)
-    default = Entry(auto.PARTS, auto.ASSUMES, everything)
-    hinted = {name: replace(default, assumes=about) for name, about in auto.HINTED.items()}
+    drift = Entry(replace(AUTO, detection="drift"), DETECTIONS["drift"].assumes, everything)
+    default = Entry(AUTO, AUTO.detection_row.assumes, everything)
+    hinted = {name: replace(default, assumes=about) for name, about in HINTED.items()}
     return {"auto": default, **hinted, **alone, **_COMPOSED, "drift": drift}
+
+
+def auto_parts(data: FaultData, steady: bool) -> dict[str, str]:
+    """What `auto` takes up from this history's columns. `steady` fixes do not slow with age."""
+    parts = {}
+    if data.corrected is not None:
+        parts["correction"] = "exponential" if steady else AGEING
+    elif data.open_now is not None and not steady:
+        parts["correction"] = AGEING
+    if data.effort is not None and data.effort[-1] > 0:
+        parts["effort"] = "recorded"
+    return parts

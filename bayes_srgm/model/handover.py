@@ -17,7 +17,6 @@ from bayes_srgm.curves.detection import DETECTIONS
 from bayes_srgm.curves.effort import EFFORTS
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError, unknown
-from bayes_srgm.model.composition import Composition
 from bayes_srgm.model.likelihood import observations
 from bayes_srgm.model.parts import Parts
 from bayes_srgm.model.specification import Specification, specify
@@ -25,6 +24,8 @@ from bayes_srgm.prior import Outside, Prior
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    from bayes_srgm.model.model import Model
 
 RECORD = "bayes_srgm_record"
 
@@ -43,7 +44,7 @@ def record(specification: Specification, data: FaultData) -> Array:
 
 
 def take_back(
-    idata: "xr.DataTree", histories: Iterable[FaultData], model: Composition, name: str | None
+    idata: "xr.DataTree", histories: Iterable[FaultData], model: "Model", name: str | None
 ) -> tuple[Specification, FaultData, dict[str, Array], Array]:
     """What was sampled, on which of these forms of a history; its draws; and which diverged."""
     groups = getattr(idata, "children", {})
@@ -88,7 +89,7 @@ def _of(name: str | None, group: Any) -> dict[str, Array]:
 
 
 def _member(
-    members: Mapping[str, Any], histories: list[FaultData], model: Composition
+    members: Mapping[str, Any], histories: list[FaultData], model: "Model"
 ) -> tuple[str, FaultData]:
     """The one member that is this model of this history."""
     parts = model.for_data(histories[0])
@@ -111,9 +112,9 @@ def _member(
     raise InputError("These draws are of another history. Give the data that was sampled.")
 
 
-def _has_parts(recorded: Mapping[str, Any], model: Composition) -> bool:
+def _has_parts(recorded: Mapping[str, Any], model: "Model") -> bool:
     try:
-        other = Composition.from_dict({**recorded, "priors": {}}, [model.detection])
+        other = model.from_dict({**recorded, "priors": {}}, [model.detection])
     except InputError:
         return False
     return bool(other.own_curve) == bool(model.own_curve) and all(
@@ -122,8 +123,8 @@ def _has_parts(recorded: Mapping[str, Any], model: Composition) -> bool:
     )
 
 
-def _as_recorded(recorded: Mapping[str, Any], model: Composition, data: FaultData) -> Specification:
-    sampled = type(model).from_dict(recorded["model"], [model.detection])
+def _as_recorded(recorded: Mapping[str, Any], model: "Model", data: FaultData) -> Specification:
+    sampled = model.from_dict(recorded["model"], [model.detection])
     used = Specification.from_dict({**recorded, "settings": {"origin": 0}}, sampled).priors
     for name, given in model.priors.items():
         is_plain = isinstance(given, Prior | float | tuple) and not isinstance(given, Outside)

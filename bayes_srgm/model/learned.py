@@ -5,7 +5,7 @@ import math
 import tomllib
 from collections.abc import Mapping, Sequence
 from importlib import resources
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,9 +14,11 @@ from bayes_srgm.curves.base import NUMPY, Array, Scales
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError
 from bayes_srgm.model import field_model, outlook
-from bayes_srgm.model.composition import Composition
 from bayes_srgm.model.field_model import Law
 from bayes_srgm.prior import Prior
+
+if TYPE_CHECKING:
+    from bayes_srgm.model.model import Model
 
 _TYPICAL = 100
 # It has no weight: the history had no testing, or the fit is older than the field's model.
@@ -29,7 +31,7 @@ def table(name: str) -> dict[str, Any]:
     return tomllib.loads(resources.files(__package__).joinpath(f"{name}.toml").read_text("utf-8"))
 
 
-def settings(model: Composition, data: FaultData, scales: Scales) -> dict[str, Array]:
+def settings(model: "Model", data: FaultData, scales: Scales) -> dict[str, Array]:
     """What `outlook` needs: the coefficients of the history's stage, and what its name hints."""
     shipped, learned = data.shipped, table("learned")
     hint = learned.get(model.name, {}) if shipped is None else {}

@@ -11,7 +11,6 @@ from bayes_srgm.curves.base import NUMPY, TINY, Array, Ops, Values, steps
 from bayes_srgm.data.faults import FaultData, merge_periods
 from bayes_srgm.model import change_time, covariates
 from bayes_srgm.model.parts import Parts
-from bayes_srgm.model.working_days import as_worked
 
 MOST_FAILURE_TIMES = 2000
 """Beyond this many, failure times are counted into periods, at no real loss of information."""
@@ -22,7 +21,7 @@ _LEAST_WORKLOAD = 0.02
 
 def as_fitted(data: FaultData, parts: Parts) -> FaultData:
     """The history in the form that the likelihood reads, with any idle days cut out."""
-    data = as_worked(data, parts)
+    data = parts.as_worked(data)
     if most := parts.detection_row.most_periods:
         start = idle_time(data, parts)
         return _from(start, data, most) if start else data.grouped(most)

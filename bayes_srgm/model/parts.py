@@ -10,6 +10,8 @@ from bayes_srgm.curves.detection import DETECTIONS
 from bayes_srgm.curves.effort import EFFORTS, Effort
 from bayes_srgm.curves.own_curve import Curve as OwnCurve
 from bayes_srgm.curves.row import Detection
+from bayes_srgm.data.faults import FaultData
+from bayes_srgm.data.working_time import WorkingTime, without_idle_days
 from bayes_srgm.errors import InputError, unknown
 from bayes_srgm.model import outlook
 from bayes_srgm.model.covariates import EFFECT, effect_name
@@ -46,11 +48,7 @@ class Parts:
             raise InputError("Give your function as srgm.Curve(name, function, priors).")
         curves: list[object] = [self.own_curve] if self.own_curve else [*DETECTIONS]
         for kind, name, valid in (
-            (
-                "detection curve",
-                self.detection,
-                curves,
-            ),
+            ("detection curve", self.detection, curves),
             ("effort curve", self.effort, [None, *EFFORTS, "recorded"]),
             ("correction delay", self.correction, [None, *CORRECTIONS]),
             ("noise", self.noise, NOISES),
@@ -103,6 +101,11 @@ class Parts:
         return self.detection == "shaped"
 
     @property
+    def follows_calendar(self) -> bool:
+        """Whether only working days count as testing. A published curve keeps its paper's time."""
+        return self.has_outlook and self.effort_row is None
+
+    @property
     def parameters(self) -> dict[str, Parameter]:
         """The parameters that forecasts and decisions need."""
         return {
@@ -123,6 +126,14 @@ class Parts:
             **(outlook.STAND_INS if self.has_outlook else {}),
             **self.detection_row.stand_ins,
         }
+
+    def working_time(self, data: FaultData | None) -> WorkingTime | None:
+        """None where the model's time is the calendar's."""
+        return WorkingTime.of(data) if data and self.follows_calendar else None
+
+    def as_worked(self, data: FaultData) -> FaultData:
+        """The history on the model's own time axis."""
+        return without_idle_days(data) if self.follows_calendar else data
 
     def faults(self, xp: Ops, values: Values) -> Callable[[Array], Curve]:
         """Mean detections, as a function of the exposure."""

@@ -1,13 +1,17 @@
 """A model's priors as a table for people."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from bayes_srgm.curves.base import Parameter, Scales
 from bayes_srgm.model import learned
-from bayes_srgm.model.composition import Belief, Composition
-from bayes_srgm.prior import Outside, Prior, is_pymc
+from bayes_srgm.prior import Belief, Outside, Prior, is_pymc
 from bayes_srgm.text.rounding import TAILS
 from bayes_srgm.text.table import Table, number
+
+if TYPE_CHECKING:
+    from bayes_srgm.model.model import Model
 
 LONGEST_VECTOR = 8
 """A vector with more elements is shown as one quantity, not element by element."""
@@ -17,7 +21,7 @@ _SCALE_NAMES = {"faults": "faults found", "time": "time tested", "effort": "effo
 _ANY_HISTORY = Scales(100.0, 1.0, 1.0, 1.0, 20)
 
 
-def prior_table(model: Composition) -> Table:
+def prior_table(model: "Model") -> Table:
     """Each prior with its 90% range. Defaults that await data are multiples of its scales."""
     table, records = model.prior_table, []
     defaults = learned.priors(model.detection, _ANY_HISTORY)
@@ -59,7 +63,7 @@ def sized(name: str, parameter: Parameter) -> str:
     return f"{name} (each of {parameter.length})" if parameter.length else name
 
 
-def _unit(parameter: Parameter, model: Composition) -> str:
+def _unit(parameter: Parameter, model: "Model") -> str:
     names = {**_SCALE_NAMES, "exposure": _SCALE_NAMES["effort" if model.effort else "time"]}
     return "".join(
         f" {'×' if power > 0 else '/'} {names[scale]}" * abs(power)

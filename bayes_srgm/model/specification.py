@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -12,11 +12,12 @@ from bayes_srgm.curves.base import NUMPY, Array, Ops, Parameter, Scales, Values
 from bayes_srgm.data.faults import FaultData, require_history
 from bayes_srgm.errors import DataError, InputError
 from bayes_srgm.model import change_time, covariates, faults_left, learned, outlook
-from bayes_srgm.model.composition import Belief, Composition
 from bayes_srgm.model.likelihood import idle_time, observations
 from bayes_srgm.model.parts import Parts
-from bayes_srgm.model.working_days import as_worked
-from bayes_srgm.prior import Outside, Prior, decode, encode, is_pymc
+from bayes_srgm.prior import Belief, Outside, Prior, decode, encode, is_pymc
+
+if TYPE_CHECKING:
+    from bayes_srgm.model.model import Model
 
 # Without an effort column, the share of a saturating curve's total that is taken to be spent.
 _SPENT_SHARE = 0.75
@@ -26,7 +27,7 @@ _SPENT_SHARE = 0.75
 class Specification:
     """`priors` holds each variable that is sampled or known, `settings` the curve's constants."""
 
-    model: Composition
+    model: "Model"
     priors: Mapping[str, Belief]
     settings: Mapping[str, Array]
     now: float
@@ -146,7 +147,7 @@ class Specification:
         }
 
     @classmethod
-    def from_dict(cls, values: dict[str, Any], model: Composition) -> Self:
+    def from_dict(cls, values: dict[str, Any], model: "Model") -> Self:
         """The inverse of `to_dict`, given the model that it names."""
         priors = {
             name: tuple(prior) if isinstance(prior, list) else decode(prior)
@@ -158,7 +159,7 @@ class Specification:
         return cls(model, priors, settings, values["now"])
 
 
-def specify(model: Composition, data: FaultData) -> Specification:
+def specify(model: "Model", data: FaultData) -> Specification:
     """Give every parameter without a prior its default, scaled to `data`."""
     model = model.for_data(require_history(data))
     shared = [name for name, prior in model.priors.items() if is_pymc(prior)]
@@ -169,7 +170,7 @@ def specify(model: Composition, data: FaultData) -> Specification:
         model.own_curve.check({n: p for n, p in model.priors.items() if type(p) is not Outside})
     field = learned.field_priors(data, model.priors) if model.has_outlook else {}
     given = {**_unit_of_effort(model, data), **field, **model.stated_priors}
-    worked = as_worked(data, model)
+    worked = model.as_worked(data)
     scales = _scales(model, worked, given)
     model = _awaiting_pymc(model, shared, scales)
     given |= model.priors
@@ -204,7 +205,7 @@ def specify(model: Composition, data: FaultData) -> Specification:
     return Specification(model, priors, settings, data.end)
 
 
-def _awaiting_pymc(model: Composition, names: list[str], scales: Scales | None) -> Composition:
+def _awaiting_pymc(model: "Model", names: list[str], scales: Scales | None) -> "Model":
     """The model with an `Outside` prior in place of each of these PyMC variables."""
 
     def usual(name: str) -> Prior:
@@ -215,7 +216,7 @@ def _awaiting_pymc(model: Composition, names: list[str], scales: Scales | None) 
     return model.changed({name: Outside.like(usual(name)) for name in names}) if names else model
 
 
-def specify_known(model: Composition) -> Specification:
+def specify_known(model: "Model") -> Specification:
     """The specification of a model whose `priors` give the value of every parameter."""
     if uncertain := [n for n, p in model.priors.items() if not isinstance(p, float | tuple)]:
         raise InputError(f"{uncertain[0]} must be a number here. For a prior, use srgm.fit.")
@@ -224,7 +225,7 @@ def specify_known(model: Composition) -> Specification:
     return _without_data(model, {**values, **model.priors}, "a value")
 
 
-def specify_priors(model: Composition) -> Specification:
+def specify_priors(model: "Model") -> Specification:
     """The specification before any data. Only parameters that have no unit have defaults."""
     if model.detection in ("shaped", "drift") or model.ages:
         raise InputError(
@@ -241,7 +242,7 @@ def specify_priors(model: Composition) -> Specification:
     return _without_data(model, {**usual, **model.stated_priors}, "a prior")
 
 
-def _without_data(model: Composition, priors: Mapping[str, Belief], what: str) -> Specification:
+def _without_data(model: "Model", priors: Mapping[str, Belief], what: str) -> Specification:
     model = replace(model, covariates=model.covariates or covariates.named_by(model.priors))
     for name, published in ((faults_left.NAME, "a"), ("effort_so_far", "effort_total")):
         if name in priors:
@@ -263,14 +264,14 @@ def _without_data(model: Composition, priors: Mapping[str, Belief], what: str) -
     return Specification(model, priors, _settings(model, None), 0.0)
 
 
-def _settings(model: Composition, scales: Scales | None) -> dict[str, Array]:
+def _settings(model: "Model", scales: Scales | None) -> dict[str, Array]:
     settings = model.detection_row.settings
     points = None if model.change_points is None else tuple(model.change_points)
     raw = {"raw_exposure": np.array(float(scales is None))} if model.covariates else {}
     return (settings(scales, points) if settings else {}) | raw
 
 
-def _check_effort(model: Composition, data: FaultData) -> None:
+def _check_effort(model: "Model", data: FaultData) -> None:
     if model.effort == "recorded" and data.effort is None:
         raise DataError('effort="recorded" needs an effort column. Add one, or choose a curve.')
     if model.effort is None or data.effort is None:
@@ -286,14 +287,14 @@ def _check_effort(model: Composition, data: FaultData) -> None:
         )
 
 
-def _unit_of_effort(model: Composition, data: FaultData) -> dict[str, Belief]:
+def _unit_of_effort(model: "Model", data: FaultData) -> dict[str, Belief]:
     """Without an effort column only the product of effort and r is identified, so fix one."""
     if model.effort_row is None or data.effort is not None or "effort_so_far" in model.priors:
         return {}
     return {"effort_total" if model.effort_row.runs_out else "effort_rate": 1.0}
 
 
-def _scales(model: Composition, data: FaultData, given: Mapping[str, Any]) -> Scales:
+def _scales(model: "Model", data: FaultData, given: Mapping[str, Any]) -> Scales:
     def size(name: str) -> float:
         belief = given[name]
         return float(belief.quantile(0.5)) if isinstance(belief, Prior) else belief

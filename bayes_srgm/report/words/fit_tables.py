@@ -6,9 +6,8 @@ import numpy as np
 
 from bayes_srgm.curves.base import Parameter
 from bayes_srgm.forecast.posterior import Posterior
-from bayes_srgm.model.composition import Belief
 from bayes_srgm.model.prior_table import LONGEST_VECTOR, extent_of, sized
-from bayes_srgm.prior import Prior
+from bayes_srgm.prior import Belief, Prior
 from bayes_srgm.text.rounding import TAILS
 from bayes_srgm.text.table import MISSING, Table, number
 
