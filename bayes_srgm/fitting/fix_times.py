@@ -6,7 +6,7 @@ of the earlier releases.
 """
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -18,8 +18,10 @@ from bayes_srgm.fitting.fix_likelihood import Evidence, by_class
 from bayes_srgm.forecast import labelled, severity
 from bayes_srgm.forecast.ageing import AGES, COUNTS, PACE, SCALE
 from bayes_srgm.forecast.checks import Check
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.streams import Stream
+
+if TYPE_CHECKING:
+    from bayes_srgm.results.fit import Fit
 
 _STEP = 0.2
 _LOG_PACES = np.arange(-4.6, 4.3, _STEP)
@@ -56,7 +58,7 @@ class Seen(NamedTuple):
     open_now: Array
 
 
-def added_to(fit: Posterior) -> Posterior:
+def added_to(fit: "Fit") -> "Fit":
     """The fit with its draws of the time to fix, and with a note where they rest on little."""
     assert fit.data is not None
     shape = fit.posterior.sizes["chain"], fit.posterior.sizes["draw"]
@@ -110,7 +112,7 @@ def posterior(evidence: Seen, size: int, rng: np.random.Generator) -> dict[str, 
     return {name: np.stack(rows, axis=int(name in (PACE, SCALE))) for name, rows in columns.items()}
 
 
-def _plain_rate(fit: Posterior, fixing: xr.Dataset) -> xr.DataArray:
+def _plain_rate(fit: "Fit", fixing: xr.Dataset) -> xr.DataArray:
     """The steady rate per unit of exposure that would give new faults their median time to fix."""
     data = fit.data
     assert data is not None

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
@@ -13,9 +14,11 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import UNIT_DAYS
 from bayes_srgm.data.working_time import WorkingTime
 from bayes_srgm.forecast.checks import Check
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.trend import burstiness
 from bayes_srgm.model.parts import Parts
+
+if TYPE_CHECKING:
+    from bayes_srgm.results.fit import Fit
 
 NAME = "calendar"
 # An idle day finds at most this share of what a working day does. Some people file bugs from home.
@@ -42,7 +45,7 @@ def noticed(data: FaultData, parts: Parts) -> FaultData:
     return replace(data, calendar=replace(data.calendar, days=days, noticed=True))
 
 
-def noted(fit: Posterior) -> Posterior:
+def noted(fit: "Fit") -> "Fit":
     """The fit with a word on its calendar among its checks."""
     assert fit.data is not None
     return replace(fit, checks=(*fit.checks, *_findings(fit.data, fit.specification.model)))

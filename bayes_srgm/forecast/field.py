@@ -9,6 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from bayes_srgm.curves.base import FOREVER, TINY, Array, Curve
+from bayes_srgm.data.timeline import Moment
+from bayes_srgm.errors import InputError, number
 from bayes_srgm.forecast.by_member import OfEachMember
 from bayes_srgm.forecast.process import MOST_FAULTS, Process
 from bayes_srgm.model.field_model import Law, reach
@@ -134,3 +136,19 @@ class Field(OfEachMember):
             return self.process.at(until)
         more = clock.exposure_in_use(self.times, np.atleast_2d(until))
         return self.process.curve(self.exposure + pace * more)
+
+
+def after_a_release(
+    process: Process, release: Moment | None, within: float, rng: np.random.Generator
+) -> Array:
+    """See `Fit.field_faults`."""
+    timeline = process.timeline
+    time = process.now if release is None else timeline.time(release, "release")
+    if time < process.now * (1 - 1e-12):
+        raise InputError(
+            f"A release at {timeline.label(time)} is in the past. Choose a time from "
+            f"{timeline.label(process.now)} on, or give the ship day with shipped."
+        )
+    times = np.full((1, 1), max(time, process.now))
+    mean = Field(process, times).faults(times + number("within", within, zero=False))
+    return process.count_draws(mean, rng)

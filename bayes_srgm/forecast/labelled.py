@@ -1,15 +1,29 @@
 """Between flat NumPy draws and xarray's labelled ones."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
 from bayes_srgm.curves.base import Array, Values
+from bayes_srgm.data.timeline import Timeline
 from bayes_srgm.model.specification import Specification
+from bayes_srgm.sampling.diagnostics import Diagnostics
 
 
 def flat(variable: xr.DataArray) -> Array:
     """A variable with its chains joined."""
     return variable.to_numpy().reshape(-1, *variable.shape[2:])
+
+
+def values(*groups: xr.Dataset) -> dict[str, Array]:
+    """Each variable in the shape that formulas take, which is (draw or 1, 1, …)."""
+    return {
+        str(name): flat(one)[:, None] if "draw" in one.dims else one.to_numpy()[None, None]
+        for group in groups
+        for name, one in group.items()
+    }
 
 
 def columns(draws: xr.Dataset) -> dict[str, Array]:
@@ -34,6 +48,25 @@ def dataset(draws: Values, shape: tuple[int, int], last: str | None = None) -> x
         for name, values in draws.items()
     }
     return xr.Dataset(variables, {"chain": np.arange(shape[0]), "draw": np.arange(shape[1])})
+
+
+def array(name: str, draws: Array, chains: int) -> xr.DataArray:
+    """One variable's flat draws, with time for any second axis."""
+    return dataset({name: draws}, (chains, len(draws) // chains), "time")[name]
+
+
+def dated[T: (xr.Dataset, xr.DataArray)](draws: T, times: Array, timeline: Timeline) -> T:
+    """With these times, and their dates where the history has any."""
+    draws = draws.assign_coords(time=times)
+    if not timeline.start:
+        return draws
+    dates = np.array([timeline.date(time) for time in times], dtype="datetime64[s]")
+    return draws.assign_coords(date=("time", dates))
+
+
+def health(diagnostics: Diagnostics, warnings: Iterable[str]) -> dict[str, Any]:
+    """The attributes that all draws handed to a user have."""
+    return {"converged": int(diagnostics.ok), "warnings": "\n".join(warnings)}
 
 
 def parameters(specification: Specification, free: Values, shape: tuple[int, int]) -> xr.Dataset:

@@ -28,6 +28,14 @@ class _Steps(NamedTuple):
     evenly: bool
 
 
+def forecast(process: Process, times: Array, rng: np.random.Generator) -> dict[str, Array]:
+    """Each draw's `future` and its curve, at times in any order."""
+    rising, place = np.unique(times, return_inverse=True)
+    paths = future(process, rising, process.futures, rng)
+    paths["mean_value"] = np.broadcast_to(process.at(rising).found, paths["detected"].shape)
+    return {name: path[:, place] for name, path in paths.items()}
+
+
 def future(
     process: Process,
     times: Array,

@@ -1,5 +1,6 @@
 """What the models of an average have in common, in the form of one model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn, Self
 
@@ -7,6 +8,7 @@ from bayes_srgm.curves.base import Parameter, StandIn
 from bayes_srgm.curves.row import Detection
 from bayes_srgm.errors import InputError
 from bayes_srgm.model.model import Model
+from bayes_srgm.model.specification import Specification
 from bayes_srgm.text.summary import Summary
 
 MEMBER, SOURCE = "member", "member_draw"
@@ -78,3 +80,8 @@ class Averaged(Model):
 
     def _summary(self) -> Summary:
         return Summary(self.title.capitalize(), self.formulas(), [])
+
+
+def specification_of(members: Sequence[Specification]) -> Specification:
+    """An average has no priors or settings of its own."""
+    return Specification(Averaged.of([one.model for one in members]), {}, {}, members[0].now)

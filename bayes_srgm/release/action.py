@@ -3,14 +3,13 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.forecast.checks import Check
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.release.date import firmness
 from bayes_srgm.release.question.price_table import AFTER_RELEASE, TEST_FIXES
 from bayes_srgm.release.question.question import Question
@@ -20,6 +19,9 @@ from bayes_srgm.release.rule.futures import SIZE, Futures
 from bayes_srgm.release.rule.rule import Rule
 from bayes_srgm.release.rule.trigger import TrackerCounts, Trigger
 from bayes_srgm.release.solution import Solution
+
+if TYPE_CHECKING:
+    from bayes_srgm.results.fit import Fit
 
 type Action = Literal["release", "test", "too-early", "infeasible"]
 
@@ -38,7 +40,7 @@ _ON_PAPER = 0.3
 _BY_FAULTS = (TEST_FIXES, *AFTER_RELEASE)
 
 
-def opens_the_gate(fits: Sequence[Posterior], question: Question) -> bool:
+def opens_the_gate(fits: Sequence["Fit"], question: Question) -> bool:
     """Whether advice to release can be acted on. The first fit is today's."""
     return all(fit.trusted for fit in fits) and not question.unplaced(fits[0].data)
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,6 @@ from bayes_srgm.curves.base import Array
 from bayes_srgm.data.timeline import Moment, Timeline
 from bayes_srgm.errors import InputError, listed
 from bayes_srgm.forecast import ranges
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.release.date import doubts, firmness
 from bayes_srgm.release.date.evaluator import Evaluator
 from bayes_srgm.release.date.optima import own_best
@@ -28,6 +27,9 @@ from bayes_srgm.release.question.question import Question
 from bayes_srgm.release.question.requirement import Requirement, is_quality
 from bayes_srgm.release.question.requirements import Budget, Overrun, Reliability
 
+if TYPE_CHECKING:
+    from bayes_srgm.results.fit import Fit
+
 # A report asks for the same few outcomes again and again. Each can hold megabytes.
 _REMEMBERED = 6
 
@@ -36,7 +38,7 @@ _REMEMBERED = 6
 class Solution:
     """The figures of a `Decision` that concern fixed dates, as the papers have them."""
 
-    fit: Posterior
+    fit: "Fit"
     evaluator: Evaluator
     answer: BestDate | None
     _recent: dict[float, Outcome] = field(default_factory=dict, kw_only=True)
@@ -47,7 +49,7 @@ class Solution:
         return self.answer is not None
 
     @classmethod
-    def of(cls, fit: Posterior, question: Question) -> Self:
+    def of(cls, fit: "Fit", question: Question) -> Self:
         evaluator = Evaluator.of(fit.process, question, fit.seed)
         evaluator = replace(evaluator, chains=fit.posterior.sizes["chain"])
         return cls(fit, evaluator, solve(evaluator, question.requirements, question.goal))

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.files import PathLike
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.rest_of_plan import RestOfPlan
 from bayes_srgm.release.action import Action
 from bayes_srgm.release.pricing.outcome import Outcome
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
 
     from bayes_srgm.results.change import Change
     from bayes_srgm.results.decision import Decision
+    from bayes_srgm.results.fit import Fit
     from bayes_srgm.results.promised_day import PromisedDay
 
 
@@ -43,7 +43,7 @@ class Answer:
         prior_table: The decision under narrower and wider priors.
     """
 
-    fit: Posterior
+    fit: "Fit"
     decision: "Decision | None" = None
     day: "PromisedDay | None" = None
     horizon: float | None = None

@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from bayes_srgm.errors import InputError, number, unknown
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.release.allocation.activities import among_activities
 from bayes_srgm.release.allocation.components import MEASURES
 from bayes_srgm.release.question.question import Question
+
+if TYPE_CHECKING:
+    from bayes_srgm.results.fit import Fit
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class Budgets:
             raise InputError("The activities' prices need a budget for the activities. Give one.")
 
     def mix(
-        self, fit: Posterior, question: Question | None, release_time: float | None
+        self, fit: "Fit", question: Question | None, release_time: float | None
     ) -> pd.DataFrame | None:
         """The best mix of activities, if one is asked for: up to the release, if that is ahead."""
         if self.activity_budget is None:
@@ -42,7 +45,7 @@ class Budgets:
         return among_activities(fit, self.activity_budget, cost, self.activity_prices, until, plan)
 
     def mixes(
-        self, fits: Mapping[str, Posterior], question: Question | None, split: pd.DataFrame | None
+        self, fits: Mapping[str, "Fit"], question: Question | None, split: pd.DataFrame | None
     ) -> dict[str, pd.DataFrame]:
         """The `mix` of each component that gets any testing in the `split` among them."""
         tested = {} if split is None else split.loc[split["allocated"] > 0, "until"]

@@ -7,7 +7,6 @@ import numpy as np
 
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.ranges import points
 from bayes_srgm.forecast.record import found_by
@@ -18,6 +17,7 @@ from bayes_srgm.text.summary import Summary
 
 if TYPE_CHECKING:
     from bayes_srgm.results.decision import Decision
+    from bayes_srgm.results.fit import Fit
     from bayes_srgm.results.promised_day import PromisedDay
 
 # Triage rewrites a tracker's past a little: by so many faults, or by this share of them.
@@ -56,9 +56,7 @@ class Change:
     sentences: tuple[str, ...]
 
     @classmethod
-    def of(
-        cls, previous: Posterior, fit: Posterior, today: "Decision | PromisedDay | None" = None
-    ) -> Self:
+    def of(cls, previous: "Fit", fit: "Fit", today: "Decision | PromisedDay | None" = None) -> Self:
         """For fits that `check_continues` has passed. Both are asked `today`'s question."""
         old, data = previous.data, fit.data
         assert old is not None and data is not None
@@ -100,9 +98,9 @@ class Change:
         return Summary("What changed", self.sentences).html()
 
 
-def check_continues(earlier: Posterior, data: FaultData | None, name: str) -> None:
+def check_continues(earlier: "Fit", data: FaultData | None, name: str) -> None:
     """Refuse an `earlier` fit, which messages call `name`, unless `data` continues its history."""
-    if not isinstance(earlier, Posterior):
+    if not hasattr(earlier, "diagnostics"):
         raise InputError(f"{name} must be a fit, such as srgm.load(path), not {earlier!r}.")
     if (old := earlier.data) is None or data is None:
         raise InputError(

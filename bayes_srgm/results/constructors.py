@@ -12,11 +12,11 @@ from bayes_srgm.data.faults import FaultData, require_history
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError, listed, warn, whole
 from bayes_srgm.fitting import working_week
-from bayes_srgm.fitting.inference import MOST_CHAINS, MOST_DRAWS, infer, versions
+from bayes_srgm.fitting.inference import MOST_CHAINS, MOST_DRAWS, sampled, versions
 from bayes_srgm.forecast import labelled
 from bayes_srgm.forecast.checks import Check
 from bayes_srgm.model.model import Model
-from bayes_srgm.model.specification import specify_known, specify_priors
+from bayes_srgm.model.specification import specify, specify_known, specify_priors
 from bayes_srgm.prior import Prior
 from bayes_srgm.readers.read import read
 from bayes_srgm.results import saved_file
@@ -128,7 +128,8 @@ def fit_quietly(
 ) -> Fit:
     """`fit`, for callers that pass on the warnings themselves."""
     data = working_week.noticed(require_history(data), model)
-    result = Fit.of(working_week.noted(infer(data, model, seed, chains, draws, progress)))
+    bare = Fit(specify(model, data), data, seed=seed)
+    result = working_week.noted(sampled(bare, chains, draws, progress))
     if model.own_curve:
         model.own_curve.check(result.process.thinned(500).values)
     return result
@@ -147,7 +148,7 @@ def load(path: str | PathLike[str], *, curve: Curve | Sequence[Curve] | None = N
         print(srgm.load(fit.save("fit.nc")).seed)
         ```
     """
-    return Fit.of(saved_file.read(path, [] if curve is None else listed(curve)))
+    return saved_file.read(Fit, path, [] if curve is None else listed(curve))
 
 
 def fixed(

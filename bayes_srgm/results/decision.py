@@ -13,7 +13,7 @@ import xarray as xr
 
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError, listed
-from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.forecast import labelled
 from bayes_srgm.forecast.rest_of_plan import RestOfPlan
 from bayes_srgm.release.action import Action, Adviser, opens_the_gate
 from bayes_srgm.release.date import firmness
@@ -33,9 +33,11 @@ from bayes_srgm.results.prior_sensitivity import prior_sensitivity
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from bayes_srgm.results.fit import Fit
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Decision[F: Posterior](Solution):
+class Decision(Solution):
     """When to release, and what that or any other time would bring. `Fit.decide` makes one.
 
     Attributes:
@@ -49,7 +51,6 @@ class Decision[F: Posterior](Solution):
         ```
     """
 
-    fit: F
     agreed: "Decision | None" = None
 
     @cached_property
@@ -203,11 +204,8 @@ class Decision[F: Posterior](Solution):
             raise InputError("Give one or more times, as numbers or dates.")
         wanted = np.array([self.pricing.release_at(moment) for moment in moments])
         costs = cost_paths(self.pricing, wanted, self.evaluator.chains)
-        if self.timeline.start:
-            dates = np.array([self.timeline.date(time) for time in wanted], dtype="datetime64[s]")
-            costs = costs.assign_coords(date=("time", dates))
-        about = {"converged": int(self.fit.diagnostics.ok), "warnings": "\n".join(self.warnings)}
-        return costs.assign_attrs(about)
+        health = labelled.health(self.fit.diagnostics, self.warnings)
+        return labelled.dated(costs, wanted, self.timeline).assign_attrs(health)
 
     def prior_sensitivity(self, widths: Sequence[float] = (0.5, 2.0)) -> pd.DataFrame:
         """The decision again, from new fits with narrower or wider priors.
@@ -222,7 +220,7 @@ class Decision[F: Posterior](Solution):
         """
         return prior_sensitivity(self, widths)
 
-    def held_to(self, agreed: Posterior) -> Self:
+    def held_to(self, agreed: "Fit") -> Self:
         """The decision for a team that keeps to a rule that it agreed on earlier.
 
         That rule is the one that `agreed` gives for the same prices and requirements. The `action`
@@ -239,7 +237,7 @@ class Decision[F: Posterior](Solution):
             ```
         """
         check_continues(agreed, self.fit.data, "The agreed fit")
-        then: Decision = Decision.of(agreed, self.question)
+        then = Decision.of(agreed, self.question)
         if then.rule is None:
             raise InputError(
                 "The agreed fit has no rule, because nothing met these requirements. Give the "
@@ -247,7 +245,7 @@ class Decision[F: Posterior](Solution):
             )
         return replace(self, agreed=then)
 
-    def since(self, previous: Posterior) -> Change:
+    def since(self, previous: "Fit") -> Change:
         """What changed since an earlier fit: the new faults, the likely release and the risk.
 
         Args:
@@ -284,7 +282,7 @@ class Decision[F: Posterior](Solution):
         path: str | PathLike[str],
         *,
         compare: Sequence[Moment] = (),
-        previous: Posterior | None = None,
+        previous: "Fit | None" = None,
         effort_left: float | None = None,
     ) -> Path:
         """Write the decision as one HTML page.

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self, TypeGuard
+from typing import Any, Self, TypeGuard
 
 from bayes_srgm.data.calendar import Calendar, Holidays, WorkingDays
 from bayes_srgm.data.faults import FaultData
@@ -35,10 +35,8 @@ from bayes_srgm.results import saved_file
 from bayes_srgm.results.budgets import Budgets
 from bayes_srgm.results.change import Change, check_continues
 from bayes_srgm.results.decision import Decision
+from bayes_srgm.results.fit import Fit
 from bayes_srgm.results.promised_day import PromisedDay
-
-if TYPE_CHECKING:
-    from bayes_srgm.results.fit import Fit
 
 # Either table may hold these.
 _ALSO_IN_MODEL = ("shipped", "working_days", "holidays")
@@ -144,16 +142,16 @@ class Study:
             pricing.release_at(time)
 
     def answer(
-        self, fit: "Fit", previous: "Fit | None" = None, compare: Sequence[Moment] = ()
+        self, fit: Fit, previous: Fit | None = None, compare: Sequence[Moment] = ()
     ) -> Answer:
         """All that a report says of the fit. Its warnings are the caller's to pass on."""
         if previous:
             check_continues(previous, fit.data, "The previous fit")
         day = PromisedDay.of(fit, self.promise, compare) if self.promise else None
         question = self.open_question
-        decision: Decision[Fit] | None = Decision.of(fit, question) if question else None
+        decision = Decision.of(fit, question) if question else None
         if decision and self.agreed:
-            decision = decision.held_to(saved_file.read(self.agreed))
+            decision = decision.held_to(saved_file.read(Fit, self.agreed))
         left, plan = self.effort_left, self.options.get("plan")
         return Answer(
             fit,
@@ -184,7 +182,7 @@ class Study:
         stated = own.changed(self.working_days, self.holidays)
         return (stated.week, stated.holidays) != (own.week, own.holidays)
 
-    def decide(self, fit: "Fit") -> "Decision":
+    def decide(self, fit: Fit) -> "Decision":
         """The decision that the file asks for.
 
         Args:
@@ -202,7 +200,7 @@ class Study:
                 "table, or use fit.decide."
             )
         decision = fit.answer(question)
-        return decision.held_to(saved_file.read(self.agreed)) if self.agreed else decision
+        return decision.held_to(saved_file.read(Fit, self.agreed)) if self.agreed else decision
 
     @classmethod
     def _of(cls, tables: dict[str, Any], folder: Path) -> Self:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from bayes_srgm.errors import InputError, listed, number
-from bayes_srgm.fitting.inference import infer
+from bayes_srgm.fitting.inference import sampled
+from bayes_srgm.model.specification import specify
 from bayes_srgm.release.date.sensitivity import with_changes
 
 if TYPE_CHECKING:
@@ -36,7 +37,8 @@ def prior_sensitivity(decision: "Decision", widths: Sequence[float]) -> pd.DataF
             if name != "drift"
         }
         model = replace(fit.model, priors={**fit.priors, **priors})
-        other = infer(fit.data, model, fit.seed, max(chains, 2), draws)
+        bare = type(fit)(specify(model, fit.data), fit.data, seed=fit.seed)
+        other = sampled(bare, max(chains, 2), draws)
         decisions[width] = decision.of(other, decision.question)
     rows = {width: _row(other) for width, other in sorted(decisions.items())}
     table = pd.DataFrame([{"prior_width": width, **row} for width, row in rows.items()])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 import xarray as xr
@@ -13,7 +13,6 @@ import xarray as xr
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.files import PathLike
 from bayes_srgm.forecast import labelled
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.release.action import Action, opens_the_gate
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.question.question import Question
@@ -21,6 +20,9 @@ from bayes_srgm.release.slips import Slips
 from bayes_srgm.report import as_json
 from bayes_srgm.report.answer import Answer
 from bayes_srgm.results.change import Change, check_continues
+
+if TYPE_CHECKING:
+    from bayes_srgm.results.fit import Fit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,12 +39,12 @@ class PromisedDay:
         ```
     """
 
-    fit: Posterior
+    fit: "Fit"
     question: Question
     futures: Slips
 
     @classmethod
-    def of(cls, fit: Posterior, question: Question, also: Sequence[Moment] = ()) -> Self:
+    def of(cls, fit: "Fit", question: Question, also: Sequence[Moment] = ()) -> Self:
         """For a question from `on_the_day`. The `slips` have a row for each time in `also` too."""
         return cls(fit, question, Slips.of(fit.process, question, fit.seed, also))
 
@@ -118,7 +120,7 @@ class PromisedDay:
         """The fit's warnings, and any about the plan."""
         return (*self.fit.warnings, *self.futures.pricing.process.plan.doubts(self.fit.data))
 
-    def since(self, previous: Posterior) -> Change:
+    def since(self, previous: "Fit") -> Change:
         """What changed since an earlier fit: the new faults, the escapes and the chances.
 
         Args:
@@ -133,7 +135,7 @@ class PromisedDay:
         check_continues(previous, self.fit.data, "The previous fit")
         return Change.of(previous, self.fit, self)
 
-    def report(self, path: PathLike, *, previous: Posterior | None = None) -> Path:
+    def report(self, path: PathLike, *, previous: "Fit | None" = None) -> Path:
         """Write the day as one HTML page.
 
         Args:
@@ -160,9 +162,8 @@ class PromisedDay:
 
     def _labelled(self, name: str) -> xr.DataArray:
         draws, chains = self.futures.draws(name), self.fit.posterior.sizes["chain"]
-        about = {"converged": int(self.fit.diagnostics.ok), "warnings": "\n".join(self.warnings)}
-        shape = chains, len(draws) // chains
-        return labelled.dataset({name: draws.copy()}, shape)[name].assign_attrs(about)
+        health = labelled.health(self.fit.diagnostics, self.warnings)
+        return labelled.array(name, draws.copy(), chains).assign_attrs(health)
 
     def __repr__(self) -> str:
         return Answer(self.fit, day=self).summary().text()

@@ -13,7 +13,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -21,18 +21,20 @@ import xarray as xr
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError
 from bayes_srgm.files import PathLike, replacing
-from bayes_srgm.forecast.averaging import specification_of
 from bayes_srgm.forecast.checks import Check
-from bayes_srgm.forecast.posterior import Posterior
+from bayes_srgm.model.averaged import specification_of
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import Specification
 from bayes_srgm.sampling.diagnostics import Diagnostics
+
+if TYPE_CHECKING:
+    from bayes_srgm.results.fit import Fit
 
 FORMAT = 4
 """Raise it for any change that an earlier release would misread, and keep a file of each."""
 
 
-def write(fit: Posterior, path: PathLike) -> Path:
+def write(fit: "Fit", path: PathLike) -> Path:
     """See `Fit.save`."""
     # Made in memory, because HDF5 can crash the process when a write fails. It is copied, because
     # Python can crash too when it collects a traceback that holds xarray's view of that memory.
@@ -42,7 +44,7 @@ def write(fit: Posterior, path: PathLike) -> Path:
     return Path(path).expanduser()
 
 
-def _tree(fit: Posterior, dimension: str = "byte") -> xr.DataTree:
+def _tree(fit: "Fit", dimension: str = "byte") -> xr.DataTree:
     record: dict[str, Any] = (
         {"weights": dict(fit.weights)}
         if fit.members
@@ -73,7 +75,7 @@ def _tree(fit: Posterior, dimension: str = "byte") -> xr.DataTree:
     return xr.DataTree.from_dict(groups | members)
 
 
-def read(path: PathLike, curves: Sequence[Any] = ()) -> Posterior:
+def read(kind: type["Fit"], path: PathLike, curves: Sequence[Any] = ()) -> "Fit":
     """See `load`."""
     source = Path(path).expanduser()
     if not source.is_file():
@@ -81,7 +83,7 @@ def read(path: PathLike, curves: Sequence[Any] = ()) -> Posterior:
     try:
         with xr.open_datatree(source, engine="h5netcdf", phony_dims="sort") as tree:
             _check_format(source, tree.attrs.get("bayes_srgm_format"))
-            return _read(tree.load(), curves)
+            return _read(kind, tree.load(), curves)
     except InputError:
         raise
     except Exception as error:  # HDF5 reports damage through errors of every kind.
@@ -101,7 +103,7 @@ def _check_format(source: Path, found: int | None) -> None:
         )
 
 
-def _read(tree: xr.DataTree, curves: Sequence[Any]) -> Posterior:
+def _read(kind: type["Fit"], tree: xr.DataTree, curves: Sequence[Any]) -> "Fit":
     text = tree["record"].to_numpy().tobytes()
     posterior, sample_stats = (
         tree.children[name].to_dataset(inherit=False) for name in ("posterior", "sample_stats")
@@ -114,13 +116,13 @@ def _read(tree: xr.DataTree, curves: Sequence[Any]) -> Posterior:
         raise ValueError("The checksum differs.")
     record = json.loads(text)
     weights = record.get("weights", {})
-    members = {n: _read(tree.children[f"member_{i}"], curves) for i, n in enumerate(weights)}
+    members = {n: _read(kind, tree.children[f"member_{i}"], curves) for i, n in enumerate(weights)}
     if members:
-        specification = specification_of(members)
+        specification = specification_of([one.specification for one in members.values()])
     else:
         model = Model.from_dict(record["specification"]["model"], curves)
         specification = Specification.from_dict(record["specification"], model)
-    return Posterior(
+    return kind(
         specification,
         record["data"] and FaultData.from_dict(record["data"]),
         posterior,

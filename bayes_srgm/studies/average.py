@@ -4,14 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+import xarray as xr
 from scipy import special
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.calendar import Calendar
 from bayes_srgm.errors import InputError, listed, number, whole
-from bayes_srgm.forecast.averaging import mixed
+from bayes_srgm.forecast import labelled
+from bayes_srgm.forecast.checks import Check
+from bayes_srgm.forecast.mixture import Mixture
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.model import faults_left
+from bayes_srgm.model.averaged import MEMBER, SOURCE, specification_of
 from bayes_srgm.model.specification import specify
 from bayes_srgm.results.fit import Fit
 from bayes_srgm.streams import Stream
@@ -21,6 +25,7 @@ from bayes_srgm.studies.compare import by_title
 _CUTS, _DRAWS = 4, 400
 # A model whose log CRPS is higher by this much has 1/e of the weight.
 _TEMPERATURE = 0.3
+_SHAPE_OF_KNOWN = 4, 1000
 
 
 def average(
@@ -58,7 +63,7 @@ def average(
         errors = np.array([forecast_error(fit, seed) for fit in members.values()])
         shares = special.softmax(-errors / _TEMPERATURE)
         why = "They come from how well each model forecast this history."
-    return Fit.of(mixed(members, shares / shares.sum(), why, seed))
+    return _mixed(members, shares / shares.sum(), why, seed)
 
 
 def forecast_error(fit: Fit, seed: int) -> float:
@@ -87,6 +92,50 @@ def forecast_error(fit: Fit, seed: int) -> float:
             f"weights yourself. {error}"
         ) from error
     return float(np.mean(errors))
+
+
+def _mixed(members: Mapping[str, Fit], weights: Array, why: str, seed: int) -> Fit:
+    """Each member supplies its share of the draws, in a random order. `why` is of the weights."""
+    fits, rng = list(members.values()), Stream.AVERAGE.rng(seed)
+    largest = max(fits, key=lambda fit: fit.process.size).posterior.sizes
+    shape = (largest["chain"], largest["draw"]) if largest["draw"] > 1 else _SHAPE_OF_KNOWN
+    counts = np.diff(np.round(weights.cumsum() * np.prod(shape)), prepend=0).astype(int)
+    pairs = zip(fits, counts, strict=True)
+    draw = np.concatenate([np.resize(rng.permutation(f.process.size), n) for f, n in pairs])
+    order = rng.permutation(len(draw))
+    member, draw = np.arange(len(fits)).repeat(counts)[order], draw[order]
+    specification = specification_of([fit.specification for fit in fits])
+    process = Mixture.of(specification.model, [fit.process for fit in fits], member, draw)
+    common = {n: np.resize(process.values[n], len(draw)) for n in specification.model.parameters}
+    used = {name: fit for (name, fit), count in zip(members.items(), counts, strict=True) if count}
+    shares = ", ".join(f"{w:.0%} {name}" for name, w in zip(members, weights, strict=True))
+    return Fit(
+        specification,
+        fits[0].data,
+        labelled.dataset({MEMBER: member, SOURCE: draw, **common}, shape),
+        xr.Dataset(),
+        max((fit.diagnostics for fit in used.values()), key=lambda d: (len(d.problems), d.r_hat)),
+        (Check("average", len(used), True, f"The weights are {shares}. {why}"), *_failed(used)),
+        seed,
+        fits[0].versions,
+        members=dict(members),
+        weights=dict(zip(members, weights.tolist(), strict=True)),
+    )
+
+
+def _failed(members: Mapping[str, Fit]) -> list[Check]:
+    """Each failed check once, with the models that it concerns unless that is all of them."""
+    found: dict[str, tuple[Check, list[str]]] = {}
+    for name, fit in members.items():
+        for check in fit.checks:
+            if not check.passed:
+                found.setdefault(check.message, (check, []))[1].append(name)
+    return [
+        check
+        if len(names) == len(members)
+        else replace(check, message=f"For {', '.join(names)}: {check.message}")
+        for check, names in found.values()
+    ]
 
 
 def _members(fits: Sequence[Fit] | Mapping[str, Fit]) -> dict[str, Fit]:

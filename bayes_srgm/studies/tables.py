@@ -9,9 +9,9 @@ import xarray as xr
 
 from bayes_srgm.errors import InputError
 from bayes_srgm.files import PathLike, replacing
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.ranges import POINTS
 from bayes_srgm.results.decision import Decision
+from bayes_srgm.results.fit import Fit
 from bayes_srgm.results.promised_day import PromisedDay
 from bayes_srgm.studies.portfolio import Portfolio
 from bayes_srgm.text.spreadsheet import as_csv
@@ -58,7 +58,7 @@ def table_of(result: Any) -> pd.DataFrame:
     )
 
 
-def with_health(options: pd.DataFrame, fit: Posterior) -> pd.DataFrame:
+def with_health(options: pd.DataFrame, fit: Fit) -> pd.DataFrame:
     """A table of `options` with one value in each cell, and the health of its fit."""
     flat = pd.json_normalize(options.to_dict("records"), sep="_").set_axis(options.index)
     return flat.assign(converged=fit.diagnostics.ok, trusted=fit.trusted)

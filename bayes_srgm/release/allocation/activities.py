@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,6 @@ from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError, number, unknown
 from bayes_srgm.forecast import drivers
 from bayes_srgm.forecast.plan import Plan, Schedule, schedule
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.model.parts import Parts
 from bayes_srgm.release.allocation import splitting
@@ -21,12 +21,15 @@ from bayes_srgm.release.question.cost import Cost
 from bayes_srgm.release.question.question import Question
 from bayes_srgm.text import rounding
 
+if TYPE_CHECKING:
+    from bayes_srgm.results.fit import Fit
+
 # Enough to find the peaks. All the draws then choose among them.
 _SEARCH_DRAWS = 1000
 
 
 def among_activities(
-    fit: Posterior,
+    fit: "Fit",
     budget: float,
     cost: Cost | None,
     prices: Mapping[str, float] | None,

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,6 @@ import pandas as pd
 from bayes_srgm.curves.base import Array
 from bayes_srgm.errors import InputError, number, unknown
 from bayes_srgm.forecast.clock import recent_effort_rate
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.release.allocation import splitting
 from bayes_srgm.release.date.evaluator import Evaluator
@@ -20,6 +19,9 @@ from bayes_srgm.release.date.grid import make_grid, tabulate
 from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.question.question import Question
 from bayes_srgm.text import rounding
+
+if TYPE_CHECKING:
+    from bayes_srgm.results.fit import Fit
 
 type Measure = Literal["time", "effort"]
 
@@ -35,7 +37,7 @@ class _Recipient:
     `unit` is the length of the budget's unit of time on the component's own axis.
     """
 
-    fit: Posterior
+    fit: "Fit"
     question: Question | None
     measure: str
     unit: float
@@ -115,7 +117,7 @@ class _Recipient:
 
 
 def among_components(
-    fits: Mapping[str, Posterior],
+    fits: Mapping[str, "Fit"],
     question: Question | None,
     budget: float | None,
     measure: str | None,
@@ -163,7 +165,7 @@ def among_components(
     return table
 
 
-def _measure(fits: Mapping[str, Posterior], given: str | None) -> str:
+def _measure(fits: Mapping[str, "Fit"], given: str | None) -> str:
     lacking = [
         name
         for name, fit in fits.items()
@@ -189,7 +191,7 @@ def _usual_budget(recipients: Mapping[str, _Recipient], advised: Mapping[str, fl
 
 
 def _doubts(
-    fits: Mapping[str, Posterior], table: pd.DataFrame, wanted: float, budget: float, unit: str
+    fits: Mapping[str, "Fit"], table: pd.DataFrame, wanted: float, budget: float, unit: str
 ) -> list[str]:
     doubts = []
     if count := sum(not fit.trusted for fit in fits.values()):

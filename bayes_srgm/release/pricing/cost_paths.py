@@ -39,8 +39,7 @@ def cost_paths(pricing: Pricing, times: Array, chains: int) -> xr.DataArray:
     if not is_listed.all():
         score = Stream.COST_PATHS.rng(pricing.seed, shape[0]).standard_normal((shape[0], 1))
         costs = np.where(is_listed, costs, account.mean + score * np.sqrt(account.variance))
-    paths = labelled.dataset({"cost": costs}, (chains, shape[0] // chains), "time")["cost"]
-    return paths.assign_coords(time=times)
+    return labelled.array("cost", costs, chains).assign_coords(time=times)
 
 
 def _places(most: float, overdispersion: float, rng: np.random.Generator) -> Array:

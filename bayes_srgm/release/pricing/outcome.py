@@ -4,7 +4,7 @@ import datetime as dt
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from bayes_srgm.curves.base import Array
 from bayes_srgm.errors import number, probability
 from bayes_srgm.forecast import ranges, severity
 from bayes_srgm.forecast.by_member import members_of
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.release.pricing import risk
 from bayes_srgm.release.pricing.account import Account
@@ -21,6 +20,9 @@ from bayes_srgm.release.question.cost import Cost
 from bayes_srgm.release.question.price_table import TOOLS
 from bayes_srgm.release.question.requirements import Overrun, Reliability
 from bayes_srgm.release.wording import figures
+
+if TYPE_CHECKING:
+    from bayes_srgm.results.fit import Fit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,7 +49,7 @@ class Outcome:
     _measure: Reliability
 
     @classmethod
-    def now(cls, fit: Posterior, end: float) -> Self:
+    def now(cls, fit: "Fit", end: float) -> Self:
         """Where things stand with no prices: a release now, and its faults up to `end`."""
         pricing = Pricing(fit.process, Cost(), fit.seed, life_end=end)
         return cls(fit.process.now, fit.warnings, pricing, Reliability(0.5))

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.model.catalogue import catalogue
 from bayes_srgm.report.plots import fit_plots, prior_plots, record_plot
 from bayes_srgm.report.plots.fit_plots import ForecastView
@@ -14,6 +13,7 @@ from bayes_srgm.report.words.times import outlook_end
 
 if TYPE_CHECKING:
     from bayes_srgm.report.answer import Answer
+    from bayes_srgm.results.fit import Fit
 
 _CAPTIONS = {
     "forecast": (
@@ -81,7 +81,7 @@ def _forecast_view(answer: "Answer") -> ForecastView:
     return ForecastView.of(fit, until, asked.question.plan, answer.named_time)
 
 
-def _learning(fit: Posterior) -> Picture | None:
+def _learning(fit: "Fit") -> Picture | None:
     if not (names := prior_plots.estimated(fit)):
         return None
     caption = (

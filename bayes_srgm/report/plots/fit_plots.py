@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,7 +15,6 @@ from bayes_srgm.data.timeline import Moment, Timeline
 from bayes_srgm.errors import InputError, unknown
 from bayes_srgm.forecast import labelled, paths
 from bayes_srgm.forecast.plan import Plan, schedule
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.record import on_the_axis
 from bayes_srgm.forecast.residuals import Residuals
@@ -24,6 +23,9 @@ from bayes_srgm.report.words.times import outlook_end
 from bayes_srgm.streams import Stream
 from bayes_srgm.text.escaping import harmless
 from bayes_srgm.text.rounding import TAILS
+
+if TYPE_CHECKING:
+    from bayes_srgm.results.fit import Fit
 
 # More draws or points than these would not change a pixel.
 _DRAWS = 1000
@@ -43,7 +45,7 @@ class ForecastView:
     @classmethod
     def of(
         cls,
-        fit: Posterior,
+        fit: "Fit",
         until: Moment | None = None,
         plan: Plan | None = None,
         release: Moment | None = None,
@@ -84,7 +86,7 @@ class ForecastView:
         return [kind for kind, drawable in possible.items() if drawable]
 
 
-def plot(fit: Posterior, kind: str = "forecast", ax: Axes | None = None, **options: Any) -> Axes:
+def plot(fit: "Fit", kind: str = "forecast", ax: Axes | None = None, **options: Any) -> Axes:
     """See `Fit.plot`. The options are `until`, `plan` and `release`, a time to mark."""
     names = [*map(str, fit.posterior), *labelled.columns(fit.posterior)]
     if kind not in [*PLOTS, "priors", *names]:

@@ -10,7 +10,6 @@ from scipy import special
 from bayes_srgm.curves.base import Array
 from bayes_srgm.errors import InputError
 from bayes_srgm.forecast import labelled
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.model.prior_table import LONGEST_VECTOR
 from bayes_srgm.report.plots import style
 from bayes_srgm.streams import Stream
@@ -19,12 +18,14 @@ from bayes_srgm.text.rounding import TAILS
 if TYPE_CHECKING:
     import xarray as xr
 
+    from bayes_srgm.results.fit import Fit
+
 
 _PRIOR_DRAWS = 20_000
 _SCORES = np.linspace(-4, 4, 161)
 
 
-def parameter(ax: Axes, fit: Posterior, label: str) -> None:
+def parameter(ax: Axes, fit: "Fit", label: str) -> None:
     """One parameter, or one element such as "delay[0]". A whole vector pools its elements."""
     name = label.partition("[")[0]
     after = _draws(fit.posterior, label)
@@ -45,7 +46,7 @@ def parameter(ax: Axes, fit: Posterior, label: str) -> None:
     style.legend(ax)
 
 
-def learning(ax: Axes, fit: Posterior) -> None:
+def learning(ax: Axes, fit: "Fit") -> None:
     """Every posterior on the scale of its own prior, which puts them all on one axis."""
     if fit.members:
         raise InputError("An average has no priors of its own. Plot each of the fit's members.")
@@ -70,7 +71,7 @@ def learning(ax: Axes, fit: Posterior) -> None:
     style.legend(ax)
 
 
-def estimated(fit: Posterior) -> list[str]:
+def estimated(fit: "Fit") -> list[str]:
     """The parameters that `learning` shows: all that were sampled, but for long vectors."""
     spec = fit.specification
     short = (name for name in spec.free if (spec.parameter(name).length or 1) <= LONGEST_VECTOR)

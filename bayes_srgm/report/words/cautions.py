@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bayes_srgm.data.timeline import UNIT_DAYS
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.release.question.question import Question
 from bayes_srgm.release.rule.followed import Followed
 from bayes_srgm.release.rule.rule import Rule
@@ -17,6 +16,7 @@ from bayes_srgm.text import rounding
 
 if TYPE_CHECKING:
     from bayes_srgm.results.decision import Decision
+    from bayes_srgm.results.fit import Fit
 
 _POOR_FIT = "Poor fit: the model does not match the history, so its ranges may be too narrow."
 _BY_CHECK = {
@@ -37,7 +37,7 @@ _NOTABLE = 0.03
 _WELL_PAST, _GAPS = 1.5, 3
 
 
-def doubts(fit: Posterior, agreed: "Decision | None" = None) -> tuple[str, ...]:
+def doubts(fit: "Fit", agreed: "Decision | None" = None) -> tuple[str, ...]:
     """The findings that undermine whatever is concluded from this fit."""
     failed = {check.name for check in fit.doubts}
     failed -= {"growth"} if "length" in failed else set()
@@ -50,7 +50,7 @@ def doubts(fit: Posterior, agreed: "Decision | None" = None) -> tuple[str, ...]:
     return tuple(dict.fromkeys(found))
 
 
-def of_release(fit: Posterior, question: Question) -> Iterator[str]:
+def of_release(fit: "Fit", question: Question) -> Iterator[str]:
     if count := question.unplaced(fit.data):
         yield (
             f"The limit may miss {rounding.count(count, 'open fault')} with no version. Fill in "

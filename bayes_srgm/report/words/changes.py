@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.release.rule.rule import offset
 from bayes_srgm.report.words.times import has_a_date, ruled, span
 from bayes_srgm.text import rounding
 
 if TYPE_CHECKING:
     from bayes_srgm.results.decision import Decision
+    from bayes_srgm.results.fit import Fit
 
 _ADVICE = {
     "release": "to release",
@@ -25,7 +25,7 @@ NOT_COMPARABLE = (
 
 
 def what_came(
-    previous: Posterior, data: FaultData, end: float, found: int, forecast: Mapping[str, int]
+    previous: "Fit", data: FaultData, end: float, found: int, forecast: Mapping[str, int]
 ) -> Iterator[str]:
     """`end` is that of the earlier history, on today's axis."""
     assert previous.data is not None

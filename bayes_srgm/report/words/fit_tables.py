@@ -1,18 +1,21 @@
 """Priors, posteriors and checks as tables."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from bayes_srgm.curves.base import Parameter
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.model.prior_table import LONGEST_VECTOR, extent_of, sized
 from bayes_srgm.prior import Belief, Prior
 from bayes_srgm.text.rounding import TAILS
 from bayes_srgm.text.table import MISSING, Table, number
 
+if TYPE_CHECKING:
+    from bayes_srgm.results.fit import Fit
 
-def parameters(fit: Posterior) -> Table:
+
+def parameters(fit: "Fit") -> Table:
     """Each parameter after the data, beside its prior. Known parameters have just a value."""
     if fit.members:
         return _members(fit)
@@ -41,7 +44,7 @@ def parameters(fit: Posterior) -> Table:
     return Table.of(records, words=(0, -1))
 
 
-def _members(fit: Posterior) -> Table:
+def _members(fit: "Fit") -> Table:
     records = (
         {
             "Model": name,
@@ -53,7 +56,7 @@ def _members(fit: Posterior) -> Table:
     return Table.of(records, words=(0, -1))
 
 
-def checks(fit: Posterior, spelt: Callable[[str], str]) -> Table:
+def checks(fit: "Fit", spelt: Callable[[str], str]) -> Table:
     """The sampler's health and each check of the model against the history."""
     found = [
         (c.name, "passed" if c.passed else "FAILED" if c in fit.doubts else "noted", c.message)

@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.ranges import points, summary
 from bayes_srgm.release.pricing.outcome import Outcome
@@ -17,8 +16,11 @@ from bayes_srgm.report.words.times import outlook_end
 from bayes_srgm.text import rounding
 from bayes_srgm.text.summary import KeyFigure
 
+if TYPE_CHECKING:
+    from bayes_srgm.results.fit import Fit
 
-def standing_of(fit: Posterior, horizon: float | None = None) -> Outcome:
+
+def standing_of(fit: "Fit", horizon: float | None = None) -> Outcome:
     return Outcome.now(fit, horizon or outlook_end(fit.process))
 
 

@@ -1,11 +1,15 @@
 """What a fit shows of itself, in print and in a notebook."""
 
-from bayes_srgm.forecast.posterior import Posterior
+from typing import TYPE_CHECKING
+
 from bayes_srgm.report.words import driver_tables, fit_tables
 from bayes_srgm.text.summary import Summary
 
+if TYPE_CHECKING:
+    from bayes_srgm.results.fit import Fit
 
-def of_fit(fit: Posterior) -> Summary:
+
+def of_fit(fit: "Fit") -> Summary:
     """The formulas, each parameter before and after the data, and the fit's health."""
     kind = "Priors alone" if fit.specification.free else "Known parameters"
     title, facts = (

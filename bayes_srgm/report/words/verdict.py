@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
-from bayes_srgm.forecast.posterior import Posterior
 from bayes_srgm.release.action import Action
 from bayes_srgm.release.pricing.outcome import Outcome
 from bayes_srgm.release.rule.followed import Followed
@@ -18,6 +17,7 @@ from bayes_srgm.text.table import Table
 
 if TYPE_CHECKING:
     from bayes_srgm.results.decision import Decision
+    from bayes_srgm.results.fit import Fit
     from bayes_srgm.results.promised_day import PromisedDay
 
 _SHUT = " The gate stays shut."
@@ -105,7 +105,7 @@ def of_day(day: "PromisedDay") -> Verdict:
     )
 
 
-def of_forecast(fit: Posterior, standing: Outcome) -> Verdict:
+def of_forecast(fit: "Fit", standing: Outcome) -> Verdict:
     doubts = cautions.doubts(fit)
     return Verdict(
         "forecast",
@@ -141,7 +141,7 @@ def _basis(decision: "Decision", outcome: Outcome) -> str:
     return text + ", which is not advised" * (decision.action == "too-early")
 
 
-def _by_severity(fit: Posterior, figures: Mapping[str, Mapping[str, Any]]) -> Table | None:
+def _by_severity(fit: "Fit", figures: Mapping[str, Mapping[str, Any]]) -> Table | None:
     if fit.data is None or (known := fit.data.severity) is None:
         return None
     records = []
