@@ -1,15 +1,23 @@
-"""Which faults stay open, where the chance of a fix falls with a fault's age."""
+"""Which faults stay open, where the chance of a fix falls with a fault's age.
+
+It has the same functions of a process as `steady`.
+"""
 
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
 
-from bayes_srgm.curves.base import FOREVER, Array, Values
+from bayes_srgm.curves.base import FOREVER, TINY, Array, Values
 from bayes_srgm.curves.correction import age_at, attention
+
+if TYPE_CHECKING:
+    from bayes_srgm.forecast.paths import Steps
+    from bayes_srgm.forecast.process import Process
 
 PACE, SCALE = "fix_pace", "fix_scale"
 """Each draw's and each class's, for the time to come."""
@@ -115,6 +123,50 @@ def laws(values: Values) -> list[FixLaw]:
         )
         for place, (ages, counts) in enumerate(cohorts)
     ]
+
+
+def ahead(process: "Process", times: Array) -> list[tuple[int, Array, Array]]:
+    """See `open_faults.law`."""
+    fresh = _still_open(process, np.full((1, 1), process.now), times)
+    return [
+        (law.backlog, law.backlog_stays(times - process.now), new_open)
+        for law, new_open in zip(process.fix_laws, fresh, strict=True)
+    ]
+
+
+def few_stay(process: "Process", place: int, most: int, times: Array) -> list[Array]:
+    return process.fix_laws[place].few_stay(most, times - process.now)
+
+
+def follow(steps: "Steps", split: Array, rng: np.random.Generator) -> Array:
+    process, t, laws = steps.process, steps.t, steps.process.fix_laws
+    if steps.evenly:
+        stays = [law.open_share(0 * t[:, 1:], np.diff(t)) for law in laws]
+    else:
+        fresh = _still_open(process, t[:, :-1], t[:, 1:])
+        stays = [mean / np.maximum(steps.mean, TINY) for mean in fresh]
+    backlogs = [
+        law.follow(t[0, 1:] - process.now, rng.binomial(split[..., place], stay.clip(0, 1)), rng)
+        for place, (law, stay) in enumerate(zip(laws, stays, strict=True))
+    ]
+    return np.stack(backlogs, axis=-1)
+
+
+def fixed_by(process: "Process", found: Array, times: Array, rng: np.random.Generator) -> Array:
+    shares = np.ravel(process.values.get("severity_share", 1.0))
+    places = rng.choice(len(shares), len(found), p=shares)
+    pace, scale = (process.values[name].ravel()[places] for name in (PACE, SCALE))
+    needed = age_at(rng.exponential(size=len(found)) / pace, scale)
+    return np.searchsorted(np.sort(found + needed), times)
+
+
+def _still_open(process: "Process", start: Array, end: Array) -> list[Array]:
+    """Mean faults found between two times and open at the second, if each law held for all."""
+    start, end = np.minimum(start, FOREVER), np.minimum(end, FOREVER)
+    span = np.maximum(end - start, 0)
+    curves = map(process.at, [*(start + (1 - share) * span for share in BANDS[:-1]), start])
+    found = [process.rise(earlier, later) for later, earlier in itertools.pairwise(curves)]
+    return [law.new_open(found, span) for law in process.fix_laws]
 
 
 def binomial(most: int, trials: int, chance: Array) -> list[Array]:

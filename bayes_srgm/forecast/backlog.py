@@ -1,6 +1,7 @@
 """What a team can do about its open faults: which will stay, and how fast it would have to fix."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError
-from bayes_srgm.forecast import severity
+from bayes_srgm.forecast import open_faults, ranges, severity
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.streams import Stream
 
@@ -34,9 +35,17 @@ def never_fixed(process: Process, until: float, seed: int) -> Array:
             "This model does not forecast how long faults stay open. Use the model auto."
         )
     rng, shape = Stream.BACKLOG.rng(seed), (process.futures, 1)
-    classes = severity.classes(process, np.full((1, 1), until), np.inf)
+    classes = open_faults.classes(process, np.full((1, 1), until), np.inf)
     counts = [rng.binomial(one.backlog, np.clip(one.backlog_stays, 0, 1), shape) for one in classes]
     return np.hstack(counts).sum(axis=1)
+
+
+def for_good(process: Process, life_end: float, seed: int) -> dict[str, Any] | None:
+    """`never_fixed` in a few figures. None where the model has every fault fixed in the end."""
+    if not process.parts.ages:
+        return None
+    until = life_end if process.now < life_end < np.inf else 2 * process.now
+    return {"until": until, **ranges.summary(never_fixed(process, until, seed))}
 
 
 def fixes_needed(

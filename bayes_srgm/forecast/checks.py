@@ -52,8 +52,7 @@ def review(process: Process, prior: Values, rng: np.random.Generator) -> tuple[C
     checks += [_dispersion(process, residuals), _runs(process, residuals), _total(residuals)]
     if process.size > 1 and not (process.parts.has_outlook and "faults_left" in process.values):
         checks.append(_learning(process, Process(process.parts, prior, process.data)))
-    has_status = process.parts.ages and process.data.open_now is not None
-    if process.parts.correction and process.data.corrected is None and not has_status:
+    if process.parts.correction and not process.knows_backlog:
         message = (
             "The data does not say when faults were fixed, so the time that a fix takes rests on "
             "the prior, and no fault counts as open now. Add a column of the faults fixed, or of "

@@ -1,6 +1,5 @@
 """A model with many sets of parameter values, and what each expects of the future."""
 
-import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,8 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from bayes_srgm.curves import correction
-from bayes_srgm.curves.base import FOREVER, NUMPY, TINY, Array, Curve, Values, gain
+from bayes_srgm.curves.base import NUMPY, TINY, Array, Curve, Values, gain
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Timeline
 from bayes_srgm.forecast import ageing, quantiles
@@ -21,7 +19,6 @@ from bayes_srgm.text import rounding
 MOST_FAULTS = 1e15
 """Where a count is cut off, so that an exploding draw still gives finite figures."""
 
-_COHORTS = 8
 _FUTURES_OF_KNOWN = 4000
 
 
@@ -87,9 +84,25 @@ class Process:
     @property
     def backlog(self) -> int:
         """Faults open now. A model with no correction process counts them as fixed."""
-        if self.data and self.parts.ages and (known := self.data.open_now) is not None:
+        if (known := self._open_by_status) is not None:
             return int(known.sum())
         return self.data.backlog if self.data and self.parts.correction else 0
+
+    @property
+    def knows_backlog(self) -> bool:
+        """Whether the history tells this model which faults are open. Ageing needs no fix dates."""
+        if self.data is None or not self.parts.correction:
+            return False
+        return self.data.corrected is not None or self._open_by_status is not None
+
+    @property
+    def _open_by_status(self) -> Array | None:
+        return self.data.open_now if self.data and self.parts.ages else None
+
+    @property
+    def goes_on_as_usual(self) -> bool:
+        """Whether the future is what real projects had: it is learned, and no plan replaces it."""
+        return self.parts.has_outlook and not self.plan
 
     @cached_property
     def fix_laws(self) -> list[ageing.FixLaw]:
@@ -120,41 +133,6 @@ class Process:
     def rise(self, start: Curve, end: Curve) -> Array:
         """Mean faults found between two points of the curve."""
         return np.minimum(gain(NUMPY, start, end), MOST_FAULTS)
-
-    def still_open(self, start: Array, end: Array) -> Array:
-        """Mean faults found between two exposures and open at the second."""
-        if not self.parts.correction:
-            return np.zeros(np.broadcast_shapes(np.shape(start), np.shape(end)))
-        # A posterior's Monte Carlo error dwarfs that of the quick rule.
-        quick = self.size > 1 and self.parts.correction == "exponential"
-        still_open = correction.still_open_quickly if quick else correction.still_open
-        mean = still_open(NUMPY, self.curve, start, end, self.values)
-        return np.minimum(mean, MOST_FAULTS)
-
-    def aged_open(self, start: Array, end: Array) -> list[Array]:
-        """Mean faults found between two times and open at the second, if each law held for all."""
-        start, end = np.minimum(start, FOREVER), np.minimum(end, FOREVER)
-        span = np.maximum(end - start, 0)
-        curves = map(self.at, [*(start + (1 - share) * span for share in ageing.BANDS[:-1]), start])
-        found = [self.rise(earlier, later) for later, earlier in itertools.pairwise(curves)]
-        return [law.new_open(found, span) for law in self.fix_laws]
-
-    def backlog_survival(self, x: Array, speed: Array = 1.0) -> Array:
-        """The chance that a fault open now, fixed at this `speed`, is open at the exposure `x`."""
-        if not self.backlog:
-            return np.zeros_like(x)
-        more = x - self.exposure_now
-        if self.parts.correction == "exponential":
-            return correction.survival(NUMPY, speed * more, self.values)
-        ages, weights = self._cohorts
-
-        def staying(extra: Array) -> Array:
-            return sum(
-                weight * correction.survival(NUMPY, speed * (age[:, None] + extra), self.values)
-                for age, weight in zip(ages.T, weights, strict=True)
-            )
-
-        return np.where(more > 0, staying(more) / np.maximum(staying(0.0), TINY), 1.0)
 
     def no_failure(self, mean: Array) -> Array:
         """The logarithm of the chance of no failure, where `mean` are expected."""
@@ -187,6 +165,16 @@ class Process:
             mean = size * quantiles.gamma(burst, mean / size)
         return quantiles.poisson(luck, np.minimum(mean, MOST_FAULTS)).astype(np.int64)
 
+    def scaled(self, name: str, factor: float) -> "Process | None":
+        """With one parameter so many times as large, or None if the model has no such parameter."""
+        if name in self.parts.parameters:
+            value = np.clip(self.values[name] * factor, *self.parts.parameters[name].bounds)
+        elif name == "correction_rate" and self.parts.ages:
+            name, value = ageing.PACE, self.values[ageing.PACE] * factor
+        else:
+            return None
+        return replace(self, values={**self.values, name: value})
+
     def take(self, rows: Array) -> "Process":
         """The same process with only these draws."""
         values = {name: v if len(v) == 1 else v[rows] for name, v in self.values.items()}
@@ -199,16 +187,3 @@ class Process:
     def thinned(self, most: int) -> "Process":
         """At most `most` draws, evenly spaced."""
         return self.take(np.linspace(0, self.size - 1, min(most, self.size)).astype(int))
-
-    @cached_property
-    def _cohorts(self) -> tuple[Array, Array]:
-        """The ages and sizes of past detections, grouped more finely towards now.
-
-        Counts do not say which faults are the open ones, so each cohort is weighted by its
-        chance of having stayed open.
-        """
-        assert self.data is not None
-        edges = self.now * (1 - np.linspace(1, 0, _COHORTS + 1) ** 2)
-        found = np.interp(edges, np.r_[0, self.data.time], np.r_[0, self.data.detected])
-        middles = self.clock.exposure((edges[None, :-1] + edges[None, 1:]) / 2)
-        return self.exposure_now - middles, np.diff(found)

@@ -196,9 +196,9 @@ class Slips:
         return Futures(self.pricing, 0.0, looks, process.futures, busy=self._run_up(looks))
 
     def _run_up(self, looks: Array) -> Array:
-        """Teams push or wind down before a ship day, which only `auto`'s forecast was scored on."""
+        """Teams push or wind down before a ship day, as real ones did."""
         process = self.pricing.process
-        if process.plan or not (process.parts.has_outlook and process.timeline.start):
+        if not (process.goes_on_as_usual and process.timeline.start):
             return 1.0
         within = np.clip(looks, self.day - _RUN_UP_WEEKS * _week(process, self.day), self.day)
         share = np.r_[0, np.diff(within) / np.maximum(np.diff(looks), 1e-300)]

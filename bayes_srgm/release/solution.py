@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import pandas as pd
@@ -41,7 +41,7 @@ class Solution:
     fit: "Fit"
     evaluator: Evaluator
     answer: BestDate | None
-    _recent: dict[float, Outcome] = field(default_factory=dict, kw_only=True)
+    _recent: dict[float, Outcome] = field(default_factory=dict, init=False)
 
     @property
     def feasible(self) -> bool:
@@ -155,6 +155,27 @@ class Solution:
     @property
     def timeline(self) -> Timeline:
         return self.pricing.process.timeline
+
+    @property
+    def period(self) -> float:
+        """How long it is until the team can next decide."""
+        return self.question.step or self.pricing.process.look_period
+
+    @property
+    def ask_again(self) -> float:
+        """How long it takes a history that says nothing yet to grow by enough to ask again."""
+        periods = max(round(self.now / self.period / 8), 2)
+        return min(self.period * periods, self.pricing.last - self.now)
+
+    @cached_property
+    def one_more(self) -> dict[str, float]:
+        """What one more period of testing adds to each item of the cost."""
+        if self.fit.data is None or self.pricing.tools_from > self.now:
+            return {}
+        times = np.array([[self.now, min(self.now + self.period, self.pricing.life_end)]])
+        parts = self.pricing.account(times).parts
+        means = {item: np.atleast_2d(part).mean(axis=0) for item, part in parts.items()}
+        return {item: float(mean[-1] - mean[0]) for item, mean in means.items()}
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -276,59 +297,6 @@ class Solution:
             self._recent[when] = Outcome(when, self.warnings, pricing, self.measure)
         return self._recent[when]
 
-    def by_model(self) -> pd.DataFrame:
-        """For an `average`, each model's own answer, and in the last row that of all together.
-
-        Returns:
-            Each one's `weight`, its best fixed date `release_time` and that date's `expected_cost`,
-            and `q05`, `q50` and `q95` of its `optimal_times`.
-
-        Examples:
-            ```python
-            print(decision.by_model())
-            ```
-        """
-        fit = self.fit
-        each = [(n, fit.weights[n], Solution.of(m, self.question)) for n, m in fit.members.items()]
-        each.append(("average" if each else fit.model.title, 1.0, self))
-        rows = [
-            {
-                "model": name,
-                "weight": weight,
-                "release_time": one.answer.time if one.answer else math.nan,
-                "expected_cost": one.at(one.answer.time).expected_cost if one.answer else math.nan,
-                **one.optimal_range(),
-            }
-            for name, weight, one in each
-        ]
-        return pd.DataFrame(rows).set_index("model")
-
-    def options(self, *times: Moment) -> pd.DataFrame:
-        """Now, the answer and any other `times` side by side, for the release meeting.
-
-        Args:
-            *times: Further times or dates.
-
-        Examples:
-            ```python
-            print(decision.options("2026-09-30"))
-            ```
-        """
-        tools_from = self.pricing.tools_from
-        choices: list[tuple[str, Moment]] = [
-            ("now", self.now) if tools_from <= self.now else ("earliest", tools_from)
-        ]
-        if self.answer:
-            choices.append(("advised", self.answer.time))
-        if self.cheapest_time != self.release_time:
-            choices.append(("cheapest", self.cheapest_time))
-        labels, moments = zip(*choices, *(("asked", time) for time in times), strict=True)
-        outcomes = [self.at(moment) for moment in moments]
-        table = pd.DataFrame([self._row(outcome) for outcome in outcomes])
-        table["feasible"] = self.meets(table["time"].to_numpy())
-        table.index = pd.Index(labels, name="option")
-        return table if self.timeline.start else table.drop(columns="date")
-
     def meets(self, times: Moment | Iterable[Moment]) -> Array:
         """Whether each of these times lies within the dates and meets every requirement.
 
@@ -369,7 +337,3 @@ class Solution:
         answer = self.answer if unconstrained else solve(self.evaluator, [], "cost")
         assert answer is not None
         return answer
-
-    def _row(self, outcome: Outcome) -> dict[str, Any]:
-        row = {**outcome.to_dict(), "prob_overrun": outcome.prob_overrun(self.margin)}
-        return row | ({"prob_over_budget": outcome.prob_over(self.budget)} if self.budget else {})

@@ -15,7 +15,16 @@ from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError, listed
 from bayes_srgm.forecast import labelled
 from bayes_srgm.forecast.rest_of_plan import RestOfPlan
-from bayes_srgm.release.action import Action, Adviser, opens_the_gate
+from bayes_srgm.release import next_period
+from bayes_srgm.release.action import (
+    Action,
+    best_rule,
+    firm_prices,
+    has_no_end,
+    held_to,
+    opens_the_gate,
+    same_cost,
+)
 from bayes_srgm.release.date import firmness
 from bayes_srgm.release.pricing.cost_paths import cost_paths
 from bayes_srgm.release.pricing.outcome import Outcome
@@ -27,6 +36,7 @@ from bayes_srgm.release.solution import Solution
 from bayes_srgm.release.wording.caveats import say
 from bayes_srgm.report import as_json
 from bayes_srgm.report.answer import Answer
+from bayes_srgm.results import choices
 from bayes_srgm.results.change import Change, check_continues
 from bayes_srgm.results.prior_sensitivity import prior_sensitivity
 
@@ -67,7 +77,7 @@ class Decision(Solution):
             return "infeasible"
         if self.rule.met_now:
             return "release"
-        return "too-early" if self.adviser.has_no_end(self.fit.checks) else "test"
+        return "too-early" if has_no_end(self, self.fit.checks) and not self.agreed else "test"
 
     @property
     def ready(self) -> bool:
@@ -81,15 +91,17 @@ class Decision(Solution):
         is_open = self.fit.data and self.pricing.first < self.pricing.last
         return self.question.missing_price if is_open else None
 
-    @property
+    @cached_property
     def rule(self) -> Rule | None:
         """The advice: what to check in the tracker each period. None if infeasible."""
-        return self.adviser.rule
+        if self.agreed and self.agreed.rule:
+            return held_to(self, self.agreed.rule, self.agreed)
+        return best_rule(self)
 
     @property
     def next_period(self) -> dict[str, float] | None:
         """What one more `period` of testing `saves` after the release, and what it `costs`."""
-        return self.adviser.next_period
+        return next_period.amounts(self)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -145,26 +157,39 @@ class Decision(Solution):
             print(decision.choices("2026-09-30"))
             ```
         """
-        first = max(self.now, self.pricing.tools_from)
-        named = [("advice", self.advised)] if self.likely_time is not None else []
-        named.append(("now" if first == self.now else "earliest", self.at(first)))
-        named += [("best fixed date", self.at(self.answer.time))] if self.answer else []
-        if self.is_priced and self.cheapest_time != self.release_time:
-            named.append(("cheapest", self.at(self.cheapest_time)))
-        named += [("asked", self.at(time)) for time in listed(times)]
-        table = pd.DataFrame(
-            [one.to_dict() for _, one in named], pd.Index([n for n, _ in named], name="choice")
-        )
-        if self.is_priced:
-            table["cost_limit"] = self.cost_limit
-            table["prob_over"] = [one.prob_over(self.cost_limit) for _, one in named]
-        table["allowed"] = self.meets(table["time"].to_numpy()) | (table.index == "advice")
-        return table if self.timeline.start else table.drop(columns="date")
+        return choices.side_by_side(self, times)
+
+    def options(self, *times: Moment) -> pd.DataFrame:
+        """Now, the answer and any other `times` side by side, for the release meeting.
+
+        Args:
+            *times: Further times or dates.
+
+        Examples:
+            ```python
+            print(decision.options("2026-09-30"))
+            ```
+        """
+        return choices.fixed_dates(self, times)
+
+    def by_model(self) -> pd.DataFrame:
+        """For an `average`, each model's own answer, and in the last row that of all together.
+
+        Returns:
+            Each one's `weight`, its best fixed date `release_time` and that date's `expected_cost`,
+            and `q05`, `q50` and `q95` of its `optimal_times`.
+
+        Examples:
+            ```python
+            print(decision.by_model())
+            ```
+        """
+        return choices.by_model(self)
 
     @cached_property
     def same_cost(self) -> tuple[float, float] | None:
         """Around an advised date, the first and last allowed time whose cost is about the same."""
-        return self.adviser.same_cost() if self._weighs_costs else None
+        return same_cost(self, rule) if (rule := self._by_cost) else None
 
     @cached_property
     def firmness(self) -> pd.DataFrame:
@@ -172,18 +197,13 @@ class Decision(Solution):
 
         It may stand beyond them too, where that turns on the rule that a new search would find.
         """
-        return self.adviser.firmness() if self._weighs_costs else firmness.table({})
-
-    @cached_property
-    def adviser(self) -> Adviser:
-        # Given this object itself, it would form a cycle that keeps megabytes of futures alive.
-        dates = Solution(self.fit, self.evaluator, self.answer, _recent=self._recent)
-        return Adviser(dates, self.agreed.adviser if self.agreed else None)
+        return firm_prices(self, rule) if (rule := self._by_cost) else firmness.table({})
 
     @property
-    def _weighs_costs(self) -> bool:
+    def _by_cost(self) -> Rule | None:
+        """The advice, where there is any and the costs chose it."""
         is_given = self.action in ("release", "test") and not self.agreed
-        return is_given and self.question.goal == "cost"
+        return self.rule if is_given and self.question.goal == "cost" else None
 
     def costs(self, times: Moment | Iterable[Moment]) -> xr.DataArray:
         """The actual total cost of a release at each time, with the dimensions (chain, draw, time).

@@ -1,6 +1,5 @@
 """How much a decision owes to its priors."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -11,6 +10,7 @@ from bayes_srgm.errors import InputError, listed, number
 from bayes_srgm.fitting.inference import sampled
 from bayes_srgm.model.specification import specify
 from bayes_srgm.release.date.sensitivity import with_changes
+from bayes_srgm.results.choices import best_date
 
 if TYPE_CHECKING:
     from bayes_srgm.results.decision import Decision
@@ -40,14 +40,7 @@ def prior_sensitivity(decision: "Decision", widths: Sequence[float]) -> pd.DataF
         bare = type(fit)(specify(model, fit.data), fit.data, seed=fit.seed)
         other = sampled(bare, max(chains, 2), draws)
         decisions[width] = decision.of(other, decision.question)
-    rows = {width: _row(other) for width, other in sorted(decisions.items())}
+    rows = {width: best_date(other) for width, other in sorted(decisions.items())}
     table = pd.DataFrame([{"prior_width": width, **row} for width, row in rows.items()])
     table = with_changes(table, **rows[1.0])
     return table.assign(converged=[decisions[width].fit.diagnostics.ok for width in rows])
-
-
-def _row(decision: "Decision") -> dict[str, float]:
-    if decision.release_time is None:
-        return {"release_time": math.nan, "expected_cost": math.nan}
-    cost = decision.at(decision.release_time).expected_cost
-    return {"release_time": decision.release_time, "expected_cost": cost}

@@ -45,7 +45,7 @@ def one_by_one():
 
 
 def test_the_mean_backlog(process, one_by_one):
-    mean = severity.classes(process, TIMES[None], np.inf)[0].open
+    mean = open_faults.classes(process, TIMES[None], np.inf)[0].open
     assert mean[0] == pytest.approx(one_by_one.mean(axis=0), rel=0.02)
 
 
@@ -190,8 +190,9 @@ def test_a_status_is_shown_charged_and_held_to():
     assert fit.decide(cheap, srgm.OpenFaults(blockers, severity="Blocker")).action == "release"
 
 
-def test_the_break_even_is_what_the_priced_decision_gains():
-    fit = fitted(tracker([0.6])[0])
+@pytest.mark.parametrize("correction", ["ageing", "exponential"])
+def test_the_break_even_is_what_the_priced_decision_gains(correction):
+    fit = srgm.fit(tracker([0.6])[0], correction=correction, draws=100, seed=1, progress=False)
     decision = fit.decide(srgm.Cost(fix_in_field=1, per_time=1, life_cycle=80))
     gain = decision.at(40).expected_cost - decision.at(41).expected_cost + 1
     assert no_prices.standing_of(fit, 80).break_even == pytest.approx(gain)

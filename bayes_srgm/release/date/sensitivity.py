@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from bayes_srgm.errors import InputError, unknown
-from bayes_srgm.forecast.ageing import PACE
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.prior import Prior
 from bayes_srgm.release.date.evaluator import Evaluator
@@ -83,24 +82,20 @@ def with_changes(table: pd.DataFrame, release_time: float, expected_cost: float)
 
 def _changed(process: Process, cost: Cost, case: Mapping[str, float]) -> tuple[Process, Cost]:
     numeric = [name for name in _SETTINGS if isinstance(getattr(cost, name), numbers.Real | Prior)]
-    values = dict(process.values)
     prices: dict[str, Any] = {}
     if not isinstance(case, Mapping) or not case:
         raise InputError(f'Give a name, or changes such as {{"a": 0.1, "r": -0.1}}, not {case!r}.')
     for name, share in case.items():
         if not (isinstance(share, numbers.Real) and -1 < float(share) < math.inf):
             raise InputError(f"A change must be a share above -1, such as 0.1, not {share!r}.")
-        if name in process.parts.parameters:
-            low, high = process.parts.parameters[name].bounds
-            values[name] = np.clip(values[name] * (1 + share), low, high)
-        elif name == "correction_rate" and process.parts.ages:
-            values[PACE] = values[PACE] * (1 + share)
+        if scaled := process.scaled(name, 1 + share):
+            process = scaled
         elif name in cost.prices() or name in numeric:
             prices[name] = _scaled(getattr(cost, name), 1 + share)
         else:
             valid = [*process.parts.parameters, *cost.prices(), *numeric]
             raise unknown("parameter or price", name, valid)
-    return replace(process, values=values), replace(cost, **prices)
+    return process, replace(cost, **prices)
 
 
 def _scaled(price: Any, factor: float) -> Any:

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from bayes_srgm.curves.base import TINY, Array
-from bayes_srgm.forecast.severity import SeverityClass
+from bayes_srgm.forecast.open_faults import SeverityClass
 from bayes_srgm.release.question.cost import FixTime
 from bayes_srgm.release.question.price_table import FIELD_FIXES, TEST_FIXES
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.errors import number, probability
-from bayes_srgm.forecast import ranges, severity
+from bayes_srgm.forecast import open_faults, ranges, severity
 from bayes_srgm.forecast.by_member import members_of
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.release.pricing import risk
@@ -96,7 +96,7 @@ class Outcome:
     def by_severity(self) -> dict[str, dict[str, Any]]:
         """For each severity class, its `faults_to_come` and its mean `backlog`."""
         process, split = self.pricing.process, self.severity_draws()
-        classes = severity.classes(process, self._times, np.inf) if split else []
+        classes = open_faults.classes(process, self._times, np.inf) if split else []
         return {
             name: {
                 "faults_to_come": ranges.summary(counts),
@@ -284,15 +284,15 @@ class Outcome:
     def break_even(self) -> float:
         """The mean faults that testing for one more period would spare the field.
 
-        Under ageing, the faults that are open at the release count too, as far as they will show.
+        Faults that are open at the release count too, as far as they will show.
         """
         times = self.time + np.array([[0, self.process.look_period]])
         until = np.maximum(self.pricing.life_end, times[:, 1:])
         if self.pricing.field_life is not None or members_of(self.process):
             until = self.pricing.paid_until(times)
         left = self.pricing.to_come(times, until)
-        if self.process.parts.ages:
-            still = sum(one.open for one in severity.classes(self.process, times, np.inf))
+        if self.process.parts.correction:
+            still = sum(one.open for one in open_faults.classes(self.process, times, np.inf))
             left = left + still * self.pricing.field(times).chance_to_show(until)
         now, then = left.mean(axis=0)
         return float(now - then)

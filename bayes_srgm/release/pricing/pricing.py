@@ -12,12 +12,12 @@ from bayes_srgm.curves.base import FOREVER, TINY, Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
 from bayes_srgm.errors import InputError
-from bayes_srgm.forecast import severity
+from bayes_srgm.forecast import open_faults
 from bayes_srgm.forecast.by_member import Members, members_of
 from bayes_srgm.forecast.field import Field
+from bayes_srgm.forecast.open_faults import SeverityClass
 from bayes_srgm.forecast.plan import schedule
 from bayes_srgm.forecast.process import Process
-from bayes_srgm.forecast.severity import SeverityClass
 from bayes_srgm.model.parts import Parts
 from bayes_srgm.prior import POSITIVE, Prior
 from bayes_srgm.release.pricing.account import Account, Fix, PricedFaults
@@ -123,9 +123,9 @@ class Pricing:
         process, field = self.process, self.field(times)
         new, later = process.rise(process.curve_now, field.curve), self._paid(field)
         if carried is None:
-            classes = severity.classes(process, times, new)
+            classes = open_faults.classes(process, times, new)
         else:
-            now = severity.classes(process, np.full((1, 1), process.now), 0.0)
+            now = open_faults.classes(process, np.full((1, 1), process.now), 0.0)
             pairs = zip(now, carried, strict=True)
             classes = [one._replace(backlog_stays=0.0, new_open=count) for one, count in pairs]
         charges, by_tools = self._charges(times), self._by_tools(field, later)
@@ -246,7 +246,7 @@ class Pricing:
 
         return tuple(
             PricedFaults(
-                severity.merged([classes[place] for place in places]), *fixes(keys), shows=shows
+                open_faults.merged([classes[place] for place in places]), *fixes(keys), shows=shows
             )
             for keys, places in self.price_groups.items()
         )

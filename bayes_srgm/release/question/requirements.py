@@ -285,7 +285,7 @@ class OpenFaults(CountLimit):
         super().check(process)
         data = process.data
         status_only = data is not None and data.corrected is None and data.open_now is not None
-        if not process.parts.correction or (status_only and not process.parts.ages):
+        if not process.parts.correction or (status_only and not process.knows_backlog):
             remedy = 'Use auto, a peng model or correction="exponential".'
             if status_only:
                 remedy = "Use auto, which needs only each fault's status, or add the fixes' dates."

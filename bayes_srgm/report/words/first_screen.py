@@ -56,7 +56,7 @@ def lines(decision: "Decision") -> list[str]:
 
 
 def _each(decision: "Decision") -> str:
-    return rounding.exact_stretch(decision.adviser.period, decision.timeline.unit)
+    return rounding.exact_stretch(decision.period, decision.timeline.unit)
 
 
 def _at_hand(decision: "Decision") -> str:
@@ -64,7 +64,7 @@ def _at_hand(decision: "Decision") -> str:
         return ": the limits are not met yet"
     if (amounts := decision.next_period) and amounts["saves"] > amounts["costs"]:
         return f": the next {_each(decision)} should pay off"
-    return f", and ask again in {span(decision, decision.adviser.ask_again)}"
+    return f", and ask again in {span(decision, decision.ask_again)}"
 
 
 def _at_stake(decision: "Decision") -> Iterator[str]:
@@ -128,9 +128,9 @@ def _no_end(decision: "Decision") -> str:
 
 def _ask_again(decision: "Decision", rule: Rule) -> str:
     is_near = rule.trigger.earliest <= furthest(decision.now)
-    if ruled(decision) and is_near and rule.trigger.period == decision.adviser.period:
+    if ruled(decision) and is_near and rule.trigger.period == decision.period:
         return next(_check(decision, rule))
-    return f"Ask again in {span(decision, decision.adviser.ask_again)}."
+    return f"Ask again in {span(decision, decision.ask_again)}."
 
 
 def _release(decision: "Decision", rule: Rule) -> Iterator[str]:

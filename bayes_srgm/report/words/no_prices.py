@@ -84,7 +84,7 @@ def _break_even(standing: Outcome) -> str:
             "fixing, it adds more to the open faults than it keeps from your users."
         )
     fixed = ", counting open faults that get fixed meanwhile"
-    fixed *= bool(process.parts.ages and process.backlog)
+    fixed *= bool(process.backlog)
     return (
         f"Testing another {period} should spare you {rounding.amount(max(spared, 0), 2)} fixes in "
         f"the field{fixed}. It pays if the testing and its own fixes cost less than those."

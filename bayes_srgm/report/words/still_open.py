@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
-from bayes_srgm.forecast import backlog, ranges, severity
+from bayes_srgm.forecast import backlog, severity
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.release.pricing.pricing import Pricing
 from bayes_srgm.release.question.requirement import Quality, Requirement
@@ -97,14 +97,16 @@ def to_dict(
         "open_in_earlier_releases": int(data.open_earlier.sum()),
         "open_with_no_version": int(data.open_unversioned.sum()),
         "has_fix_dates": data.corrected is not None,
-        "never_fixed": _never_fixed(pricing),
+        "never_fixed": backlog.for_good(pricing.process, pricing.life_end, pricing.seed),
         "fixes_needed": fixes_needed(pricing, requirements, by),
     }
 
 
 def lasting(pricing: Pricing) -> Iterator[str]:
     """How much of today's backlog will not go by itself."""
-    if (staying := _never_fixed(pricing)) and staying["q50"]:
+    if (staying := backlog.for_good(pricing.process, pricing.life_end, pricing.seed)) and staying[
+        "q50"
+    ]:
         process = pricing.process
         yield (
             f"At today's pace of fixing, about {staying['q50']:,} of today's {process.backlog:,} "
@@ -133,14 +135,6 @@ def pace(process: Process, need: Mapping[str, Any]) -> str:
         return f"{text} every {each}."
     fixed = rounding.amount(recent * period, 2) if recent else "none"
     return f"{text} every {each}. Recently it has fixed {fixed}."
-
-
-def _never_fixed(pricing: Pricing) -> dict[str, Any] | None:
-    process = pricing.process
-    if not process.parts.ages:
-        return None
-    until = pricing.life_end if process.now < pricing.life_end < math.inf else 2 * process.now
-    return {"until": until, **ranges.summary(backlog.never_fixed(process, until, pricing.seed))}
 
 
 def fixes_needed(
