@@ -23,7 +23,7 @@ from histories import FIELD_WEEKS, QUESTIONS, Case
 from scoring import Marks
 
 import bayes_srgm as srgm
-from bayes_srgm.report.words import direction
+from bayes_srgm.forecast import trend
 
 ESCAPES = ("shipping", "promised", "distant")
 
@@ -76,7 +76,7 @@ def directions(case: Case, fit: srgm.Fit) -> Marks:
         return {}
     edges = [now - span / 4, now, now + span / 2]
     before, after = np.diff(np.interp(edges, np.r_[0, whole.time], np.r_[0, whole.detected]))
-    said, came = direction.chances(fit.process), direction.shares(4 * before, 2 * after)
+    said, came = trend.direction(fit.process), trend.directions(4 * before, 2 * after)
     marks = {f"said_{name}": said[name] for name in said} | {f"was_{n}": came[n] for n in came}
     marks["brier_direction"] = sum((said[name] - came[name]) ** 2 for name in said)
     return marks | {f"slowed_{name}": value for name, value in marks.items() if case.past.slowed}

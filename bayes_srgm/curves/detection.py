@@ -14,10 +14,10 @@ from bayes_srgm.curves.base import (
     TIME,
     Array,
     Curve,
+    Detection,
     Ops,
     Parameter,
 )
-from bayes_srgm.curves.row import Detection
 from bayes_srgm.prior import REAL, SHARE
 
 

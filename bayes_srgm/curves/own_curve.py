@@ -11,9 +11,8 @@ from typing import Any, Self
 import numpy as np
 
 from bayes_srgm.curves import base
-from bayes_srgm.curves.base import NUMPY, TINY, Array, Ops, Parameter, Values
+from bayes_srgm.curves.base import NUMPY, TINY, Array, Detection, Ops, Parameter, Values
 from bayes_srgm.curves.probing import Probe, spread_over
-from bayes_srgm.curves.row import Detection
 from bayes_srgm.errors import InputError, finite, unknown
 from bayes_srgm.prior import POSITIVE, REAL, SHARE, Prior, decode, encode
 

@@ -4,19 +4,23 @@ ArviZ's functions take every variable of a group, and LOO wants just one. So wha
 take unasked is kept as a coordinate, where it is still found by its name.
 """
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 import xarray as xr
+from scipy import special, stats
 
 from bayes_srgm.curves.base import TINY, Array, Values
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.forecast.labelled import dataset, flat, parameters
-from bayes_srgm.forecast.log_prior import log_prior
 from bayes_srgm.forecast.process import Process
 from bayes_srgm.forecast.residuals import replicate
 from bayes_srgm.model import handover
 from bayes_srgm.model.likelihood import Expectations, Pointwise
 from bayes_srgm.model.prior_table import LONGEST_VECTOR
 from bayes_srgm.model.specification import Specification
+from bayes_srgm.prior import Bounds, Prior
 from bayes_srgm.streams import Stream
 
 _PRIOR_DRAWS = 1000
@@ -24,6 +28,21 @@ _PRIOR_DRAWS = 1000
 # fix. Noise of this size parts them and changes no figure.
 _TIE_BREAK = 1e-11
 _PERIODS_OF_TIMES, _MOST_PERIODS = 20, 2000
+
+# SciPy's form of each family, from PyMC's keywords.
+_DISTRIBUTIONS: dict[str, Callable[..., Any]] = {
+    "LogNormal": lambda mu, sigma: stats.lognorm(sigma, scale=np.exp(mu)),
+    "Normal": lambda mu, sigma: stats.norm(mu, sigma),
+    "HalfNormal": lambda sigma: stats.halfnorm(scale=sigma),
+    "HalfCauchy": lambda beta: stats.halfcauchy(scale=beta),
+    "StudentT": lambda nu, mu, sigma: stats.t(nu, mu, sigma),
+    "Exponential": lambda lam: stats.expon(scale=1 / lam),
+    "Gamma": lambda alpha, beta: stats.gamma(alpha, scale=1 / beta),
+    "InverseGamma": lambda alpha, beta: stats.invgamma(alpha, scale=beta),
+    "Weibull": lambda alpha, beta: stats.weibull_min(alpha, scale=beta),
+    "Beta": lambda alpha, beta: stats.beta(alpha, beta),
+    "Uniform": lambda lower, upper: stats.uniform(lower, upper - lower),
+}
 
 
 def inference_data(
@@ -139,3 +158,15 @@ def _counted(process: Process, data: FaultData) -> Pointwise:
     mean = np.maximum(process.rise(*process.at(edges).periods()), TINY)
     seen = {"edges": edges[None], "detected": np.diff(found, prepend=0)[None]}
     return Pointwise(process.values, seen, Expectations(mean, None, None, None))
+
+
+def log_prior(prior: Prior, draws: Array, within: Bounds) -> Array:
+    """The log density of `prior`, cut to `within`, in the parameter's own units."""
+    edges, log_jacobian = np.array(prior.bounds(within)), 0.0
+    if prior.family == "LogitNormal":
+        distribution, log_jacobian = stats.norm(*prior.values), -np.log(draws * (1 - draws))
+        draws, edges = special.logit(draws), special.logit(edges)
+    else:
+        distribution = _DISTRIBUTIONS[prior.family](**prior.keywords)
+    low, high = distribution.cdf(edges)
+    return distribution.logpdf(draws) + log_jacobian - np.log(high - low)

@@ -73,8 +73,13 @@ def escapes(data: FaultData, span: float) -> list[Escapes]:
 
 
 def last_escapes(data: FaultData, span: float) -> list[int]:
-    """Of the last three releases whose `span` in the field is over. Their median is "usual"."""
+    """Of the last three releases whose `span` in the field is over."""
     return [one.escaped for one in escapes(data, span) if one.span >= span * (1 - 1e-9)][-3:]
+
+
+def usual_escapes(data: FaultData | None, span: float) -> float | None:
+    """The median of the `last_escapes`, if there are any."""
+    return float(np.median(last)) if data and (last := last_escapes(data, span)) else None
 
 
 def _open_on(data: FaultData, time: float) -> int | None:

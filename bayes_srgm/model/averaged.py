@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn, Self
 
-from bayes_srgm.curves.base import Parameter, StandIn
-from bayes_srgm.curves.row import Detection
+from bayes_srgm.curves.base import Detection, Parameter, StandIn
 from bayes_srgm.errors import InputError
 from bayes_srgm.model.model import Model
 from bayes_srgm.model.specification import Specification

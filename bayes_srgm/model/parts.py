@@ -4,12 +4,11 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from bayes_srgm.curves.base import TINY, Array, Curve, Ops, Parameter, StandIn, Values
+from bayes_srgm.curves.base import TINY, Array, Curve, Detection, Ops, Parameter, StandIn, Values
 from bayes_srgm.curves.correction import AGEING, CORRECTIONS
 from bayes_srgm.curves.detection import DETECTIONS
 from bayes_srgm.curves.effort import EFFORTS, Effort
 from bayes_srgm.curves.own_curve import Curve as OwnCurve
-from bayes_srgm.curves.row import Detection
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.working_time import WorkingTime, without_idle_days
 from bayes_srgm.errors import InputError, unknown

@@ -105,9 +105,9 @@ class Slips:
         data = self.pricing.process.data
         return record.last_escapes(data, self.span) if data else []
 
-    @property
+    @cached_property
     def usual(self) -> float | None:
-        return float(np.median(self.record)) if self.record else None
+        return record.usual_escapes(self.pricing.process.data, self.span)
 
     @cached_property
     def counts(self) -> dict[str, Array]:

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from bayes_srgm.forecast import ranges
-from bayes_srgm.report.words import direction, no_prices, still_open
+from bayes_srgm.forecast import ranges, trend
+from bayes_srgm.report.words import no_prices, still_open
 
 if TYPE_CHECKING:
     from bayes_srgm.report.answer import Answer
@@ -131,7 +131,7 @@ def _of_forecast(answer: "Answer") -> dict[str, Any]:
         shares = list(ranges.POINTS.values())
         points = detected.quantile(shares, ("chain", "draw"), method="inverted_cdf")
         found["forecast"] = points.to_pandas().T.set_axis(list(ranges.POINTS), axis="columns")
-        found["direction"] = direction.chances(fit.process)
+        found["direction"] = trend.direction(fit.process)
         planned = data.planned and data.timeline.date(data.planned)
         found["planned_date"] = planned.isoformat() if planned else None
         found |= no_prices.to_dict(answer.standing)

@@ -38,7 +38,7 @@ from bayes_srgm.release.question.question import Question, asked
 from bayes_srgm.release.question.requirement import Requirement
 from bayes_srgm.release.slips import on_the_day
 from bayes_srgm.report.answer import Answer
-from bayes_srgm.report.words import summaries
+from bayes_srgm.report.words import fit_tables
 from bayes_srgm.results import saved_file
 from bayes_srgm.results.change import Change, check_continues
 from bayes_srgm.results.decision import Decision
@@ -605,7 +605,7 @@ class Fit:
         return np.array([self.process.timeline.time(moment, "A time") for moment in moments])
 
     def __repr__(self) -> str:
-        return summaries.of_fit(self).text()
+        return fit_tables.summary(self).text()
 
     def _repr_html_(self) -> str:
-        return summaries.of_fit(self).html()
+        return fit_tables.summary(self).html()

@@ -10,7 +10,7 @@ from bayes_srgm.data.faults import FaultData
 from bayes_srgm.errors import InputError
 from bayes_srgm.model.specification import Specification
 from bayes_srgm.model.unconstrained import Unconstrained
-from bayes_srgm.sampling import jumps, modes
+from bayes_srgm.sampling import jumps
 from bayes_srgm.sampling.density import Density
 from bayes_srgm.sampling.diagnostics import Diagnostics
 from bayes_srgm.sampling.nuts import Run, Tuning, nuts
@@ -103,7 +103,7 @@ def _metropolis_retries(
     def log_density(points: Array) -> Array:
         return target.at(points)[0]
 
-    peaks = modes.distinct(log_density, modes.climb(target, starts[:_CLIMBS]))
+    peaks = jumps.distinct(log_density, jumps.climb(target, starts[:_CLIMBS]))
     starts = peaks[np.arange(np.clip(len(peaks), 4, _MOST_PILOTS)) % len(peaks)]
     pilot = nuts(target, starts, 150, _PILOT, rng, progress)[0].reshape(-1, starts.shape[1])
     for thin in _THINNING:

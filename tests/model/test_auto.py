@@ -12,9 +12,9 @@ from bayes_srgm.curves.base import NUMPY
 from bayes_srgm.curves.detection import goel_okumoto
 from bayes_srgm.forecast.plan import Schedule
 from bayes_srgm.forecast.process import Process
+from bayes_srgm.forecast.trend import direction
 from bayes_srgm.model.likelihood import Pointwise
 from bayes_srgm.model.specification import specify
-from bayes_srgm.report.words.direction import chances
 
 COUNTS = np.array([9, 14, 6, 8, 3, 7, 2, 4])
 HISTORY = srgm.FaultData.from_counts([1, 2, 3, 5, 6, 9, 10, 12], COUNTS.cumsum())
@@ -166,7 +166,7 @@ def test_a_history_with_earlier_releases_is_not_told_to_give_them():
 
 def test_it_can_expect_a_rise_and_a_second_wave():
     rising, lull, ended = (
-        chances(fitted(counted(counts)).process)
+        direction(fitted(counted(counts)).process)
         for counts in ([1, 2, 4, 7, 10, 14], [9, 12, 8, 11] * 4 + [3, 1, 2, 1], HUMP)
     )
     assert rising["rising"] > 0.25 and lull["rising"] > 0.25 and ended["ending"] > 0.7

@@ -94,7 +94,7 @@ def test_a_rate_that_the_data_pulls_out_of_its_range_is_a_conflict():
 )
 def test_a_vague_prior_is_no_conflict(prior, agrees):
     """The posterior of a Poisson mean after a count of 120, on a grid."""
-    from bayes_srgm.forecast.log_prior import log_prior
+    from bayes_srgm.forecast.for_arviz import log_prior
 
     grid = np.linspace(50, 300, 5000)
     weights = np.exp(stats.poisson.logpmf(120, grid) + log_prior(prior, grid, POSITIVE))

@@ -140,6 +140,13 @@ def test_the_field_is_the_one_that_the_fit_forecasts(jira):
         assert parts == approx(found[name]["mean"])
 
 
+def test_the_usual_escapes_of_two_releases_are_said_in_whole_faults(jira, monkeypatch):
+    monkeypatch.setattr("bayes_srgm.forecast.record.last_escapes", lambda *_: [19, 12])
+    day = jira.ship_on("2026-07-31")
+    assert day.prob_worse == (day.escaped > 15).mean().item()
+    assert "The chance of more than 15 is" in repr(day) and "usual 15.5" not in repr(day)
+
+
 def test_the_flag_a_model_file_and_python_agree(jira, run):
     jira.save("fit.nc")
     Path("team.toml").write_text(

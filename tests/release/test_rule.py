@@ -13,6 +13,7 @@ from support import COST, history, made_up
 import bayes_srgm as srgm
 from bayes_srgm.forecast import labelled
 from bayes_srgm.model.specification import specify
+from bayes_srgm.release.rule.futures import Futures
 
 R, ALPHA, BETA, END = 0.08, 3.0, 0.03, 60
 START = srgm.FaultData.from_counts([1, 2], [8, 15], unit="week")
@@ -101,6 +102,17 @@ def test_the_sentence_is_what_it_does(rule):
     )
     assert rule.first_met(continued(counts)) == by_hand
     assert f"found {weekly[12 - int(trigger.window) : 12].sum()}, which is" in rule.today
+
+
+@pytest.mark.parametrize("correction", [None, "exponential", "gamma", "ageing"])
+def test_a_date_costs_on_the_futures_what_its_exact_sum_says(correction):
+    data = history(corrected=np.cumsum([5, 9, 10, 12, 10, 9, 9, 7, 6, 5, 4, 3]))
+    fit = srgm.fit(data, "goel-okumoto", correction=correction, draws=250, seed=1, progress=False)
+    decision = fit.decide(COST)
+    futures = Futures.of(decision.evaluator, 20)
+    for look in (1, 8, 20):
+        costs, exact = futures.actual_cost[:, look], decision.at(futures.looks[look])
+        assert costs.mean() == pytest.approx(exact.expected_cost, abs=4 * stats.sem(costs))
 
 
 def test_it_keeps_to_the_dates_and_the_steps(wide):

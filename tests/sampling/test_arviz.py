@@ -11,7 +11,7 @@ from support import history, made_up
 
 import bayes_srgm as srgm
 from bayes_srgm import prior
-from bayes_srgm.forecast.log_prior import log_prior
+from bayes_srgm.forecast.for_arviz import log_prior
 from bayes_srgm.sampling.mixing import mixing
 
 

@@ -7,7 +7,7 @@ from scipy import special, stats
 from support import real
 
 import bayes_srgm as srgm
-from bayes_srgm.sampling import jumps, modes
+from bayes_srgm.sampling import jumps
 
 PEAKS = np.array([[0.0, 0], [12, 5]])
 WIDE, NARROW = stats.multivariate_normal(PEAKS[0], 1), stats.multivariate_normal(PEAKS[1], 0.25)
@@ -21,7 +21,7 @@ def log_density(points):
 
 def test_valleys_tell_peaks_apart_and_heights_do_not():
     stalled = np.c_[np.linspace(0.5, 3, 30), np.zeros(30)]
-    found = modes.distinct(log_density, np.r_[stalled, PEAKS, [[40, 40]]])
+    found = jumps.distinct(log_density, np.r_[stalled, PEAKS, [[40, 40]]])
     assert sorted(found.tolist()) == PEAKS.tolist()
 
 

@@ -1,16 +1,19 @@
 """A decision's options, cost and sensitivity as tables."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from bayes_srgm.data.timeline import Moment, Timeline
 from bayes_srgm.errors import listed
 from bayes_srgm.prior import POSITIVE, Prior
+from bayes_srgm.release.pricing.outcome import Outcome
+from bayes_srgm.release.question.price_table import PRICES
 from bayes_srgm.release.question.question import Question
 from bayes_srgm.release.question.requirements import Overrun
 from bayes_srgm.release.wording.figures import cost_label
-from bayes_srgm.report.words.times import is_dated, when
+from bayes_srgm.report.words import prices
+from bayes_srgm.report.words.times import is_dated, ruled, when
 from bayes_srgm.text import rounding
 from bayes_srgm.text.rounding import TAILS
 from bayes_srgm.text.table import MISSING, Table
@@ -19,13 +22,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from bayes_srgm.results.decision import Decision
-
-from collections.abc import Mapping
-
-from bayes_srgm.release.pricing.outcome import Outcome
-from bayes_srgm.release.question.price_table import PRICES
-from bayes_srgm.report.words import prices
-from bayes_srgm.report.words.times import ruled
 
 _FIGURES = {"S": "Time", "Q": "Cost"}
 _SETTINGS = {

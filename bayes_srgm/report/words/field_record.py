@@ -95,9 +95,7 @@ class FieldRecord:
 
     @property
     def usual(self) -> float | None:
-        assert self.pricing.process.data is not None
-        last = record.last_escapes(self.pricing.process.data, self.span)
-        return float(np.median(last)) if last else None
+        return record.usual_escapes(self.pricing.process.data, self.span)
 
     def sentences(self) -> Iterator[str]:
         process, own = self.pricing.process, self.own

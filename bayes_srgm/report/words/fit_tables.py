@@ -8,7 +8,9 @@ import numpy as np
 from bayes_srgm.curves.base import Parameter
 from bayes_srgm.model.prior_table import LONGEST_VECTOR, extent_of, sized
 from bayes_srgm.prior import Belief, Prior
+from bayes_srgm.report.words import driver_tables
 from bayes_srgm.text.rounding import TAILS
+from bayes_srgm.text.summary import Summary
 from bayes_srgm.text.table import MISSING, Table, number
 
 if TYPE_CHECKING:
@@ -78,3 +80,21 @@ def checks(fit: "Fit", spelt: Callable[[str], str]) -> Table:
 def _ranges(draws: np.ndarray, prior: Belief | None, parameter: Parameter) -> tuple[str, str]:
     after = " to ".join(map(number, np.quantile(draws, TAILS)))
     return after, "derived" if prior is None else extent_of(prior, parameter)
+
+
+def summary(fit: "Fit") -> Summary:
+    """What a fit shows of itself: its formulas, each parameter and its health."""
+    kind = "Priors alone" if fit.specification.free else "Known parameters"
+    title, facts = (
+        fit.model.title.capitalize() if fit.members else f"{kind} of {fit.model.title}",
+        [],
+    )
+    if fit.data:
+        title = f"Fit of {fit.model.title}" + (f" to {fit.data.name}" if fit.data.name else "")
+        facts = [
+            fit.data.describe()[0],
+            str(fit.diagnostics),
+            *fit.notes,
+        ]
+    lines = [*facts, *fit.model.formulas(), *driver_tables.change(fit.process)]
+    return Summary(title, lines, [parameters(fit)], fit.warnings)

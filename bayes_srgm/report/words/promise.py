@@ -91,7 +91,7 @@ def key_figures(day: "PromisedDay") -> Iterator[KeyFigure]:
             note = rounding.interval(low, high) if low < high else ""
             yield KeyFigure(labels[name], f"{middle:,}", note)
     if day.prob_worse is not None:
-        note = f"that more escape than the usual {slips.usual:g}"
+        note = f"that more escape than the usual {_usual(slips)}"
         yield KeyFigure("Worse than usual", _chance(day.prob_worse), note)
 
 
@@ -175,11 +175,16 @@ def _against_usual(slips: Slips) -> str:
     return f"probably {'more' if lean > 0 else 'fewer'} than usual"
 
 
+def _usual(slips: Slips) -> str:
+    """A median may end in a half. More faults than that are more than its whole part."""
+    return f"{int(slips.usual or 0):,}"
+
+
 def _record(slips: Slips, chance: float) -> str:
     *others, last = (f"{count:,}" for count in slips.record)
     past = f"{len(slips.record)} releases let {', '.join(others)} and" if others else "release let"
     return (
-        f"Your last {past} {last} escape. The chance of more than {slips.usual:g} is "
+        f"Your last {past} {last} escape. The chance of more than {_usual(slips)} is "
         f"{_chance(chance)}: {_against_usual(slips)}."
     )
 
