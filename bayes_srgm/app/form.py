@@ -8,11 +8,12 @@ from typing import Any, Self
 import bayes_srgm as srgm
 from bayes_srgm.app import typed
 from bayes_srgm.app.messages import Message, message
-from bayes_srgm.app.offered import LIMITS, OPTIONS, PRICES, QUESTION
+from bayes_srgm.app.offered import LIMITS, PRICES, QUESTION
 from bayes_srgm.app.uploads import Upload
 from bayes_srgm.errors import InputError, listed
 from bayes_srgm.options import flag
 from bayes_srgm.readers.quoting import quote
+from bayes_srgm.text.flags import switched
 
 SEED = 1
 """The same file then gives the same answer in every tab, and from the copied command."""
@@ -114,7 +115,7 @@ def study(question: dict[str, Any]) -> "srgm.Study":
 def _flags(name: str, value: Any) -> Iterator[str]:
     match value:
         case bool():
-            yield flag([*OPTIONS[name].choices, name][0 if value else 1])
+            yield switched(name, value)
         case dict():
             for release, day in value.items():
                 yield from (flag(name), f"{release}={day}")

@@ -28,6 +28,8 @@ FILE_HELP = (
 )
 File = Annotated[str, typer.Argument(help=FILE_HELP, metavar="FILE", show_default=False)]
 Json = Annotated[bool, option("--json", "Print the result as JSON.")]
+MESSAGES = ("warnings", "notes", "false_quiet", "summary", "error", "errors")
+"""The keys of JSON and the columns of CSV that hold messages, which a command gives with flags."""
 
 
 def is_table(file: str) -> bool:
@@ -81,19 +83,19 @@ def command_line(seed: int | None) -> str:
 
 
 def print_json(value: Any) -> None:
-    """Tables become lists of rows, and what is not finite becomes null."""
+    """Tables become lists of rows, messages name flags, and what is not finite becomes null."""
     print(json.dumps(_plain(value), allow_nan=False))
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, is_message: bool = False) -> Any:
+    if isinstance(value, str):
+        return as_flags(value) if is_message else value
     if hasattr(value, "reset_index"):
         return _plain(value.reset_index(drop=value.index.name is None).to_dict("records"))
     if isinstance(value, dict):
-        said = (key for key in ("warnings", "summary") if isinstance(value.get(key), list | tuple))
-        flagged = {key: list(map(as_flags, value[key])) for key in said}
-        return {key: _plain(item) for key, item in (value | flagged).items()}
+        return {key: _plain(item, is_message or key in MESSAGES) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_plain(item, is_message) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 

@@ -7,10 +7,11 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bayes_srgm.cli import terminal
+from bayes_srgm.cli import arguments, terminal
 from bayes_srgm.errors import InputError
 from bayes_srgm.files import destination
 from bayes_srgm.options import declare, parsing
+from bayes_srgm.text.flags import as_flags
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,23 +73,23 @@ class TableOptions:
         return replace(study, allocation=replace(study.allocation, **changes))
 
     def write_one(self, answer: "Answer") -> None:
-        from bayes_srgm.studies.tables import table_of, with_health, write_csv
+        from bayes_srgm.studies.tables import with_health
 
         asked = answer.day or answer.decision
         if self.csv and answer.day:
-            write_csv(table_of(answer.day), self.csv)
+            _write(answer.day, self.csv)
         elif self.csv and answer.decision:
-            write_csv(with_health(answer.decision.options(*answer.compare), answer.fit), self.csv)
+            _write(with_health(answer.decision.options(*answer.compare), answer.fit), self.csv)
         for path in filter(None, (self.forecast_csv, None if asked else self.csv)):
             plan = asked.question.plan if asked else None
-            write_csv(answer.fit.forecast(_periods(answer), plan=plan), path)
+            _write(answer.fit.forecast(_periods(answer), plan=plan), path)
 
     def write_many(self, portfolio: "Portfolio", allocation: "pd.DataFrame | None") -> None:
-        from bayes_srgm.studies.tables import table_of, write_csv
+        from bayes_srgm.studies.tables import table_of
 
         if self.csv:
             split = [] if allocation is None else [allocation.add_prefix("allocation_")]
-            write_csv(table_of(portfolio).join(split), self.csv)
+            _write(table_of(portfolio).join(split), self.csv)
 
 
 def check_activities(study: "Study", *histories: "FaultData | Exception") -> None:
@@ -147,6 +148,15 @@ def print_allocation(
     terminal.print_table(allocated(portfolio, allocation))
     for name, mix in mixes.items():
         _print_mix(portfolio.fits[name], mix, f"{name}: ")
+
+
+def _write(result: Any, path: Path) -> None:
+    from bayes_srgm.studies.tables import table_of, write_csv
+
+    table = table_of(result)
+    for name in table.columns.intersection(arguments.MESSAGES):
+        table = table.assign(**{name: table[name].map(as_flags, na_action="ignore")})
+    write_csv(table, path)
 
 
 def _print_mix(fit: "Fit", mix: "pd.DataFrame", prefix: str = "") -> None:

@@ -13,6 +13,7 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
+from bayes_srgm.data.description import sentences
 from bayes_srgm.text import rounding
 from bayes_srgm.text.escaping import harmless
 from bayes_srgm.text.flags import as_flags
@@ -82,7 +83,7 @@ def print_history(data: "FaultData", most: int = 10) -> None:
     if count > most:
         rows.insert(most // 2, dict.fromkeys(rows[0], "…"))
     _print([data.name], "bold")
-    _print([*data.describe(), ""])
+    _print([*sentences(data, as_flags), ""])
     if rows:
         _print_table(Table.of(rows, words=()))
 

@@ -1,6 +1,6 @@
 """A history in sentences."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -12,8 +12,12 @@ STATUS_IS_LATER = (
 )
 
 
-def sentences(data: "FaultData") -> Iterator[str]:
-    """The span and the totals."""
+def sentences(data: "FaultData", spelt: Callable[[str], str] = str) -> list[str]:
+    """The span, the totals and the notes. Only the notes name options, and so are `spelt`."""
+    return [*_totals(data), *map(spelt, data.notes)]
+
+
+def _totals(data: "FaultData") -> Iterator[str]:
     length = f"{data.end:,.0f}" if data.end >= 1000 else f"{data.end:.4g}"
     span = f"{length} {data.timeline.units}"
     if data.timeline.start:

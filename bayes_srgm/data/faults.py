@@ -366,7 +366,7 @@ class FaultData:
             print(*srgm.read("bugs.csv").describe(), sep="\\n")
             ```
         """
-        return [*description.sentences(self), *self.notes]
+        return description.sentences(self)
 
     def __repr__(self) -> str:
         return "\n  ".join([f"FaultData {self.name}".strip(), *self.describe(), *self.warnings])

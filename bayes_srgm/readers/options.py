@@ -77,8 +77,8 @@ class Options:
             "time_zone": _time_zone,
             **dict.fromkeys(("detected", "covariates"), _names),
             "where": _conditions,
-            "since": lambda value: moment_of("--since", value),
-            "until": lambda value: moment_of("--until", value),
+            "since": lambda value: moment_of("`since`", value),
+            "until": lambda value: moment_of("`until`", value),
             "period": _period,
             "unit": unit_name,
             "decimal": _decimal,
@@ -123,20 +123,20 @@ def _names(value: Any) -> tuple[str, ...]:
 def _condition(text: str) -> Condition:
     column, equals, value = text.partition("=")
     if not (equals and column.strip("! ")):
-        raise DataError(f"--where is {quote(text)}. Write COLUMN=VALUE, such as Type=Bug.")
+        raise DataError(f"`where` is {quote(text)}. Write COLUMN=VALUE, such as Type=Bug.")
     return Condition(column.removesuffix("!").strip(), value, negated=column.endswith("!"))
 
 
-def moment_of(flag: str, value: Moment) -> float | dt.date:
+def moment_of(name: str, value: Moment) -> float | dt.date:
     """A number or a date, which may come as text."""
     if isinstance(value := plain(value), dt.date):
-        return as_date(flag, value)
+        return as_date(name, value)
     if isinstance(value, str):
         try:
             value = float(value)
         except ValueError:
-            return as_date(flag, str(value))
-    return number(flag, value)
+            return as_date(name, str(value))
+    return number(name, value)
 
 
 def _period(period: str) -> str:
@@ -150,7 +150,7 @@ def _period(period: str) -> str:
         if 0 < count * UNIT_DAYS[unit] <= LONGEST_PERIOD:
             return unit if count == 1 else f"{count} {unit}s"
     raise DataError(
-        f"--period is {quote(period)}. Give day, week, month, or a whole number of days or weeks "
+        f"`period` is {quote(period)}. Give day, week, month, or a whole number of days or weeks "
         "up to a year, such as 10d or 2w."
     )
 
@@ -167,7 +167,7 @@ def _time_zone(name: str | dt.tzinfo) -> dt.tzinfo:
         return dt.UTC if name.upper() == "UTC" else zoneinfo.ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         raise DataError(
-            f"--time-zone is {quote(name)}. Give a name such as America/Los_Angeles, or an offset "
+            f"`time_zone` is {quote(name)}. Give a name such as America/Los_Angeles, or an offset "
             "such as UTC+09:00."
         ) from None
 
@@ -187,12 +187,12 @@ def _encoding(name: str) -> str:
         b"a".decode(str(name), "replace")
     except (LookupError, ValueError):
         raise DataError(
-            f"--encoding is {quote(name)}. Give a name such as utf-8, cp1250, gbk or shift-jis."
+            f"`encoding` is {quote(name)}. Give a name such as utf-8, cp1250, gbk or shift-jis."
         ) from None
     return str(name)
 
 
 def _decimal(mark: str) -> str:
     if mark not in (".", ","):
-        raise DataError(f"--decimal is {quote(mark)}. Give '.' or ','.")
+        raise DataError(f"`decimal` is {quote(mark)}. Give '.' or ','.")
     return mark

@@ -1,7 +1,7 @@
 """Compare the user's text, and quote it back safely."""
 
+import json
 import re
-import shlex
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
@@ -75,10 +75,13 @@ def quote(text: object, most: int = 60) -> str:
     return f"'{shown[: most - 3]}...'" if len(shown) > most else f"'{shown}'"
 
 
-def flag(name: str, value: str) -> str:
-    """A flag with its value, as it can be pasted into a shell."""
-    value = clean(value)
-    return f"{name} {value if re.fullmatch(r'[\w=./:-]+', value) else shlex.quote(value)}"
+def setting(option: str, *values: object) -> str:
+    """An option with one value or a list, as it can be pasted into a call of `read`.
+
+    In its backticks, `as_flags` finds it and respells it for a shell.
+    """
+    texts = [clean(str(value)) for value in values]
+    return f"`{option}={json.dumps(texts[0] if len(texts) == 1 else texts, ensure_ascii=False)}`"
 
 
 def listing(items: Iterable[str], most: int = 12) -> str:

@@ -14,7 +14,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from bayes_srgm.data.naming import meant
 from bayes_srgm.errors import DataError
-from bayes_srgm.readers.quoting import Log, fold, is_blank, listing, quote, squash
+from bayes_srgm.readers.quoting import Log, fold, is_blank, listing, quote, setting, squash
 
 type Cells = NDArray[np.object_]
 type Mask = NDArray[np.bool_]
@@ -98,6 +98,10 @@ class Column:
             return f"Column {self.lines[row]}, row {self} is {value}"
         return f"Row {self.lines[row]}, column {self} is {value}"
 
+    def where(self, *values: str, sign: str = "=") -> str:
+        """The option that keeps the rows with some values, or with "!=" leaves them out."""
+        return setting("where", *(f"{self.name}{sign}{value}" for value in values[:100]))
+
     def refuse(self, rows: Rows, problem: str) -> None:
         """Raise for the first of `rows`, if there are any."""
         if len(rows):
@@ -153,29 +157,31 @@ class Table:
         place = int(name) if name.isdecimal() and len(name) < 6 else 0
         return self.columns[place - 1 : place] if place else []
 
-    def named(self, name: str, flag: str) -> list[Column]:
-        """The columns that the user named with a flag."""
+    def named(self, name: str, option: str) -> list[Column]:
+        """The columns that the user named with an option."""
         if found := self.find(name):
             return found
         known = list(dict.fromkeys(column.name for column in self.columns))
         close = meant(name, known) or difflib.get_close_matches(name, known, n=1)
         hint = f" Did you mean {' or '.join(map(quote, close[:4]))}?" if close else ""
-        raise DataError(f"There is no column {quote(name)} for {flag}.{hint} {self.contents()}")
+        raise DataError(f"There is no column {quote(name)} for `{option}`.{hint} {self.contents()}")
 
-    def several(self, names: Iterable[str], flag: str) -> list[Column]:
-        """The columns that the user named with a flag. A name that is no column's may list some."""
+    def several(self, names: Iterable[str], option: str) -> list[Column]:
+        """The columns that an option names. A name that is no column's may list some."""
         listed = (
             part.strip()
             for name in names
             for part in ([name] if any("," in c.name for c in self.find(name)) else name.split(","))
         )
-        return list(dict.fromkeys(self.one(name, flag) for name in listed if name))
+        return list(dict.fromkeys(self.one(name, option) for name in listed if name))
 
-    def one(self, name: str, flag: str) -> Column:
-        """The single column that the user named with a flag."""
-        first, *others = self.named(name, flag)
+    def one(self, name: str, option: str) -> Column:
+        """The single column that the user named with an option."""
+        first, *others = self.named(name, option)
         if any(not np.array_equal(other.cells, first.cells) for other in others):
-            raise DataError(f"Several columns are named {first}. Rename the one meant by {flag}.")
+            raise DataError(
+                f"Several columns are named {first}. Rename the one meant by `{option}`."
+            )
         return first
 
     def contents(self) -> str:

@@ -23,7 +23,7 @@ from bayes_srgm.readers.trackers.releases import Releases
 
 __all__ = ["read", "read_by"]
 
-_TRUST = " If you have checked that no bugs are missing, add --trust-quiet."
+_TRUST = " If you have checked that no bugs are missing, add `trust_quiet=True`."
 
 
 def read(

@@ -90,7 +90,7 @@ def spelt_out(table: Table, condition: Condition) -> Condition:
     if len(found) > 1:
         raise DataError(
             f"{quote(condition.value)} could be any of {listing(map(quote, found))} in "
-            f"{columns[0]}. Give --where each value that you mean, in full."
+            f"{columns[0]}. Give `where` each value that you mean, in full."
         )
     return replace(condition, value=found[0]) if found else condition
 
@@ -105,7 +105,7 @@ def data_rows(table: Table, aside: Mask, where: Iterable[Condition], log: Log) -
         if not (kept & met).any():
             raise DataError(
                 f"No row is left in which {rule}. The values there are "
-                f"{tally(column.cells[kept])}. Check --where."
+                f"{tally(column.cells[kept])}. Check `where`."
             )
         log.notes.append(
             f"Kept the rows in which {rule}; left out {several(int((kept & ~met).sum()), 'row')}."
@@ -119,7 +119,7 @@ def rules(table: Table, where: Iterable[Condition]) -> Iterator[tuple[Column, st
     """What the conditions ask of each column, in words and as the rows that meet it."""
     by_column: dict[tuple[Column, bool], list[Condition]] = defaultdict(list)
     for condition in where:
-        first, *_ = table.named(condition.column, "--where")
+        first, *_ = table.named(condition.column, "where")
         by_column[first, condition.negated].append(condition)
     for (column, negated), conditions in by_column.items():
         wanted = {_key(condition.value) for condition in conditions}
@@ -143,7 +143,7 @@ def matching(columns: list[Column], wanted: set[str]) -> Mask:
 
 def groups(table: Table, by: str, rows: Rows, log: Log) -> dict[str, Rows]:
     """The rows of each value of a column. A row that lists several values is in each."""
-    columns = table.named(by, "--by")
+    columns = table.named(by, "by")
     split = lists.items if lists.holds_lists(columns[0]) else lambda cell: [cell]
     by_cells: dict[tuple[str, ...], list[int]] = defaultdict(list)
     for row, *cells in zip(rows.tolist(), *(c.cells[rows] for c in columns), strict=True):
@@ -157,7 +157,7 @@ def groups(table: Table, by: str, rows: Rows, log: Log) -> dict[str, Rows]:
         if len(members) > limits.GROUPS:
             raise DataError(
                 f"{columns[0]} has more than {limits.GROUPS:,} values, which is the limit for "
-                "--by. Choose a column with a few, such as the component."
+                "`by`. Choose a column with a few, such as the component."
             )
     if sum(map(len, members.values())) > len(rows):
         log.notes.append(f"A row with several values of {columns[0]} counts in each of them.")
@@ -170,7 +170,7 @@ def _written_once(column: Column, rows: Mask, met: Mask) -> Iterator[str]:
     filled, lost = column.cells[rows & ~empty], int((rows & empty & ~met).sum())
     if lost > len(filled) and len(filled) == len(set(filled)) and not empty[rows][0]:
         yield (
-            f"{column} has each value only once, and --where left out {several(lost, 'row')} in "
+            f"{column} has each value only once, and `where` left out {several(lost, 'row')} in "
             "which it is empty. If a value stands for the rows below it too, fill it in on each."
         )
 

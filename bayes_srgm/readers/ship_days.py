@@ -98,7 +98,7 @@ def _entries(given: Any, options: Options) -> Iterator[ShipDay]:
             for pair in re.split(r"[,;](?=[^,;]*=)", given.strip(",; ")):
                 version, _, day = pair.rpartition("=")
                 if not version.strip():
-                    raise DataError(f"--shipped is {quote(given)}. {_FORMS}")
+                    raise DataError(f"`shipped` is {quote(given)}. {_FORMS}")
                 yield ShipDay(version.strip(), _moment(day, options))
         case str() if not _is_file(given) and _is_moment(given):
             yield ShipDay(None, _moment(given, options), text=given)
@@ -126,7 +126,7 @@ def _moment(value: Any, options: Options) -> float | dt.date:
         days = {day for order in orders if not math.isnan(day := dates.parse(value, order))}
         if len(days) == 1:
             return dates.from_days(days.pop()).date()
-    return moment_of("--shipped", value)
+    return moment_of("`shipped`", value)
 
 
 def _rows(source: Any, options: Options) -> Iterator[ShipDay]:

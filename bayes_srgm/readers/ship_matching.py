@@ -16,7 +16,7 @@ from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import dates, strays
 from bayes_srgm.readers.columns.versions import Scheme, patch_and_suffix
 from bayes_srgm.readers.formats.source import name_of
-from bayes_srgm.readers.quoting import Log, fold, listing, quote, several, squash
+from bayes_srgm.readers.quoting import Log, fold, listing, quote, setting, several, squash
 from bayes_srgm.readers.ship_days import ShipDay
 from bayes_srgm.readers.trackers.releases import Releases
 
@@ -47,7 +47,7 @@ def dated(
             chosen[name] = first
     if any(day in in_file[name] and day not in by_release[name] for name, day in chosen.items()):
         log.notes.append(
-            "Ship days are taken from the file's versions. Use --shipped none to ignore them."
+            'Ship days are taken from the file\'s versions. Use `shipped="none"` to ignore them.'
         )
     builds = [day for name in names for day in by_release[name] if not _is_final(day, releases)]
     lacking = [name for name in names[:-1] if name not in chosen] if versioned else []
@@ -89,15 +89,15 @@ def _own_release(data: FaultData, days: list[ShipDay], releases: Releases | None
     for day in days:
         if isinstance(day.moment, float) and releases and releases.named(day.text):
             raise DataError(
-                f"--shipped is {quote(day.text)}, which is a release without its ship day. Add "
-                f"the date, as in --shipped {day.text}=2025-11-10."
+                f"`shipped` is {quote(day.text)}, which is a release without its ship day. Add "
+                f"the date, as in {setting('shipped', f'{day.text}=2025-11-10')}."
             )
     if data.name or not releases:
         return data.name
     if len(releases) > 1 and any(day.version is not None for day in days):
         raise DataError(
-            f"--shipped gives the ship days of versions, but the file's {len(releases):,} "
-            "releases are read as one history. Choose one with --release. "
+            f"`shipped` gives the ship days of versions, but the file's {len(releases):,} "
+            "releases are read as one history. Choose one with `release`. "
             f"The releases are {releases.listed()}."
         )
     return next(iter(releases.summary())) if len(releases) == 1 else ""
@@ -112,9 +112,9 @@ def _by_release(
         return found, []
     if not releases:
         raise DataError(
-            "--shipped gives the ship days of versions, but no column of the file is known to hold "
-            "versions. Name it with --release-column, or give this history's own ship day alone, "
-            f"as in --shipped {days[-1].moment}."
+            "`shipped` gives the ship days of versions, but no column of the file is known to hold "
+            "versions. Name it with `release_column`, or give this history's own ship day alone, "
+            f"as in {setting('shipped', days[-1].moment)}."
         )
     # Tags such as "shop-5.3.0" name the product, where the tracker may not.
     tags = Scheme({str(day.version): 1 for day in days})
@@ -136,7 +136,7 @@ def _by_release(
             unknown.append(day)
     if wrong := [day for day in unknown if day.is_typed or not found]:
         raise DataError(
-            f"--shipped names {listing((quote(day.version) for day in wrong), most=6)}, but "
+            f"`shipped` names {listing((quote(day.version) for day in wrong), most=6)}, but "
             f"{releases.column} has no such release. The releases are {releases.listed()}."
         )
     return found, [str(day.version) for day in unknown]
@@ -170,7 +170,7 @@ def _first(days: list[ShipDay], releases: Releases | None, log: Log) -> ShipDay 
         is_same = first.is_typed or (first.version == other.version and not other.is_planned)
         if is_same and patch(other) == patch(first) and other.moment != first.moment:
             raise DataError(
-                f"--shipped gives two ship days for one release, {first.moment} and "
+                f"`shipped` gives two ship days for one release, {first.moment} and "
                 f"{other.moment}{f' for {quote(other.version)}' * bool(other.version)}. Give one."
             )
     if isinstance(first.moment, dt.date) and strays.impossible(np.array(first.moment.toordinal())):
@@ -206,7 +206,7 @@ def _report_unused(unknown: list[str], builds: list[ShipDay], lacking: list[str]
         return
     text = f"No ship day is given for {listing(map(quote, lacking))}."
     if said:
-        remedy = f"Add each that has shipped, as in --shipped {lacking[0]}=DATE."
+        remedy = f"Add each that has shipped, as in {setting('shipped', f'{lacking[0]}=DATE')}."
         log.warnings.append(" ".join([*said, text, remedy]))
     else:
         log.notes.append(text)

@@ -17,6 +17,7 @@ from bayes_srgm.app.form import Form, study
 from bayes_srgm.app.offered import OPTIONS
 from bayes_srgm.app.study_text import as_fields, as_toml
 from bayes_srgm.app.uploads import Upload, example
+from bayes_srgm.text.flags import as_flags
 
 ODD = 'it\'s `odd`; $HOME \\ "x"'
 READING = {
@@ -66,8 +67,9 @@ def test_the_flags_read_what_the_page_reads(run, tmp_path, name):
     printed, data = json.loads(run(line).out), found.reading.data
     assert data.shipped and data.severity.detected[-1, -1] == 0
     assert len(data.calendar.holidays) == 6
-    for key in ("name", "detected", "corrected", "severity", "shipped", "notes", "bugs"):
+    for key in ("name", "detected", "corrected", "severity", "shipped", "bugs"):
         assert printed[key] == data.to_dict()[key]
+    assert printed["notes"] == list(map(as_flags, data.notes))
 
 
 def test_the_model_file_holds_every_choice_and_gives_it_back(tmp_path):

@@ -140,8 +140,8 @@ def test_an_ambiguous_file_is_settled_on_a_narrow_page_by_keyboard(visit, tmp_pa
     assert data.total == 30
     shown = page.locator("#sentences li > span").all_inner_texts()
     assert len(shown) == len(data.describe())
-    assert {line for line in data.describe() if "--" not in line} <= {*shown}
-    assert "--" not in page.inner_text("body")
+    assert {line for line in data.describe() if "`" not in line} <= {*shown}
+    assert not re.search("--|`", page.inner_text("body"))
     assert page.locator("#bars div").count() == len(data.time)
     assert page.inner_text("#file-name") == f"{ODD}.csv"
     assert page.locator("img").count() == 0

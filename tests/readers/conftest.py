@@ -9,6 +9,7 @@ import pytest
 from bayes_srgm.cli import app
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers.read import read, read_by
+from bayes_srgm.text.flags import as_flags
 
 
 def as_file(content):
@@ -43,13 +44,19 @@ def refusal(load):
 
 @pytest.fixture
 def inspect(tmp_path, capsys):
-    """The JSON of the command `inspect` for a path, or for a file given as its text or bytes."""
+    """The JSON of the command `inspect` for a path, or for a file given as its text or bytes.
+
+    A refusal is raised in the words that the command prints.
+    """
 
     def inspect(file, *flags):
         if isinstance(file, str | bytes):
             content, file = file, tmp_path / "input"
             file.write_bytes(as_file(content).getvalue())
-        app(["inspect", str(file), *flags, "--json"], standalone_mode=False)
+        try:
+            app(["inspect", str(file), *flags, "--json"], standalone_mode=False)
+        except DataError as error:
+            raise DataError(as_flags(str(error))) from None
         return json.loads(capsys.readouterr().out)
 
     return inspect

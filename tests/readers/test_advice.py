@@ -102,7 +102,7 @@ def test_classes_may_be_running_totals_beside_fixes(load, refusal):
     assert "Row 2, column 'P1' is empty" in data.warnings[0]
     slip = text.replace(",7,", ",x,")
     assert "Row 3, column 'P2' is 'x'" in refusal(slip, detected=["P1", "P2"], cumulative=True)
-    assert "leave --severity out" in refusal(text, detected="P1,P2", severity="P1")
+    assert "leave `severity` out" in refusal(text, detected="P1,P2", severity="P1")
 
 
 def test_counts_of_open_faults_are_not_taken_for_new_ones(load, refusal):
@@ -120,7 +120,7 @@ def test_counts_of_open_faults_are_not_taken_for_new_ones(load, refusal):
 
 @pytest.mark.parametrize("text", [units(), units("Box,Failure time", "{0},{1}")])
 def test_units_on_their_own_clocks(advised, inspect, refusal, text):
-    assert "--where Box=A1" in refusal(text) and "--time Box" not in refusal(text)
+    assert '`where="Box=A1"`' in refusal(text) and '`time="Box"`' not in refusal(text)
     assert advised(text)["time"] == CLOCKS["A1"]
     data = inspect(text, "--time", "2", "--where", "Box=A2")
     assert (data["time"], data["end"], data["detected"][-1]) == (CLOCKS["A2"], 340, 5)
@@ -134,7 +134,7 @@ def test_each_unit_keeps_its_own_clock(load):
 
 def test_a_running_total_may_dip_for_a_withdrawn_report(load, refusal):
     text = counts({"Cumulative bugs": [4, 9, 15, 14, 18, 20, 19]})
-    assert "give --cumulative" in refusal(text)
+    assert "give `cumulative=True`" in refusal(text)
     data = load(text, cumulative=True)
     assert data.detected.tolist() == [4, 9, 14, 14, 18, 19, 19]
     assert "Row 5" in data.warnings[0] and "withdrawn" in data.warnings[0]

@@ -118,7 +118,7 @@ def test_japanese_days_received_and_completed(load, found, fixed):
 def test_day_or_month_first_is_settled_by_any_date_column_or_the_keyword(load, refusal):
     doubtful = "created,resolved\n01/02/2026,\n03/02/2026,"
     assert "Row 2, column 'created' is '01/02/2026'" in refusal(doubtful)
-    assert "--day-first or --month-first" in refusal(doubtful)
+    assert "`day_first=True` or `day_first=False`" in refusal(doubtful)
     assert load(doubtful, day_first=False).timeline.start == dt.datetime(2026, 1, 2)
     assert load(doubtful + "13/02/2026").timeline.start == dt.datetime(2026, 2, 1)
     assert "Write all dates one way" in refusal(doubtful + "\n13/02/2026,02/14/2026")
@@ -164,7 +164,7 @@ def test_quiet_time_up_to_the_export_counts(load, export):
 
 
 def test_a_long_quiet_end_is_pointed_out(load):
-    assert "If they were not, set --until" in load(BUGS, until="2026-12-31").warnings[0]
+    assert "If they were not, set `until`" in load(BUGS, until="2026-12-31").warnings[0]
 
 
 @pytest.mark.parametrize("day", ["1970-01-01", "9999-12-31", "2062-01-20", "1900-01-01"])
@@ -210,13 +210,13 @@ def test_swapped_columns_are_refused(refusal):
     ("keywords", "message"),
     [
         ({"since": "2027-01-01"}, "No faults are left. Left out 4 rows found outside"),
-        ({"until": "soon"}, "--until is 'soon'"),
-        ({"until": "9999-01-01"}, "--until is 9999-01-01"),
+        ({"until": "soon"}, "`until` is 'soon'"),
+        ({"until": "9999-01-01"}, "`until` is 9999-01-01"),
         ({"since": 3}, "the bugs have dates"),
         ({"period": "fortnight"}, "day, week, month"),
         ({"unit": "sprint"}, "Unknown unit of time"),
         ({"where": "id"}, "COLUMN=VALUE"),
-        ({"effort": "id"}, "--effort-file"),
+        ({"effort": "id"}, "`effort_file`"),
         ({"sheet": "Bugs"}, "Only a workbook has sheets"),
     ],
 )

@@ -70,7 +70,7 @@ def test_rows_with_any_labels_can_be_periods_in_order(load):
 
 
 def test_periods_with_unknown_counts_are_not_taken_for_failure_times(refusal):
-    assert "--detected" in refusal(table("Viikko,Virheet", WEEKS, NEW), time="Viikko")
+    assert "`detected`" in refusal(table("Viikko,Virheet", WEEKS, NEW), time="Viikko")
 
 
 def test_effort_that_looks_like_a_running_total_is_pointed_out(load):
@@ -80,7 +80,7 @@ def test_effort_that_looks_like_a_running_total_is_pointed_out(load):
 
 def test_a_short_rising_column_needs_the_keyword(load, refusal):
     text = table("week,bugs", WEEKS, TOTALS)
-    assert "--new or --cumulative" in refusal(text)
+    assert "`cumulative=False` or `cumulative=True`" in refusal(text)
     assert (load(text, cumulative=True).total, load(text, cumulative=False).total) == (20, 61)
 
 
@@ -185,20 +185,20 @@ def test_a_running_total_that_disagrees_is_pointed_out(load):
         (table("week,cumulative", WEEKS, [9, 13, 12, 20]), "Row 4, column 'cumulative' is '12'"),
         (table("week,new,fixed", WEEKS, NEW, [10, 0, 1, 0]), "only 9 had been found"),
         (table("week,major bugs,minor bugs", WEEKS, NEW, NEW), "To add up the classes"),
-        (table("week,ui bugs,db bugs", WEEKS, NEW, NEW), "Choose one with --detected"),
-        (table("week,open bugs", WEEKS, NEW), "Use --detected"),
-        (table("Date,Virheet", [f"2026-03-1{n}" for n in WEEKS], NEW), "Use --detected"),
-        (table("Viikko,Bugs", WEEKS[::-1], NEW), "--time"),
+        (table("week,ui bugs,db bugs", WEEKS, NEW, NEW), "Choose one with `detected`"),
+        (table("week,open bugs", WEEKS, NEW), "Use `detected`"),
+        (table("Date,Virheet", [f"2026-03-1{n}" for n in WEEKS], NEW), "Use `detected`"),
+        (table("Viikko,Bugs", WEEKS[::-1], NEW), '`time="Viikko"`'),
         (table("date,new", [f"{year}-03-01" for year in (1970, 2026)], [1, 2]), "'1970-03-01'"),
-        (table("Component,Bugs", "abcd", NEW), "--time none"),
-        (table("Area,Week found", "abcd", NEW), "Use --detected"),
-        (table("Date,New bugs", ["2026-03-01", "2026-03-02"], ["", ""]), "Use --detected"),
+        (table("Component,Bugs", "abcd", NEW), '`time="none"`'),
+        (table("Area,Week found", "abcd", NEW), "Use `detected`"),
+        (table("Date,New bugs", ["2026-03-01", "2026-03-02"], ["", ""]), "Use `detected`"),
         (table("time,detected", WEEKS, [10, 25, 22, 40]), "Row 4, column 'detected' is '22'"),
         (table("time,detected", [1, 2], [10, 8]), "Row 3, column 'detected' is '8'"),
         (table("time,detected,corrected", WEEKS, TOTALS, [5, 3, 6, 7]), "'corrected' is '3'"),
         (table("time,detected,effort", WEEKS, TOTALS, [5, 3, 6, 7]), "'effort' is '3'"),
         (table("week,new", ["Mar-02", "Mar-09", "Mar-16", "Mar-23"], NEW), "Add the year"),
-        (table("Key,Due date", "ab", ["2026-03-01", "2026-03-09"]), "Use --detected"),
+        (table("Key,Due date", "ab", ["2026-03-01", "2026-03-09"]), "Use `detected`"),
         (table("failure time", [3, 9, "oops"]), "Row 4, column 'failure time' is 'oops'"),
         ("Week,1,2,3,4\nBugs,9,x,6,1", "Column 3, row 'Bugs' is 'x'"),
         (table("1,9", WEEKS, NEW), "values, not names"),

@@ -162,7 +162,7 @@ def test_an_identifier_in_doubt_is_settled_either_way(inspect, advised, rows, to
 
 def test_a_bug_listed_under_two_areas_is_in_both_once_it_is_one_bug(load):
     text = bugs(Area="UI") + f"\nA-0,{day(0)},Core"
-    assert "--identifier Key" in load(text).warnings[0]
+    assert '`identifier="Key"`' in load(text).warnings[0]
     assert load(text, identifier="Key").total == 12
     assert [data.total for data in load(text, identifier="Key", by="Area").values()] == [1, 12]
 

@@ -41,7 +41,7 @@ def test_unversioned_bugs_go_to_the_release_of_their_day():
     table.loc[5::10, "Version"] = ""
     data = read(table, release="2.2", place_unversioned=True)
     assert (data.earlier[0].total, data.total) == (100, 40)
-    with pytest.raises(DataError, match="Choose it with --release"):
+    with pytest.raises(DataError, match="Choose it with `release`"):
         read(table, place_unversioned=True)
 
 
@@ -63,7 +63,7 @@ def test_later_fix_dates_stretch_an_export_filtered_by_creation():
     table = export(range(90), fixed_after=[3, 40] * 45)
     (said,) = read(table).false_quiet
     assert "No row was created after 4 Apr 2026" in said
-    assert "--until 2026-04-04" in said
+    assert '`until="2026-04-04"`' in said
     assert not read(table, until="2026-04-04").warnings
 
 
@@ -144,7 +144,7 @@ def test_a_component_that_falls_quiet_among_steady_ones_is_trusted():
 
 def test_a_release_that_has_shipped_hands_over_to_the_next():
     table = export(Version=("2.1", "2.2"))
-    assert "--shipped" in read(table, release="2.1").false_quiet[0]
+    assert "`shipped`" in read(table, release="2.1").false_quiet[0]
     assert not read(table, release="2.1", shipped="2026-04-14").false_quiet
 
 
@@ -246,4 +246,4 @@ def test_a_declared_holiday_is_not_quiet():
     (said,) = read(table, until=until, holidays="2026-01-12..2026-01-25").false_quiet
     assert "after 15 Mar 2026" in said and "56 empty days" in said
     (said,) = read(table, until=until, holidays="2026-03-16..2026-03-22").false_quiet
-    assert "--until 2026-03-15" in said and "49 empty days" in said
+    assert '`until="2026-03-15"`' in said and "49 empty days" in said

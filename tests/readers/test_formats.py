@@ -118,7 +118,7 @@ def test_the_only_sheet_with_data_is_chosen_and_several_need_the_keyword(load, r
     bugs = [["created"], [dt.datetime(2026, 3, 2, 9)]]
     assert load(workbook(Notes=[["Kept by the test team"]], Empty=[], Data=counts)).total == 7
     both = workbook(Counts=counts, Bugs=bugs)
-    assert "'Counts', 'Bugs'. Choose one with --sheet" in refusal(both)
+    assert "'Counts', 'Bugs'. Choose one with `sheet`" in refusal(both)
     assert (load(both, sheet="bugs").total, load(both, sheet=1).total) == (1, 7)
     assert "The sheets are 'Counts', 'Bugs'" in refusal(both, sheet="Other")
 

@@ -99,7 +99,7 @@ def test_effort_is_shared_out_where_the_periods_differ(load):
         ("week,hours\n1,30\n2,20", "The effort file covers"),
         ("date,hours\n2026-03-15,30\n2026-03-22,20", "The effort file covers"),
         ("week,hours\n1,30\n2,x\n3,5", "In the effort file: Row 3, column 'hours' is 'x'"),
-        ("week,runs,cases\n1,3,4", "--effort"),
+        ("week,runs,cases\n1,3,4", "`effort`"),
     ],
 )
 def test_unusable_effort_is_refused(refusal, effort, message):

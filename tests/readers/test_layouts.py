@@ -114,7 +114,7 @@ def test_lengths_beside_numbered_periods(load, name):
 
 def test_a_total_with_the_next_number_is_pointed_out(load):
     text = "Week,New bugs\n1,9\n2,4\n3,6\n4,1\n5,20"
-    assert load(text).warnings[0].endswith("--until 4.")
+    assert load(text).warnings[0].endswith('`until="4"`.')
     assert (load(text, until=4).total, load(text, until=4).warnings) == (20, ())
 
 
@@ -240,7 +240,7 @@ def test_flags_settle_a_code_page(load, refusal):
     file = "created,component\n2026-03-02,Koèka".encode("cp1252")
     assert load(file, where="component=Kočka").total == 1
     assert list(load(file, by="component", encoding="windows-1250")) == ["Kočka"]
-    assert "--encoding is 'hex'" in refusal(file, encoding="hex")
+    assert "`encoding` is 'hex'" in refusal(file, encoding="hex")
 
 
 @pytest.mark.parametrize("header", ["X,I,C,N,", "x,i,c,n,Remarks"])

@@ -88,7 +88,7 @@ def test_bugs_fall_in_their_days_or_the_order_of_day_and_month_is_asked_for(
     try:
         data = load(file, since=START.date(), period="day")
     except DataError as error:
-        assert "--day-first" in str(error)
+        assert "`day_first=True`" in str(error)
         data = load(file, since=START.date(), period="day", day_first=form.startswith("%d"))
     found = [minute // 1440 for minute, _, _ in bugs]
     fixed = [(minute + wait) // 1440 for minute, wait, _ in bugs if wait is not None]

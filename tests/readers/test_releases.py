@@ -80,7 +80,7 @@ def test_a_stray_does_not_start_the_history_and_the_note_brings_it_back(load):
     text = export([*THREE, (20, "2.10")])
     data = load(text, release="2.10")
     assert (data.total, data.timeline.start.date()) == (12, day(200))
-    assert f"--since {day(20)} to count them" in data.notes[-1]
+    assert f'`since="{day(20)}"` to count them' in data.notes[-1]
     assert load(text, release="2.10", since=day(20)).total == 13
 
 
@@ -128,7 +128,7 @@ def test_other_ways_to_name_releases(load, old, new, asked):
 
 def test_the_fix_version_is_used_only_when_asked_for(load, refusal):
     text = export(THREE, "Fix Version/s")
-    assert "--release-column 'Fix Version/s'" in refusal(text, release="2.9")
+    assert '`release_column="Fix Version/s"`' in refusal(text, release="2.9")
     assert load(text, release="2.9", release_column="Fix Version/s").total == 12
     both = export([(*bug, "3.0") for bug in THREE], "Custom field (Found in),Fix Version/s")
     assert load(both, release="2.9").total == 12

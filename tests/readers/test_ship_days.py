@@ -113,9 +113,9 @@ def test_refusals(shipped, message):
 
 
 def test_versions_need_a_release_and_a_column():
-    with pytest.raises(DataError, match="Choose one with --release"):
+    with pytest.raises(DataError, match="Choose one with `release`"):
         read(JIRA, shipped=DAYS)
-    with pytest.raises(DataError, match="--shipped 2025-11-10"):
+    with pytest.raises(DataError, match='`shipped="2025-11-10"`'):
         read(ROOT / "examples" / "bugs.csv", shipped=DAYS)
 
 
@@ -212,7 +212,7 @@ def test_a_code_name_is_final_where_the_bugs_have_it_too():
     assert days_of(read(rows, release="5.4", shipped=table("{} Neon,{}")))[-2] == DAYS["5.3"]
     doubted = read(JIRA, release="5.4", shipped=table("{} Neon,{}"))
     assert days_of(doubted) == [None] * 5
-    assert "--shipped 5.0=DATE" in doubted.warnings[0]
+    assert '`shipped="5.0=DATE"`' in doubted.warnings[0]
     mended = read(JIRA, release="5.4", shipped=[table("{} Neon,{}"), DAYS])
     assert (days_of(mended)[:-1], mended.warnings) == ([*DAYS.values()], ())
 

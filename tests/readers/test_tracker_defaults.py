@@ -90,7 +90,7 @@ def test_sentry(load):
     assert data.severity.names == levels
     assert (data.total, data.open_now.sum()) == (6, 4)
     odd_type, still_open = data.warnings
-    assert "--where issueType=performance_slow_db_query" in odd_type
+    assert odd_type.endswith('"issueType=performance_slow_db_query"]`.')
     assert "most severe class" in still_open
 
 

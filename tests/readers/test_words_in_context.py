@@ -66,7 +66,7 @@ def test_a_custom_field_that_says_no_fault_is_mentioned(column, value):
 
 def test_the_commonest_resolution_is_never_the_one_to_leave_out():
     (warning,) = read(bugs({"Resolution": "Korjattu|Korjattu|Kaksois"})).warnings
-    assert "--where 'Resolution!=Kaksois'" in warning
+    assert '`where="Resolution!=Kaksois"`' in warning
 
 
 @pytest.mark.parametrize(

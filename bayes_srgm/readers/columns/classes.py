@@ -44,7 +44,7 @@ def classify(table: Table, options: Options, rows: Rows, log: Log) -> Classes | 
     """The classes that occur in `rows`, if the user named a column of them."""
     if options.severity is None:
         return None
-    column = table.one(options.severity, "--severity")
+    column = table.one(options.severity, "severity")
     is_linear = any(names.is_field(other.name, "linear") for other in table.columns)
     if is_linear := is_linear and names.field(column.name) == "priority" and "0" in column.values:
         column = replace(column, cells=np.where(column.cells == "0", "", column.cells))
@@ -54,10 +54,10 @@ def classify(table: Table, options: Options, rows: Rows, log: Log) -> Classes | 
         if len(spellings) > MOST_CLASSES:
             raise DataError(
                 f"{column} has more than {MOST_CLASSES} values, too many for severity classes: "
-                f"{tally(column.cells[rows])}. Name the column of severities with --severity."
+                f"{tally(column.cells[rows])}. Name the column of severities with `severity`."
             )
     if set(spellings) <= {NO_VALUE}:
-        raise DataError(f"{column} is empty. Name another column with --severity.")
+        raise DataError(f"{column} is empty. Name another column with `severity`.")
     order = _most_severe_first([key for key in spellings if key != NO_VALUE])
     log.notes.append(f"{column} is the severity.{' In Linear, 0 means no priority.' * is_linear}")
     if unknown := [quote(spellings[key]) for key in order if min(_ranks(key)) == math.inf]:

@@ -168,7 +168,7 @@ class DateReader:
         if doubt and not proofs:
             raise DataError(
                 f"{doubt}, and no date shows whether the day or the month comes first. "
-                "Say which with --day-first or --month-first (day_first=True or False)."
+                "Say which with `day_first=True` or `day_first=False`."
             )
         return next(iter(proofs), True)
 

@@ -90,5 +90,5 @@ def _decimal(column: Column, table: Table, whole: bool) -> str:
         return "."
     raise DataError(
         f"{column.cite(column.cells.tolist().index(doubtful[0]))}, where '{used}' could mark "
-        "decimals or thousands. Give the decimal mark with --decimal . or --decimal ,"
+        'decimals or thousands. Give the decimal mark with `decimal="."` or `decimal=","`'
     )

@@ -207,7 +207,7 @@ def _check_order(marks: Marks, rows: Rows, steps: Floats, distinct: Floats) -> N
         marks.column.refuse(
             rows[1:][steps < 0],
             ", less than in the row before. The column must give the end of each period, "
-            "counted from the start of testing. Correct it, name another with --time, or put "
+            "counted from the start of testing. Correct it, name another with `time`, or put "
             "'length' in its name if it says how long each period lasted.",
         )
 

@@ -37,7 +37,7 @@ class Effort:
             span = f"{self.timeline.label(0)} to {self.timeline.label(self.times[-1])}"
             problem = (
                 f"The effort file covers {span}, but the faults cover {axis.label(0)} to "
-                f"{axis.label(data.end)}. Add the missing effort, or use --since and --until."
+                f"{axis.label(data.end)}. Add the missing effort, or use `since` and `until`."
             )
             if uncovered > 0.999 * np.median(np.diff(times)):
                 raise DataError(problem)
@@ -78,7 +78,7 @@ def read(file: Source, given: Options, log: Log) -> Effort:
 
 
 def _columns(table: Table, options: Options) -> tuple[Column, Column]:
-    named = [table.one(options.effort, "--effort")] if options.effort else []
+    named = [table.one(options.effort, "effort")] if options.effort else []
     time = roles.time_column([column for column in table.columns if column not in named])
     if time is None:
         raise DataError(
@@ -88,7 +88,7 @@ def _columns(table: Table, options: Options) -> tuple[Column, Column]:
     others = [c for c in table.columns if c is not time and c.mostly(numbers.is_number)]
     candidates = named or roles.effort_columns(others) or others
     if len(candidates) != 1:
-        raise DataError(f"Name the column of effort with --effort. {table.contents()}")
+        raise DataError(f"Name the column of effort with `effort`. {table.contents()}")
     return time, candidates[0]
 
 
@@ -102,7 +102,7 @@ def _read(table: Table, options: Options) -> Effort:
     values = numbers.read(column, table, options.decimal)
     filled = rows[~np.isnan(values[rows])]
     if not len(filled):
-        raise DataError(f"{column} has no numbers. Name another column with --effort.")
+        raise DataError(f"{column} has no numbers. Name another column with `effort`.")
     rows = rows[marks.values[rows] <= marks.values[filled].max()]
     axis = periods.lay_out(marks, rows, options, log)
     rows = rows[np.argsort(axis.index[rows], kind="stable")]

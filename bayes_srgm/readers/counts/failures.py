@@ -14,7 +14,7 @@ from bayes_srgm.readers.counts import oddities, window
 from bayes_srgm.readers.layouts import advice, censoring
 from bayes_srgm.readers.layouts.roles import FailureColumns
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import Log, flag, is_blank, squash
+from bayes_srgm.readers.quoting import Log, is_blank, squash
 from bayes_srgm.readers.raw_table import Column, Floats, Mask, Rows, Table
 
 # Survival analysis writes 900+ for a time that ends without a failure.
@@ -32,7 +32,7 @@ class FailureList:
         if options.effort or options.corrected or options.effort_file is not None:
             raise DataError(
                 f"{column} is read as failure times, and those cannot be combined with "
-                "corrections or effort. For counts per period, name their column with --detected."
+                "corrections or effort. For counts per period, name their column with `detected`."
             )
         bare = replace(column, cells=column.map(_without_mark, object))
         values = numbers.read(bare, table, options.decimal)
@@ -66,7 +66,7 @@ class FailureList:
         if options.until is None and self._failures[rows].all():
             log.notes.append(
                 "Observation ends at the last failure. If testing went on after it, give the "
-                "time at which it ended with --until."
+                "time at which it ended with `until`."
             )
 
     def history(self, rows: Rows, log: Log) -> FaultData:
@@ -108,7 +108,7 @@ class FailureList:
                 return failures
         odd = censoring.suspect(table, time, is_data, rows[-1]) if len(rows) else None
         if odd and not any(odd in table.find(rule.column) for rule in self._options.where):
-            drop = flag("--where", f"{odd.name}!={odd.cells[rows[-1]]}")
+            drop = odd.where(odd.cells[rows[-1]], sign="!=")
             log.warnings.append(
                 f"{odd.cite(rows[-1])}, unlike in every other row. It counts as a failure. If "
                 f"it only marks the end of observation, use {drop}."
@@ -133,9 +133,9 @@ class FailureList:
             and not (self._options.by and self._layout.gaps is False)
         ):
             raise DataError(
-                f"{column.cite(falls[0])}, less than in the row before. Use --new if the column "
-                "holds the time between failures, or --cumulative if it holds failure times "
-                "that are out of order (cumulative=False or True)."
+                f"{column.cite(falls[0])}, less than in the row before. Use `cumulative=False` if "
+                "the column holds the time between failures, or `cumulative=True` if it holds "
+                "failure times that are out of order."
             )
         return False
 
@@ -151,7 +151,7 @@ def _surpyval_counts(table: Table, rows: Rows, options: Options, log: Log) -> Ro
         if len(set(column.cells[rows])) > 1 and not (options.where or options.by):
             log.warnings.append(
                 f"{column} names several systems, whose failures are read as those of one. Choose "
-                f"one, as in {flag('--where', f'i={column.cells[rows[0]]}')}."
+                f"one, as in {column.where(column.cells[rows[0]])}."
             )
     counts = np.ones(len(table))
     for column in table.find("n"):

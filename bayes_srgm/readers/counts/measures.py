@@ -68,7 +68,7 @@ class Measure:
                     falls,
                     ", less than in the period before, but a cumulative column cannot fall. "
                     "Correct it, or if the values are per period, say so in the column's name."
-                    + " If reports were withdrawn, give --cumulative."
+                    + " If reports were withdrawn, give `cumulative=True`."
                     * is_dip,
                 )
             log.warnings.append(
@@ -96,13 +96,13 @@ def detected_is_cumulative(detected: Measure, corrected: Measure | None) -> bool
         fall = detected.column.cite(later[detected.steps < 0][0])
         raise DataError(
             f"{fall}, less than in the period before, though the column looks cumulative. Correct "
-            "it, or use --new (cumulative=False) if it holds the new faults of each period, or "
-            "--cumulative if reports were withdrawn."
+            "it, or use `cumulative=False` if it holds the new faults of each period, or "
+            "`cumulative=True` if reports were withdrawn."
         )
     raise DataError(
         f"{detected.column} never falls, and its name does not say whether it holds the new "
         "faults of each period or a cumulative count. "
-        "Say which with --new or --cumulative (cumulative=False or True)."
+        "Say which with `cumulative=False` or `cumulative=True`."
     )
 
 

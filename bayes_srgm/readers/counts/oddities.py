@@ -12,7 +12,7 @@ from bayes_srgm.readers.counts.measures import Measure
 from bayes_srgm.readers.layouts import advice
 from bayes_srgm.readers.layouts.roles import CountColumns
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import Log, listing, squash
+from bayes_srgm.readers.quoting import Log, listing, setting, squash
 from bayes_srgm.readers.raw_table import Column, Floats, Table
 
 
@@ -31,7 +31,7 @@ def carried_over(data: FaultData, is_said: bool) -> Iterator[str]:
         yield (
             f"The first period has {new[0]:,} faults, and no other period has more than "
             f"{new[1:].max():,}. If it carries over faults found earlier, start after it with "
-            f"--since {second or format(data.time[0], '.12g')}."
+            f"{setting('since', second or format(data.time[0], '.12g'))}."
         )
 
 
@@ -47,7 +47,7 @@ def numbered_total(data: FaultData) -> Iterator[str]:
         until = data.timeline.date(data.time[-2]) or format(data.time[-2], ".12g")
         yield (
             f"The last period has {new[-1]:,.0f} faults, the sum of all the others. If it is their "
-            f"total, end before it with --until {until}."
+            f"total, end before it with {setting('until', until)}."
         )
 
 

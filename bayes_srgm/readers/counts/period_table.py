@@ -14,7 +14,7 @@ from bayes_srgm.readers.counts import measures, oddities, window
 from bayes_srgm.readers.counts.measures import Measure
 from bayes_srgm.readers.layouts.roles import CountColumns
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import Log, flag, fold, is_blank, listing, several, squash
+from bayes_srgm.readers.quoting import Log, fold, is_blank, listing, setting, several, squash
 from bayes_srgm.readers.raw_table import Column, Floats, Mask, Rows, Table
 
 _MEANINGS = {"detected": "faults found", "corrected": "faults corrected", "effort": "effort"}
@@ -29,7 +29,7 @@ class CountsTable:
     def __init__(self, table: Table, layout: CountColumns, options: Options, log: Log) -> None:
         layout = oddities.without_carried_fixes(table, layout, options, log)
         self._table, self._layout, self._options = table, layout, options
-        self._covariates = table.several(options.covariates, "--covariate")
+        self._covariates = table.several(options.covariates, "covariates")
         aside = selection.totals(table)
         self._marks = self._read_marks(aside, log)
         unreadable = np.isnan(self._marks.values)
@@ -106,7 +106,7 @@ class CountsTable:
         found[index] = values[rows]
         column.refuse(
             rows[found[index] != values[rows]],
-            ", unlike in another row of that period. Choose one series with --where or --by.",
+            ", unlike in another row of that period. Choose one series with `where` or `by`.",
         )
         if np.isnan(found).any():
             raise DataError(
@@ -163,7 +163,7 @@ class CountsTable:
         counts = filter(None, (self._layout.detected, self._layout.corrected))
         filled = np.any([~column.map(is_blank)[rows] for column in counts], axis=0)
         if not filled.any():
-            raise DataError(f"{self._layout.detected} has no counts. Name another with --detected.")
+            raise DataError(f"{self._layout.detected} has no counts. Name another with `detected`.")
         marks = self._marks.values[rows]
         planned = ~filled & (marks > np.nan_to_num(marks[filled]).max())
         if planned.any():
@@ -259,7 +259,7 @@ class CountsTable:
         if not self._may_tie():
             self._marks.column.refuse(
                 rows[1:][np.diff(index) == 0],
-                ", as in another row. Give each period once, or choose rows with --where. If the "
+                ", as in another row. Give each period once, or choose rows with `where`. If the "
                 "column says how long each period lasted, put 'length' in its name.",
             )
 
@@ -280,7 +280,7 @@ class CountsTable:
                 raise DataError(
                     f"{corrected.cite(rows[place])}, which makes {fixed[place]:,.0f} faults "
                     f"corrected when only {found[place]:,.0f} had been found. Check that the "
-                    "columns count the same faults, or leave it out with --corrected none."
+                    'columns count the same faults, or leave it out with `corrected="none"`.'
                 )
         return totals
 
@@ -298,7 +298,7 @@ class CountsTable:
         for place in np.flatnonzero(np.abs(stated - added) > 0.5)[:1]:
             log.warnings.append(
                 f"{column.cite(rows[place])}, but {self._layout.detected} adds up to "
-                f"{added[place]:,.0f} by then. To use {column}, name it with --detected."
+                f"{added[place]:,.0f} by then. To use {column}, name it with `detected`."
             )
 
     def _numbers(self, column: Column, whole: bool) -> Floats:
@@ -324,10 +324,10 @@ class CountsTable:
             ):
                 log.warnings.append(
                     f"{fixes[0]} is not used. If it counts the faults corrected, say so with "
-                    f"{flag('--corrected', fixes[0].name)}; otherwise with --corrected none."
+                    f'{setting("corrected", fixes[0].name)}; otherwise with `corrected="none"`.'
                 )
             has_effort = self._layout.effort or self._options.effort_file is not None
-            hint = " If one measures the testing, name it with --effort or --covariate."
+            hint = " If one measures the testing, name it with `effort` or `covariates`."
             hint = "" if has_effort else hint
             log.notes.append(f"Columns of numbers not used: {listing(map(str, unused))}.{hint}")
 

@@ -25,11 +25,11 @@ def of_counts(data: FaultData, timeline: Timeline, options: Options, log: Log) -
     kept = np.flatnonzero((data.time > since * _TOLERANCE) & (data.time <= until * _TOLERANCE))
     if not len(kept):
         raise DataError(
-            f"No period ends between --since and --until. The data runs from "
+            f"No period ends between `since` and `until`. The data runs from "
             f"{timeline.label(0)} to {timeline.label(data.end)}."
         )
     if outside := len(data.time) - len(kept):
-        log.notes.append(f"Left out {several(outside, 'period')} outside --since and --until.")
+        log.notes.append(f"Left out {several(outside, 'period')} outside `since` and `until`.")
     before = kept[0] - 1
     origin = data.time[before] if kept[0] else 0.0
     if origin and timeline.start and timeline.unit:
@@ -45,7 +45,7 @@ def of_counts(data: FaultData, timeline: Timeline, options: Options, log: Log) -
     if corrected is not None and origin and data.until(origin).backlog:
         corrected = None
         log.warnings.append(
-            "Corrections are left out: some faults were still open at --since, and the counts do "
+            "Corrections are left out: some faults were still open at `since`, and the counts do "
             "not say which of the later fixes were theirs."
         )
     data = FaultData.from_counts(
@@ -70,15 +70,15 @@ def of_failures(
     end = end if options.until is None else until
     if end <= since and (options.since, options.until) != (None, None):
         raise DataError(
-            f"Observation would end at {end:g}, not after {since:g}. Check --since and --until."
+            f"Observation would end at {end:g}, not after {since:g}. Check `since` and `until`."
         )
     kept = (times <= end) & ((times > since) | (since == 0))
     if outside := int((~kept).sum()):
-        log.notes.append(f"Left out {several(outside, 'failure')} outside --since and --until.")
+        log.notes.append(f"Left out {several(outside, 'failure')} outside `since` and `until`.")
     if since:
         log.notes.append(f"Time is counted from {timeline.label(since)}.")
     if options.period:
-        log.notes.append("--period has no effect on failure times.")
+        log.notes.append("`period` has no effect on failure times.")
     data = FaultData.from_failure_times(times[kept] - since, end - since)
     return replace(data, timeline=timeline), kept
 
@@ -89,14 +89,14 @@ def _bounds(timeline: Timeline, options: Options) -> tuple[float, float]:
         # Unlike other dates, `since` means the beginning of its day.
         days = dates.to_days(since) - dates.to_days(timeline.start)
         since = max(days, 0) / UNIT_DAYS[timeline.unit]
-    until = np.inf if options.until is None else timeline.time(options.until, "--until")
-    return timeline.time(since or 0, "--since"), until
+    until = np.inf if options.until is None else timeline.time(options.until, "`until`")
+    return timeline.time(since or 0, "`since`"), until
 
 
 def _period_ends(time: Floats, timeline: Timeline, period: str, log: Log) -> np.ndarray:
     """The index of the last row in each longer period."""
     if not (timeline.start and timeline.unit):
-        log.notes.append("--period has no effect on a table without dates.")
+        log.notes.append("`period` has no effect on a table without dates.")
         return np.arange(len(time))
     start = dates.to_days(timeline.start)
     days = start + time * UNIT_DAYS[timeline.unit]

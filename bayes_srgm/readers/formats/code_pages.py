@@ -26,7 +26,7 @@ _KNOWN = ("column", "kind", "state")
 
 
 def guess(raw: bytes, typed: Sequence[str]) -> str:
-    """The likeliest code page. `typed` is what the user wrote in flags, and expects to find."""
+    """The likeliest code page. `typed` is what the user wrote in options, and expects to find."""
     fields = list(dict.fromkeys(f for f in _FIELD.findall(raw) if not f.isascii()))[:300]
     sample = b"\n".join(field[:300] for field in fields)
     pages = [*_LATIN, *_ALPHABETS, *_EVERYDAY]

@@ -45,7 +45,7 @@ def decode(raw: bytes, options: Options, log: Log) -> str:
     encoding = code_pages.guess(sample, typed)
     log.notes.append(
         f"The text is not UTF-8, and is read as {encoding}. If its letters look wrong, name the "
-        "right encoding with --encoding."
+        "right encoding with `encoding`."
     )
     if encoding == "cp1252":
         return raw.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)

@@ -85,7 +85,7 @@ def choose(sheets: list[Sheet], options: Options, check: Callable[[Table], objec
     if len(tables) > 1:
         raise DataError(
             f"Several sheets hold data: {listing(map(quote, tables), most=40)}. "
-            "Choose one with --sheet."
+            "Choose one with `sheet`."
         )
     if not tables:
         problems = [text for text in problems if not text.endswith(header_row.EMPTY)] or problems
@@ -106,7 +106,7 @@ def tabulate(grid: Grid, options: Options, log: Log) -> Table:
         if grid.is_filtered and not (options.where or options.by):
             log.warnings.append(
                 f"A filter hides {several(hidden, 'row')} of the sheet. All rows are read, hidden "
-                "or not. To read only some, choose them with --where COLUMN=VALUE."
+                'or not. To read only some, choose them with `where="COLUMN=VALUE"`.'
             )
         else:
             log.notes.append(

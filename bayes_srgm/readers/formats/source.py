@@ -37,7 +37,7 @@ def load(source: Source, options: Options, check: Callable[[Table], object]) -> 
     if isinstance(found, list):
         found = sheets.choose(found, options, lambda table: check(_numeric(table, options)))
     elif options.sheet is not None:
-        raise DataError("Only a workbook has sheets, and this is not one. Leave out --sheet.")
+        raise DataError("Only a workbook has sheets, and this is not one. Leave out `sheet`.")
     return durations.as_numbers(found, options)
 
 

@@ -1,4 +1,4 @@
-"""What to tell a user whose table fits no layout: the flags that would make it fit."""
+"""What to tell a user whose table fits no layout: the options that would make it fit."""
 
 import re
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ from bayes_srgm.errors import DataError
 from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import classes, dates, names, numbers, periods
 from bayes_srgm.readers.layouts import evidence
-from bayes_srgm.readers.quoting import flag, listing
+from bayes_srgm.readers.quoting import listing, setting
 from bayes_srgm.readers.raw_table import Column, Table
 
 _LOST = re.compile(r"\ufffd|\?\?|锟斤拷|ï¿½")
@@ -27,7 +27,7 @@ def unknown_layout(table: Table) -> DataError:
             f"The letters of {listing(map(str, lost), most=4)} were lost when the file was saved "
             "in another encoding, and cannot be restored. In your tracker, export again as UTF-8, "
             "and do not save the file in an editor or a spreadsheet first. If you gave "
-            "--encoding, check that instead."
+            "`encoding`, check that instead."
         )
     has_fields = names.filled(table, "status", "resolution", "kind", "severity", "labels")
     is_gh = (
@@ -40,15 +40,15 @@ def unknown_layout(table: Table) -> DataError:
         return DataError(
             f"No column says when each bug was found.{later} Add the day of creation to the "
             f"columns in your tracker, and export again{_GH * bool(is_gh)}. If the file has it "
-            f"under another name, give that with --detected. {table.contents()}"
+            f"under another name, give that with `detected`. {table.contents()}"
         )
     if not table.has_header:
         problem = "The first row holds values, not names, so the columns are numbered from 1."
     else:
         problem = f"No column is known to hold the faults found. {table.contents()}"
     return DataError(
-        f"{problem} Use --detected to name the one with the number of faults, or with the date on "
-        f"which each bug was found; use --time for a column of failure times.{_guess(table)}"
+        f"{problem} Use `detected` to name the one with the number of faults, or with the date on "
+        f"which each bug was found; use `time` for a column of failure times.{_guess(table)}"
     )
 
 
@@ -56,17 +56,17 @@ def unknown_periods(table: Table, column: Column) -> DataError:
     """The refusal of a table of counts in which `column` could be saying which period a row is."""
     named = ""
     if column.mostly(periods.is_period):
-        named = f"Name it with {flag('--time', column.name)}, or use"
+        named = f"Name it with {setting('time', column.name)}, or use"
     return DataError(
-        f"No column is known to hold the periods; it may be {column}. {named or 'Use'} --time none "
-        f"if each row is one period, oldest first. {table.contents()}"
+        f"No column is known to hold the periods; it may be {column}. {named or 'Use'} "
+        f'`time="none"` if each row is one period, oldest first. {table.contents()}'
     )
 
 
-def several_columns(columns: list[Column], what: str, name: str) -> DataError:
+def several_columns(columns: list[Column], what: str, option: str) -> DataError:
     """The refusal of a table in which several columns have an equal claim to one part."""
-    remedy = f"Choose one with {name}."
-    if name == "--detected" and len(parts := classes_like(columns[0], columns)) > 1:
+    remedy = f"Choose one with `{option}`."
+    if option == "detected" and len(parts := classes_like(columns[0], columns)) > 1:
         remedy = f"To add up the classes, give {summing(parts)}."
     return DataError(
         f"Several columns could hold the {what}: {listing(map(str, columns))}. {remedy}"
@@ -81,8 +81,8 @@ def classes_like(first: Column, columns: list[Column]) -> list[Column]:
 
 
 def summing(columns: Iterable[Column]) -> str:
-    """The flags that read the sum of some columns."""
-    return " ".join(flag("--detected", column.name) for column in columns)
+    """The option that reads the sum of some columns."""
+    return setting("detected", *(column.name for column in columns))
 
 
 def own_clocks(table: Table, time: str | None) -> tuple[Column, Column] | None:
@@ -105,11 +105,11 @@ def own_clocks(table: Table, time: str | None) -> tuple[Column, Column] | None:
 
 def several_units(unit: Column, clock: Column) -> DataError:
     """The refusal of a table in which each unit has its own clock."""
-    first = flag("--where", f"{unit.name}={unit.sample[0]}")
+    first = unit.where(unit.sample[0])
     return DataError(
         f"{clock} begins again for each value of {unit}, so each runs on its own clock. Read one "
-        f"with {flag('--time', clock.name)} {first}, or each in turn with "
-        f"{flag('--by', unit.name)} in place of --where."
+        f"with {setting('time', clock.name)} {first}, or each in turn with "
+        f"{setting('by', unit.name)} in srgm.read_by in place of `where`."
     )
 
 
@@ -130,7 +130,7 @@ def _guess(table: Table) -> str:
     if dated and (has_text or not amounts):
         # Every bug was found, while other events have yet to come for some.
         found = min(dated, key=lambda column: (column.cells == "").sum())
-        return f" For a bug in each row, that may be {flag('--detected', found.name)}."
+        return f" For a bug in each row, that may be {setting('detected', found.name)}."
     ordered = dated or list(filter(evidence.orders_rows, numeric))
     if ordered and (counts := [c for c in amounts if c is not ordered[0] and _is_whole(c)]):
         new = [c for c in counts if not names.has(c.name, names.STILL_OPEN)]
@@ -140,11 +140,11 @@ def _guess(table: Table) -> str:
                 "are not new ones. Add a column of the faults found, or export a list of bugs."
             )
         parts = max((classes_like(column, new) for column in new[:30]), key=len) or new[:1]
-        flags = f"{flag('--time', ordered[0].name)} {summing(parts)}"
-        return f" For a period in each row, that may be {flags}."
+        options = f"{setting('time', ordered[0].name)} {summing(parts)}"
+        return f" For a period in each row, that may be {options}."
     if len(amounts) == 1:
-        gaps = "" if evidence.orders_rows(amounts[0]) else " --new"
-        return f" For a failure in each row, that may be {flag('--time', amounts[0].name)}{gaps}."
+        gaps = "" if evidence.orders_rows(amounts[0]) else " `cumulative=False`"
+        return f" For a failure in each row, that may be {setting('time', amounts[0].name)}{gaps}."
     return ""
 
 

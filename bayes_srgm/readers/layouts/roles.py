@@ -57,18 +57,18 @@ def detect(table: Table, options: Options) -> Layout:
     """The layout that the options and the columns' names and cells point to."""
     if not len(table):
         raise DataError("The input has a header but no rows of data. Check the export's filter.")
-    time = _named(table, options.time, "--time")
+    time = _named(table, options.time, "time")
     if censoring.is_surpyval(table):
-        return FailureColumns(table.one("x", "--time"), False)
+        return FailureColumns(table.one("x", "time"), False)
     if options.detected:
-        detected, *others = parts = table.several(options.detected, "--detected")
+        detected, *others = parts = table.several(options.detected, "detected")
         if others:
             return _summed(table, options, time, parts)
         if evidence.holds_dates(detected):
             return _bugs(table, options, detected)
         return _counts(table, options, time, [detected])
 
-    taken = [*map(table.find, options.columns), table.several(options.covariates, "--covariate")]
+    taken = [*map(table.find, options.columns), table.several(options.covariates, "covariates")]
     free = [column for column in table.columns if not any(column in group for group in taken)]
     itemised = any(map(_tells_items_apart, table.columns))
     created = _event_dates([time] if time else table.columns, names.FOUND)
@@ -105,16 +105,17 @@ def check_options(layout: Layout, options: Options) -> None:
     if options.covariates and not isinstance(layout, CountColumns):
         raise DataError(
             "Covariates have a value for each period, but each row here is one fault. Give a table "
-            "with a row for each period, and name its column of counts with --detected."
+            "with a row for each period, and name its column of counts with `detected`."
         )
     if options.place_unversioned and not options.release:
         raise DataError(
-            "--place-unversioned works only when one release is read. Choose it with --release."
+            "`place_unversioned=True` works only when one release is read. Choose it with "
+            "`release`."
         )
     if (options.release or options.release_column) and not isinstance(layout, BugColumns):
         raise DataError(
-            "--release needs a list of bugs, each with its date and version. To choose rows of "
-            "this table, use --where COLUMN=VALUE."
+            "`release` needs a list of bugs, each with its date and version. To choose rows of "
+            'this table, use `where="COLUMN=VALUE"`.'
         )
 
 
@@ -169,10 +170,10 @@ def _bugs(table: Table, options: Options, found: Column) -> BugColumns:
     if options.effort and options.effort_file is None and fold(options.effort) != "none":
         raise DataError(
             "A list of bugs has no testing effort per period. Give a table of it with "
-            "--effort-file, and name its column with --effort."
+            "`effort_file`, and name its column with `effort`."
         )
     if options.corrected:
-        named = _named(table, options.corrected, "--corrected")
+        named = _named(table, options.corrected, "corrected")
         return BugColumns(found, [named] if named else [])
     fixed = _event_dates(table.columns, names.FIXED) + _event_dates(table.columns, names.CLOSED)
     return BugColumns(found, [column for column in fixed if column is not found])
@@ -214,20 +215,20 @@ def _counts(
     found: list[Column],
     parts: Sequence[Column] = (),
 ) -> Layout:
-    taken = [time, *found, *parts, *table.several(options.covariates, "--covariate")]
+    taken = [time, *found, *parts, *table.several(options.covariates, "covariates")]
     taken += table.find(options.severity or "")
     free = [column for column in table.columns if column not in taken]
     if not options.time:
         time = time or time_column(free) or _hours_as_time(free, options)
     free = [column for column in free if column is not time]
-    detected, running_total = _one_of(found, "faults found", "--detected")
+    detected, running_total = _one_of(found, "faults found", "detected")
     corrected = effort = None
     if options.corrected:
-        corrected = _named(table, options.corrected, "--corrected")
+        corrected = _named(table, options.corrected, "corrected")
     elif fixed := _best([c for c in free if not evidence.holds_dates(c)], names.counts_fixed):
-        corrected, _ = _one_of(fixed, "faults corrected", "--corrected")
+        corrected, _ = _one_of(fixed, "faults corrected", "corrected")
     if options.effort and options.effort_file is None:
-        effort = _named(table, options.effort, "--effort")
+        effort = _named(table, options.effort, "effort")
     elif options.effort_file is None and (spent := effort_columns(free)):
         effort = spent[0] if len(spent) == 1 else next(iter(_as_twins(spent)), None)
 
@@ -252,8 +253,8 @@ def _summed(table: Table, options: Options, time: Column | None, parts: list[Col
     """Counts with a column for each class."""
     if options.severity or any(map(evidence.holds_dates, parts)):
         raise DataError(
-            "Several columns for --detected are added up as severity classes, so each must hold "
-            "counts, and --severity is not needed. Give one column, or leave --severity out."
+            "Several columns for `detected` are added up as severity classes, so each must hold "
+            "counts, and `severity` is not needed. Give one column, or leave `severity` out."
         )
     values = np.array([numbers.read(part, table, options.decimal, whole=True) for part in parts])
     cells = np.array([f"{total:.15g}" for total in np.nansum(values, axis=0)], object)
@@ -281,11 +282,11 @@ def _require_row_order(table: Table, used: list[Column | None]) -> None:
             raise advice.unknown_periods(table, column)
 
 
-def _named(table: Table, name: str | None, flag: str) -> Column | None:
+def _named(table: Table, name: str | None, option: str) -> Column | None:
     """The column named for an optional part, which "none" leaves out."""
     if not name or (fold(name) == "none" and not table.find(name)):
         return None
-    return table.one(name, flag)
+    return table.one(name, option)
 
 
 def _best(columns: list[Column], merit: Callable[[str], int]) -> list[Column]:
@@ -294,12 +295,12 @@ def _best(columns: list[Column], merit: Callable[[str], int]) -> list[Column]:
     return [column for column in numeric if merit(column.name) == top]
 
 
-def _one_of(columns: list[Column], what: str, flag: str) -> tuple[Column, Column | None]:
+def _one_of(columns: list[Column], what: str, option: str) -> tuple[Column, Column | None]:
     if len(columns) == 1:
         return columns[0], None
     if twins := _as_twins(columns):
         return twins[0], twins[1]
-    raise advice.several_columns(columns, what, flag)
+    raise advice.several_columns(columns, what, option)
 
 
 def _as_twins(columns: list[Column]) -> list[Column]:

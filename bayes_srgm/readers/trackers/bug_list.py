@@ -17,7 +17,7 @@ from bayes_srgm.readers.columns import classes, dates, names, periods, strays
 from bayes_srgm.readers.layouts import advice, evidence
 from bayes_srgm.readers.layouts.roles import BugColumns
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import Log, flag, listing
+from bayes_srgm.readers.quoting import Log, listing, setting
 from bayes_srgm.readers.raw_table import Column, Floats, Mask, Rows, Table
 from bayes_srgm.readers.trackers import (
     completeness,
@@ -32,23 +32,23 @@ from bayes_srgm.readers.trackers.fields import Fields
 from bayes_srgm.readers.trackers.findings import Finding
 from bayes_srgm.readers.trackers.triage import Triage
 
-_OUTSIDE = "Left out {rows} found outside --since and --until."
+_OUTSIDE = "Left out {rows} found outside `since` and `until`."
 _UNDATED = "Left out {rows} without a date. {first}."
 _STRAY = "Left out {rows} dated years away from the rest. {first}. Correct the date."
 _LONE = (
     "Counted {rows} dated months away from the rest. {first}. Check the year, or set the span "
-    "of testing with --since and --until."
+    "of testing with `since` and `until`."
 )
 _STILL_OPEN = (
     "The most severe class has {rows} with an open status. The file has no fix dates, so nothing "
     "shows how soon such bugs get fixed. Export the date of resolution too."
 )
 _RENAMED = (
-    "If that is the same release under another name, choose both names with --where, in place of "
-    "--release. If this release has shipped, say when with --shipped."
+    "If that is the same release under another name, choose both names with `where`, in place of "
+    "`release`. If this release has shipped, say when with `shipped`."
 )
-_MOVED = "If the same bugs are now filed there, choose both values with --where."
-_DISMISSED = "If they are faults all the same, name them with --where, or use --all-rows."
+_MOVED = "If the same bugs are now filed there, choose both values with `where`."
+_DISMISSED = "If they are faults all the same, name them with `where`, or use `all_rows=True`."
 
 
 class BugList:
@@ -134,7 +134,7 @@ class BugList:
         """Log the signs that the history of some rows ends more quietly than testing did."""
         days, own = self._span, findings.without(self._omissions, rows)
         said: list[str] = []
-        # Rows from after --until show that the export does not stop before it.
+        # Rows from after `until` show that the export does not stop before it.
         if not ((self._found >= self._end) & ~strays.far_off(self._found)).any():
             said += false_quiet.stopped_dead(days, own, self._created)
         if self.releases and self._chosen:
@@ -155,7 +155,7 @@ class BugList:
                 finding.report(findings.without(self._omissions, rows), log)
 
     def _days_all_closed(self, fields: Fields, days: Floats) -> Floats:
-        """The `days` of the rows if none is open, or --where chose none that is, and else NaN."""
+        """The `days` of the rows if none is open, or `where` chose none that is, and else NaN."""
         rows = self._is_data & ~np.isnan(self._found)
         for column, _, met in selection.rules(self.table, self._options.where):
             if any(field.column is column for field in fields.states):
@@ -204,7 +204,7 @@ class BugList:
         rows = findings.without(self._triaged, rows)
         is_seen = (self._found < self._end) | self._undated
         rows = rows[(is_seen & self._open_after(self._start))[rows]]
-        # Without a release, nothing says whether a bug from before --since is in this one.
+        # Without a release, nothing says whether a bug from before `since` is in this one.
         kinds = {"carried": self._undated, "unversioned": ~self._undated}
         if own := self._chosen:
             kinds = {"carried": own.naming, "unversioned": own.unversioned, "earlier": own.earlier}
@@ -216,7 +216,7 @@ class BugList:
 
     def _choose_release(self, since: float, options: Options, log: Log) -> float:
         """Leave out the rows of other releases, if one is asked for, and give the first day."""
-        # The releases before this one are read from their own starts, whatever --since says.
+        # The releases before this one are read from their own starts, whatever `since` says.
         late = Finding((self._found >= self._end) | strays.impossible(self._found), _OUTSIDE)
         self._in_any_release = [late if o.text == _OUTSIDE else o for o in self._omissions]
         faults = self._counted(self._in_any_release)
@@ -318,7 +318,7 @@ def _describe_columns(
             f"No column says when each bug was created, so {layout.found} is used instead. That "
             "is when work on it was to begin, which may be long after it was found. Export the "
             "date of creation too, or confirm this one with "
-            f"{flag('--detected', layout.found.name)}."
+            f"{setting('detected', layout.found.name)}."
         )
     if advice.comes_later(layout.found):
         log.warnings.append(
@@ -336,5 +336,5 @@ def _describe_columns(
         other += f" Dates not used: {listing(unused)}." * bool(unused)
         log.notes.append(
             f"No fix dates were found.{other} If the file has fix dates, name their column with "
-            "--corrected."
+            "`corrected`."
         )

@@ -7,7 +7,7 @@ import numpy as np
 
 from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import dates, names
-from bayes_srgm.readers.quoting import Log, flag
+from bayes_srgm.readers.quoting import Log, setting
 from bayes_srgm.readers.raw_table import Floats, Table
 from bayes_srgm.readers.trackers.fields import Fields
 
@@ -63,7 +63,7 @@ def imported(found: Floats) -> Iterator[str]:
     """The warning that the first day's bugs were brought over from another tracker."""
     days, counts = np.unique(np.floor(found), return_counts=True)
     if len(days) >= 10 and counts[0] >= max(20, 5 * counts[1:].max(), len(found) / 10):
-        since = flag("--since", dates.from_days(days[0] + 1).date().isoformat())
+        since = setting("since", dates.from_days(days[0] + 1).date().isoformat())
         yield (
             f"{counts[0]:,} faults are dated {dates.show(days[0])}, the first day, and no other "
             f"day has more than {counts[1:].max():,}. If they were imported from elsewhere on "

@@ -12,7 +12,7 @@ import numpy as np
 
 from bayes_srgm.data.calendar import Calendar, Holidays
 from bayes_srgm.readers.columns import dates
-from bayes_srgm.readers.quoting import Log, flag, is_blank, quote
+from bayes_srgm.readers.quoting import Log, is_blank, quote, setting
 from bayes_srgm.readers.raw_table import Column, Floats, Mask, Rows
 from bayes_srgm.readers.trackers import breaks
 from bayes_srgm.readers.trackers.releases import Releases
@@ -74,13 +74,13 @@ def idle_ends(span: Span, own: Rows) -> Iterator[str]:
     """Point out a long quiet spell at either end, which misleads if nobody was testing."""
     first, last = span.found[own].min() - span.start, span.found[own].max() - span.start
     for quiet, when, option in (
-        (first, f"before {span.show(first)}", "--since"),
-        (span.end - span.start - last, f"after {span.show(last)}", "--until"),
+        (first, f"before {span.show(first)}", "since"),
+        (span.end - span.start - last, f"after {span.show(last)}", "until"),
     ):
         if quiet > max(28, (last - first) / 2):
             yield (
                 f"No fault was found in the {quiet:,.0f} days {when}, and they count as "
-                f"testing. If they were not, set {option}."
+                f"testing. If they were not, set `{option}`."
             )
 
 
@@ -95,8 +95,8 @@ def stopped_dead(span: Span, own: Rows, created: Rows) -> Iterator[str]:
             f"No row was created after {span.show(at - 1)}, though bugs came steadily until then. "
             f"The history runs on for {span.end - span.start - at:,.0f} empty days, which look "
             "like a product without faults. If the export is old or was filtered by date, export "
-            f"again, or end the history there with {flag('--until', last)}. Do the same if "
-            "testing stopped on that day. If it only paused, give the break with --holidays."
+            f"again, or end the history there with {setting('until', last)}. Do the same if "
+            "testing stopped on that day. If it only paused, give the break with `holidays`."
         )
 
 
@@ -120,7 +120,7 @@ def closed_only(span: Span, own: Rows, closed: Floats, log: Log) -> None:
             f"Only bugs that were closed by {span.show(last - span.start)} seem to have been "
             f"exported: at this team's pace of fixing, about {due:,.0f} others would have been "
             f"open then. Without them {effect}. Export open and closed bugs alike, and do not "
-            "choose closed ones with --where."
+            "choose closed ones with `where`."
         )
 
 
@@ -141,7 +141,7 @@ def unversioned(span: Span, own: Rows, faults: Rows, releases: Releases) -> Iter
             f"Since {span.show(at)}, {empty[at:].sum():,} of {(filled + empty)[at:].sum():,} bugs "
             f"have no version in {releases.column}. Before that, {1 - share:.0%} had none. "
             "They are left out, so the release looks quieter than it is. Fill the versions in, "
-            "or use --place-unversioned to count each such bug in the release that was the "
+            "or use `place_unversioned=True` to count each such bug in the release that was the "
             "latest on its day."
         )
 

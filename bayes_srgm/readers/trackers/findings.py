@@ -1,10 +1,10 @@
 """What there is to say about some rows of a bug list, worded for any group of them."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from bayes_srgm.readers.quoting import Log, flag, several, tally
+from bayes_srgm.readers.quoting import Log, several, tally
 from bayes_srgm.readers.raw_table import Column, Mask, Rows
 
 
@@ -13,9 +13,9 @@ class Finding:
     """A sentence about the rows of a mask: a note, or if `alarming` a warning.
 
     `text` may hold {rows} for their number. With a `column`, {values} lists what they have in
-    it, {first} cites the first of them, and {keep} and {drop} are the flags that keep only their
-    commonest value or leave it out. {drop_second} leaves out the next commonest. A note about more
-    than the share `most` of the rows, and about ten or more, is a warning too.
+    it, and {first} cites the first of them. {keep} is the option that keeps only their commonest
+    value and those in `kept`, {drop} leaves that value out, and {drop_second} the next commonest.
+    A note about more than the share `most` of the rows, and about ten or more, is a warning too.
     """
 
     rows: Mask
@@ -23,6 +23,7 @@ class Finding:
     column: Column | None = None
     alarming: bool = False
     most: float = 1.0
+    kept: Sequence[str] = ()
 
     def report(self, among: Rows, log: Log) -> None:
         """Say the sentence, if it applies to any row `among` those given."""
@@ -40,9 +41,9 @@ class Finding:
                 return  # One value for all tells no rows apart, and leaving it out leaves none.
             details |= {
                 "values": tally(counts),
-                "keep": flag("--where", f"{column.name}={commonest}"),
-                "drop": flag("--where", f"{column.name}!={commonest}"),
-                "drop_second": flag("--where", f"{column.name}!={second}"),
+                "keep": column.where(*self.kept, commonest),
+                "drop": column.where(commonest, sign="!="),
+                "drop_second": column.where(second, sign="!="),
             }
         alarming = self.alarming or (len(rows) >= 10 and len(rows) > self.most * len(among))
         (log.warnings if alarming else log.notes).append(self.text.format(**details))

@@ -21,7 +21,7 @@ _REOPENED = "Counted as open: {rows} with a fix date but an open status."
 _UNFIXED = "Counted as corrected: {rows} closed without a fix, according to {column}: {values}."
 _UNDATED = (
     "Counted as open: {rows} with a closed status but no fix date. Fill the dates in, or name "
-    "another column of fix dates with --corrected."
+    "another column of fix dates with `corrected`."
 )
 
 
@@ -58,7 +58,7 @@ def read(fields: Fields, columns: list[Column], found: Floats, reader: dates.Dat
             column.refuse(
                 np.flatnonzero(early),
                 ", before the bug was found, as in most rows. Name the right columns with "
-                "--detected and --corrected.",
+                "`detected` and `corrected`.",
             )
         remarks += [Finding(stray, _STRAY, column, True), Finding(early, _EARLY, column, True)]
         fixed = np.where(pending, days, fixed)

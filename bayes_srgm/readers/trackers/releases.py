@@ -13,7 +13,7 @@ from bayes_srgm.errors import DataError
 from bayes_srgm.readers.columns import dates, names
 from bayes_srgm.readers.columns.versions import Line, Scheme
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import Log, flag, fold, listing, quote, several
+from bayes_srgm.readers.quoting import Log, fold, listing, quote, setting, several
 from bayes_srgm.readers.raw_table import Column, Floats, Mask, Rows, Table
 from bayes_srgm.readers.trackers.findings import Finding, literal
 
@@ -26,7 +26,7 @@ _FEWEST_BUGS = 10
 _EARLY, _LATE = 90, 120
 _UNVERSIONED_OUTSIDE = "Left out {rows} without a version, found before or after this history."
 _UNVERSIONED = (
-    "Left out {rows} without a version. Use --place-unversioned to count each in the release "
+    "Left out {rows} without a version. Use `place_unversioned=True` to count each in the release "
     "that was the latest on its day."
 )
 
@@ -172,7 +172,7 @@ class Releases:
         if math.isfinite(since):
             return Choice(line, since, others, [], *masks)
         days = self._days[line]
-        remedy = flag("--since", dates.from_days(math.floor(days[0])).date().isoformat())
+        remedy = setting("since", dates.from_days(math.floor(days[0])).date().isoformat())
         text = (
             f"Left out {{rows}} reported before {dates.show(start)}, when steady reports on "
             f"{name} began. Use {remedy} to count them."
@@ -243,7 +243,7 @@ class Releases:
         if line:
             problem = (
                 f"No fault counts in release {quote(wanted)}: its rows are left out, come after "
-                "--until, or name an older release too."
+                "`until`, or name an older release too."
             )
         raise DataError(f"{problem} The releases are {self.listed()}.")
 
@@ -263,9 +263,9 @@ class Releases:
 def find(
     table: Table, options: Options, found: Floats, faults: Rows, end: float, log: Log
 ) -> Releases | None:
-    """The releases, if the table has a column of affected versions. `--release` needs one."""
+    """The releases, if the table has a column of affected versions. `release` needs one."""
     if options.release_column:
-        columns = table.named(options.release_column, "--release-column")
+        columns = table.named(options.release_column, "release_column")
     else:
         candidates = _filled(table, "affected_version") or _filled(table, "version")
         if len(candidates) != 1:
@@ -275,13 +275,13 @@ def find(
         columns = table.find(candidates[0])
     releases = Releases(columns, found, faults, end)
     if options.release is not None and not releases:
-        raise DataError(f"No fault has a version in {columns[0]}. Check --release-column.")
+        raise DataError(f"No fault has a version in {columns[0]}. Check `release_column`.")
     if options.place_unversioned:
         releases.place_unversioned()
     if options.release is None and len(releases) > 1:
         log.notes.append(
             f"{columns[0]} names {several(len(releases), 'release')}, which are read as one "
-            "history. Choose one with --release."
+            "history. Choose one with `release`."
         )
     return releases
 
@@ -307,15 +307,15 @@ def _no_column(table: Table, candidates: list[str]) -> DataError:
     if candidates:
         return DataError(
             f"Several columns could hold the affected version: {listing(map(quote, candidates))}. "
-            f"Choose one, as in {flag('--release-column', candidates[0])}."
+            f"Choose one, as in {setting('release_column', candidates[0])}."
         )
     if fixed := _filled(table, "fix_version"):
         return DataError(
             f"No column holds the affected version. {quote(fixed[0])} says where a bug is to be "
             "fixed, not where it was found. Export the affected version too, or use that one "
-            f"all the same with {flag('--release-column', fixed[0])}."
+            f"all the same with {setting('release_column', fixed[0])}."
         )
     return DataError(
-        "No column is known to hold the affected version. Name it with --release-column. "
+        "No column is known to hold the affected version. Name it with `release_column`. "
         + table.contents()
     )

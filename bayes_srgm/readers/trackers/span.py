@@ -23,8 +23,8 @@ def bounds(options: Options) -> tuple[float, float]:
     since, until = options.since, options.until
     whole_day = not isinstance(until, dt.datetime)
     return (
-        -math.inf if since is None else _day("--since", since),
-        math.inf if until is None else _day("--until", until) + whole_day,
+        -math.inf if since is None else _day("since", since),
+        math.inf if until is None else _day("until", until) + whole_day,
     )
 
 
@@ -34,7 +34,7 @@ def export_end(found: Floats, events: list[Floats], margins: Iterable[str], log:
     days = np.concatenate([found, *events, stated])
     day = math.floor(max(found.max(), np.nanmax(days[~strays.out_of_reach(days, found)])))
     source = "the export's date" if day in np.floor(stated) else "the file's last date"
-    log.notes.append(f"Observation ends on {dates.show(day)}, {source}. --until sets another end.")
+    log.notes.append(f"Observation ends on {dates.show(day)}, {source}. `until` sets another end.")
     return day + 1
 
 
@@ -50,11 +50,13 @@ def period(start: float, end: float, given: str | None, log: Log) -> str:
     return period
 
 
-def _day(flag: str, moment: float | dt.date) -> float:
+def _day(option: str, moment: float | dt.date) -> float:
     if not isinstance(moment, dt.date):
-        raise DataError(f"{flag} is {moment:g}, but the bugs have dates. Give one like 2026-03-27.")
+        raise DataError(
+            f"`{option}` is {moment:g}, but the bugs have dates. Give one like 2026-03-27."
+        )
     if strays.impossible(np.array(dates.to_days(moment))):
-        raise DataError(f"{flag} is {moment}. Give a day on which testing could have run.")
+        raise DataError(f"`{option}` is {moment}. Give a day on which testing could have run.")
     return dates.to_days(moment)
 
 

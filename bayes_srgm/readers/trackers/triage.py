@@ -1,6 +1,6 @@
 """Which rows of a bug list are faults, and which of those are in doubt.
 
-A value that is not understood is never passed over: it is shown, with the flag that settles it.
+A value that is not understood is never passed over: it is shown, with the option that settles it.
 """
 
 import re
@@ -10,19 +10,19 @@ from collections.abc import Callable, Iterator, Set
 from bayes_srgm.readers import lexicon, selection
 from bayes_srgm.readers.columns import lists, names
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import flag, fold, is_blank, squash
+from bayes_srgm.readers.quoting import fold, is_blank, squash
 from bayes_srgm.readers.raw_table import Column, Mask
 from bayes_srgm.readers.trackers import meanings
 from bayes_srgm.readers.trackers.fields import Field, Fields, is_free_text
 from bayes_srgm.readers.trackers.findings import Finding, literal
 from bayes_srgm.readers.trackers.meanings import Kind, State
 
-_KEEP = " --all-rows keeps them."
+_KEEP = " `all_rows=True` keeps them."
 _OTHER_TYPE = "Left out {rows} of another type, by {column}: {values}." + _KEEP
 _REJECTED = "Left out {rows} rejected, by {column}: {values}." + _KEEP
 _ODD_TYPE = (
     "Left out {rows} of a type that is not understood, by {column}: {values}. Name each type that "
-    "is a fault, as in "
+    "is a fault, as in {keep}."
 )
 _UNKNOWN_TYPE = (
     "Counted {rows} of a type that is not understood, by {column}: {values}. Name each type that "
@@ -41,10 +41,10 @@ _MAY_BE_FIELD = (
     "status, leave out each value that means no fault, as in {drop}."
 )
 _UNMARKED = "Counted {rows} not marked as a bug, though others are. To count only those, use "
-_FILTERED = "--where leaves out {rows} that {column} marks as faults too. To count them, add "
+_FILTERED = "`where` leaves out {rows} that {column} marks as faults too. To count them, add "
 _MARKED_ELSEWHERE = (
-    "--where leaves out {rows} that only {column} marks as faults. To count them, mark every fault "
-    "in one column, or leave the other rows out with --where COLUMN!=VALUE."
+    "`where` leaves out {rows} that only {column} marks as faults. To count them, mark every fault "
+    'in one column, or leave the other rows out with `where="COLUMN!=VALUE"`.'
 )
 _MIXED = (
     "Counted {rows} whose title marks other work, and no column gives the type. {first}. Export "
@@ -52,7 +52,7 @@ _MIXED = (
 )
 _NONE_MARKED = (
     "Counted {rows} though none is marked as a bug, and others are marked as other work. Check "
-    "that the project tracks its bugs here, and choose them with --where COLUMN=VALUE."
+    'that the project tracks its bugs here, and choose them with `where="COLUMN=VALUE"`.'
 )
 _LABELLED_REJECTED = "Left out {rows} labelled as duplicate or invalid." + _KEEP
 _LABELLED = "Left out {rows} labelled as a feature, question or the like, and not as a bug." + _KEEP
@@ -123,10 +123,8 @@ class Triage:
         in_doubt = column not in self._settled
         if is_strict and faults.any():
             # A tracker's own list of types has the faults under their name, so the rest are not.
-            known = literal(_keep(column, *_common(column, faults)))
-            self.omissions.append(
-                Finding(unknown & free, f"{_ODD_TYPE}{known} {{keep}}.", column, in_doubt)
-            )
+            known = _common(column, faults)
+            self.omissions.append(Finding(unknown & free, _ODD_TYPE, column, in_doubt, kept=known))
         elif field.role != "severity" and not has_bugs and not is_free_text(column):
             classes_flaws = field.among(Kind.FAULT, Kind.FLAW).any() or self._is_bug_list
             # Categories are mostly parts of the product, but those are seldom so few.
@@ -135,9 +133,9 @@ class Triage:
                 (field.role == "loose_kind" or is_short) and not classes_flaws
             )
             alarming = in_doubt and may_be_type and not self._is_bug_list
-            known = literal(_keep(column, *_common(column, field.among(Kind.FAULT, Kind.FLAW))))
-            text = _UNKNOWN_TYPE.replace("{keep}", f"{known} {{keep}}".strip())
-            self.doubts.append(Finding(unknown & ~self._marked, text, column, alarming))
+            known = _common(column, field.among(Kind.FAULT, Kind.FLAW))
+            rows = unknown & ~self._marked
+            self.doubts.append(Finding(rows, _UNKNOWN_TYPE, column, alarming, kept=known))
 
     def _by_state(self, field: Field) -> None:
         column = field.column
@@ -181,7 +179,7 @@ class Triage:
         )
         if is_plain or self._labelled(lambda label: meanings.label_kind(label) == Kind.BUG).any():
             column = max(marks, key=lambda column: self._having(column, marks[column]).sum())
-            text = f"{_UNMARKED}{literal(_keep(column, *marks[column]))}."
+            text = f"{_UNMARKED}{literal(column.where(*marks[column]))}."
             is_label = column in self._fields.labels
             text += "" if is_label else " The rest have {values}."
             yield Finding(unmarked, text, column, alarming=True)
@@ -201,10 +199,8 @@ class Triage:
             text = _MARKED_ELSEWHERE
             if other is column:
                 rest = [value for value in values if squash(value) not in self._asked]
-                text = (
-                    _FILTERED + literal(_keep(column, *rest)) + ". If they are none, say so with "
-                )
-                text += literal(_keep(column, *rest, sign="!=")) + "."
+                keep, drop = (literal(column.where(*rest, sign=sign)) for sign in ("=", "!="))
+                text = f"{_FILTERED}{keep}. If they are none, say so with {drop}."
             yield Finding(~met & (rows := self._having(other, values)), text, other, alarming=True)
             met = met | rows
 
@@ -302,7 +298,3 @@ def _is_yes_or_no(cell: str) -> bool:
 
 def _common(column: Column, rows: Mask) -> list[str]:
     return [value for value, _ in Counter(column.cells[rows]).most_common()]
-
-
-def _keep(column: Column, *values: str, sign: str = "=") -> str:
-    return " ".join(flag("--where", f"{column.name}{sign}{value}") for value in values[:100])

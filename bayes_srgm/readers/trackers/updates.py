@@ -9,7 +9,7 @@ import numpy as np
 from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import dates, lists, names
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import Log, clean, flag, fold, is_blank, several, tally
+from bayes_srgm.readers.quoting import Log, clean, fold, is_blank, setting, several, tally
 from bayes_srgm.readers.raw_table import Column, Floats, Rows, Table, pack
 from bayes_srgm.readers.trackers import meanings
 
@@ -23,7 +23,7 @@ def merged(table: Table, found: Column, options: Options) -> Table:
     if options.identifier:
         if fold(options.identifier) == "none" and not table.find("none"):
             return table
-        column = table.one(options.identifier, "--identifier")
+        column = table.one(options.identifier, "identifier")
         return _merge(table, _groups([column]), column, found, options)
     named = names.filled(table, "identifier", "fault_identifier")
     identifiers = [c for c in named if c.mostly(_could_identify)]
@@ -58,8 +58,8 @@ def _one_bug(table: Table, key: list[Column], found: Column, is_sole: bool) -> l
             table.log.warnings.append(
                 f"{key[0]} repeats with other dates in {found}: {_repeats(key[0], alike)}. These "
                 "are read as updates of one bug, found on the first date. "
-                f"{flag('--identifier', key[0].name)} confirms that. If every row is a bug of its "
-                "own, use --identifier none."
+                f"{setting('identifier', key[0].name)} confirms that. If every row is a bug of its "
+                'own, use `identifier="none"`.'
             )
             return alike
         groups = _groups([*key, found, *([] if is_timed else titles)])
@@ -111,7 +111,7 @@ def _reused(column: Column, groups: list[Rows]) -> str:
     return (
         f"{column} looks like an identifier, but repeats in {several(_surplus(groups), 'row')}: "
         f"{_repeats(column, groups)}. Each row counts as a bug. "
-        f"{flag('--identifier', column.name)} counts each value once, and --identifier none "
+        f'{setting("identifier", column.name)} counts each value once, and `identifier="none"` '
         "confirms that the rows are different bugs."
     )
 

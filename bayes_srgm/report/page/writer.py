@@ -5,6 +5,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from bayes_srgm.data.description import sentences
 from bayes_srgm.files import PathLike, destination, replacing
 from bayes_srgm.report.page import decision_sections, driver_sections, fit_sections
 from bayes_srgm.report.plots.rule_plot import per_period
@@ -43,8 +44,9 @@ def write_report(answer: "Answer", path: PathLike, command: str | None = None) -
 def write_page(template: str, path: PathLike, /, **values: Any) -> Path:
     """Write any page whose template extends base.html, in one step."""
     # A page that a command wrote names flags in its warnings, and not Python's keywords.
-    spelt = partial(map, as_flags if values["command"] else str)
-    html = render(__package__, template, version=version("bayes-srgm"), spelt=spelt, **values)
+    spell = as_flags if values["command"] else str
+    values |= {"spelt": partial(map, spell), "described": partial(sentences, spelt=spell)}
+    html = render(__package__, template, version=version("bayes-srgm"), **values)
     with replacing(path, ".html") as unfinished:
         unfinished.write_text(html, encoding="utf-8")
     return Path(path).expanduser()
