@@ -102,14 +102,17 @@ def compare(
     json: Json = False,
 ) -> None:
     """Rank models by how well they forecast the later periods of this history."""
+    from bayes_srgm.results.model_file import is_file
     from bayes_srgm.studies.compare import USUAL, unconverged
 
-    data = arguments.history(file, reading)
     names = [
         name
         for text in model or USUAL
         for name in ([text] if Path(text).exists() else text.split(","))
     ]
+    if arguments.is_table(file):
+        reading = earlier_files.as_stated(map(srgm.Study.load, filter(is_file, names)), reading)
+    data = arguments.history(file, reading)
     with workers(jobs) as executor:
         table = srgm.compare(data, names, cuts=cuts, executor=executor, **run.keywords())
     warnings = [*unconverged(table), *data.warnings]

@@ -1,12 +1,13 @@
 """Histories as flags and a model file say to read them, with the earlier releases they name."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import bayes_srgm as srgm
 from bayes_srgm.cli import arguments, terminal
+from bayes_srgm.errors import InputError
 from bayes_srgm.options import flag, given
 from bayes_srgm.options.reading import OF_ONE_EXPORT, ReadOptions
 
@@ -22,18 +23,28 @@ def reconciled(
     """The study, and how to read `file`: as the model file says, where the flags say nothing."""
     if file is None or not arguments.is_table(file):
         return study, reading
-    stated = {name: value for name, value in study.reading.items() if name not in given(reading)}
-    terminal.print_warnings(
-        [
-            f"The model file gives {flag(name)}. Check that it holds for this export too."
-            for name in OF_ONE_EXPORT
-            if stated.get(name)
-        ]
-    )
     study = replace(study, working_days=None, holidays=None)
-    if (reading := replace(reading, **stated)).covariates:
+    if (reading := as_stated([study], reading)).covariates:
         return replace(study, model=replace(study.model, covariates=())), reading
     return study, replace(reading, covariates=list(study.model.covariates) or None)
+
+
+def as_stated(studies: Iterable["Study"], reading: ReadOptions) -> ReadOptions:
+    """The flags, and where they say nothing, the tables [read] of some model files."""
+    stated: dict[str, Any] = {}
+    for study in studies:
+        for name, value in study.reading.items():
+            if name not in given(reading) and stated.setdefault(name, value) != value:
+                raise InputError(
+                    f"The model files differ in {name!r}, but models are compared on one history. "
+                    f"Make them agree, or give {flag(name)}."
+                )
+    terminal.print_warnings(
+        f"The model file gives {flag(name)}. Check that it holds for this export too."
+        for name in OF_ONE_EXPORT
+        if stated.get(name)
+    )
+    return replace(reading, **stated)
 
 
 def history(file: str, reading: ReadOptions, study: "Study") -> "FaultData":

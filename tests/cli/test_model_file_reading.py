@@ -47,6 +47,25 @@ def test_the_commands_read_as_the_file_says_unless_a_flag_does(run, tmp_path, mo
     assert "versions.csv" in run(f"{line} --csv kept/versions.csv", 2).err
 
 
+def test_compare_reads_one_history_as_its_model_files_say(run, tmp_path, monkeypatch):
+    (tmp_path / "a.toml").write_text('[read]\nrelease = "5.4"\nall_rows = true')
+    (tmp_path / "b.toml").write_text('[read]\nrelease = "5.3"')
+    compared = []
+
+    def compare(data, *_, **__):
+        compared.append(data)
+        raise srgm.InputError("Far enough.")
+
+    monkeypatch.setattr(srgm, "compare", compare)
+    line = f"compare {JIRA.as_posix()} --model a.toml"
+    run(f"{line} --model delayed-s", 2)
+    assert "differ in 'release'" in run(f"{line} --model b.toml", 2).err
+    run(f"{line} --model b.toml --release 5.2", 2)
+    run("compare musa-t1 --model a.toml", 2)
+    releases = [srgm.read(JIRA, release=name, all_rows=True) for name in ("5.4", "5.2")]
+    assert compared == [*releases, srgm.datasets.load("musa-t1")]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
