@@ -4,7 +4,8 @@ import difflib
 import math
 import numbers
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -59,6 +60,15 @@ def warn(messages: Iterable[str]) -> None:
     """Issue each message as a `TrustWarning` at the user's own line."""
     for message in messages:
         warnings.warn(message, TrustWarning, skip_file_prefixes=(str(Path(__file__).parent),))
+
+
+@contextmanager
+def as_data_error(prefix: str = "") -> Iterator[None]:
+    """Makes any bad input a `DataError`. `prefix` may say in which file it lies."""
+    try:
+        yield
+    except InputError as error:
+        raise DataError(f"{prefix}{error}") from None
 
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:

@@ -1,7 +1,6 @@
 """Numbers and dates as people type them, and as the report prints them."""
 
 import datetime as dt
-import math
 import re
 import unicodedata
 from decimal import Decimal
@@ -75,9 +74,8 @@ def length(text: str, timeline: Timeline | None) -> float:
 def day(text: str) -> dt.date:
     """A date, in any form that an export may have. One with a time of day keeps it."""
     # Dotted dates have the day first wherever they are in use.
-    orders = (True,) if re.fullmatch(r"[\d. ]+", text) else (True, False)
-    found = {dates.parse(text, order) for order in orders} if dates.is_date(text) else set()
-    moments = [dates.from_days(one) for one in sorted(found) if not math.isnan(one)]
+    day_first = True if re.fullmatch(r"[\d. ]+", text) else None
+    moments = map(dates.from_days, dates.readings(text, day_first))
     days = [moment if ":" in text else moment.date() for moment in moments]
     if not days:
         raise InputError(f"{quote(text)} is not a whole date. Write it like 31 Jul 2026.")

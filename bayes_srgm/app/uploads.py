@@ -3,7 +3,6 @@
 import hashlib
 import io
 import secrets
-import sys
 import tempfile
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,7 +14,7 @@ from bayes_srgm.app.study_text import as_fields
 from bayes_srgm.errors import InputError, unknown
 from bayes_srgm.files import holds_a_fit, is_saved_fit
 from bayes_srgm.readers import ship_days
-from bayes_srgm.readers.formats import packed
+from bayes_srgm.readers.formats.source import content_of
 from bayes_srgm.readers.quoting import quote
 
 LIMIT = 100_000_000
@@ -101,14 +100,7 @@ def opened(file: str) -> Upload:
         return Upload(file, fit=srgm.load(file))
     if file in srgm.datasets.names() and not Path(file).exists():
         return example(file)
-    try:
-        path = Path(file).expanduser()
-        with sys.stdin.buffer if file == "-" else path.open("rb") as stream:
-            content = packed.drained(stream)
-    except OSError as error:
-        raise InputError(
-            f"Cannot read {quote(file, 200)}: {error.strerror}. Check the path."
-        ) from None
+    content, path = content_of(file), Path(file).expanduser()
     return Upload(str(path), content.encode() if isinstance(content, str) else content)
 
 

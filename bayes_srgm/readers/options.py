@@ -10,7 +10,7 @@ from typing import IO, TYPE_CHECKING, Any
 
 from bayes_srgm.data.calendar import Holidays, WorkingDays
 from bayes_srgm.data.timeline import UNIT_DAYS, Moment, as_date, unit_name
-from bayes_srgm.errors import DataError, InputError, number, plain
+from bayes_srgm.errors import DataError, as_data_error, number, plain
 from bayes_srgm.readers.quoting import quote
 
 if TYPE_CHECKING:
@@ -84,10 +84,8 @@ class Options:
             "decimal": _decimal,
         }
         given = {key: value for key, value in given.items() if value is not None}
-        try:
+        with as_data_error():
             parsed = {key: parse(given[key]) for key, parse in parsers.items() if key in given}
-        except InputError as error:
-            raise DataError(str(error)) from None
         for key in ("since", "until") if "time_zone" in parsed else ():
             if getattr(parsed.get(key), "tzinfo", None):
                 parsed[key] = parsed[key].astimezone(parsed["time_zone"])

@@ -98,8 +98,3 @@ def tally(cells: Iterable[str], most: int = 8) -> str:
         counts[quote(cell) if clean(cell) else "empty"] += count
     ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
     return listing((f"{value} ({count:,})" for value, count in ranked), most)
-
-
-def several(count: int, noun: str) -> str:
-    """A count with its noun: "1 row", "1,204 rows"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

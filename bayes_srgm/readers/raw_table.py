@@ -14,6 +14,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from bayes_srgm.data.naming import meant
 from bayes_srgm.errors import DataError
+from bayes_srgm.readers.options import Condition
 from bayes_srgm.readers.quoting import Log, fold, is_blank, listing, quote, setting, squash
 
 type Cells = NDArray[np.object_]
@@ -183,6 +184,16 @@ class Table:
                 f"Several columns are named {first}. Rename the one meant by `{option}`."
             )
         return first
+
+    def optional(self, name: str | None, option: str) -> Column | None:
+        """The column that the user named for a part that "none" leaves out."""
+        if not name or (fold(name) == "none" and not self.find(name)):
+            return None
+        return self.one(name, option)
+
+    def named_in(self, where: Iterable[Condition]) -> set[Column]:
+        """The columns that some conditions are about."""
+        return {column for condition in where for column in self.find(condition.column)}
 
     def contents(self) -> str:
         """A sentence that lists the columns."""

@@ -8,7 +8,7 @@ from typing import Any
 from bayes_srgm.data.calendar import Holidays, WorkingDays
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import Moment
-from bayes_srgm.errors import DataError, InputError
+from bayes_srgm.errors import DataError, as_data_error
 from bayes_srgm.readers import selection, ship_days, ship_matching
 from bayes_srgm.readers.counts import effort_file as effort_files
 from bayes_srgm.readers.counts.failures import FailureList
@@ -198,14 +198,12 @@ class _File:
 
     def history(self, rows: Rows, name: str) -> FaultData:
         log = self.log.copy()
-        try:
+        with as_data_error():
             data = self.contents.history(rows, log).with_calendar(*self._calendar)
             releases = self.contents.releases if isinstance(self.contents, BugList) else None
             data = ship_matching.dated(data, *self._ship_days, releases, log)
             if isinstance(self.contents, BugList):
                 self.contents.check_quiet(rows, data.shipped is not None, log)
-        except InputError as error:
-            raise DataError(str(error)) from None
         if self._effort:
             data = self._effort.added_to(data, log)
         quiet = () if self._trusts_quiet else tuple(text + _TRUST for text in log.false_quiet)
@@ -228,7 +226,7 @@ def _contents(table: Table, options: Options, log: Log) -> BugList | CountsTable
                 return FailureList(table, layout, options, log)
     except DataError:
         clocks = not isinstance(layout, roles.BugColumns) and advice.own_clocks(table, options.time)
-        if not clocks or any(clocks[0] in table.find(rule.column) for rule in options.where):
+        if not clocks or clocks[0] in table.named_in(options.where):
             raise
         raise advice.several_units(*clocks) from None
 

@@ -21,11 +21,11 @@ from bayes_srgm.readers.quoting import (
     is_blank,
     listing,
     quote,
-    several,
     squash,
     tally,
 )
 from bayes_srgm.readers.raw_table import Column, Mask, Rows, Table
+from bayes_srgm.text import rounding
 
 _TOTALS = lexicon.words("word.summary")
 _HINTS = lexicon.words("word.hint")
@@ -107,9 +107,8 @@ def data_rows(table: Table, aside: Mask, where: Iterable[Condition], log: Log) -
                 f"No row is left in which {rule}. The values there are "
                 f"{tally(column.cells[kept])}. Check `where`."
             )
-        log.notes.append(
-            f"Kept the rows in which {rule}; left out {several(int((kept & ~met).sum()), 'row')}."
-        )
+        lost = rounding.count(int((kept & ~met).sum()), "row")
+        log.notes.append(f"Kept the rows in which {rule}; left out {lost}.")
         log.warnings += _written_once(column, kept, met)
         kept &= met
     return np.flatnonzero(kept)
@@ -170,8 +169,9 @@ def _written_once(column: Column, rows: Mask, met: Mask) -> Iterator[str]:
     filled, lost = column.cells[rows & ~empty], int((rows & empty & ~met).sum())
     if lost > len(filled) and len(filled) == len(set(filled)) and not empty[rows][0]:
         yield (
-            f"{column} has each value only once, and `where` left out {several(lost, 'row')} in "
-            "which it is empty. If a value stands for the rows below it too, fill it in on each."
+            f"{column} has each value only once, and `where` left out "
+            f"{rounding.count(lost, 'row')} in which it is empty. If a value stands for the rows "
+            "below it too, fill it in on each."
         )
 
 

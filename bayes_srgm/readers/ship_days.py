@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from bayes_srgm.errors import DataError, InputError, plain
+from bayes_srgm.errors import DataError, as_data_error, plain
 from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import dates, names
 from bayes_srgm.readers.formats.source import load
@@ -39,10 +39,8 @@ class ShipDay:
 
 def read(options: Options) -> list[ShipDay]:
     """Every ship day in `options.shipped`."""
-    try:
+    with as_data_error():
         return list(_entries(options.shipped, options))
-    except InputError as error:
-        raise DataError(str(error)) from None
 
 
 def exported(table: Table, options: Options) -> list[ShipDay]:
@@ -103,10 +101,8 @@ def _entries(given: Any, options: Options) -> Iterator[ShipDay]:
         case str() if not _is_file(given) and _is_moment(given):
             yield ShipDay(None, _moment(given, options), text=given)
         case _:
-            try:
+            with as_data_error("In the table of ship days: "):
                 yield from _rows(given, options)
-            except DataError as error:
-                raise DataError(f"In the table of ship days: {error}") from None
 
 
 def _is_file(text: str) -> bool:
@@ -121,11 +117,8 @@ def _is_moment(text: str) -> bool:
 
 
 def _moment(value: Any, options: Options) -> float | dt.date:
-    if isinstance(value, str) and dates.is_date(value):
-        orders = (True, False) if options.day_first is None else (options.day_first,)
-        days = {day for order in orders if not math.isnan(day := dates.parse(value, order))}
-        if len(days) == 1:
-            return dates.from_days(days.pop()).date()
+    if isinstance(value, str) and len(days := dates.readings(value, options.day_first)) == 1:
+        return dates.from_days(days[0]).date()
     return moment_of("`shipped`", value)
 
 

@@ -16,9 +16,10 @@ from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import dates, strays
 from bayes_srgm.readers.columns.versions import Scheme, patch_and_suffix
 from bayes_srgm.readers.formats.source import name_of
-from bayes_srgm.readers.quoting import Log, fold, listing, quote, setting, several, squash
+from bayes_srgm.readers.quoting import Log, fold, listing, quote, setting, squash
 from bayes_srgm.readers.ship_days import ShipDay
 from bayes_srgm.readers.trackers.releases import Releases
+from bayes_srgm.text import rounding
 
 
 def dated(
@@ -195,7 +196,7 @@ def _report_unused(unknown: list[str], builds: list[ShipDay], lacking: list[str]
     said = []
     if unknown:
         said.append(
-            f"No bug names {several(len(unknown), 'version')} in the table of ship days: "
+            f"No bug names {rounding.count(len(unknown), 'version')} in the table of ship days: "
             f"{listing(map(quote, unknown), most=6)}."
         )
     if builds:

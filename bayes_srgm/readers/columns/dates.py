@@ -91,6 +91,13 @@ def parse(text: str, day_first: bool) -> float:
     return _moment(text, partial(_day, day_first=lambda: day_first), _clock)
 
 
+def readings(text: str, day_first: bool | None = None) -> list[float]:
+    """What a date that stands alone could mean, earliest first. Any other text means nothing."""
+    orders = (True, False) if day_first is None else (day_first,)
+    days = {parse(text, order) for order in orders if is_date(text)}
+    return sorted(day for day in days if not math.isnan(day))
+
+
 def unreadable(column: Column, days: Floats) -> Mask:
     """The cells that gave no date, and are no way to say that there is none either."""
     found = np.isnan(days)

@@ -6,7 +6,7 @@ import numpy as np
 
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.timeline import UNIT_DAYS, Timeline
-from bayes_srgm.errors import DataError
+from bayes_srgm.errors import DataError, as_data_error
 from bayes_srgm.readers import selection
 from bayes_srgm.readers.columns import dates, numbers, periods
 from bayes_srgm.readers.counts import measures
@@ -67,11 +67,9 @@ class Effort:
 def read(file: Source, given: Options, log: Log) -> Effort:
     """Read an effort file. Rows of the same day or period are added up."""
     options = Options(effort=given.effort, day_first=given.day_first, decimal=given.decimal)
-    try:
+    with as_data_error("In the effort file: "):
         table = source.load(file, options, lambda table: _columns(table, options))
         effort = _read(table, options)
-    except DataError as error:
-        raise DataError(f"In the effort file: {error}") from None
     log.notes += [f"In the effort file: {note}" for note in table.log.notes]
     log.warnings += [f"In the effort file: {warning}" for warning in table.log.warnings]
     return effort

@@ -60,7 +60,7 @@ class FailureList:
             values, column.unit or names.unit(column.name), options, log
         )
         clocks = not gaps and advice.own_clocks(table, column.name)
-        if clocks and any(clocks[0] in table.find(rule.column) for rule in options.where):
+        if clocks and clocks[0] in table.named_in(options.where):
             rows = self.rows
         self._end = float(np.nanmax(self._times[rows], initial=0))
         if options.until is None and self._failures[rows].all():
@@ -107,7 +107,7 @@ class FailureList:
                 failures[rows[-1]] = 0
                 return failures
         odd = censoring.suspect(table, time, is_data, rows[-1]) if len(rows) else None
-        if odd and not any(odd in table.find(rule.column) for rule in self._options.where):
+        if odd and odd not in table.named_in(self._options.where):
             drop = odd.where(odd.cells[rows[-1]], sign="!=")
             log.warnings.append(
                 f"{odd.cite(rows[-1])}, unlike in every other row. It counts as a failure. If "

@@ -14,8 +14,9 @@ from bayes_srgm.readers.counts import measures, oddities, window
 from bayes_srgm.readers.counts.measures import Measure
 from bayes_srgm.readers.layouts.roles import CountColumns
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import Log, fold, is_blank, listing, setting, several, squash
+from bayes_srgm.readers.quoting import Log, fold, is_blank, listing, setting, squash
 from bayes_srgm.readers.raw_table import Column, Floats, Mask, Rows, Table
+from bayes_srgm.text import rounding
 
 _MEANINGS = {"detected": "faults found", "corrected": "faults corrected", "effort": "effort"}
 
@@ -167,7 +168,9 @@ class CountsTable:
         marks = self._marks.values[rows]
         planned = ~filled & (marks > np.nan_to_num(marks[filled]).max())
         if planned.any():
-            log.notes.append(f"Left out {several(int(planned.sum()), 'row')} not yet filled in.")
+            log.notes.append(
+                f"Left out {rounding.count(int(planned.sum()), 'row')} not yet filled in."
+            )
         return rows[~planned]
 
     def _find_series(self, rows: Rows, log: Log) -> Rows:
@@ -210,8 +213,9 @@ class CountsTable:
         )
         if len(rows := self.rows[is_none[self.rows]]):
             log.warnings.append(
-                f"{column.cite(rows[0])}. Such cells count as 0 in {several(len(rows), 'row')}. "
-                "Write 0 where nothing was found, or else fill the counts in."
+                f"{column.cite(rows[0])}. Such cells count as 0 in "
+                f"{rounding.count(len(rows), 'row')}. Write 0 where nothing was found, or else "
+                "fill the counts in."
             )
         return Measure(column, np.where(is_none, 0, self._numbers(column, True)), series, True)
 

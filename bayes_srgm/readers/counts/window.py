@@ -13,8 +13,9 @@ from bayes_srgm.data.timeline import UNIT_DAYS, Timeline
 from bayes_srgm.errors import DataError
 from bayes_srgm.readers.columns import dates, periods
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import Log, several
+from bayes_srgm.readers.quoting import Log
 from bayes_srgm.readers.raw_table import Floats, Mask
+from bayes_srgm.text import rounding
 
 _TOLERANCE = 1 + 1e-9
 
@@ -29,7 +30,9 @@ def of_counts(data: FaultData, timeline: Timeline, options: Options, log: Log) -
             f"{timeline.label(0)} to {timeline.label(data.end)}."
         )
     if outside := len(data.time) - len(kept):
-        log.notes.append(f"Left out {several(outside, 'period')} outside `since` and `until`.")
+        log.notes.append(
+            f"Left out {rounding.count(outside, 'period')} outside `since` and `until`."
+        )
     before = kept[0] - 1
     origin = data.time[before] if kept[0] else 0.0
     if origin and timeline.start and timeline.unit:
@@ -74,7 +77,9 @@ def of_failures(
         )
     kept = (times <= end) & ((times > since) | (since == 0))
     if outside := int((~kept).sum()):
-        log.notes.append(f"Left out {several(outside, 'failure')} outside `since` and `until`.")
+        log.notes.append(
+            f"Left out {rounding.count(outside, 'failure')} outside `since` and `until`."
+        )
     if since:
         log.notes.append(f"Time is counted from {timeline.label(since)}.")
     if options.period:

@@ -11,8 +11,9 @@ from bayes_srgm.readers.columns import names
 from bayes_srgm.readers.columns.numbers import is_number
 from bayes_srgm.readers.formats import header_row
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import Log, fold, listing, quote, several
+from bayes_srgm.readers.quoting import Log, fold, listing, quote
 from bayes_srgm.readers.raw_table import Table
+from bayes_srgm.text import rounding
 
 # Nobody leaves this many rows empty within one table.
 _FAR = 1000
@@ -105,12 +106,12 @@ def tabulate(grid: Grid, options: Options, log: Log) -> Table:
     if hidden := len(grid.hidden.intersection(table.lines.tolist())):
         if grid.is_filtered and not (options.where or options.by):
             log.warnings.append(
-                f"A filter hides {several(hidden, 'row')} of the sheet. All rows are read, hidden "
-                'or not. To read only some, choose them with `where="COLUMN=VALUE"`.'
+                f"A filter hides {rounding.count(hidden, 'row')} of the sheet. All rows are read, "
+                'hidden or not. To read only some, choose them with `where="COLUMN=VALUE"`.'
             )
         else:
             log.notes.append(
-                f"Hidden in the sheet, and read like the rest: {several(hidden, 'row')}."
+                f"Hidden in the sheet, and read like the rest: {rounding.count(hidden, 'row')}."
             )
     return table
 

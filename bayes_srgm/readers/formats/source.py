@@ -43,7 +43,7 @@ def load(source: Source, options: Options, check: Callable[[Table], object]) -> 
 
 def sheet_names(source: Source) -> list[str]:
     """The visible sheets of a workbook. Any other file has none."""
-    content = _content(source)
+    content = content_of(source)
     content = packed.unpacked(content) if isinstance(content, bytes) else b""
     found = workbook.sheets(content) if content.startswith(workbook.SIGNATURES) else []
     return [sheet.name for sheet in found if sheet.is_visible]
@@ -58,7 +58,7 @@ def _open(source: Source, options: Options) -> Table | list[sheets.Sheet]:
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(source, pandas.DataFrame | pandas.Series):
         return records.from_frame(pandas.DataFrame(source))
-    content = _content(source)
+    content = content_of(source)
     content = packed.unpacked(content) if isinstance(content, bytes) else content
     if isinstance(content, bytes) and content.startswith(workbook.SIGNATURES):
         return workbook.sheets(content)
@@ -88,7 +88,8 @@ def name_of(source: Source) -> str:
     return clean(Path(path.stem).stem if path.suffix.lower() in packed.SUFFIXES else path.stem)
 
 
-def _content(source: Any) -> bytes | str:
+def content_of(source: Any) -> bytes | str:
+    """All that a path, an open file or standard input holds."""
     if isinstance(source, str) and source == "-":
         source = getattr(sys.stdin, "buffer", sys.stdin)
     try:

@@ -19,7 +19,7 @@ SIGNATURES = (_ZIP, b"\xd0\xcf\x11\xe0", b"\t\x00\x04\x00", b"\t\x02\x06", b"\t\
 
 def sheets(raw: bytes) -> list[Sheet]:
     """The sheets of an Excel or OpenDocument workbook."""
-    with _as_data_error():
+    with _refusing_damage():
         if not raw.startswith(_ZIP):
             found = _old_sheets(raw)
         else:
@@ -28,7 +28,7 @@ def sheets(raw: bytes) -> list[Sheet]:
             limits.check(size, limits.BYTES, "bytes when unpacked")
             streams = "content.xml" in archive.namelist() and not ods.is_long_and_plain(archive)
             found = ods.sheets(archive) if streams else xlsx.sheets(raw, archive)
-    return [replace(sheet, load=_as_data_error()(sheet.load)) for sheet in found]
+    return [replace(sheet, load=_refusing_damage()(sheet.load)) for sheet in found]
 
 
 def _old_sheets(raw: bytes) -> list[Sheet]:
@@ -40,7 +40,7 @@ def _old_sheets(raw: bytes) -> list[Sheet]:
 
 
 @contextmanager
-def _as_data_error() -> Iterator[None]:
+def _refusing_damage() -> Iterator[None]:
     try:
         yield
     except (DataError, KeyboardInterrupt, SystemExit):

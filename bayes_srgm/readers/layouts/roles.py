@@ -57,7 +57,7 @@ def detect(table: Table, options: Options) -> Layout:
     """The layout that the options and the columns' names and cells point to."""
     if not len(table):
         raise DataError("The input has a header but no rows of data. Check the export's filter.")
-    time = _named(table, options.time, "time")
+    time = table.optional(options.time, "time")
     if censoring.is_surpyval(table):
         return FailureColumns(table.one("x", "time"), False)
     if options.detected:
@@ -173,7 +173,7 @@ def _bugs(table: Table, options: Options, found: Column) -> BugColumns:
             "`effort_file`, and name its column with `effort`."
         )
     if options.corrected:
-        named = _named(table, options.corrected, "corrected")
+        named = table.optional(options.corrected, "corrected")
         return BugColumns(found, [named] if named else [])
     fixed = _event_dates(table.columns, names.FIXED) + _event_dates(table.columns, names.CLOSED)
     return BugColumns(found, [column for column in fixed if column is not found])
@@ -224,11 +224,11 @@ def _counts(
     detected, running_total = _one_of(found, "faults found", "detected")
     corrected = effort = None
     if options.corrected:
-        corrected = _named(table, options.corrected, "corrected")
+        corrected = table.optional(options.corrected, "corrected")
     elif fixed := _best([c for c in free if not evidence.holds_dates(c)], names.counts_fixed):
         corrected, _ = _one_of(fixed, "faults corrected", "corrected")
     if options.effort and options.effort_file is None:
-        effort = _named(table, options.effort, "effort")
+        effort = table.optional(options.effort, "effort")
     elif options.effort_file is None and (spent := effort_columns(free)):
         effort = spent[0] if len(spent) == 1 else next(iter(_as_twins(spent)), None)
 
@@ -280,13 +280,6 @@ def _require_row_order(table: Table, used: list[Column | None]) -> None:
         labels_rows = column is table.columns[0] or not column.mostly(numbers.is_number)
         if column not in used and (labels_rows or evidence.orders_rows(column)):
             raise advice.unknown_periods(table, column)
-
-
-def _named(table: Table, name: str | None, option: str) -> Column | None:
-    """The column named for an optional part, which "none" leaves out."""
-    if not name or (fold(name) == "none" and not table.find(name)):
-        return None
-    return table.one(name, option)
 
 
 def _best(columns: list[Column], merit: Callable[[str], int]) -> list[Column]:

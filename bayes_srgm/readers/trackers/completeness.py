@@ -63,7 +63,7 @@ def imported(found: Floats) -> Iterator[str]:
     """The warning that the first day's bugs were brought over from another tracker."""
     days, counts = np.unique(np.floor(found), return_counts=True)
     if len(days) >= 10 and counts[0] >= max(20, 5 * counts[1:].max(), len(found) / 10):
-        since = setting("since", dates.from_days(days[0] + 1).date().isoformat())
+        since = setting("since", dates.from_days(days[0] + 1).date())
         yield (
             f"{counts[0]:,} faults are dated {dates.show(days[0])}, the first day, and no other "
             f"day has more than {counts[1:].max():,}. If they were imported from elsewhere on "

@@ -90,7 +90,7 @@ def stopped_dead(span: Span, own: Rows, created: Rows) -> Iterator[str]:
     `created` counts the rows of any kind on each day.
     """
     if (at := breaks.silence(created, span.daily(own))) is not None:
-        last = dates.from_days(span.date(at - 1)).date().isoformat()
+        last = dates.from_days(span.date(at - 1)).date()
         yield (
             f"No row was created after {span.show(at - 1)}, though bugs came steadily until then. "
             f"The history runs on for {span.end - span.start - at:,.0f} empty days, which look "

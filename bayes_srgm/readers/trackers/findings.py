@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from bayes_srgm.readers.quoting import Log, several, tally
+from bayes_srgm.readers.quoting import Log, tally
 from bayes_srgm.readers.raw_table import Column, Mask, Rows
+from bayes_srgm.text import rounding
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Finding:
         rows = among[self.rows[among]]
         if not len(rows):
             return
-        details = {"rows": several(len(rows), "row")}
+        details = {"rows": rounding.count(len(rows), "row")}
         if column := self.column:
             details |= {"column": str(column), "first": column.cite(rows[0])}
         if column and "{values}" in self.text:

@@ -13,9 +13,10 @@ from bayes_srgm.errors import DataError
 from bayes_srgm.readers.columns import dates, names
 from bayes_srgm.readers.columns.versions import Line, Scheme
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import Log, fold, listing, quote, setting, several
+from bayes_srgm.readers.quoting import Log, fold, listing, quote, setting
 from bayes_srgm.readers.raw_table import Column, Floats, Mask, Rows, Table
 from bayes_srgm.readers.trackers.findings import Finding, literal
+from bayes_srgm.text import rounding
 
 _MOST_EARLIER = 6
 # Reports have really begun with three bugs in four weeks and six in twelve.
@@ -172,7 +173,7 @@ class Releases:
         if math.isfinite(since):
             return Choice(line, since, others, [], *masks)
         days = self._days[line]
-        remedy = setting("since", dates.from_days(math.floor(days[0])).date().isoformat())
+        remedy = setting("since", dates.from_days(math.floor(days[0])).date())
         text = (
             f"Left out {{rows}} reported before {dates.show(start)}, when steady reports on "
             f"{name} began. Use {remedy} to count them."
@@ -280,7 +281,7 @@ def find(
         releases.place_unversioned()
     if options.release is None and len(releases) > 1:
         log.notes.append(
-            f"{columns[0]} names {several(len(releases), 'release')}, which are read as one "
+            f"{columns[0]} names {rounding.count(len(releases), 'release')}, which are read as one "
             "history. Choose one with `release`."
         )
     return releases

@@ -65,9 +65,6 @@ def _stated_day(text: str) -> float:
     match = _EXPORTED.search(clean(text[:500]))
     words = match[1].split()[:8] if match else []
     for length in range(len(words), 0, -1):
-        candidate = " ".join(words[:length]).rstrip(".,;")
-        readings = {dates.parse(candidate, day_first) for day_first in (True, False)}
-        days = [day for day in readings if not math.isnan(day)]
-        if dates.is_date(candidate) and len(days) == 1:
+        if len(days := dates.readings(" ".join(words[:length]).rstrip(".,;"))) == 1:
             return days[0]
     return math.nan

@@ -73,10 +73,8 @@ class Triage:
             for text in (condition.value, meanings.label(condition.value))
             for value in (text, meanings.rejection(text) or text)
         }
-        self._settled = {c for rule in options.where for c in fields.table.find(rule.column)}
-        self._chosen = {
-            c for rule in options.where if not rule.negated for c in fields.table.find(rule.column)
-        }
+        self._settled = fields.table.named_in(options.where)
+        self._chosen = fields.table.named_in(rule for rule in options.where if not rule.negated)
         self.omissions = list(self._pull_requests())
         self.doubts = [*fields.doubts]
         # Rows numbered under "Bug ID" are faults by the file's own word.

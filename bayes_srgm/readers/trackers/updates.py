@@ -9,9 +9,10 @@ import numpy as np
 from bayes_srgm.readers import lexicon
 from bayes_srgm.readers.columns import dates, lists, names
 from bayes_srgm.readers.options import Options
-from bayes_srgm.readers.quoting import Log, clean, fold, is_blank, setting, several, tally
+from bayes_srgm.readers.quoting import Log, clean, is_blank, setting, tally
 from bayes_srgm.readers.raw_table import Column, Floats, Rows, Table, pack
 from bayes_srgm.readers.trackers import meanings
+from bayes_srgm.text import rounding
 
 _CODE = re.compile(r"[^\W\d]*[-_#]?\d+")
 # Rows for each identifier beyond which repeats are the table's habit, and not a slip.
@@ -21,10 +22,8 @@ _HABIT = 1.25
 def merged(table: Table, found: Column, options: Options) -> Table:
     """The table with each bug's rows made one, which shows its latest state."""
     if options.identifier:
-        if fold(options.identifier) == "none" and not table.find("none"):
-            return table
-        column = table.one(options.identifier, "identifier")
-        return _merge(table, _groups([column]), column, found, options)
+        column = table.optional(options.identifier, "identifier")
+        return _merge(table, _groups([column]), column, found, options) if column else table
     named = names.filled(table, "identifier", "fault_identifier")
     identifiers = [c for c in named if c.mostly(_could_identify)]
     if not identifiers:
@@ -109,10 +108,10 @@ def _repeats(column: Column, groups: list[Rows]) -> str:
 
 def _reused(column: Column, groups: list[Rows]) -> str:
     return (
-        f"{column} looks like an identifier, but repeats in {several(_surplus(groups), 'row')}: "
-        f"{_repeats(column, groups)}. Each row counts as a bug. "
-        f'{setting("identifier", column.name)} counts each value once, and `identifier="none"` '
-        "confirms that the rows are different bugs."
+        f"{column} looks like an identifier, but repeats in "
+        f"{rounding.count(_surplus(groups), 'row')}: {_repeats(column, groups)}. Each row counts "
+        f"as a bug. {setting('identifier', column.name)} counts each value once, and "
+        '`identifier="none"` confirms that the rows are different bugs.'
     )
 
 
@@ -176,8 +175,8 @@ def _merge(
             cells[latest] = pack(list(last))
         columns.append(replace(column, cells=cells, is_list=is_list).take(kept))
     table.log.notes.append(
-        f"Left out {several(_surplus(groups), 'row')} with the same {identifier} as another row. "
-        "Each bug counts once, in its latest state."
+        f"Left out {rounding.count(_surplus(groups), 'row')} with the same {identifier} as "
+        "another row. Each bug counts once, in its latest state."
     )
     return replace(table, columns=columns, lines=table.lines[kept])
 
