@@ -3,12 +3,18 @@
 import difflib
 import math
 import numbers
+import os
+import platform
+import traceback
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from bayes_srgm import __version__
+
+_DEBUG = "BAYES_SRGM_DEBUG"
 # Products of three such numbers, as of a price, a count and a time, still fit in a float.
 _SMALLEST, _LARGEST = 1e-100, 1e100
 
@@ -69,6 +75,28 @@ def as_data_error(prefix: str = "") -> Iterator[None]:
         yield
     except InputError as error:
         raise DataError(f"{prefix}{error}") from None
+
+
+def explained(error: Exception) -> str:
+    """The cause and the remedy of an error that is not bad input.
+
+    The traceback is printed too, if the user has asked for it.
+    """
+    if os.environ.get(_DEBUG):
+        traceback.print_exception(error)
+    if isinstance(error, WorkerError):
+        return f"A fit could not be finished. {error}"
+    if isinstance(error, MemoryError):
+        return "The memory ran out. Use fewer draws, periods or jobs."
+    if isinstance(error, OSError):
+        return f"The system refused to read or write: {error}. Check the disk and the permissions."
+    return (
+        f"bayes-srgm failed unexpectedly, with {type(error).__name__}: {error}. Please report "
+        f"this to the project. Send the command that you ran, the traceback that it prints with "
+        f"the environment variable {_DEBUG}=1, the input file or a few of its rows if you may "
+        f"share them, and these versions: bayes-srgm {__version__}, Python "
+        f"{platform.python_version()}, {platform.system()} {platform.machine()}."
+    )
 
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:

@@ -2,6 +2,8 @@
 
 import tempfile
 import threading
+from collections import OrderedDict
+from collections.abc import Hashable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,7 +15,6 @@ from bayes_srgm.app.fit_job import FitJob
 from bayes_srgm.app.form import Form, Refusal, study
 from bayes_srgm.app.messages import Message, reworded
 from bayes_srgm.app.readings import Reading
-from bayes_srgm.app.shelf import Shelf
 from bayes_srgm.app.study_text import as_toml
 from bayes_srgm.app.uploads import Upload
 
@@ -70,6 +71,32 @@ class Downloads:
                 )
         is_shown = name == "shown.html"
         return (reworded(self.page, reading.choices.columns) if is_shown else self.page).encode()
+
+
+class Shelf[T]:
+    """The `room` things that were used last, shared by the threads of all requests."""
+
+    def __init__(self, room: int) -> None:
+        self._room = room
+        self._things: OrderedDict[Hashable, T] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable) -> T | None:
+        with self._lock:
+            if key in self._things:
+                self._things.move_to_end(key)
+            return self._things.get(key)
+
+    def put(self, key: Hashable, thing: T) -> T:
+        with self._lock:
+            self._things[key] = thing
+            while len(self._things) > self._room:
+                self._things.popitem(last=False)
+        return thing
+
+    def all(self) -> list[T]:
+        with self._lock:
+            return list(self._things.values())
 
 
 class Desk:

@@ -18,9 +18,8 @@ from bayes_srgm.app.form import Form, Refusal
 from bayes_srgm.app.guard import Guard
 from bayes_srgm.app.messages import message
 from bayes_srgm.app.offered import OPTIONS, READING
-from bayes_srgm.errors import InputError
+from bayes_srgm.errors import InputError, explained
 from bayes_srgm.options.reading import OF_ONE_EXPORT
-from bayes_srgm.text.mishaps import explained
 from bayes_srgm.text.templating import render
 
 _STATIC = {path.name: path for path in (Path(__file__).parent / "static").iterdir()}

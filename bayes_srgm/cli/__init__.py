@@ -12,11 +12,10 @@ from bayes_srgm import __version__
 from bayes_srgm.cli import commands, redirection, report_command, signals
 from bayes_srgm.cli.help_page import Command
 from bayes_srgm.cli.option_groups import with_groups
-from bayes_srgm.errors import InputError, TrustWarning
+from bayes_srgm.errors import InputError, TrustWarning, explained
 from bayes_srgm.studies import memory
 from bayes_srgm.text.escaping import harmless
 from bayes_srgm.text.flags import as_flags
-from bayes_srgm.text.mishaps import explained
 
 _BAD_INPUT, _FAILED, _CLOSED_PIPE = 2, 3, 141
 

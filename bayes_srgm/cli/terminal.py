@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _STYLES = {"release": "green", "test": "blue", "infeasible": "red"}
 _NO_LIMIT = 10_000
+_MOST_ROWS = 10
 
 
 def print_answer(answer: "Answer", has_other_times: bool) -> None:
@@ -34,28 +35,28 @@ def print_answer(answer: "Answer", has_other_times: bool) -> None:
     from bayes_srgm.release.wording.figures import TIME_TO_FAILURE
 
     said = answer.verdict
-    _print([*answer.change.sentences, ""] if answer.change else [])
+    print_lines([*answer.change.sentences, ""] if answer.change else [])
     colour = "yellow" if said.is_doubtful else _STYLES.get(said.kind, "default")
-    _print([said.headline], f"bold {colour}")
-    _print(map(as_flags, said.lines))
-    _print(map(as_flags, filter(None, [said.caution])), "yellow" if said.is_doubtful else "")
+    print_lines([said.headline], f"bold {colour}")
+    print_lines(map(as_flags, said.lines))
+    print_lines(map(as_flags, filter(None, [said.caution])), "yellow" if said.is_doubtful else "")
     if not answer.day:
         figures = [f for f in said.key_figures if not answer.action or f.label != TIME_TO_FAILURE]
         label, value = (max(len(getattr(f, part)) for f in figures) for part in ("label", "value"))
-        _print([*_pace(answer), "", f"{said.basis}:"])
-        _print(f"  {f.label:<{label}}  {f.value:>{value}}  {f.note}" for f in figures)
+        print_lines([*_pace(answer), "", f"{said.basis}:"])
+        print_lines(f"  {f.label:<{label}}  {f.value:>{value}}  {f.note}" for f in figures)
     if said.by_severity and not answer.action:
-        _print([""])
-        _print_table(said.by_severity)
+        print_lines([""])
+        print_table(said.by_severity)
     if (answer.day or has_other_times) and answer.choices:
-        _print([""])
-        _print_table(answer.choices)
-        _print(filter(None, [answer.about_the_choices]))
+        print_lines([""])
+        print_table(answer.choices)
+        print_lines(filter(None, [answer.about_the_choices]))
     if more := [*answer.premises, *(answer.rest.sentences if answer.rest else ())]:
-        _print(["", *map(as_flags, more)])
+        print_lines(["", *map(as_flags, more)])
     if count := len(answer.warnings):
         warnings = "the warning" if count == 1 else f"the {count} warnings"
-        _print(["", f"Read {warnings} before you act on this."], "yellow")
+        print_lines(["", f"Read {warnings} before you act on this."], "yellow")
 
 
 def _pace(answer: "Answer") -> list[str]:
@@ -69,11 +70,11 @@ def _pace(answer: "Answer") -> list[str]:
     return ["", f"Faults per {period}: {pace.sparkline()}"]
 
 
-def print_history(data: "FaultData", most: int = 10) -> None:
+def print_history(data: "FaultData") -> None:
     """How a history was read, and the first and last of its cumulative rows."""
     columns = {name: getattr(data, name) for name in ("time", "detected", "corrected", "effort")}
     columns |= {f"{name} (per period)": values for name, values in data.covariates.items()}
-    count = len(data.time)
+    count, most = len(data.time), _MOST_ROWS
     shown = range(count) if count <= most else [*range(most // 2), *range(count - most // 2, count)]
     rows = [
         ({"date": str(data.timeline.date(data.time[row]))} if data.timeline.start else {})
@@ -82,10 +83,10 @@ def print_history(data: "FaultData", most: int = 10) -> None:
     ]
     if count > most:
         rows.insert(most // 2, dict.fromkeys(rows[0], "…"))
-    _print([data.name], "bold")
-    _print([*sentences(data, as_flags), ""])
+    print_lines([data.name], "bold")
+    print_lines([*sentences(data, as_flags), ""])
     if rows:
-        _print_table(Table.of(rows, words=()))
+        print_table(Table.of(rows, words=()))
 
 
 def print_releases(releases: dict[str, dict[str, Any]]) -> None:
@@ -95,35 +96,28 @@ def print_releases(releases: dict[str, dict[str, Any]]) -> None:
         for name, about in releases.items()
     ]
     if rows:
-        _print(["", "Releases in the file, for --release:"])
-        _print_table(Table.of(rows, words=()))
+        print_lines(["", "Releases in the file, for --release:"])
+        print_table(Table.of(rows, words=()))
 
 
 def print_warnings(messages: Iterable[str]) -> None:
     """Each message on standard error."""
-    _print((f"Warning: {as_flags(message)}" for message in messages), "yellow", stderr=True)
+    print_lines((f"Warning: {as_flags(message)}" for message in messages), "yellow", stderr=True)
 
 
-def print_table(dataframe: "pd.DataFrame | Table", title: str | None = None) -> None:
-    """Any DataFrame, rounded for reading."""
-    if title:
-        _print([title], "bold")
-    _print_table(dataframe if isinstance(dataframe, Table) else Table.from_frame(dataframe))
-
-
-def print_lines(lines: Iterable[str]) -> None:
-    """Each line on standard output."""
-    _print(lines)
-
-
-def _print(lines: Iterable[str], style: str = "", stderr: bool = False) -> None:
+def print_lines(lines: Iterable[str], style: str = "", stderr: bool = False) -> None:
+    """Each line on standard output, or else on standard error."""
     console = Console(stderr=stderr)
     for line in lines:
         # In a pipe a sentence stays on one line, where grep finds it.
         console.print(_text(line, style), soft_wrap=not console.is_terminal)
 
 
-def _print_table(table: Table) -> None:
+def print_table(dataframe: "pd.DataFrame | Table", title: str | None = None) -> None:
+    """Any DataFrame, rounded for reading."""
+    if title:
+        print_lines([title], "bold")
+    table = dataframe if isinstance(dataframe, Table) else Table.from_frame(dataframe)
     console = Console()
     grid = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
     for place, name in enumerate(table.header):

@@ -163,16 +163,15 @@ def read_with_releases(source: Source, **keywords: Any) -> tuple[FaultData, dict
     """What `read` gives, and the faults and first day of each release that the file names."""
     options = Options.checked(**keywords)
     file = _File(_load(source, options), options)
-    releases = file.contents.releases if isinstance(file.contents, BugList) else None
-    return file.history(file.contents.rows, name_of(source)), releases.summary() if releases else {}
+    data = file.history(file.contents.rows, name_of(source))
+    return data, file.releases.summary() if file.releases else {}
 
 
 def counted(table: Table, options: Options) -> tuple[Table, Rows, Releases | None]:
     """The table as it is read, its rows that count, and the releases that it names."""
     file = _File(table, replace(options, shipped=None))
-    if not isinstance(contents := file.contents, BugList):
-        return file.table, contents.rows, None
-    return file.table, contents.faults(contents.rows, Log()), contents.releases
+    rows = file.contents.rows
+    return file.table, file.bugs.faults(rows, Log()) if file.bugs else rows, file.releases
 
 
 def _load(source: Source, options: Options) -> Table:
@@ -188,25 +187,25 @@ class _File:
         where = (selection.spelt_out(table, condition) for condition in options.where)
         options = replace(options, where=tuple(where))
         self.contents = _contents(table, options, self.log)
-        self.table = self.contents.table if isinstance(self.contents, BugList) else table
+        self.bugs = self.contents if isinstance(self.contents, BugList) else None
+        self.table = self.bugs.table if self.bugs else table
+        self.releases = self.bugs.releases if self.bugs else None
         self._ship_days = ship_days.read(options), ship_days.exported(self.table, options)
-        self._calendar = options.working_days, options.holidays
-        self._trusts_quiet = options.trust_quiet
-        self._effort = None
+        self._options, self._effort = options, None
         if options.effort_file is not None:
             self._effort = effort_files.read(options.effort_file, options, self.log)
 
     def history(self, rows: Rows, name: str) -> FaultData:
-        log = self.log.copy()
+        log, options = self.log.copy(), self._options
         with as_data_error():
-            data = self.contents.history(rows, log).with_calendar(*self._calendar)
-            releases = self.contents.releases if isinstance(self.contents, BugList) else None
-            data = ship_matching.dated(data, *self._ship_days, releases, log)
-            if isinstance(self.contents, BugList):
-                self.contents.check_quiet(rows, data.shipped is not None, log)
+            data = self.contents.history(rows, log)
+            data = data.with_calendar(options.working_days, options.holidays)
+            data = ship_matching.dated(data, *self._ship_days, self.releases, log)
+            if self.bugs:
+                self.bugs.check_quiet(rows, data.shipped is not None, log)
         if self._effort:
             data = self._effort.added_to(data, log)
-        quiet = () if self._trusts_quiet else tuple(text + _TRUST for text in log.false_quiet)
+        quiet = () if options.trust_quiet else tuple(text + _TRUST for text in log.false_quiet)
         warnings = (*(quiet or log.false_quiet), *log.warnings)
         data = replace(data, notes=tuple(log.notes), warnings=warnings, false_quiet=quiet)
         return _named(data, name)

@@ -14,7 +14,7 @@ from bayes_srgm.results.decision import Decision
 from bayes_srgm.results.fit import Fit
 from bayes_srgm.results.promised_day import PromisedDay
 from bayes_srgm.studies.portfolio import Portfolio
-from bayes_srgm.text.spreadsheet import as_csv
+from bayes_srgm.text.table import as_csv
 
 
 def write_csv(

@@ -1,10 +1,14 @@
-"""A table of finished text, which the terminal, the page and a notebook each lay out."""
+"""Tables as finished text, which the terminal, the page and a notebook lay out, and as CSV."""
 
+import csv
 import datetime as dt
+import io
+import math
 import numbers
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from bayes_srgm.text import rounding
 from bayes_srgm.text.escaping import harmless
@@ -13,6 +17,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MISSING = "–"
+# A spreadsheet that expects semicolons starts a new cell after each, even within quotes.
+_FORMULA = re.compile(r'(^|;)(?=[\s"]*[-=+@＝＋－＠])')
 
 
 @dataclass(frozen=True)
@@ -33,14 +39,11 @@ class Table:
 
     @classmethod
     def from_frame(cls, frame: "pd.DataFrame") -> Self:
-        """Any DataFrame, rounded. Its index is kept unless it only numbers the rows."""
-        if any(frame.index.names) or frame.index.dtype.kind != "i":
-            names = ["" if name is None else name for name in frame.index.names]
-            frame = frame.reset_index(names=names, allow_duplicates=True)
-        cells = frame.astype(object).where(frame.notna(), None)
+        """Any DataFrame, rounded."""
+        frame, rows = _flat(frame, "")
         return cls(
             tuple(map(harmless, frame.columns)),
-            tuple(tuple(map(_cell, row)) for row in cells.itertuples(index=False)),
+            tuple(tuple(map(_cell, row)) for row in rows),
             frozenset(i for i, dtype in enumerate(frame.dtypes) if dtype.kind not in "iuf"),
         )
 
@@ -60,6 +63,31 @@ class Table:
 def number(value: float) -> str:
     """Three significant digits, for a quantity of either sign."""
     return "-inf" if value == float("-inf") else rounding.amount(value)
+
+
+def as_csv(frame: "pd.DataFrame") -> bytes:
+    """The table with every digit. No text in it can act as a formula."""
+    frame, rows = _flat(frame, "name")
+    stream = io.StringIO()
+    csv.writer(stream).writerows(map(_csv_cell, row) for row in (frame.columns, *rows))
+    text = stream.getvalue()
+    # Without the mark, Excel reads UTF-8 in the machine's own code page.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def _flat(frame: "pd.DataFrame", unnamed: str) -> tuple["pd.DataFrame", Iterable[Any]]:
+    """The frame with its index as columns, unless that only numbers the rows, and its rows."""
+    if any(frame.index.names) or frame.index.dtype.kind != "i":
+        names = [unnamed if name is None else name for name in frame.index.names]
+        frame = frame.reset_index(names=names, allow_duplicates=True)
+    cells = frame.astype(object).where(frame.notna(), None)
+    return frame, cells.itertuples(index=False, name=None)
+
+
+def _csv_cell(value: object) -> object:
+    if isinstance(value, numbers.Real):
+        return value if math.isfinite(value) else None
+    return None if value is None else _FORMULA.sub(r"\1'", harmless(value))
 
 
 def _cell(value: object) -> str:

@@ -11,7 +11,7 @@ from pytest import approx
 from support import COST, history, made_up
 
 import bayes_srgm as srgm
-from bayes_srgm.text.spreadsheet import as_csv
+from bayes_srgm.text.table import as_csv
 
 
 @given(st.text('=+-@;,"\t\r\n 1aé＝', min_size=1), st.sampled_from(",;"))

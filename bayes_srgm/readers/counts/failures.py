@@ -93,8 +93,9 @@ class FailureList:
         if self._is_surpyval:
             failures = _surpyval_counts(table, rows, self._options, log)
         if censored := censoring.find(table, time, is_data):
-            log.notes.append(f"{censored.column} marks the times that end without a failure.")
-            failures[censored.rows] = 0
+            column, ended = censored
+            log.notes.append(f"{column} marks the times that end without a failure.")
+            failures[ended] = 0
             return failures
         for column in _numberings(table) if len(rows) > 2 else ():
             *earlier, before, last = map(str.strip, column.cells[rows])

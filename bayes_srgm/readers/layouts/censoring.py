@@ -1,7 +1,5 @@
 """The rows of a list of failures that mark the end of observation, and are no failure."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from bayes_srgm.readers import lexicon
@@ -15,14 +13,6 @@ _ELSEWHERE = lexicon.words("word.elsewhere")
 _FAILED, _ENDED = lexicon.words("value.failure"), lexicon.words("value.censored")
 
 
-@dataclass(frozen=True)
-class Censoring:
-    """The column that says so, and the rows without a failure."""
-
-    column: Column
-    rows: Mask
-
-
 def is_surpyval(table: Table) -> bool:
     """Whether the columns are surpyval's: time, item, censoring and number of failures."""
     fields = {names.field(column.name) for column in table.columns}
@@ -30,8 +20,8 @@ def is_surpyval(table: Table) -> bool:
     return {"x", "c"} <= known and (known == fields or len(known) > 2)
 
 
-def find(table: Table, time: Column, rows: Mask) -> Censoring | None:
-    """What the table says of censoring in its `rows` of data."""
+def find(table: Table, time: Column, rows: Mask) -> tuple[Column, Mask] | None:
+    """The column that marks censoring, and those of the `rows` of data that have no failure."""
     for column in table.columns:
         if column is time or not rows.any():
             continue
@@ -48,7 +38,7 @@ def find(table: Table, time: Column, rows: Mask) -> Censoring | None:
         # A lone "C" or "S" is more often a grade, unless the other rows are failures by name.
         ends = seen & _ENDED if seen & _FAILED else {w for w in seen & _ENDED if len(w) > 1}
         if ends:
-            return Censoring(column, rows & np.isin(words, list(ends)))
+            return column, rows & np.isin(words, list(ends))
     return None
 
 
@@ -72,8 +62,8 @@ def _word(cell: str) -> str:
 
 def _marked(
     column: Column, words: np.ndarray, rows: Mask, ended: frozenset[str], failed: frozenset[str]
-) -> Censoring:
+) -> tuple[Column, Mask]:
     # In surpyval, -1 and 2 are other kinds of censoring.
     is_odd = ~np.isin(words, list(ended | failed)) | column.map(lambda cell: "-1" in cell)
     column.refuse(np.flatnonzero(rows & is_odd), ". Give 1 or 0.")
-    return Censoring(column, rows & np.isin(words, list(ended)))
+    return column, rows & np.isin(words, list(ended))

@@ -128,7 +128,7 @@ class BugList:
         for name, start, own in self.releases.before(self._chosen, faults):
             self._require_dates(own)
             earlier.append(replace(self._count(own, start), name=name))
-        return replace(data, name=self._chosen.name, earlier=tuple(earlier))
+        return replace(data, name=self._chosen.line.name, earlier=tuple(earlier))
 
     def check_quiet(self, rows: Rows, has_shipped: bool, log: Log) -> None:
         """Log the signs that the history of some rows ends more quietly than testing did."""
@@ -225,7 +225,8 @@ class BugList:
         if not self.releases or options.release is None:
             return since
         self._chosen = self.releases.choose(options.release, since, log)
-        self._omissions = self._chosen.omissions(self._omissions)
+        # In this order, each reason is reported only for this release's rows.
+        self._omissions = [*self._chosen.others, *self._omissions, *self._chosen.strays]
         placed = (
             "Counted {rows} without a version, because this was the latest release on their day."
         )

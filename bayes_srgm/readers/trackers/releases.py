@@ -47,14 +47,6 @@ class Choice:
     earlier: Mask
     unversioned: Mask
 
-    @property
-    def name(self) -> str:
-        return self.line.name
-
-    def omissions(self, rest: list[Finding]) -> list[Finding]:
-        """All reasons to leave a row out, in an order that reports only on this release's rows."""
-        return [*self.others, *rest, *self.strays]
-
 
 class Releases:
     """Each row's release line. A bug that names several belongs to the oldest, which had it first.
