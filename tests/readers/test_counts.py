@@ -243,3 +243,8 @@ def test_times_that_fall_may_be_gaps_or_unsorted(load, refusal):
     assert "Row 4, column 'time' is '5'" in refusal(text)
     assert load(text, cumulative=False).time.tolist() == [3, 13, 18, 42]
     assert load(text, cumulative=True).time.tolist() == [3, 5, 10, 24]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_column_without_numbers_is_refused_without_numpys_warning(refusal):
+    assert "Give a number there" in refusal(table("week,area", WEEKS, "abcd"), detected="area")

@@ -63,7 +63,8 @@ def other_classes(layout: CountColumns, unused: list[Column]) -> Iterator[str]:
 
 def open_counts(found: Measure, title: tuple[str, ...]) -> Iterator[str]:
     """The warning that the faults "found" seem to be those that were open at each time."""
-    name, level = found.column.name, np.nanmean(found.values[found.rows])
+    name, values = found.column.name, found.values[found.rows]
+    level = np.nanmean(values) if np.isfinite(values).any() else 0
     is_titled = any(names.has(line, names.STILL_OPEN) for line in title)
     is_said = names.has(name, names.STILL_OPEN) or (is_titled and not names.counts_found(name))
     # By chance alone, the squared step between counts of new faults is twice their level.
