@@ -8,7 +8,8 @@ from scipy import special
 
 from bayes_srgm.curves import correction
 from bayes_srgm.curves.base import NUMPY, TINY, Array, Ops, Values, steps
-from bayes_srgm.data.faults import FaultData, merge_periods
+from bayes_srgm.data.cutting import merge_periods
+from bayes_srgm.data.faults import FaultData
 from bayes_srgm.model import change_time, covariates
 from bayes_srgm.model.parts import Parts
 
