@@ -13,6 +13,7 @@ from bayes_srgm.app.entries import Entries
 from bayes_srgm.app.form import Form
 from bayes_srgm.app.messages import Message, message, remedy
 from bayes_srgm.app.uploads import Upload
+from bayes_srgm.data.description import totals
 from bayes_srgm.errors import InputError, listed
 from bayes_srgm.readers import ship_days, ship_matching
 from bayes_srgm.readers.options import Options
@@ -40,8 +41,9 @@ class Reading:
         found = asdict(self.choices) | {"releases": list((self.choices.releases or {}).items())}
         if (data := self.data) is None:
             return {"choices": found}
+        verbatim = [message("", "note") | {"text": text} for text in totals(data)]
         history = {
-            "sentences": [self.worded(sentence, "note") for sentence in data.describe()],
+            "sentences": [*verbatim, *(self.worded(note, "note") for note in data.notes)],
             "unit": data.timeline.unit,
             "classes": data.severity.names if data.severity else [],
             "is_dated": bool(data.timeline.start),

@@ -14,10 +14,11 @@ STATUS_IS_LATER = (
 
 def sentences(data: "FaultData", spelt: Callable[[str], str] = str) -> list[str]:
     """The span, the totals and the notes. Only the notes name options, and so are `spelt`."""
-    return [*_totals(data), *map(spelt, data.notes)]
+    return [*totals(data), *map(spelt, data.notes)]
 
 
-def _totals(data: "FaultData") -> Iterator[str]:
+def totals(data: "FaultData") -> Iterator[str]:
+    """The span and the totals. They hold the user's names without quotes."""
     length = f"{data.end:,.0f}" if data.end >= 1000 else f"{data.end:.4g}"
     span = f"{length} {data.timeline.units}"
     if data.timeline.start:

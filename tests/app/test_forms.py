@@ -184,3 +184,10 @@ def test_last_weeks_fit_shows_what_changed(app, run, tmp_path):
     assert swapped["messages"][0]["fields"] == ["previous"]
     cut = app.upload("cut.nc", b"\x89HDF")["messages"]
     assert cut[0]["text"].startswith("'cut.nc' is not a whole")
+
+
+def test_a_class_named_as_a_keyword_keeps_its_name():
+    file = Upload("counts.csv", b"week,time_zone,all_rows\n1,5,2\n2,3,4\n3,1,1\n")
+    reading = readings.read(file, None, {"detected": "time_zone,all_rows"}, {})
+    texts = [said["text"] for said in reading.shown()["history"]["sentences"]]
+    assert "By severity: time_zone 9, all_rows 7." in texts
