@@ -191,12 +191,13 @@ def _stays(pace: Array, scale: Array, age: float, wait: Array) -> Array:
 
 def _lots(groups: Array) -> tuple[tuple[Array, Array], Array]:
     """The place and the size of each lot into which these counts are cut. Most hold one fault."""
-    largest = 1 + groups.sum(axis=1, keepdims=True) // _MOST_FOLLOWED
-    lots = (-(-groups // largest)).ravel()
-    cell = np.repeat(np.arange(lots.size), lots)
-    each, over = np.divmod(groups.ravel()[cell], lots[cell])
-    rank = np.arange(len(cell)) - (lots.cumsum() - lots)[cell]
-    return np.divmod(cell, groups.shape[1]), each + (rank < over)
+    row, column = np.nonzero(groups)
+    counts, largest = groups[row, column], 1 + groups.sum(axis=1) // _MOST_FOLLOWED
+    lots = -(-counts // largest[row])
+    each, over = np.divmod(counts, lots)
+    # The first lots of a group each take one of the faults that are left over.
+    is_larger = np.arange(lots.sum()) < (lots.cumsum() - lots + over).repeat(lots)
+    return (row.repeat(lots), column.repeat(lots)), each.repeat(lots) + is_larger
 
 
 def _age_if_open(pace: Array, scale: Array, width: Array, rng: np.random.Generator) -> Array:

@@ -132,8 +132,10 @@ def _through_core(
             for sampler in running[len(traces) :]:
                 sampler.abort()
 
+    batches = [[pyarrow.record_batch(trace[part][0]) for trace in traces] for part in range(2)]
+
     def kept(part: int, name: str) -> Array:
-        columns = (pyarrow.record_batch(trace[part][0]).column(name) for trace in traces)
+        columns = (batch.column(name) for batch in batches[part])
         arrays = [
             column.flatten().to_numpy().reshape(steps, -1)
             if name == "point"
