@@ -12,6 +12,12 @@ import bayes_srgm as srgm
 from bayes_srgm.results import saved_file
 
 FIXTURES = ROOT / "tests" / "fixtures"
+# One file is an average of Goel-Okumoto and this curve.
+CURVE = srgm.Curve(
+    "hyperbolic",
+    lambda xp, x, a, r: a * r * x / (1 + r * x),
+    {"a": srgm.between(80, 300), "r": srgm.between(0.03, 0.4)},
+)
 
 
 @pytest.fixture
@@ -58,7 +64,7 @@ def test_known_parameters_come_back(tmp_path):
 
 @pytest.mark.parametrize("path", sorted(FIXTURES.glob("*.nc")), ids=lambda path: path.stem)
 def test_a_file_of_each_released_format_gives_what_it_gave(path):
-    then, fit = json.loads(path.with_suffix(".json").read_text()), srgm.load(path)
+    then, fit = json.loads(path.with_suffix(".json").read_text()), srgm.load(path, curve=CURVE)
     assert (fit.seed, fit.data.total, list(fit.warnings)) == (
         then["seed"],
         then["found"],
