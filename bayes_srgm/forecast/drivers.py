@@ -27,7 +27,7 @@ def ranges(parts: Parts, data: FaultData | None) -> pd.DataFrame:
     if data is None or not parts.covariates:
         raise InputError(
             "This needs a fit to data with covariates. Name their columns when you read the file, "
-            "with covariates=[...] or --covariate."
+            "with `covariates`."
         )
     seen, recent = as_fitted(data, parts).covariates, recent_levels(data)
     rows = {n: (recent[n], seen[n].min(), seen[n].max()) for n in parts.covariates}

@@ -5,6 +5,7 @@ so that the history's total stays what it was, which keeps each curve's priors a
 estimates and known parameters use it as published, and so have the setting `raw_exposure`.
 """
 
+import json
 import re
 from collections.abc import Iterable, Sequence
 
@@ -28,7 +29,7 @@ def chosen(names: Sequence[str], data: FaultData) -> tuple[str, ...]:
     if missing := [name for name in names if name not in data.covariates]:
         raise DataError(
             f"The model has the covariate {missing[0]}, and the data does not. Read the data with "
-            f"covariates={list(names)}, or --covariate."
+            f"`covariates={json.dumps(list(names), ensure_ascii=False)}`."
         )
     return tuple(names or data.covariates)
 

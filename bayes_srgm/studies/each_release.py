@@ -19,6 +19,7 @@ from bayes_srgm.readers.read import read, read_with_releases
 from bayes_srgm.results.constructors import chosen_seed, fit_quietly
 from bayes_srgm.studies import tasks
 from bayes_srgm.text import rounding
+from bayes_srgm.text.flags import kept
 
 _COLUMNS = (
     *("release", "shipped", "found", "q05", "q50", "q95", "escaped", "is_over", "held_90"),
@@ -105,7 +106,7 @@ def sentences(table: pd.DataFrame) -> Iterator[str]:
     )
     yield "Each forecast uses only what the file shows up to that release's ship day."
     for name, error in table["error"].dropna().items():
-        yield f"{name} has no forecast: {error}"
+        yield f"{kept(name)} has no forecast: {error}"
 
 
 def shown(table: pd.DataFrame) -> pd.DataFrame:

@@ -26,6 +26,7 @@ from bayes_srgm.results.fit import Fit
 from bayes_srgm.results.model_file import Study
 from bayes_srgm.studies import tasks
 from bayes_srgm.studies.component import Component, component
+from bayes_srgm.text.flags import kept
 from bayes_srgm.text.summary import Summary
 from bayes_srgm.text.table import Table
 
@@ -123,7 +124,10 @@ class Portfolio:
             for message in messages:
                 concerned.setdefault(message, []).append(name)
         return (
-            *(f"{name} is left out of the totals: {error}" for name, error in self.errors.items()),
+            *(
+                f"{kept(name)} is left out of the totals: {error}"
+                for name, error in self.errors.items()
+            ),
             *(
                 f"{portfolio_verdict.some(names)}: {message}"
                 for message, names in concerned.items()
@@ -314,7 +318,7 @@ def portfolio_for(
     }
     if not done:
         name, error = next(iter(errors.items()))
-        raise InputError(f"No component could be fitted. {name}: {error}")
+        raise InputError(f"No component could be fitted. {kept(name)}: {error}")
     table = pd.DataFrame.from_dict({name: part.row for name, part in done.items()}, "index")
     result = Portfolio(
         table.reindex(list(results)).rename_axis("component"),

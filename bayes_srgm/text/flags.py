@@ -47,6 +47,11 @@ def as_flags(message: str) -> str:
     return _SPELLING.sub(_flag, message)
 
 
+def kept(name: str) -> str:
+    """A user's name for a message: in quotes only if `as_flags` would take it for a keyword."""
+    return name if as_flags(name) == name else f"'{name}'"
+
+
 def switched(name: str, is_on: bool) -> str:
     """The flag that makes an option true or false, such as --month-first for `day_first`."""
     names = [*_OPTIONS[name].choices] if name in _OPTIONS else []

@@ -169,6 +169,15 @@ def test_warnings_name_flags_and_leave_the_users_text_alone(run, tmp_path):
     assert "'per_time'" in run("report counts.csv --detected per_time", 2).err
 
 
+def test_a_component_that_is_named_like_a_keyword_keeps_its_name(run, tmp_path):
+    counts = np.cumsum([60, 2, 45, 1, 30, 0, 22, 1, 9, 0])
+    rows = [f"{part},{t},{n}" for part in ("time_zone", "ui") for t, n in enumerate(counts, 1)]
+    (tmp_path / "parts.csv").write_text("\n".join(["part,time,detected", *rows]))
+    printed = run(f"report parts.csv --by part {GO} --draws 200")
+    assert "'time_zone', ui: Poor fit" in printed.err
+    assert "--time-zone" not in printed.out + printed.err + (tmp_path / "release.html").read_text()
+
+
 def test_an_export_with_releases_and_severities(run, tmp_path):
     line = f"report {ROOT}/examples/jira.csv --release 5.4 --severity Priority --seed 1 --draws 300"
     prices = "--fix-in-field Blocker=20000,other=100..900 --per-time 1500 --life-cycle 104"

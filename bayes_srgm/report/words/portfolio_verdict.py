@@ -7,6 +7,7 @@ import pandas as pd
 from bayes_srgm.report.words.portfolio_tables import COUNTS, ON_THE_DAY
 from bayes_srgm.report.words.times import on
 from bayes_srgm.text import rounding
+from bayes_srgm.text.flags import kept
 
 if TYPE_CHECKING:
     from bayes_srgm.studies.portfolio import Portfolio
@@ -55,7 +56,7 @@ def lines(portfolio: "Portfolio") -> list[str]:
     table, said = portfolio.table, []
     if portfolio.action == "test" and not portfolio.promise:
         row = table.loc[name := last(portfolio, "likely_time")]
-        said.append(f"For {name}: {row['rule']}. {row['today']}".strip())
+        said.append(f"For {kept(name)}: {row['rule']}. {row['today']}".strip())
     if doubtful := [name for name, fit in portfolio.fits.items() if not fit.trusted]:
         gate = " The gate stays shut." if portfolio.action == "release" else ""
         said.append(f"Do not rely on the fit of {some(doubtful)}: see the warnings.{gate}")
@@ -92,4 +93,4 @@ def last(portfolio: "Portfolio", column: str) -> str:
 
 
 def some(names: list[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")
+    return ", ".join(map(kept, names[:5])) + f" and {len(names) - 5:,} more" * (len(names) > 5)
