@@ -157,6 +157,11 @@ class Timeline:
         return UNIT_DAYS[unit_name(unit)] / UNIT_DAYS[self.unit]
 
     @property
+    def is_of_days(self) -> bool:
+        """Seconds, minutes and hours are mostly those of a program's runs, not of the calendar."""
+        return self.unit in ("day", "week", "month", "year")
+
+    @property
     def units(self) -> str:
         """The unit's plural, for labels."""
         return f"{self.unit}s" if self.unit else "time units"

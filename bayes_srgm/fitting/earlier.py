@@ -110,7 +110,7 @@ def finding(alone: Process, informed: Process, seed: int) -> Check:
 
 
 def _median_by(process: Process, time: float, seed: int) -> int:
-    mean = process.rise(process.curve_now, process.at(time))
+    mean = process.new_by(time)
     return points(process.count_draws(mean, Stream.FAULTS_TO_COME.rng(seed)))["q50"]
 
 

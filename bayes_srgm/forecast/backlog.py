@@ -53,7 +53,7 @@ def fixes_needed(
 ) -> float:
     """Per unit of time, so that with this probability at most so many of these classes are open."""
     data, rng = _known(process), Stream.BACKLOG.rng(seed)
-    found = process.count_draws(process.rise(process.curve_now, process.at(by)), rng)
+    found = process.count_draws(process.new_by(by), rng)
     found = rng.binomial(found, np.clip(np.ravel(severity.share_of(process, wanted)), 0, 1))
     coming = np.quantile(found, probability, method="inverted_cdf")
     return max(float(open_now(data, wanted) + coming - most), 0.0) / (by - process.now)

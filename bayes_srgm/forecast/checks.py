@@ -75,9 +75,8 @@ def _expects_any_trend(process: Process) -> bool:
 
 def _too_short(data: FaultData) -> str:
     """What a history lacks, if anything. Earlier releases that are out make up for few faults."""
-    # One that is counted in hours or less is of a program's runs, and not of days.
-    is_of_days = data.timeline.unit in ("day", "week", "month", "year")
-    if is_of_days and data.end < _FEW_DAYS * data.timeline.length("day") * (1 - 1e-9):
+    timeline = data.timeline
+    if timeline.is_of_days and data.end < _FEW_DAYS * timeline.length("day") * (1 - 1e-9):
         return "only a few days"
     if data.total < (1 if record.escapes(data, data.end) else _FEW_FAULTS):
         return "hardly any faults"
@@ -180,7 +179,7 @@ def _learning(posterior: Process, prior: Process) -> Check:
 
     def outlook(process: Process) -> list[float]:
         with np.errstate(all="ignore"):
-            ahead = process.rise(process.curve_now, process.at(2 * process.now))
+            ahead = process.new_by(2 * process.now)
         return np.nanquantile(np.log1p(ahead), [0.05, 0.95]).tolist()
 
     (floor, ceiling), (low, high) = outlook(prior), outlook(posterior)

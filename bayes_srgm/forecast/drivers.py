@@ -47,7 +47,7 @@ def yields(process: Process) -> pd.DataFrame:
 
     def next_period(name: str, level: float) -> Array:
         planned = replace(process, plan=Schedule(activities=((process.now, {name: level}),)))
-        return planned.rise(planned.curve_now, planned.at(process.now + process.look_period))
+        return planned.new_by(process.now + process.look_period)
 
     for (name, seen), effect in zip(table.iterrows(), effects(process).T, strict=True):
         extra = next_period(name, seen["most"]) - next_period(name, seen["least"])

@@ -79,7 +79,7 @@ def chance_of_at_most(process: Process, most: int, wanted: Sequence[str], times:
 
     A part of each backlog stays open, beside a thinned count of the new faults.
     """
-    new = process.rise(process.curve_now, process.at(times))
+    new = process.new_by(times)
     every = classes(process, times, new)
     places = sorted(set(severity.places(wanted, process.data))) if wanted else range(len(every))
     chosen = [every[place] for place in places]

@@ -134,6 +134,10 @@ class Process:
         """Mean faults found between two points of the curve."""
         return np.minimum(gain(NUMPY, start, end), MOST_FAULTS)
 
+    def new_by(self, t: Array) -> Array:
+        """Mean faults found from now to these times."""
+        return self.rise(self.curve_now, self.at(t))
+
     def no_failure(self, mean: Array) -> Array:
         """The logarithm of the chance of no failure, where `mean` are expected."""
         if not self.parts.bursty:

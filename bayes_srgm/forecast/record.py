@@ -92,9 +92,5 @@ def _open_on(data: FaultData, time: float) -> int | None:
 
 def usual_span(data: FaultData) -> float:
     """The time in the field that reports speak of: 26 weeks, or else as long as the history."""
-    return 26 * data.timeline.length("week") if data.timeline.start or _is_long(data) else data.end
-
-
-def _is_long(data: FaultData) -> bool:
-    """Seconds, minutes and hours are mostly those of a program's runs, and not of the calendar."""
-    return data.timeline.unit in ("day", "week", "month", "year")
+    timeline = data.timeline
+    return 26 * timeline.length("week") if timeline.start or timeline.is_of_days else data.end

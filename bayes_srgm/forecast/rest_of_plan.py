@@ -40,7 +40,7 @@ class RestOfPlan:
     def of(cls, process: Process, effort_left: float, plan: Plan | None, seed: int) -> Self:
         paced, end = paced_to_the_end(effort_left, plan, process.parts, process.data)
         process = replace(process, plan=paced)
-        mean = process.rise(process.curve_now, process.at(end))
+        mean = process.new_by(end)
         faults = points(process.count_draws(mean, Stream.FAULTS_TO_COME.rng(seed)))
         is_planned = bool(schedule(plan, process.parts, process.data).effort)
         pace = None if is_planned else paced.effort[0][1]

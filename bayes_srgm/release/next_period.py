@@ -48,7 +48,7 @@ def as_of_late(dates: Solution) -> dict[str, float]:
     data, process, now = dates.fit.data, dates.pricing.process, dates.now
     assert data is not None
     found = TrackerCounts.of(data, np.array([now])).found_in(_LULL * now).item()
-    expected = float(process.rise(process.curve_now, process.at(now + dates.period)).mean())
+    expected = float(process.new_by(now + dates.period).mean())
     return _cost(dates, found * dates.period / (_LULL * now) / max(expected, 1e-9), 1)
 
 

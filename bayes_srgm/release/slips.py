@@ -69,8 +69,8 @@ def _week(process: Process, day: float) -> float:
     """What slips are counted in. A history of a program's runs counts in its own periods."""
     if process.data is None:
         return rounding.up(day / 20) if day else 1.0
-    is_of_days = process.timeline.start or process.timeline.unit in ("day", "week", "month", "year")
-    return process.timeline.length("week") if is_of_days else process.look_period
+    timeline = process.timeline
+    return timeline.length("week") if timeline.start or timeline.is_of_days else process.look_period
 
 
 @dataclass(frozen=True, eq=False)

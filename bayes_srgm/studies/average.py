@@ -84,7 +84,7 @@ def forecast_error(fit: Fit, seed: int) -> float:
             specification = specify(model, past)
             draws = rough_draws(specification, past, _DRAWS, rng) if specification.free else {}
             process = Process(specification.model, specification.complete(draws), past)
-            new = process.count_draws(process.rise(process.curve_now, process.at(data.end)), rng)
+            new = process.count_draws(process.new_by(data.end), rng)
             errors.append(crps(np.log1p(new), np.log1p(data.total - past.total)))
     except InputError as error:
         raise InputError(

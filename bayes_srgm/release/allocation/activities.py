@@ -62,7 +62,7 @@ def among_activities(
 
     def found(draws: Process, spend: Array) -> float:
         draws = planned(draws, spend)
-        return float(draws.rise(draws.curve_now, draws.at(end)).mean())
+        return float(draws.new_by(end).mean())
 
     def loss(draws: Process, spend: Array) -> float:
         if pricing is None:

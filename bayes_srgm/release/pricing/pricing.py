@@ -165,7 +165,7 @@ class Pricing:
         """1 minus each draw's reliability, which keeps its digits where reliability nears 1."""
         process = self.process
         if kind == "share-found":
-            found = process.found + process.rise(process.curve_now, process.at(times))
+            found = process.found + process.new_by(times)
             return self.faults_left(times) / np.maximum(found + self.undetected(times), TINY)
         if kind == "testing":
             mean = self.field(times).faults_if_tested(times + mission) * self._spared(times)

@@ -68,7 +68,7 @@ class FieldRecord:
             record.found_by(data, np.array([shipped, shipped + span])), prepend=0
         )
         if data.shipped is None:
-            found = found + float(np.median(process.rise(process.curve_now, process.at(times))))
+            found = found + float(np.median(process.new_by(times)))
         until = times + span if data.shipped is None else np.maximum(times, shipped + span)
         mean = pricing.field(times).faults(until)
         more = points(so_far + pricing.counts(mean))

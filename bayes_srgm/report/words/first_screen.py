@@ -204,7 +204,7 @@ def _check(decision: "Decision", rule: Rule) -> Iterator[str]:
         yield f"Check {agreed}every {each}: {rule}. {rule.today}".strip()
         return
     each = rounding.exact_stretch(process.look_period, decision.timeline.unit)
-    mean = process.rise(process.curve_now, process.at(process.now + process.look_period))
+    mean = process.new_by(process.now + process.look_period)
     most = points(decision.pricing.counts(mean))["q95"]
     yield (
         f"Check the faults found every {each}. Ask again if the next {each} finds more than "

@@ -53,7 +53,7 @@ def lines(standing: Outcome) -> Iterator[str]:
     if process.clock.runs_out:
         more = " The model lets use die away with the testing effort, so it counts few late faults."
     elif release and "field_share" in process.values:
-        mean = process.rise(process.curve_now, process.at(standing.pricing.life_end))
+        mean = process.new_by(standing.pricing.life_end)
         tested = points(standing.pricing.counts(mean))
         more = f" If testing went on, it would find about {tested['q50']:,} ({_range(tested)})."
     yield f"That is the median{release} ({_range(standing.faults_to_come)}).{more}"

@@ -41,7 +41,7 @@ def _worth_of_a_fault(decision: "Decision") -> Iterator[str]:
     if (amounts := decision.next_period) is None or decision.question.goal != "cost":
         return
     process = decision.pricing.process
-    found = float(process.rise(process.curve_now, process.at(process.now + decision.period)).mean())
+    found = float(process.new_by(process.now + decision.period).mean())
     each = rounding.exact_stretch(decision.period, decision.timeline.unit)
     count = rounding.faults(found)
     gain = amounts["saves"] - amounts["costs"]
