@@ -5,7 +5,7 @@
 The parts, all of which run by default:
 
     ratios      the four ratios that have targets, from `commands` and `refit`
-    commands    three whole reports, as shares of the plain script
+    commands    four whole reports, as shares of the plain script
     refit       another fit in one process, against another pm.sample
     first       the first run ever, with an empty home folder
     portfolio   many components with auto, and the peak memory of each process
@@ -91,16 +91,20 @@ def runner() -> Iterator[Callable[..., object]]:
 
 
 def commands() -> None:
-    every = [PLAIN, *(words for words, _ in REPORTS.values())]
+    """Each report is timed just after the baseline, so that a slow minute falls on both."""
+    pairs = [(PLAIN, words) for words, _ in REPORTS.values()]
     with runner() as run:
-        # They take turns, so that a slow minute falls on all alike. The first round only warms.
         rounds = [
-            [seconds(partial(run, words), 1) for words in every] for _ in range(options.repeats + 1)
+            [[seconds(partial(run, words), 1) for words in pair] for pair in pairs]
+            for _ in range(options.repeats + 1)
         ]
-    baseline, *times = np.median(rounds[1:], axis=0)
-    show("Baseline: the plain script", baseline)
-    for (name, (_, target)), taken in zip(REPORTS.items(), times, strict=True):
-        show(name, taken, baseline, f" (target {target})")
+    # The first round only warms.
+    baselines, times = np.array(rounds[1:]).T
+    show("Baseline: the plain script", np.median(baselines))
+    for (name, (_, target)), own, plain in zip(REPORTS.items(), times, baselines, strict=True):
+        low, middle, high = np.quantile(own / plain, [0, 0.5, 1])
+        ratio = f"{middle:.2f} of the baseline, from {low:.2f} to {high:.2f} (target {target})"
+        show(name, np.median(own), more=ratio)
 
 
 def refit() -> None:
@@ -149,13 +153,17 @@ def watch(process: psutil.Popen) -> dict[int, float]:
     return peaks
 
 
+def plain_times() -> list[float]:
+    with runner() as run:
+        return [seconds(partial(run, PLAIN), 1) for _ in range(options.repeats)]
+
+
 def portfolio() -> None:
     with tempfile.TemporaryDirectory() as name:
         write_components(file := Path(name, "components.csv"))
         words = [*COMMAND, "report", file, "--by=component", *PRICES, "--seed=1", "--json"]
         fit(srgm.read_by(file, "component")["part-0"], "auto")  # So that no worker compiles.
-        with runner() as run:
-            baseline = seconds(partial(run, PLAIN))
+        before = plain_times()
         out, err = Path(name, "out"), Path(name, "err")
         with out.open("w") as stdout, err.open("w") as stderr:
             start = time.perf_counter()
@@ -167,6 +175,8 @@ def portfolio() -> None:
         if process.returncode:
             sys.exit(err.read_text())
         rows = json.loads(out.read_text())["components"]
+    # The machine drifts during so long a run, so the baseline is timed on both sides of it.
+    baseline = statistics.median([*before, *plain_times()])
     own, converged = peaks.pop(process.pid), sum(bool(row["converged"]) for row in rows)
     show(
         f"{len(rows):,} components with auto, {options.jobs} jobs, {converged:,} converged",
