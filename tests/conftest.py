@@ -29,6 +29,11 @@ def pytest_configure(config):
     os.environ.setdefault("BAYES_SRGM_CACHE", str(config.rootpath / ".pytest_cache" / "models"))
 
 
+def pytest_runtest_setup():
+    """A report that ran in this process has told the collector that the process will soon end."""
+    memory.collect_seldom()
+
+
 @pytest.fixture(scope="session")
 def sampled():
     """One real Goel-Okumoto fit, for every test that needs the sampler's own output."""

@@ -23,6 +23,7 @@ from bayes_srgm.files import destination, is_saved_fit
 from bayes_srgm.options import declare, given, switch
 from bayes_srgm.options.asking import CostOptions, GoalOptions, RequirementOptions
 from bayes_srgm.options.reading import ReadOptions
+from bayes_srgm.studies import memory
 from bayes_srgm.text.flags import as_flags
 
 if TYPE_CHECKING:
@@ -84,6 +85,7 @@ def report(
     reading: ReadOptions,
 ) -> None:
     """Say when to release and what it could cost. It advises on a day, prices or a requirement."""
+    memory.collect_seldom(is_one_report=by is None)
     study = modelling.study(prices, needs, goal)
     study = replace(study, agreed=extras.agreed) if extras.agreed else study
     study, reading = earlier_files.reconciled(tables.applied(study), reading, file)
