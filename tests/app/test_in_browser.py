@@ -47,7 +47,8 @@ def test_prices_are_asked_for_until_they_are_whole_and_clear(visit, saved, tmp_p
     by_class = {"fix_in_field:Blocker": "15k", "fix_in_field_high:Blocker": "40 000 €"}
     tab.type(life_cycle="31 Dec 2027", ship_on="", **by_class, fix_in_field="2,000")
     tab.type(fix_in_field_high="3,000")
-    tab.press("It costs nothing")
+    # Until the server has replied, the field above still has such a button too.
+    tab.page.locator('[data-field="per_time"]').get_by_text("It costs nothing").click()
     tab.shows("#command", "--fix-in-field Blocker=15000..40000,other=2000..3000 --per-time 0")
     tab.page.wait_for_selector("#result:not(.stale)")
 
