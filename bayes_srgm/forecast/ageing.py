@@ -134,7 +134,8 @@ def ahead(process: "Process", times: Array) -> list[tuple[int, Array, Array]]:
     ]
 
 
-def few_stay(process: "Process", place: int, most: int, times: Array) -> list[Array]:
+def few_stay(process: "Process", place: int, most: int, times: Array, _: Array) -> list[Array]:
+    """Each open fault has a chance of its own, so their mean chance of staying will not do."""
     return process.fix_laws[place].few_stay(most, times - process.now)
 
 
@@ -153,7 +154,7 @@ def follow(steps: "Steps", split: Array, rng: np.random.Generator) -> Array:
 
 
 def fixed_by(process: "Process", found: Array, times: Array, rng: np.random.Generator) -> Array:
-    shares = np.ravel(process.values.get("severity_share", 1.0))
+    shares = np.ravel(process.shares)
     places = rng.choice(len(shares), len(found), p=shares)
     pace, scale = (process.values[name].ravel()[places] for name in (PACE, SCALE))
     needed = age_at(rng.exponential(size=len(found)) / pace, scale)

@@ -12,7 +12,7 @@ from bayes_srgm.curves.base import TINY, Array
 from bayes_srgm.forecast import ageing, severity, steady
 from bayes_srgm.forecast.ageing import added
 from bayes_srgm.forecast.by_member import asked, by_member, members_of, stacked
-from bayes_srgm.forecast.process import Process
+from bayes_srgm.forecast.process import SHARE, Process
 
 # Beyond this many open faults, a count with the right mean and variance serves for the exact sum.
 _MOST_SUMMED = 8
@@ -50,7 +50,7 @@ def classes(process: Process, times: Array, new: Array) -> list[SeverityClass]:
         return [
             _of_an_average([rows for rows, _ in members], one) for one in zip(*each, strict=True)
         ]
-    each_class = zip(severity.shares(process), law(process).ahead(process, times), strict=True)
+    each_class = zip(process.shares, law(process).ahead(process, times), strict=True)
     return [
         SeverityClass(share, found - count, count, stays, share * np.minimum(new_open, new))
         for found, (share, (count, stays, new_open)) in zip(
@@ -94,7 +94,8 @@ def chance_of_at_most(process: Process, most: int, wanted: Sequence[str], times:
         return _matched(most, np.maximum(mean, TINY), variance)
     old: list[Array] = [np.ones(1)]
     for place in places:
-        old = added(old, law(process).few_stay(process, place, most, times), most)
+        own = law(process).few_stay(process, place, most, times, every[place].backlog_stays)
+        old = added(old, own, most)
     return sum(p * process.chance_of_at_most(most - k, fresh, kept) for k, p in enumerate(old))
 
 
@@ -104,7 +105,7 @@ def _known(process: Process) -> list[int]:
         return [0]
     last = data.severity and data.severity.after(np.array([len(data.time)]))
     known = (last.detected[0] if last else data.total) + data.open_carried * bool(process.backlog)
-    return known.tolist() if severity.SHARE in process.values else [int(known.sum())]
+    return known.tolist() if SHARE in process.values else [int(known.sum())]
 
 
 def _of_an_average(rows: Sequence[Array], each: Sequence[SeverityClass]) -> SeverityClass:

@@ -10,7 +10,7 @@ from bayes_srgm.errors import InputError
 from bayes_srgm.forecast import severity
 from bayes_srgm.forecast.by_member import members_of, stacked
 from bayes_srgm.forecast.open_faults import law
-from bayes_srgm.forecast.process import Process
+from bayes_srgm.forecast.process import SHARE, Process
 from bayes_srgm.model.likelihood import random_effort
 
 _MOST_SIMULATED = 10_000_000
@@ -94,7 +94,7 @@ def _by_severity(
 ) -> dict[str, Array]:
     process, data = steps.process, steps.process.data
     assert data is not None and data.severity is not None
-    split = rng.multinomial(new, process.values[severity.SHARE])
+    split = rng.multinomial(new, process.values[SHARE])
     before = data.severity.after(np.array(np.searchsorted(data.time, times, side="right")))
     paths = {"detected_by_severity": before.detected + split.cumsum(axis=1)}
     if process.parts.correction:

@@ -19,6 +19,8 @@ from bayes_srgm.text import rounding
 MOST_FAULTS = 1e15
 """Where a count is cut off, so that an exploding draw still gives finite figures."""
 
+SHARE = "severity_share"
+
 _FUTURES_OF_KNOWN = 4000
 
 
@@ -103,6 +105,11 @@ class Process:
     def goes_on_as_usual(self) -> bool:
         """Whether the future is what real projects had: it is learned, and no plan replaces it."""
         return self.parts.has_outlook and not self.plan
+
+    @property
+    def shares(self) -> list[Array]:
+        """Each severity class's share of the faults to come. No classes are one."""
+        return list(np.moveaxis(self.values[SHARE], -1, 0)) if SHARE in self.values else [1.0]
 
     @cached_property
     def fix_laws(self) -> list[ageing.FixLaw]:

@@ -13,10 +13,10 @@ from bayes_srgm.curves.base import Array
 from bayes_srgm.data.faults import FaultData
 from bayes_srgm.data.naming import meant
 from bayes_srgm.errors import InputError, unknown
-from bayes_srgm.forecast.process import Process
+from bayes_srgm.forecast.process import SHARE, Process
 from bayes_srgm.streams import Stream
 
-SHARE, FIX_SPEED = "severity_share", "severity_fix_speed"
+FIX_SPEED = "severity_fix_speed"
 
 # Shares drift over a release. These four gave the best forecasts of them on three real exports: a
 # fault's weight fades by e over this share of the faults found, and all of them count for at most
@@ -60,11 +60,6 @@ def posterior(process: Process, rng: np.random.Generator) -> dict[str, Array]:
     if process.parts.ages:
         return {SHARE: drawn}
     return {SHARE: drawn, FIX_SPEED: _fix_speeds(process, periods, rng)}
-
-
-def shares(process: Process) -> list[Array]:
-    """Each class's share of the faults to come. No classes are one."""
-    return list(np.moveaxis(process.values[SHARE], -1, 0)) if SHARE in process.values else [1.0]
 
 
 def split(process: Process, counts: Array, seed: int) -> dict[str, Array]:

@@ -13,7 +13,7 @@ from bayes_srgm.curves import correction
 from bayes_srgm.curves.base import NUMPY, TINY, Array
 from bayes_srgm.forecast import severity
 from bayes_srgm.forecast.ageing import binomial
-from bayes_srgm.forecast.process import MOST_FAULTS, Process
+from bayes_srgm.forecast.process import MOST_FAULTS, SHARE, Process
 
 if TYPE_CHECKING:
     from bayes_srgm.forecast.paths import Steps
@@ -32,16 +32,15 @@ def ahead(process: Process, times: Array) -> list[tuple[int, Array, Array]]:
     ]
 
 
-def few_stay(process: Process, place: int, most: int, times: Array) -> list[Array]:
-    """The chances that 0, 1, … `most` of a class's open faults are still open at these times."""
-    count, speed = _classes(process)[place]
-    return binomial(most, count, _backlog_survival(process, process.clock.exposure(times), speed))
+def few_stay(process: Process, place: int, most: int, _: Array, stays: Array) -> list[Array]:
+    """The chances that 0, 1, … `most` of a class's open faults stay, if each `stays` so surely."""
+    return binomial(most, _classes(process)[place][0], stays)
 
 
 def follow(steps: "Steps", split: Array, rng: np.random.Generator) -> Array:
     """Random backlogs by (future, step, class), where each step finds the faults in `split`."""
     process, t, x, mean, evenly = steps
-    is_gamma, shares = process.parts.correction == "gamma", severity.shares(process)
+    is_gamma, shares = process.parts.correction == "gamma", process.shares
     fresh = [] if evenly and not is_gamma else still_open(process, x[:, :-1], x[:, 1:])
     later = ahead(process, t) if is_gamma else []
     backlogs = []
@@ -77,7 +76,7 @@ def still_open(process: Process, start: Array, end: Array) -> list[Array]:
     totals = [np.zeros_like(span)] * len(speeds)
     if not process.parts.correction:
         return totals
-    if severity.SHARE not in process.values:
+    if SHARE not in process.values:
         # A posterior's Monte Carlo error dwarfs that of the quick rule.
         quick = process.size > 1 and process.parts.correction == "exponential"
         rule = correction.still_open_quickly if quick else correction.still_open
@@ -97,7 +96,7 @@ def still_open(process: Process, start: Array, end: Array) -> list[Array]:
 
 def _classes(process: Process) -> list[tuple[int, Array]]:
     """Each class's open faults, as far as the model counts them, and its speed of fixing."""
-    if process.data is None or severity.SHARE not in process.values:
+    if process.data is None or SHARE not in process.values:
         return [(process.backlog, 1.0)]
     counts = severity.open_by_class(process.data) * bool(process.backlog)
     speeds = np.moveaxis(process.values[severity.FIX_SPEED], -1, 0)
